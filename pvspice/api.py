@@ -1,11 +1,12 @@
 """The public API. ``pvspice`` itself loads these names on first use."""
 
-from .export.model_file import to_curve_csv, to_model_json
-from .export.spice import to_spice
-from .export.spice_fixed import to_spice_fixed
-from .export.targets import TARGETS, export
-from .extract.fitting import FIT_METHODS, fit, translate
-from .extract.pipeline import METHODS, extract, extract_many
+from .exporters.model_file import to_curve_csv, to_model_json
+from .exporters.spice.fixed import to_spice_fixed
+from .exporters.spice.pyspice import to_pyspice
+from .exporters.spice.subcircuit import to_spice
+from .exporters.targets import TARGETS, export
+from .extraction.curves.fitting import FIT_METHODS, fit, translate
+from .extraction.datasheets.pipeline import METHODS, extract, extract_many
 from .files import write_files
 from .jobs.batch import BatchResult, batch
 from .jobs.bench import BENCHES, BenchResult, bench
@@ -26,8 +27,10 @@ from .model.errors import (
 from .model.interop import from_pvlib, to_pvlib
 from .model.layout import Layout
 from .model.module import Model, Parameters
-from .read.curve_file import CurveOptions
-from .read.source import (
+from .readers.curves.sweeps import CurveOptions
+from .readers.pictures.axes import Axis, Calibration
+from .readers.pictures.tracer import trace
+from .readers.source import (
     read,
     read_curves,
     read_datasheet,
@@ -36,16 +39,13 @@ from .read.source import (
     read_table,
     search,
 )
-from .read.upload import Upload
-from .report.comparison import MethodComparison
-from .report.junit import to_junit
-from .simulate.pool import find_simulator
-from .simulate.pyspice_subcircuit import to_pyspice
-from .trace.axes import Axis, Calibration
-from .trace.tracer import trace
-from .validate.checker import validate
-from .validate.plan import CornerRange
-from .validate.results import Validation
+from .readers.text.upload import Upload
+from .reports.comparison import MethodComparison
+from .reports.junit import to_junit
+from .simulation.pool import find_simulator
+from .validation.checker import validate
+from .validation.plan import CornerRange
+from .validation.results import Validation
 
 __all__ = [
     "BENCHES",

@@ -10,7 +10,8 @@ import threading
 from collections.abc import Sequence
 from importlib import import_module
 
-from ..model.errors import PvspiceError
+from pvspice.model.errors import PvspiceError
+
 from .console import Console
 from .parser import parse
 
@@ -25,7 +26,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         options = parse(words)
         if options.simulates:  # ngspice loads in its own process while this one imports NumPy
-            from ..simulate.pool import POOL
+            from pvspice.simulation.pool import POOL
 
             POOL.warm_up()
         module, function = options.handler

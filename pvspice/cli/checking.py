@@ -6,18 +6,19 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
-from ..files import write_file, write_files
-from ..jobs.batch import batch
-from ..jobs.bench import bench
-from ..jobs.compare import compare
-from ..model.errors import InputError
-from ..model.names import subckt_name
-from ..read.catalogue import PREFIX, cec_library, search_entries
-from ..read.limits import MAX_FILE_BYTES
-from ..report.document import model_summary, report_json, validation_summary
-from ..report.junit import to_junit
-from ..report.tables import Table, validation_tables, verdict
-from ..validate.checker import validate
+from pvspice.files import write_file, write_files
+from pvspice.jobs.batch import batch
+from pvspice.jobs.bench import bench
+from pvspice.jobs.compare import compare
+from pvspice.model.errors import InputError
+from pvspice.model.names import subckt_name
+from pvspice.readers.datasheets.catalogue import PREFIX, cec_library, search_entries
+from pvspice.readers.text.limits import MAX_FILE_BYTES
+from pvspice.reports.document import model_summary, report_json, validation_summary
+from pvspice.reports.junit import to_junit
+from pvspice.reports.tables import Table, validation_tables, verdict
+from pvspice.validation.checker import validate
+
 from .console import Console, listing, not_simulated
 from .inputs import Inputs
 

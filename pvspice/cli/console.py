@@ -8,7 +8,7 @@ import sys
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from ..model.errors import PvspiceError, SimulatorError
+from pvspice.model.errors import PvspiceError, SimulatorError
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")  # a name must not drive the terminal
 

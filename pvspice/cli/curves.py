@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from argparse import Namespace
 
-from ..export.model_file import to_curve_csv
-from ..extract.fitting import translate
-from ..files import write_file
-from ..model.curve import Curve
-from ..model.errors import InputError
-from ..trace.axes import Axis, Calibration
-from ..trace.tracer import trace
+from pvspice.exporters.model_file import to_curve_csv
+from pvspice.extraction.curves.fitting import translate
+from pvspice.files import write_file
+from pvspice.model.curve import Curve
+from pvspice.model.errors import InputError
+from pvspice.readers.pictures.axes import Axis, Calibration
+from pvspice.readers.pictures.tracer import trace
+
 from .console import Console, listing
 from .inputs import Inputs, numbers
 

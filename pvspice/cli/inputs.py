@@ -7,22 +7,23 @@ from argparse import Namespace
 from dataclasses import replace
 from typing import Any
 
-from ..jobs.resolve import to_model
-from ..model.curve import Curve
-from ..model.datasheet import Datasheet
-from ..model.diode import QUANTITIES
-from ..model.errors import InputError
-from ..model.layout import MAX_SECTIONS, Layout
-from ..model.module import Model
-from ..read.catalogue import PREFIX
-from ..read.curve_file import CurveOptions, curves_in
-from ..read.entry import REQUIRED, typed_values
-from ..read.labels import NOCT_SUFFIX
-from ..read.numbers import split_quantity
-from ..read.source import Source, read, read_rows
-from ..read.upload import Upload
-from ..validate.plan import CornerRange
-from ..validate.results import tolerances
+from pvspice.jobs.resolve import to_model
+from pvspice.model.curve import Curve
+from pvspice.model.datasheet import Datasheet
+from pvspice.model.diode import QUANTITIES
+from pvspice.model.errors import InputError
+from pvspice.model.layout import MAX_SECTIONS, Layout
+from pvspice.model.module import Model
+from pvspice.readers.curves.sweeps import CurveOptions, curves_in
+from pvspice.readers.datasheets.catalogue import PREFIX
+from pvspice.readers.datasheets.entry import REQUIRED, typed_values
+from pvspice.readers.datasheets.labels import NOCT_SUFFIX
+from pvspice.readers.source import Source, read, read_rows
+from pvspice.readers.text.numbers import split_quantity
+from pvspice.readers.text.upload import Upload
+from pvspice.validation.plan import CornerRange
+from pvspice.validation.results import tolerances
+
 from .console import Console
 from .flags import DATASHEET_FLAGS
 

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from argparse import Namespace
 
-from ..export.model_file import to_model_json
-from ..export.spice import usage
-from ..export.targets import export, export_warnings
-from ..files import write_file, write_files
-from ..jobs.build import build
-from ..report.document import model_summary
-from ..report.tables import fit_tables, parameter_table, validation_tables, verdict
+from pvspice.exporters.model_file import to_model_json
+from pvspice.exporters.spice.subcircuit import usage
+from pvspice.exporters.targets import export, export_warnings
+from pvspice.files import write_file, write_files
+from pvspice.jobs.build import build
+from pvspice.reports.document import model_summary
+from pvspice.reports.tables import fit_tables, parameter_table, validation_tables, verdict
+
 from .console import Console, listing, not_simulated
 from .inputs import Inputs
 

@@ -7,8 +7,9 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from typing import NoReturn
 
-from .._version import __version__
-from ..model.errors import InputError
+from pvspice._version import __version__
+from pvspice.model.errors import InputError
+
 from . import flags
 
 _EPILOG = (

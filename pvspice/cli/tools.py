@@ -6,18 +6,19 @@ import platform
 from argparse import Namespace
 from importlib.metadata import version
 
-from .._version import __version__
-from ..export.model_file import datasheet_document
-from ..export.spice import to_spice
-from ..extract.pipeline import extract
-from ..model import bounds
-from ..model.datasheet import Datasheet
-from ..model.errors import InputError, SimulatorError
-from ..read.catalogue import PREFIX, cec_library
-from ..read.source import search
-from ..report.tables import Table, verdict
-from ..simulate.pool import find_simulator
-from ..validate.checker import validate
+from pvspice._version import __version__
+from pvspice.exporters.spice.subcircuit import to_spice
+from pvspice.extraction.datasheets.pipeline import extract
+from pvspice.model import bounds
+from pvspice.model.datasheet import Datasheet
+from pvspice.model.errors import InputError, SimulatorError
+from pvspice.model.records import datasheet_document
+from pvspice.readers.datasheets.catalogue import PREFIX, cec_library
+from pvspice.readers.source import search
+from pvspice.reports.tables import Table, verdict
+from pvspice.simulation.pool import find_simulator
+from pvspice.validation.checker import validate
+
 from .console import Console
 
 _LISTED = 50
@@ -79,7 +80,7 @@ def run_doctor(_: Namespace, console: Console) -> int:
 
 
 def run_serve(options: Namespace, console: Console) -> int:
-    from ..web.server import serve
+    from pvspice.web.server import serve
 
     def announce(address: str) -> None:
         console.finish({"url": address}, [f"pvspice is at {address} (Ctrl+C stops it)"])

@@ -16,26 +16,26 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from ..export.dialects import DIALECTS
-from ..export.live import live_subcircuit
-from ..export.spice import subcircuit
-from ..extract.pipeline import extract_many
-from ..files import PathLike, staged
-from ..model import bounds
-from ..model.datasheet import Datasheet
-from ..model.diode import QUANTITIES
-from ..model.errors import InputError, PvspiceError, SimulatorMissingError
-from ..model.names import UniqueNames
-from ..read.entry import Entry, typed_values
-from ..read.source import read_table
-from ..read.upload import Upload
-from ..report.junit import Suite
-from ..report.results_table import COLUMNS, Outcome
-from ..simulate.pool import POOL
-from ..validate.bulk import BulkSweep
-from ..validate.checker import validate
-from ..validate.plan import CornerRange
-from ..validate.results import Tolerance, tolerances
+from pvspice.exporters.spice.dialects import DIALECTS
+from pvspice.exporters.spice.live import live_subcircuit
+from pvspice.exporters.spice.subcircuit import subcircuit
+from pvspice.extraction.datasheets.pipeline import extract_many
+from pvspice.files import PathLike, staged
+from pvspice.model import bounds
+from pvspice.model.datasheet import Datasheet
+from pvspice.model.diode import QUANTITIES
+from pvspice.model.errors import InputError, PvspiceError, SimulatorMissingError
+from pvspice.model.names import UniqueNames
+from pvspice.readers.datasheets.entry import Entry, typed_values
+from pvspice.readers.source import read_table
+from pvspice.readers.text.upload import Upload
+from pvspice.reports.junit import Suite
+from pvspice.reports.results_table import COLUMNS, Outcome
+from pvspice.simulation.pool import POOL
+from pvspice.validation.bulk import BulkSweep
+from pvspice.validation.checker import validate
+from pvspice.validation.plan import CornerRange
+from pvspice.validation.results import Tolerance, tolerances
 
 _CHUNK = 600
 _CORNER_CHUNK = 20

@@ -5,15 +5,16 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, replace
 
-from ..export.equations import number
-from ..export.spice import to_spice
-from ..model import bounds
-from ..model.datasheet import Datasheet
-from ..model.errors import SimulatorError
-from ..model.module import Model
-from ..report.bench_plots import read_boost, read_mppt, read_sweep
-from ..resources import resource
-from ..simulate.run import Job, run
+from pvspice.exporters.equations import number
+from pvspice.exporters.spice.subcircuit import to_spice
+from pvspice.model import bounds
+from pvspice.model.datasheet import Datasheet
+from pvspice.model.errors import SimulatorError
+from pvspice.model.module import Model
+from pvspice.reports.bench_plots import read_boost, read_mppt, read_sweep
+from pvspice.resources import resource
+from pvspice.simulation.run import Job, run
+
 from .resolve import to_model
 
 _BENCHES = {

@@ -7,19 +7,20 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..export.model_file import to_model_json
-from ..export.targets import export, export_warnings, target_names
-from ..files import PathLike, is_one_of, write_files
-from ..model.datasheet import Datasheet
-from ..model.errors import NetlistError, SimulatorError
-from ..model.module import Model
-from ..report.document import model_summary, report_json, validation_summary
-from ..report.html import to_html
-from ..report.plots import plot_curves, plot_families
-from ..simulate.pool import DEFAULT_TIMEOUT
-from ..validate.checker import DEFAULT_CORNERS, validate
-from ..validate.plan import CornerRange
-from ..validate.results import Tolerance, Validation
+from pvspice.exporters.model_file import to_model_json
+from pvspice.exporters.targets import export, export_warnings, target_names
+from pvspice.files import PathLike, is_one_of, write_files
+from pvspice.model.datasheet import Datasheet
+from pvspice.model.errors import NetlistError, SimulatorError
+from pvspice.model.module import Model
+from pvspice.reports.document import model_summary, report_json, validation_summary
+from pvspice.reports.html import to_html
+from pvspice.reports.plots import plot_curves, plot_families
+from pvspice.simulation.pool import DEFAULT_TIMEOUT
+from pvspice.validation.checker import DEFAULT_CORNERS, validate
+from pvspice.validation.plan import CornerRange
+from pvspice.validation.results import Tolerance, Validation
+
 from .resolve import to_model
 
 

@@ -6,16 +6,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from ..export.spice import to_spice
-from ..extract.fitting import fit
-from ..extract.pipeline import METHODS, SLOPE_METHODS, extract
-from ..model.curve import Curve
-from ..model.datasheet import Datasheet
-from ..model.errors import InputError
-from ..model.module import Model
-from ..report.comparison import Contender, MethodComparison
-from ..validate.checker import validate
-from ..validate.results import Tolerance
+from pvspice.exporters.spice.subcircuit import to_spice
+from pvspice.extraction.curves.fitting import fit
+from pvspice.extraction.datasheets.pipeline import METHODS, SLOPE_METHODS, extract
+from pvspice.model.curve import Curve
+from pvspice.model.datasheet import Datasheet
+from pvspice.model.errors import InputError
+from pvspice.model.module import Model
+from pvspice.reports.comparison import Contender, MethodComparison
+from pvspice.validation.checker import validate
+from pvspice.validation.results import Tolerance
 
 
 def compare(
@@ -56,8 +56,11 @@ def compare(
             measured, method=method, law=law, **{k: v for k, v in known.items() if v is not None}
         )
 
-    methods = [*METHODS, *(("anchored", "least-squares") if curves else ())]
-    methods += ["external-resistor"] * (len({curve.external_resistance for curve in curves}) > 1)
+    methods = list(METHODS)
+    if curves:
+        methods += ["anchored", "least-squares"]
+    if len({curve.external_resistance for curve in curves}) > 1:
+        methods.append("external-resistor")
     contenders, left_out = [], {}
     for method in methods:
         try:

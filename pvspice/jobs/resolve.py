@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from ..extract.fitting import FIT_METHODS, fit
-from ..extract.pipeline import METHODS, extract
-from ..model import bounds
-from ..model.curve import Curve
-from ..model.datasheet import Datasheet
-from ..model.errors import InputError
-from ..model.module import Model
+from pvspice.extraction.curves.fitting import FIT_METHODS, fit
+from pvspice.extraction.datasheets.pipeline import METHODS, extract
+from pvspice.model import bounds
+from pvspice.model.curve import Curve
+from pvspice.model.datasheet import Datasheet
+from pvspice.model.errors import InputError
+from pvspice.model.module import Model
 
 
 def to_model(

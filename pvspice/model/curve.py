@@ -8,6 +8,7 @@ import numpy as np
 
 from . import bounds
 from .errors import InputError
+from .notes import Kind, as_notes
 from .numerics import Array
 
 MIN_POINTS = 5
@@ -47,15 +48,17 @@ class Curve:
             raise InputError(message, "voltage")
         voltage.flags.writeable = current.flags.writeable = False
         resistance = bounds.number(self.external_resistance, "external_resistance", 0)
-        vars(self).update(voltage=voltage, current=current, external_resistance=resistance)
-        vars(self)["notes"] = tuple(self.notes)
+        object.__setattr__(self, "voltage", voltage)
+        object.__setattr__(self, "current", current)
+        object.__setattr__(self, "external_resistance", resistance)
+        object.__setattr__(self, "notes", as_notes(self.notes, Kind.READ))
         for field, check in (
             ("temperature", bounds.temperature),
             ("irradiance", bounds.irradiance),
             ("cells_in_series", bounds.count),
         ):
             if getattr(self, field) is not None:
-                vars(self)[field] = check(getattr(self, field), field)
+                object.__setattr__(self, field, check(getattr(self, field), field))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Curve) and all(

@@ -10,6 +10,7 @@ from . import bounds, mistakes
 from .coefficients import COEFFICIENTS
 from .diode import QUANTITIES, KeyPoints
 from .errors import InputError
+from .notes import Kind, as_notes
 from .numerics import Values
 
 NOCT_IRRADIANCE = 800.0
@@ -95,10 +96,19 @@ class Datasheet:
                 raise InputError(f"{field} is missing; give it as a number.", field)
         _normalise(self, _CHECKS)
         object.__setattr__(self, "rows", tuple(self.rows))
-        object.__setattr__(self, "notes", tuple(self.notes))
-        mistakes.refuse_impossible(self)
+        object.__setattr__(self, "notes", as_notes(self.notes, Kind.READ))
+        points = self.key_points()
+        mistakes.check_points(points)
+        if self.pmp is not None:
+            mistakes.check_power(points, self.pmp)
+        mistakes.check_coefficients(self.coefficients())
+        _check_rows(self)
 
-    def key_points(self) -> KeyPoints:
+    def coefficients(self) -> dict[str, float]:
+        """The temperature coefficients that are stated, in %/K."""
+        return {key: value for key in COEFFICIENTS if (value := getattr(self, key)) is not None}
+
+    def key_points(self) -> KeyPoints[float]:
         return KeyPoints(self.isc, self.voc, self.imp, self.vmp)
 
     def all_rows(self) -> tuple[Row, ...]:
@@ -118,6 +128,19 @@ class Datasheet:
         """The row that says: this percentage of the rated efficiency remains at ``irradiance``."""
         share = irradiance / self.reference_irradiance * relative_efficiency_pct / 100
         return Row(irradiance, self.reference_temperature, pmp=self.imp * self.vmp * share)
+
+
+def _check_rows(sheet: Datasheet) -> None:
+    for row in sheet.rows:
+        sun = row.irradiance / sheet.reference_irradiance
+        for quantity, value in row.stated().items():
+            rated = getattr(sheet.key_points(), quantity) * (1 if quantity[0] == "v" else sun)
+            if not 0.02 < value / rated < 2:
+                raise InputError(
+                    f"rows: {quantity} is {value:g} at {row.irradiance:g} W/m², where about "
+                    f"{rated:.3g} is expected. Check the row's units and its irradiance.",
+                    "rows",
+                )
 
 
 def _normalise(record: object, checks: dict[str, Callable[[Any, str], Any]]) -> None:

@@ -31,9 +31,9 @@ def to_pvlib(model: Model) -> dict[str, float]:
         "R_s": diode.resistance_series,
         "R_sh_ref": diode.resistance_shunt,
         "a_ref": diode.modified_ideality,
-        "alpha_sc": law.photocurrent_slope * diode.photocurrent,
-        "EgRef": law.band_gap,
-        "dEgdT": law.band_gap_slope,
+        "alpha_sc": float(law.photocurrent_slope) * diode.photocurrent,
+        "EgRef": float(law.band_gap),
+        "dEgdT": float(law.band_gap_slope),
         "irrad_ref": model.reference_irradiance,
         "temp_ref": model.reference_temperature,
     }

@@ -1,16 +1,22 @@
 """How the five parameters move with irradiance and cell temperature.
 
-export/equations.py writes the same laws as text; the tests hold the two together.
+Each law is written once, as ``equations`` over its ``constants``. ``apply`` evaluates them with
+NumPy, and exporters/equations.py prints the same equations for every target.
+
+They start from ``sun``, the light over the reference light, and ``dt``, the rise in K over the
+reference temperature. They end with ``il``, ``logio`` (ln I0), ``rs``, ``gsh`` (1/Rsh) and ``a``.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import ClassVar
+from functools import cache
+from types import CodeType
+from typing import Any, ClassVar
 
 import numpy as np
 
-from .diode import BOLTZMANN_EV, ZERO_CELSIUS, SingleDiode
+from .diode import BOLTZMANN_EV, ZERO_CELSIUS, SingleDiode, open_circuit_voltage
 from .numerics import Values, unwrap
 
 MAX_EXPONENT = 600.0  # of Voc/A; exp() overflows at 709
@@ -20,10 +26,36 @@ SERIES_DRIFT = 5.0  # Rs drifts this many times as fast as the ideality
 LARGEST_DRIFT = 0.7  # however far from the reference, the ideality at most halves or doubles
 LEAST_VOC = 0.05  # share of Voc below which its straight line is not followed
 LEAST_DIODE_SHARE = 1e-6  # of the photocurrent, at open circuit
+_FUNCTIONS = {"exp": np.exp, "ln": np.log, "min": np.minimum, "max": np.maximum, "pow": np.power}
+
+
+class _Equations:
+    name: ClassVar[str]
+    equations: ClassVar[dict[str, str]]
+
+    def constants(self, reference: SingleDiode, tref: Values) -> dict[str, Values]:
+        """The numbers in the equations, for a circuit that is rated at ``tref`` °C."""
+        raise NotImplementedError
+
+    def terms(
+        self, reference: SingleDiode, tref: Values, sun: Values, rise: Values
+    ) -> dict[str, Values]:
+        """The value of every equation."""
+        scope: dict[str, Any] = {**self.constants(reference, tref), "sun": sun, "dt": rise}
+        exec(_compiled(self.name), {"__builtins__": {}, **_FUNCTIONS}, scope)
+        return scope
+
+    def apply(self, reference: SingleDiode, tref: Values, sun: Values, rise: Values) -> SingleDiode:
+        """Move ``reference``, rated at ``tref`` °C, to ``sun`` x the light and ``rise`` K up."""
+        terms = self.terms(reference, tref, sun, rise)
+        with np.errstate(divide="ignore"):
+            shunt = np.divide(1.0, terms["gsh"])
+        circuit = (terms["il"], np.exp(terms["logio"]), terms["rs"], shunt, terms["a"])
+        return SingleDiode(*map(unwrap, circuit))
 
 
 @dataclass(frozen=True)
-class DatasheetLaw:
+class DatasheetLaw(_Equations):
     """Follows the datasheet's Isc, Voc and Pmp lines; docs/model.md has the equations.
 
     Slopes are relative and per kelvin. ``dark_share`` is the part of the shunt conductance
@@ -31,6 +63,23 @@ class DatasheetLaw:
     """
 
     name: ClassVar[str] = "datasheet"
+    equations: ClassVar[dict[str, str]] = {
+        "drift": (
+            f"min(max(dt*(loss_slope + loss_curvature*dt), -{LARGEST_DRIFT}), {LARGEST_DRIFT})"
+        ),
+        "voc": f"rated_voc*max(1 + voc_slope*dt, {LEAST_VOC})",
+        "a": f"max(rated_a*(1 + dt/kelvin)*exp(drift), voc/{MAX_EXPONENT})",
+        "full": "rated_il*(1 + photocurrent_slope*dt)",
+        "id": "max(full - conductance*voc, least_diode)",
+        "knee": "voc/a",
+        # Written with exp(-x) only: some dialects cut exp() short above 14.
+        "logfull": "ln(id/(1 - exp(-knee))) - knee",
+        "rs": f"rated_rs*exp({SERIES_DRIFT}*drift + series_slope*dt)",
+        "dim": f"ln(max(sun, {DIMMEST}))",
+        "il": "full*sun*exp(extra_exponent*dim)",
+        "logio": "logfull - saturation_exponent*dim",
+        "gsh": f"dark_conductance + lit_conductance*pow(max(sun, {DARKEST}), shunt_exponent)",
+    }
 
     photocurrent_slope: Values
     voc_slope: Values
@@ -42,60 +91,66 @@ class DatasheetLaw:
     saturation_exponent: Values = 0.0
     photocurrent_exponent: Values = 1.0
 
-    def apply(self, reference: SingleDiode, tref: Values, sun: Values, rise: Values) -> SingleDiode:
-        """Move ``reference``, rated at ``tref`` °C, to ``sun`` x the light and ``rise`` K up."""
-        rated_voc = reference.voltage(0.0)
-        dim = np.maximum(sun, DIMMEST)
-        drift = rise * (self.loss_slope + self.loss_curvature * rise)
-        drift = np.minimum(np.maximum(drift, -LARGEST_DRIFT), LARGEST_DRIFT)
-        voc = rated_voc * np.maximum(1 + self.voc_slope * rise, LEAST_VOC)
-        scale = reference.modified_ideality * (1 + rise / (tref + ZERO_CELSIUS)) * np.exp(drift)
-        scale = np.maximum(scale, voc / MAX_EXPONENT)
-        full_sun = reference.photocurrent * (1 + self.photocurrent_slope * rise)
-        diode_at_voc = np.maximum(
-            full_sun - voc / reference.resistance_shunt, LEAST_DIODE_SHARE * reference.photocurrent
-        )
-        shunt_light = np.maximum(sun, DARKEST) ** self.shunt_exponent
-        return _diode(
-            full_sun * sun * dim ** (self.photocurrent_exponent - 1),
-            diode_at_voc / np.expm1(voc / scale) * dim**-self.saturation_exponent,
-            reference.resistance_series * np.exp(SERIES_DRIFT * drift + self.series_slope * rise),
-            reference.resistance_shunt / (self.dark_share + (1 - self.dark_share) * shunt_light),
-            scale,
-        )
+    def constants(self, reference: SingleDiode, tref: Values) -> dict[str, Values]:
+        conductance = 1 / reference.resistance_shunt
+        return {
+            **vars(self),
+            **_rated(reference, tref),
+            "rated_voc": open_circuit_voltage(reference),
+            "least_diode": LEAST_DIODE_SHARE * reference.photocurrent,
+            "extra_exponent": self.photocurrent_exponent - 1,
+            "dark_conductance": conductance * self.dark_share,
+            "lit_conductance": conductance * (1 - self.dark_share),
+        }
 
 
 @dataclass(frozen=True)
-class DeSotoLaw:
+class DeSotoLaw(_Equations):
     """De Soto, Klein and Beckman (Solar Energy 80, 2006), as pvlib and SAM use it.
 
     The slopes are relative and per kelvin; ``band_gap`` is in eV.
     """
 
     name: ClassVar[str] = "desoto"
+    equations: ClassVar[dict[str, str]] = {
+        "heat": "1 + dt/kelvin",
+        "a": "rated_a*heat",
+        "full": "rated_il*(1 + photocurrent_slope*dt)",
+        "logio": "rated_logio + 3*ln(heat) + gap*(1 - (1 + band_gap_slope*dt)/heat)",
+        "rs": "rated_rs",
+        "il": "full*sun",
+        "gsh": f"conductance*max(sun, {DARKEST})",
+    }
 
     photocurrent_slope: Values
     band_gap: Values = 1.121
     band_gap_slope: Values = -0.0002677
 
-    def apply(self, reference: SingleDiode, tref: Values, sun: Values, rise: Values) -> SingleDiode:
-        """Move ``reference``, rated at ``tref`` °C, to ``sun`` x the light and ``rise`` K up."""
-        kelvin = tref + ZERO_CELSIUS
-        ratio = 1 + rise / kelvin
-        gap = self.band_gap / (BOLTZMANN_EV * kelvin)
-        activation = np.exp(gap * (1 - (1 + self.band_gap_slope * rise) / ratio))
-        return _diode(
-            reference.photocurrent * (1 + self.photocurrent_slope * rise) * sun,
-            reference.saturation_current * ratio**3 * activation,
-            reference.resistance_series,
-            reference.resistance_shunt / np.maximum(sun, DARKEST),
-            reference.modified_ideality * ratio,
-        )
+    def constants(self, reference: SingleDiode, tref: Values) -> dict[str, Values]:
+        return {
+            **vars(self),
+            **_rated(reference, tref),
+            "rated_logio": np.log(reference.saturation_current),
+            "gap": self.band_gap / (BOLTZMANN_EV * (tref + ZERO_CELSIUS)),
+        }
 
 
 Law = DatasheetLaw | DeSotoLaw
 LAWS: dict[str, type[Law]] = {law.name: law for law in (DatasheetLaw, DeSotoLaw)}
 
 
-def _diode(*parameters: Values) -> SingleDiode:
-    return SingleDiode(*map(unwrap, parameters))
+def _rated(reference: SingleDiode, tref: Values) -> dict[str, Values]:
+    return {
+        "kelvin": tref + ZERO_CELSIUS,
+        "rated_il": reference.photocurrent,
+        "rated_rs": reference.resistance_series,
+        "rated_a": reference.modified_ideality,
+        "conductance": 1 / reference.resistance_shunt,
+    }
+
+
+@cache
+def _compiled(law: str) -> CodeType:
+    """Only the equations above are ever compiled; nothing of a user's reaches this."""
+    lines = (f"{name} = {formula}" for name, formula in LAWS[law].equations.items())
+    return compile("\n".join(lines), f"<{law} law>", "exec")

@@ -28,16 +28,18 @@ class Layout:
     capacitance: float = 0.0
 
     def __post_init__(self) -> None:
-        vars(self).update(
-            series=bounds.count(self.series, "series", 1),
-            parallel=bounds.count(self.parallel, "parallel", 1),
-            bypass_diodes=bounds.count(self.bypass_diodes, "bypass_diodes", 0, MAX_SECTIONS),
-            shading=tuple(bounds.number(share, "shading", 0, 10) for share in self.shading),
-            capacitance=bounds.number(self.capacitance, "capacitance", 0, 1),
-        )
+        checked: dict[str, object] = {
+            "series": bounds.count(self.series, "series", 1),
+            "parallel": bounds.count(self.parallel, "parallel", 1),
+            "bypass_diodes": bounds.count(self.bypass_diodes, "bypass_diodes", 0, MAX_SECTIONS),
+            "shading": tuple(bounds.number(share, "shading", 0, 10) for share in self.shading),
+            "capacitance": bounds.number(self.capacitance, "capacitance", 0, 1),
+        }
         if self.breakdown_voltage is not None:
             volts = abs(bounds.number(self.breakdown_voltage, "breakdown_voltage"))
-            vars(self)["breakdown_voltage"] = bounds.number(volts, "breakdown_voltage", 1, 1000)
+            checked["breakdown_voltage"] = bounds.number(volts, "breakdown_voltage", 1, 1000)
+        for field, value in checked.items():
+            object.__setattr__(self, field, value)
         substrings = self.series * self.bypass_diodes
         if len(self.shading) not in (0, self.series, substrings):
             other = f"or {substrings}, one per substring" if substrings else "or add bypass diodes"

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
@@ -17,8 +18,11 @@ from .errors import InputError
 from .laws import Law
 from .layout import ONE_MODULE, Layout
 from .names import subckt_name
+from .notes import Kind, Note, as_notes, of_kind
 from .numerics import Values
 from .string import Protection, String
+
+Condition = Values | Sequence[float] | None
 
 
 @dataclass(frozen=True)
@@ -71,13 +75,22 @@ class Model:
     rated: bool = True
     layout: Layout = ONE_MODULE
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "assumptions", as_notes(self.assumptions, Kind.ASSUMED))
+        object.__setattr__(self, "warnings", as_notes(self.warnings, Kind.UNUSUAL))
+
+    @property
+    def caveats(self) -> list[Note]:
+        """The warnings that belong beside the verdict."""
+        return of_kind(self.warnings, Kind.CAVEAT)
+
     @property
     def subckt(self) -> str:
         """The name of the subcircuit, and the stem of every exported file."""
         return subckt_name(self.name)
 
     @property
-    def reference(self) -> SingleDiode:
+    def reference(self) -> SingleDiode[float]:
         """One module at reference conditions."""
         values = self.parameters
         return SingleDiode(
@@ -98,8 +111,20 @@ class Model:
         values = self.parameters
         return Protection.for_layout(self.layout, values.photocurrent, values.cells_in_series)
 
+    @overload
     def at(
-        self, irradiance: Values = None, tcell: Values = None, *, ambient: Values = None
+        self,
+        irradiance: float | None = None,
+        tcell: float | None = None,
+        *,
+        ambient: float | None = None,
+    ) -> SingleDiode[float] | String: ...
+    @overload
+    def at(
+        self, irradiance: Condition = None, tcell: Condition = None, *, ambient: Condition = None
+    ) -> SingleDiode | String: ...
+    def at(
+        self, irradiance: Condition = None, tcell: Condition = None, *, ambient: Condition = None
     ) -> SingleDiode | String:
         """The circuit at an irradiance in W/m² and a cell, or else ambient, temperature in °C.
 
@@ -113,24 +138,47 @@ class Model:
             raise InputError("A layout with extra diodes takes one condition at a time.", "layout")
         scale = (layout.modules_per_section, layout.parallel)
         sections = tuple(
-            (self.module_at(irradiance * share, tcell).scaled(*scale), repeats)
+            (self.module_at(float(irradiance) * share, float(tcell)).scaled(*scale), repeats)
             for share, repeats in Counter(layout.sections).items()
         )
         return String(sections, self.protection)
 
-    def uniform_at(self, irradiance: Values = None, tcell: Values = None) -> SingleDiode:
+    @overload
+    def uniform_at(
+        self, irradiance: float | None = None, tcell: float | None = None
+    ) -> SingleDiode[float]: ...
+    @overload
+    def uniform_at(self, irradiance: Condition = None, tcell: Condition = None) -> SingleDiode: ...
+    def uniform_at(self, irradiance: Condition = None, tcell: Condition = None) -> SingleDiode:
         """The whole array as one diode: evenly lit, and without bypass or blocking diodes."""
         return self.module_at(irradiance, tcell).scaled(self.layout.series, self.layout.parallel)
 
-    def module_at(self, irradiance: Values = None, tcell: Values = None) -> SingleDiode:
+    @overload
+    def module_at(
+        self, irradiance: float | None = None, tcell: float | None = None
+    ) -> SingleDiode[float]: ...
+    @overload
+    def module_at(self, irradiance: Condition = None, tcell: Condition = None) -> SingleDiode: ...
+    def module_at(self, irradiance: Condition = None, tcell: Condition = None) -> SingleDiode:
         """One bare module, whatever the layout."""
         irradiance, tcell = self.conditions(irradiance, tcell)
         tref = self.reference_temperature
         sun = irradiance / self.reference_irradiance
         return self.law.apply(self.reference, tref, sun, tcell - tref)
 
+    @overload
     def conditions(
-        self, irradiance: Values = None, tcell: Values = None, ambient: Values = None
+        self,
+        irradiance: float | None = None,
+        tcell: float | None = None,
+        ambient: float | None = None,
+    ) -> tuple[float, float]: ...
+    @overload
+    def conditions(
+        self, irradiance: Condition = None, tcell: Condition = None, ambient: Condition = None
+    ) -> tuple[Values, Values]: ...
+    def conditions(
+        self, irradiance: Condition = None, tcell: Condition = None, ambient: Condition = None
     ) -> tuple[Values, Values]:
         """Fill in and check an irradiance and a cell temperature. Negative light counts as none."""
         light = self.reference_irradiance if irradiance is None else irradiance

@@ -6,14 +6,22 @@ SciPy has both kernels, but importing it would double the start-up time of every
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[np.float64]
-# A float or an array of floats. NumPy broadcasts the two alike, which a union cannot express.
-Values: TypeAlias = Any
+Mask: TypeAlias = NDArray[np.bool_]
+Values: TypeAlias = float | Array
+Number = TypeVar("Number", float, Array)
+# Which of the two a record holds: ``KeyPoints[float]`` is of one circuit, ``[Array]`` of many.
+if TYPE_CHECKING:
+    import typing_extensions
+
+    V = typing_extensions.TypeVar("V", bound=Values, covariant=True, default=Values)
+else:
+    V = TypeVar("V", bound=Values, covariant=True)
 
 _MAX_STEPS = 200
 
@@ -23,7 +31,7 @@ def unwrap(values: Values) -> Values:
     return float(values) if np.ndim(values) == 0 else values
 
 
-def log_omega(x: Values) -> Values:
+def log_omega(x: Values) -> Array:
     """Solve ``y + exp(y) = x``: the logarithm of Lambert's W at ``exp(x)``, free of overflow."""
     x = np.asarray(x, dtype=float)
     y = np.where(x > 1, np.log(np.maximum(x, 1)), x - np.exp(np.minimum(x, 1) - 1))
@@ -36,7 +44,7 @@ def log_omega(x: Values) -> Values:
 
 def find_root(
     function: Callable[[Values], Values], low: Values, high: Values, tolerance: float = 1e-14
-) -> Values:
+) -> Array:
     """Find one root in each bracket, by Chandrupatla's method (Adv. Eng. Softw. 28, 1997).
 
     ``tolerance`` is relative to the bracket. Where the sign does not change, the end with the
@@ -52,7 +60,7 @@ def find_root(
             if not active.any():
                 break
             x = np.where(active, a + share * (b - a), root)
-            fx = function(x)
+            fx = np.asarray(function(x))
             same_side = np.sign(fx) == np.sign(fa)
             c, fc = np.where(same_side, a, b), np.where(same_side, fa, fb)
             b, fb = np.where(same_side, b, a), np.where(same_side, fb, fa)

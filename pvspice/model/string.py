@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import overload
 
 import numpy as np
 
@@ -60,9 +61,13 @@ class Protection:
 class String:
     """Sections in series at one condition; each entry is a circuit and how often it occurs."""
 
-    sections: tuple[tuple[SingleDiode, int], ...]
+    sections: tuple[tuple[SingleDiode[float], int], ...]
     protection: Protection
 
+    @overload
+    def voltage(self, current: float) -> float: ...
+    @overload
+    def voltage(self, current: Array) -> Array: ...
     def voltage(self, current: Values) -> Values:
         """Terminal voltage in V at a current in A."""
         current = np.asarray(current, dtype=float)
@@ -72,6 +77,10 @@ class String:
                 total = total - self.protection.blocking.voltage(current)
         return unwrap(total)
 
+    @overload
+    def current(self, voltage: float) -> float: ...
+    @overload
+    def current(self, voltage: Array) -> Array: ...
     def current(self, voltage: Values) -> Values:
         """Terminal current in A at a voltage in V, within ten times the photocurrent."""
         voltage = np.asarray(voltage, dtype=float)
@@ -85,7 +94,7 @@ class String:
         voltage = np.linspace(0.0, self.voltage(0.0), points)
         return voltage, self.current(voltage)
 
-    def key_points(self) -> KeyPoints:
+    def key_points(self) -> KeyPoints[float]:
         """Isc, Voc and the global maximum power point."""
         if not any(diode.photocurrent > 0 for diode, _ in self.sections):
             return KeyPoints(0.0, 0.0, 0.0, 0.0)

@@ -8,7 +8,8 @@ from typing import Any
 from flask import Flask, Response, abort, request
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
-from ..model.errors import PvspiceError, SimulatorError
+from pvspice.model.errors import PvspiceError, SimulatorError
+
 from .routes import api
 
 MAX_REQUEST_BYTES = 20_000_000

@@ -6,15 +6,14 @@ import shlex
 from typing import Any
 
 import pvspice
-
-from ..cli.flags import DATASHEET_FLAGS
-from ..export.model_file import datasheet_document
-from ..model.coefficients import COEFFICIENTS
-from ..model.datasheet import NOCT_IRRADIANCE
-from ..model.errors import InputError
-from ..read.entry import REQUIRED, Entry
-from ..read.labels import KEYS, NOCT_SUFFIX, recognise
-from ..read.upload import Upload
+from pvspice.cli.flags import DATASHEET_FLAGS
+from pvspice.model.coefficients import COEFFICIENTS
+from pvspice.model.datasheet import NOCT_IRRADIANCE
+from pvspice.model.errors import InputError
+from pvspice.model.records import datasheet_document
+from pvspice.readers.datasheets.entry import REQUIRED, Entry
+from pvspice.readers.datasheets.labels import KEYS, NOCT_SUFFIX, recognise
+from pvspice.readers.text.upload import Upload
 
 _MOST_CURVES = 50
 _LAYOUT_FLAGS = {"series": "--series", "parallel": "--parallel", "bypass_diodes": "--bypass"}

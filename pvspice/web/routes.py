@@ -12,11 +12,11 @@ from typing import Any
 from flask import Blueprint, Response, request, send_file
 
 import pvspice
+from pvspice.model import bounds
+from pvspice.model.errors import InputError
+from pvspice.model.records import curve_document
+from pvspice.reports.tables import fit_tables, parameter_table, validation_tables, verdict
 
-from ..export.model_file import curve_document
-from ..model import bounds
-from ..model.errors import InputError
-from ..report.tables import fit_tables, parameter_table, validation_tables, verdict
 from .form import Form, command_for, form_values
 
 api = Blueprint("api", __name__, url_prefix="/api")

@@ -12,8 +12,9 @@ from typing import Any
 
 from waitress.server import create_server
 
-from ..model import bounds
-from ..model.errors import InputError
+from pvspice.model import bounds
+from pvspice.model.errors import InputError
+
 from .app import MAX_REQUEST_BYTES, create_app
 
 _USUAL_PORT = 8765

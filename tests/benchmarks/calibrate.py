@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import minimize
 
-from pvspice.extract import auto
-from pvspice.extract.inputs import Columns, complete
-from pvspice.extract.pipeline import assemble
+from pvspice.extraction.datasheets import auto
+from pvspice.extraction.datasheets.inputs import Columns, complete
+from pvspice.extraction.datasheets.pipeline import assemble
 from pvspice.model import technology
 
 from .common import is_crystalline, matrix_modules, rms_errors, show

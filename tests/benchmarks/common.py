@@ -8,11 +8,11 @@ import numpy as np
 import pvlib
 
 import pvspice
-from pvspice.read.catalogue import cec_library
-from pvspice.report.tables import Table
-from pvspice.simulate.netlist import parse
-from pvspice.simulate.sweep import HOSTILE_HOST, Probe, Sweeper
-from pvspice.validate.measure import measure
+from pvspice.readers.datasheets.catalogue import cec_library
+from pvspice.reports.tables import Table
+from pvspice.simulation.netlist import parse
+from pvspice.simulation.sweep import HOSTILE_HOST, Probe, Sweeper
+from pvspice.validation.measure import measure
 from tests.support.tools import DATA
 
 _SAM_CELL_TYPES = {"cdte": "cdte", "cadmium": "cdte", "cigs": "cigs", "copper": "cigs"}

@@ -12,8 +12,8 @@ import psutil
 import pvlib
 
 import pvspice
-from pvspice.read.catalogue import cec_library
-from pvspice.simulate.pool import POOL
+from pvspice.readers.datasheets.catalogue import cec_library
+from pvspice.simulation.pool import POOL
 from tests.support.modules import KC200GT_FLAGS
 from tests.support.tools import PVSPICE
 

@@ -1,4 +1,4 @@
-"""The public interface as data. `python -m tests.compatibility.interface` prints it for a release."""
+"""The public interface as data. Run as a module, it prints the record for a release."""
 
 import dataclasses
 import inspect

@@ -1,0 +1,72 @@
+"""Print a law's formulas, leaving out whatever a constant of 0 or 1 makes needless."""
+
+from __future__ import annotations
+
+import ast
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+_SUM, _PRODUCT, _ATOM = range(3)
+
+
+@dataclass(frozen=True)
+class Printed:
+    """``binding`` says how tightly the text holds together, for the sake of brackets."""
+
+    text: str
+    binding: int = _ATOM
+
+    def within(self, binding: int) -> str:
+        return self.text if self.binding >= binding else f"({self.text})"
+
+
+ZERO, ONE = Printed("0"), Printed("1")
+
+
+def printed(formula: str, meanings: Mapping[str, Printed]) -> Printed:
+    """The formula in + - * / exp ln min max, with each name replaced by its meaning."""
+    return _print(ast.parse(formula, mode="eval").body, meanings)
+
+
+def _print(node: ast.expr, meanings: Mapping[str, Printed]) -> Printed:
+    match node:
+        case ast.Name(id=name):
+            return meanings[name]
+        case ast.Constant(value=float(value) | int(value)):
+            return Printed(f"{value:.10g}")
+        case ast.UnaryOp(op=ast.USub(), operand=operand):
+            return Printed(f"-{_print(operand, meanings).within(_PRODUCT)}", _SUM)
+        case ast.BinOp(left=left, op=operator, right=right):
+            return _combine(_print(left, meanings), operator, _print(right, meanings))
+        case ast.Call(func=ast.Name(id=function), args=arguments):
+            return _call(function, [_print(argument, meanings) for argument in arguments])
+    raise ValueError(f"A law cannot hold {ast.unparse(node)}")
+
+
+def _combine(left: Printed, operator: ast.operator, right: Printed) -> Printed:
+    if isinstance(operator, ast.Add | ast.Sub):
+        if right == ZERO:
+            return left
+        if isinstance(operator, ast.Sub):
+            return Printed(f"{left.text}-{right.within(_PRODUCT)}", _SUM)
+        return right if left == ZERO else Printed(f"{left.text}+{right.text}", _SUM)
+    if ZERO in (left, right):
+        return ZERO
+    if right == ONE:
+        return left
+    if isinstance(operator, ast.Div):
+        return Printed(f"{left.within(_PRODUCT)}/{right.within(_ATOM)}", _PRODUCT)
+    if left == ONE:
+        return right
+    return Printed(f"{left.within(_PRODUCT)}*{right.within(_PRODUCT)}", _PRODUCT)
+
+
+def _call(function: str, arguments: list[Printed]) -> Printed:
+    if function == "pow":  # no spelling of a power is common to all the dialects
+        base, exponent = arguments
+        if exponent == ONE:
+            return base
+        return _call("exp", [_combine(exponent, ast.Mult(), _call("ln", [base]))])
+    if function == "exp" and arguments == [ZERO]:
+        return ONE
+    return Printed(f"{function}({','.join(argument.text for argument in arguments)})")

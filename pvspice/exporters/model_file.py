@@ -1,0 +1,37 @@
+"""The model file, and the datasheet inside it."""
+
+from __future__ import annotations
+
+from pvspice.model.curve import Curve
+from pvspice.model.module import Model
+from pvspice.model.records import as_record, curve_document, datasheet_document, without_gaps
+from pvspice.schema import enforce, stamp, to_json
+
+
+def to_model_json(model: Model) -> str:
+    """The text of a model file, which reads back as an equal model."""
+    document = {
+        **stamp("model"),
+        "name": model.name,
+        "subckt": model.subckt,
+        **as_record(model),
+        "parameters": model.parameters.as_dict(),
+        "law": {"name": model.law.name, **vars(model.law)},
+        "datasheet": datasheet_document(model.datasheet) if model.datasheet else None,
+        "curves": [curve_document(curve) for curve in model.curves],
+        "layout": as_record(model.layout),
+    }
+    return to_json(enforce("model", document))
+
+
+def to_curve_csv(curve: Curve) -> str:
+    """A curve and its conditions, in a form that pvspice and spreadsheets both read."""
+    stated = {
+        "Temperature (C)": curve.temperature,
+        "Irradiance (W/m2)": curve.irradiance,
+        "Cells in series": curve.cells_in_series,
+    }
+    lines = [f"{label},{value:g}" for label, value in without_gaps(stated).items()]
+    lines.append("Voltage (V),Current (A)")
+    lines += [f"{v:.9g},{i:.9g}" for v, i in zip(curve.voltage, curve.current, strict=True)]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,80 @@
+"""Parameters for Simscape Electrical's Solar Cell block, in its 8-parameter mode."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+from pvspice.model.diode import BOLTZMANN_EV, ZERO_CELSIUS, SingleDiode
+from pvspice.model.module import Model
+from pvspice.model.numerics import Values, find_root
+
+from .equations import number
+from .header import comment, describe_uniform
+
+_SATURATION_EXPONENT = 3.0
+_STEP = 25.0  # K above the chosen condition, where the block's Voc is made to meet ours
+_LAWS = (
+    "Choose 'By equivalent circuit parameters, 8 parameter'. Values are per cell. The block equals "
+    "the pvspice model at Ir0 and Tmeas. Elsewhere its laws differ: N and Rp are constant, Iph is "
+    "proportional to light, and Is follows EG and TXIS1. EG is set so that Voc agrees 25 K hotter, "
+    "and TRS1 so that Pmp does, as far as Rs can. Low-light power differs most; export again at "
+    "the condition that matters. Not run in Simscape itself."
+)
+
+
+def files(model: Model, irradiance: float, tcell: float) -> dict[str, str]:
+    lines = comment("%", [*describe_uniform(model), _LAWS])
+    for name, (value, meaning) in block_parameters(model, irradiance, tcell).items():
+        lines.append(f"{name} = {number(value)}; % {meaning}")
+    return {f"{model.subckt}_simscape.m": "\n".join(lines) + "\n"}
+
+
+def block_parameters(model: Model, irradiance: float, tcell: float) -> dict[str, tuple[float, str]]:
+    model.lit_datasheet("The Solar Cell block")
+    irradiance = irradiance or model.reference_irradiance
+    cells = model.parameters.cells_in_series
+    cell, hot = (
+        model.module_at(irradiance, tcell + rise).scaled(1 / cells, 1) for rise in (0, _STEP)
+    )
+    kelvin = tcell + ZERO_CELSIUS
+    ratio = 1 + _STEP / kelvin
+    ideality, scale = (
+        cell.modified_ideality / (BOLTZMANN_EV * kelvin),
+        cell.modified_ideality * ratio,
+    )
+    target = hot.key_points()
+    saturation = (hot.photocurrent - target.voc / cell.resistance_shunt) / math.expm1(
+        target.voc / scale
+    )
+    growth = math.log(saturation / cell.saturation_current)
+    gap = (growth - _SATURATION_EXPONENT / ideality * math.log(ratio)) * scale / (ratio - 1)
+    block: SingleDiode = replace(
+        cell, photocurrent=hot.photocurrent, saturation_current=saturation, modified_ideality=scale
+    )
+
+    def power_error(exponent: Values) -> Values:
+        series = cell.resistance_series * ratio**exponent
+        return replace(block, resistance_series=series).key_points().pmp - target.pmp
+
+    series_exponent = (
+        float(find_root(power_error, 0.0, 10.0, 1e-9)) if cell.resistance_series else 0
+    )
+    return {
+        "Is": (cell.saturation_current, "diode saturation current, A"),
+        "Is2": (0.0, "second diode, unused"),
+        "Iph0": (cell.photocurrent, "solar-generated current at Ir0, A"),
+        "Ir0": (irradiance, "irradiance used for measurements, W/m2"),
+        "N": (ideality, "quality factor"),
+        "N2": (2.0, "second diode, unused"),
+        "Rs": (cell.resistance_series, "series resistance, ohm"),
+        "Rp": (cell.resistance_shunt, "parallel resistance, ohm"),
+        "TIPH1": ((hot.photocurrent / cell.photocurrent - 1) / _STEP, "coefficient of Iph, 1/K"),
+        "EG": (gap, "energy gap, eV"),
+        "TXIS1": (_SATURATION_EXPONENT, "temperature exponent for Is"),
+        "TRS1": (series_exponent, "temperature exponent for Rs"),
+        "TRP1": (0.0, "temperature exponent for Rp"),
+        "Tmeas": (tcell, "measurement temperature, C"),
+        "N_series": (cells * model.layout.series, "series-connected cells per string"),
+        "N_parallel": (model.layout.parallel, "parallel-connected strings"),
+    }

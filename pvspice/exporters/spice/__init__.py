@@ -1,0 +1,1 @@
+"""The subcircuits, in each SPICE dialect."""

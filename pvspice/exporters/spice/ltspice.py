@@ -1,0 +1,109 @@
+"""LTspice symbols, and a schematic that sweeps the module."""
+
+from __future__ import annotations
+
+from pvspice.exporters.equations import number
+from pvspice.exporters.header import plain
+from pvspice.model.module import Model
+from pvspice.model.names import LIVE_SUFFIX
+
+from .subcircuit import to_spice
+from .wiring import light_parameters, light_settings
+
+_PINS = (("p", 0, -96), ("n", 0, 96))
+_LIVE_PINS = (*_PINS, ("irradiance", -96, -32), ("tcell", -96, 32))
+
+
+def files(model: Model, irradiance: float, tcell: float) -> dict[str, str]:
+    stem = model.subckt
+    library = f"{stem}_ltspice.lib"
+    return {
+        library: to_spice(model, "ltspice"),
+        f"{stem}.asy": symbol(model, library, live=False),
+        f"{stem}{LIVE_SUFFIX}.asy": symbol(model, library, live=True),
+        f"{stem}.asc": schematic(model, irradiance, tcell),
+        f"{stem}.plt": _PLOT_SETTINGS,
+    }
+
+
+def symbol(model: Model, library: str, live: bool) -> str:
+    """A framed grid of cells. SpiceModel and Value2 stay unset, or instances cannot be edited."""
+    lines = ["Version 4", "SymbolType CELL", "RECTANGLE Normal -48 -64 48 64"]
+    strokes = [(x, -64, x, 64) for x in (-16, 16)] + [(-48, y, 48, y) for y in (-32, 0, 32)]
+    strokes += [(0, -96, 0, -64), (0, 64, 0, 96), (12, -80, 28, -80), (20, -88, 20, -72)]
+    strokes.append((12, 80, 28, 80))
+    if live:
+        strokes += [(x, y, -48, y) for _, x, y in _LIVE_PINS[2:]]
+    else:
+        for y in (-40, -8):  # two arrows of light
+            strokes += [(-88, y - 28, -56, y), (-56, y, -68, y - 3), (-56, y, -61, y - 11)]
+    lines += ["LINE Normal {} {} {} {}".format(*stroke) for stroke in strokes]
+    if live:
+        lines += ["TEXT -72 -44 Center 0 G", "TEXT -72 20 Center 0 T"]
+    lines += ["WINDOW 0 60 -48 Left 2", "WINDOW 3 60 -16 Left 2", "WINDOW 39 60 16 Left 2"]
+    lines += ["SYMATTR Prefix X", f"SYMATTR Value {model.subckt}{LIVE_SUFFIX if live else ''}"]
+    if not live:
+        lines.append(_conditions(model.reference_irradiance, model.reference_temperature))
+    if 0 < len(light_parameters(model)) <= 12:
+        lines.append(f"SYMATTR SpiceLine2{light_settings(model)}")
+    lines += [
+        f"SYMATTR ModelFile {library}",
+        f"SYMATTR Description PV module {plain(model.name)[:100]}",
+    ]
+    for order, (name, x, y) in enumerate(_LIVE_PINS if live else _PINS, 1):
+        lines += [f"PIN {x} {y} NONE 8", f"PINATTR PinName {name}", f"PINATTR SpiceOrder {order}"]
+    return "\n".join(lines) + "\n"
+
+
+def schematic(model: Model, irradiance: float, tcell: float) -> str:
+    """The module across a swept source. The stock ``voltage`` symbol has pins at y 16 and 96."""
+    model.lit_datasheet("An LTspice schematic")
+    voc = model.uniform_at(irradiance or None, tcell).voltage(0.0)
+    lines = [
+        "Version 4",
+        "SHEET 1 880 680",
+        "WIRE 128 96 128 48",
+        "WIRE 128 48 592 48",
+        "WIRE 592 48 592 144",
+        "WIRE 592 224 592 336",
+        "WIRE 592 336 128 336",
+        "WIRE 128 288 128 336",
+        "FLAG 128 336 0",
+        "FLAG 592 48 pv",
+        f"SYMBOL {model.subckt} 128 192 R0",
+        "SYMATTR InstName U1",
+        _conditions(irradiance, tcell),
+        "SYMBOL voltage 592 128 R0",
+        "SYMATTR InstName Vload",
+        "SYMATTR Value 0",
+        f"TEXT 40 400 Left 2 !.dc Vload 0 {voc:.6g} {voc / 400:.6g}",
+        (
+            "TEXT 40 440 Left 2 ;Run plots I(Vload) and V(pv)*I(Vload). Right-click U1 to change "
+            "the light."
+        ),
+        f"TEXT 40 -16 Left 2 ;PV module {plain(model.name)[:100]}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _conditions(irradiance: float, tcell: float) -> str:
+    return f"SYMATTR SpiceLine irradiance={number(irradiance)} tcell={number(tcell)}"
+
+
+# LTspice opens the plot settings that share the schematic's name.
+_PLOT_SETTINGS = """\
+[DC transfer characteristic]
+{
+   Npanes: 2
+   {
+      traces: 1 {524291,0,"V(pv)*I(Vload)"}
+      Log: 0 0 0
+      GridStyle: 1
+   },
+   {
+      traces: 1 {34603010,0,"I(Vload)"}
+      Log: 0 0 0
+      GridStyle: 1
+   }
+}
+"""

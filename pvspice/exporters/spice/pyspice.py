@@ -1,0 +1,21 @@
+"""The subcircuit as an object, for circuits that are built in Python."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from pvspice.model.module import Model
+
+from .dialects import DIALECTS
+from .subcircuit import body
+from .wiring import light_parameters
+
+
+def to_pyspice(model: Model) -> Any:
+    """A ``PySpice.Spice.Netlist.SubCircuit`` with pins p, n and the usual parameters."""
+    from PySpice.Spice.Netlist import SubCircuit
+
+    defaults = {"irradiance": model.reference_irradiance, "tcell": model.reference_temperature}
+    subcircuit = SubCircuit(model.subckt, "p", "n", **defaults, **light_parameters(model))
+    subcircuit.raw_spice = "\n".join(body(model, DIALECTS["spice"])) + "\n"
+    return subcircuit

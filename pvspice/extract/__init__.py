@@ -1,1 +1,0 @@
-"""Datasheets and curves to models, one file per method."""

@@ -1,0 +1,1 @@
+"""Datasheets and curves to models."""

@@ -1,0 +1,86 @@
+"""One circuit and one law for curves taken at different conditions."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from pvspice.extraction.datasheets.refine import FREEDOMS, Freedom
+from pvspice.model.curve import Curve
+from pvspice.model.laws import Law
+from pvspice.model.module import Model
+from pvspice.model.numerics import Array
+
+from .least_squares import Points, Solution, scaling_for
+
+_POINTS_PER_CURVE = 300
+_LEAST_SCATTER = 3e-5  # of Isc
+_FREEDOMS = {**FREEDOMS, "band_gap": Freedom(0.3, 0.3, 5.0)}
+_HEAT = ("photocurrent_slope", "voc_slope", "loss_slope", "series_slope", "band_gap")
+_LIGHT = ("dark_share", "saturation_exponent", "photocurrent_exponent")
+
+
+def pooled(curves: Sequence[Curve]) -> Points:
+    return Points(
+        np.concatenate([curve.voltage for curve in curves]),
+        np.concatenate([curve.current for curve in curves]),
+        np.concatenate([np.full(len(c.voltage), c.external_resistance) for c in curves]),
+    )
+
+
+def solve(first: Model, curves: Sequence[Curve], noise: float) -> tuple[Solution, Law]:
+    """Adjust ``first``, a model of one of the curves, until it suits them all.
+
+    ``noise`` is what its own fit left, as a share of Isc.
+    """
+    from scipy.optimize import least_squares
+
+    parts = [pooled([curve]).thinned(_POINTS_PER_CURVE) for curve in curves]
+    sizes = [len(part.voltage) for part in parts]
+    points = Points(
+        *(np.concatenate(x) for x in zip(*(vars(p).values() for p in parts), strict=True))
+    )
+    tref = first.reference_temperature
+    sun = np.repeat([(c.irradiance or 0) / first.reference_irradiance for c in curves], sizes)
+    rise = np.repeat([(curve.temperature or 0) - tref for curve in curves], sizes)
+    amps = [np.abs(curve.current).max() if curve.is_dark else curve.isc for curve in curves]
+    # The noise in the first curve weighs the curves against the priors on the law.
+    scatter = max(noise, _LEAST_SCATTER) * np.repeat(amps, sizes)
+    names = _free_constants(first.law, sun, rise)
+    scaling = scaling_for(points)
+    prior = np.array([getattr(first.law, name) for name in names])
+    spread = np.array([_FREEDOMS[name].spread for name in names])
+
+    def law_at(unknowns: Array) -> Law:
+        return replace(
+            first.law, **dict(zip(names, (prior + unknowns[5:] * spread).tolist(), strict=True))
+        )
+
+    def residuals(unknowns: Array) -> Array:
+        diodes = law_at(unknowns).apply(scaling.circuit(unknowns[:5]), tref, sun, rise)
+        errors = (points.solved_current(diodes) - points.current) / scatter
+        return np.concatenate([np.clip(np.nan_to_num(errors, nan=1e9), -1e9, 1e9), unknowns[5:]])
+
+    low, high = (
+        np.concatenate([own, ([getattr(_FREEDOMS[name], side) for name in names] - prior) / spread])
+        for own, side in zip(scaling.limits(), ("low", "high"), strict=True)
+    )
+    start = np.clip(np.concatenate([scaling.unknowns(first.reference), 0 * prior]), low, high)
+    with np.errstate(all="ignore"):
+        found = least_squares(residuals, start, bounds=(low, high), x_scale="jac", max_nfev=200)
+    return scaling.solution(found.x[:5], found.jac, found.fun), law_at(found.x)
+
+
+def _free_constants(law: Law, sun: Array, rise: Array) -> list[str]:
+    names: list[str] = []
+    if np.ptp(rise) >= 3:
+        names += _HEAT
+    if np.ptp(sun) >= 0.03:
+        names += _LIGHT
+    if len(np.unique(np.round(rise / 5))) > 2:
+        names.append("loss_curvature")
+    if len(np.unique(np.round(sun * 20))) > 2:
+        names.append("shunt_exponent")
+    return [name for name in names if hasattr(law, name)]

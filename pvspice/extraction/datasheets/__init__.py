@@ -1,0 +1,1 @@
+"""Models from ratings, one file per method."""

@@ -1,0 +1,145 @@
+"""A datasheet with its gaps filled in, and a note for each gap."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from pvspice.model.coefficients import COEFFICIENTS
+from pvspice.model.datasheet import NOCT_IRRADIANCE, Datasheet
+from pvspice.model.diode import ZERO_CELSIUS, KeyPoints, SingleDiode, thermal_voltage
+from pvspice.model.doubts import doubts
+from pvspice.model.errors import ExtractionError
+from pvspice.model.laws import MAX_EXPONENT
+from pvspice.model.notes import Kind, Note
+from pvspice.model.numerics import Array
+from pvspice.model.technology import UNKNOWN, LowLight, classify
+
+_COEFFICIENT_OF = {quantity.title(): key for key, quantity in COEFFICIENTS.items()}
+_TYPICAL_IMP_LAG = 0.06  # %/K by which Imp's coefficient is below Isc's
+
+
+@dataclass
+class Inputs:
+    """What a method works from. Slopes are relative and per kelvin. Methods add to the notes."""
+
+    sheet: Datasheet
+    cells: int
+    alpha: float
+    beta: float
+    gamma: float
+    low_light: LowLight
+    assumptions: list[str]
+    warnings: list[str]
+    diagnostics: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def volts_per_ideality(self) -> float:
+        """The modified ideality A that an ideality of 1 gives."""
+        return float(self.cells * thermal_voltage(self.sheet.reference_temperature))
+
+
+def complete(sheet: Datasheet) -> Inputs:
+    """Fill in the cell count and the coefficients from the technology."""
+    kind = classify(sheet.technology)
+    notes = list(sheet.notes)
+    if kind is UNKNOWN:
+        cause = f'"{sheet.technology}" is not recognised' if sheet.technology else "not given"
+        notes.append(f"Technology {cause}: assumed {kind.label}.")
+    cells = sheet.cells_in_series or kind.estimate_cells(sheet.voc)
+    if not sheet.cells_in_series:
+        notes.append(f"Cell count not given: assumed {cells} from Voc, to label the ideality.")
+
+    def assume(quantity: str, value: float, origin: str) -> float:
+        text = f"{quantity} temperature coefficient: assumed {value:+.3g} %/K, {origin}."
+        notes.append(Note(text, Kind.ASSUMED, _COEFFICIENT_OF[quantity]))
+        return value
+
+    typical = f"typical of {kind.label}"
+    lag = kind.gamma_pmp_pct - kind.beta_voc_pct
+    alpha, beta, gamma = sheet.alpha_isc_pct, sheet.beta_voc_pct, sheet.gamma_pmp_pct
+    alpha_imp, beta_vmp = sheet.alpha_imp_pct, sheet.beta_vmp_pct
+    if alpha is None and alpha_imp is not None:
+        alpha = assume("Isc", max(alpha_imp, kind.alpha_isc_pct), f"from Imp's or {typical}")
+    elif alpha is None:
+        alpha = assume("Isc", kind.alpha_isc_pct, typical)
+    if beta is None and beta_vmp is not None:
+        beta = assume("Voc", beta_vmp * sheet.vmp / sheet.voc, "as many V/K as Vmp")
+    elif beta is None and gamma is not None:
+        beta = assume("Voc", min(gamma - lag, -0.1), f"from Pmp's, by the gap {typical}")
+    elif beta is None:
+        beta = assume("Voc", kind.beta_voc_pct, typical)
+    if gamma is None and (beta_vmp is not None or alpha_imp is not None):
+        current = alpha - _TYPICAL_IMP_LAG if alpha_imp is None else alpha_imp
+        voltage = beta * sheet.voc / sheet.vmp if beta_vmp is None else beta_vmp
+        origin = f"the sum of Imp's ({current:+.3g}) and Vmp's ({voltage:+.3g})"
+        gamma = assume("Pmp", current + voltage, origin)
+    elif gamma is None:
+        origin = typical if beta == kind.beta_voc_pct else f"from Voc's, by the gap {typical}"
+        gamma = assume("Pmp", beta + lag, origin)
+    for row, filled in zip(sheet.rows, sheet.all_rows() if sheet.rows else (), strict=False):
+        if row.temperature is None and not (sheet.noct and row.irradiance == NOCT_IRRADIANCE):
+            kind_of_row = (
+                "the NOCT row"
+                if row.irradiance == NOCT_IRRADIANCE
+                else f"the row at {row.irradiance:g} W/m²"
+            )
+            notes.append(f"Cell temperature of {kind_of_row}: assumed {filled.temperature:g} °C.")
+    slopes = (alpha / 100, beta / 100, gamma / 100)
+    return Inputs(sheet, cells, *slopes, kind.low_light, notes, [*doubts(sheet)])
+
+
+class Columns:
+    """Many ``Inputs`` side by side, as arrays."""
+
+    def __init__(self, inputs: Sequence[Inputs]) -> None:
+        self.inputs = inputs
+        table = np.array([_numbers(one) for one in inputs]).T.copy()
+        self.points = KeyPoints(*table[:4])
+        self.tref, self.alpha, self.beta, self.gamma = table[4:8]
+        self.ideality, self.leak_share, self.leak_limit, self.photocurrent_exponent = table[8:]
+
+    @cached_property
+    def junction_voltage(self) -> Array:
+        """kT/q times the number of junctions, counted without trusting the cell count.
+
+        Extended to 0 K, the Voc line meets junctions x (band gap + 3kT/q) whatever the ideality.
+        Silicon's gap is used throughout; the ideality constants absorb the difference.
+        """
+        thermal = thermal_voltage(self.tref)
+        intercept = self.points.voc * (1 - self.beta * (self.tref + ZERO_CELSIUS))
+        return np.asarray(thermal * intercept / (1.206 + 3 * thermal))
+
+
+def _numbers(one: Inputs) -> tuple[float, ...]:
+    sheet = one.sheet
+    rated = (sheet.isc, sheet.voc, sheet.imp, sheet.vmp, sheet.reference_temperature)
+    return (*rated, one.alpha, one.beta, one.gamma, *vars(one.low_light).values())
+
+
+def stack(diodes: Sequence[SingleDiode]) -> SingleDiode:
+    """One circuit of arrays from many of scalars."""
+    return SingleDiode(*np.array([list(vars(diode).values()) for diode in diodes], dtype=float).T)
+
+
+def no_solution(inputs: Inputs, reason: str, highest: float) -> ExtractionError:
+    """Explain a failure, with the idealities that do work; ``highest`` is the family's limit."""
+    if np.isnan(highest):
+        sheet = inputs.sheet
+        return ExtractionError(
+            f"The knee is too sharp for any diode: Imp/Isc is {sheet.imp / sheet.isc:.4f} and "
+            f"Vmp/Voc is {sheet.vmp / sheet.voc:.4f}, which needs a saturation current below "
+            "1e-260 A. Check Imp and Vmp against the datasheet.",
+            "imp",
+        )
+    limit = np.floor(highest / inputs.volts_per_ideality * 1000) / 1000
+    lowest = np.ceil(inputs.sheet.voc / MAX_EXPONENT / inputs.volts_per_ideality * 1000) / 1000
+    return ExtractionError(
+        f"No physical solution: {reason}. With {inputs.cells} cells, an exact curve exists for an "
+        f"ideality from {lowest:g} to {limit:g}; method auto chooses one.",
+        "ideality",
+    )

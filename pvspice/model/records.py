@@ -1,0 +1,37 @@
+"""Model objects as plain data, under the keys of the schemas."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .curve import Curve
+from .datasheet import Datasheet
+
+
+def datasheet_document(sheet: Datasheet) -> dict[str, Any]:
+    """The values that are given, under the keys of the datasheet schema."""
+    document = {
+        "name": sheet.name,
+        **as_record(sheet),
+        "rows": [without_gaps(vars(row)) for row in sheet.rows],
+    }
+    return without_gaps(document)
+
+
+def curve_document(curve: Curve) -> dict[str, Any]:
+    return {
+        **as_record(curve),
+        "voltage": curve.voltage.tolist(),
+        "current": curve.current.tolist(),
+    }
+
+
+def as_record(record: object) -> dict[str, Any]:
+    return {
+        key: list(value) if isinstance(value, tuple) else value
+        for key, value in vars(record).items()
+    }
+
+
+def without_gaps(values: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if value not in (None, [])}

@@ -1,1 +1,0 @@
-"""Files and text to model objects, one file per format."""

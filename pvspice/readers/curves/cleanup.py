@@ -1,0 +1,72 @@
+"""Turn raw sweep readings into one generator-sign curve, and say what was changed."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+import numpy as np
+
+from pvspice.model.curve import MIN_POINTS
+from pvspice.model.numerics import Array, Mask
+
+OVERFLOW = 1e30  # instruments write 9.9e37 for a reading that is out of range
+
+
+def split_passes(voltage: Array) -> list[slice]:
+    """Where the voltage starts again from the same end. An up-and-down sweep stays one pass."""
+    valid = np.flatnonzero(np.abs(voltage) < OVERFLOW)
+    steps = np.diff(voltage[valid])
+    if len(steps) < MIN_POINTS:
+        return [slice(None)]
+    span = np.ptp(voltage[valid])
+    backwards = steps * (np.sign(np.median(steps)) or 1)
+    cuts = [0, *valid[np.flatnonzero(backwards < -0.6 * span) + 1].tolist(), len(voltage)]
+    passes = [slice(start, end) for start, end in pairwise(cuts)]
+    ordered = np.mean(backwards < -0.02 * span) < 0.15
+    return (
+        passes if ordered and all(p.stop - p.start >= MIN_POINTS for p in passes) else [slice(None)]
+    )
+
+
+def clean(
+    voltage: Array, current: Array, sign: str | None, compliance: float | None, notes: list[str]
+) -> tuple[Array, Array]:
+    readable = (np.abs(voltage) < OVERFLOW) & (np.abs(current) < OVERFLOW)
+    voltage, current = _keep(readable, voltage, current, "without a valid reading", notes)
+    if compliance and np.mean(np.abs(current) >= 0.999 * compliance) < 0.7:
+        clipped = np.abs(np.abs(current) / compliance - 1) < 2e-3
+        voltage, current = _keep(~clipped, voltage, current, "at the compliance limit", notes)
+    if len(voltage) < MIN_POINTS or np.ptp(voltage) == 0:
+        return voltage, current
+    order = np.argsort(voltage, kind="stable")
+    voltage, current = voltage[order], current[order]
+    third = max(len(voltage) // 3, 1)
+    rising = current[-third:].mean() > current[:third].mean()
+    if sign == "negative" or (sign is None and rising):
+        current = -current
+        notes.append(
+            "The photocurrent is negative in the file; its sign was reversed (--current-sign)."
+        )
+    if (
+        sign is None
+        and voltage[0] < 0
+        and np.interp(0, voltage, current) < -0.02 * np.abs(current).max()
+    ):
+        voltage, current = -voltage[::-1], -current[::-1]
+        notes.append("The device is connected in reverse; the polarity was swapped.")
+    # Past Voc a diode's current only steepens, so a level tail is the instrument's limit.
+    level = np.abs(current - current[-1]) <= 1e-3 * abs(current[-1]) + 1e-4 * np.ptp(current)
+    tail = np.logical_and.accumulate(level[::-1])[::-1]
+    if current[-1] <= 0.005 * current.max() and np.ptp(voltage[tail]) > 0.003 * np.ptp(voltage):
+        return _keep(
+            ~tail, voltage, current, "clipped at the instrument's limit (compliance)", notes
+        )
+    return voltage, current
+
+
+def _keep(
+    wanted: Mask, voltage: Array, current: Array, reason: str, notes: list[str]
+) -> tuple[Array, Array]:
+    if not wanted.all():
+        notes.append(f"Dropped {np.count_nonzero(~wanted)} point(s) {reason}.")
+    return voltage[wanted], current[wanted]

@@ -1,0 +1,1 @@
+"""Datasheets: tables, documents, PAN files and the catalogue."""

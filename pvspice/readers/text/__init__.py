@@ -1,0 +1,1 @@
+"""Bytes to cells, numbers and units. Nothing here knows of solar panels."""

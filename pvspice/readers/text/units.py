@@ -1,0 +1,106 @@
+"""Units, and their factors to A, V, W, °C, W/m² and cm²."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+
+from pvspice.model.errors import InputError
+
+from .numbers import split_quantity, tidy
+
+_PREFIXES = {"": 1.0, "k": 1e3, "m": 1e-3, "u": 1e-6, "n": 1e-9}
+
+
+@dataclass(frozen=True)
+class Unit:
+    """``kind`` is the base unit; a value in it is ``value * factor + offset``."""
+
+    kind: str
+    factor: float = 1.0
+    offset: float = 0.0
+
+    def convert(self, value: float) -> float:
+        # Rounding makes 8210 mA the very same float as 8.21 A.
+        plain = (self.factor, self.offset) == (1.0, 0.0)
+        return value if plain else float(f"{value * self.factor + self.offset:.14g}")
+
+
+_UNITS = {
+    **{
+        prefix + base.lower(): Unit(base, factor)
+        for base in ("A", "V", "W", "A/K", "V/K", "W/K", "A/cm2", "A/V", "ohm")
+        for prefix, factor in _PREFIXES.items()
+    },
+    "a/m2": Unit("A/cm2", 1e-4),
+    "%": Unit("%"),
+    "%/k": Unit("%/K"),
+    "1/k": Unit("%/K", 100),
+    "/k": Unit("%/K", 100),
+    "ppm/k": Unit("%/K", 1e-4),
+    "c": Unit("°C"),
+    "k": Unit("°C", 1.0, -273.15),
+    "°f": Unit("°C", 5 / 9, -160 / 9),
+    "w/m2": Unit("W/m2"),
+    "kw/m2": Unit("W/m2", 1e3),
+    "mw/cm2": Unit("W/m2", 10),
+    "sun": Unit("W/m2", 1e3),
+    "cm2": Unit("cm2"),
+    "mm2": Unit("cm2", 1e-2),
+    "m2": Unit("cm2", 1e4),
+}
+_RESPELLINGS = (
+    (r"[\s^()\[\]]|\bin\b", ""),
+    (r"[µμ]", "u"),
+    (r"ω|ohms", "ohm"),
+    (r"milli", "m"),
+    (r"amp(ere)?s?|adc", "a"),
+    (r"volts?|vdc", "v"),
+    (r"watts?|wp", "w"),
+    (r"pct\.?|percent", "%"),
+    (r"suns", "sun"),
+    (r"kelvin", "k"),
+    (r"[.·*]?(c?m)-2", r"/\g<1>2"),
+    (r"m[^\x00-\x7f]$", "m2"),
+    (r"per", "/"),
+    (r"(?:[^\x00-\x7f]{1,2}|deg(?:rees?)?\.?|(?<=/)o|\?)([ck])$", r"\1"),
+    (r"/c$|[.·*]?[kc]-1$", "/k"),
+)
+
+
+@lru_cache(maxsize=1024)
+def parse_unit(text: str) -> Unit | None:
+    spelling = tidy(text).lower()
+    for pattern, plain in _RESPELLINGS:
+        spelling = re.sub(pattern, plain, spelling)
+    return _UNITS.get(spelling)
+
+
+def split_label(label: str) -> tuple[str, Unit | None]:
+    """Part "Isc (mA)", "U/V", "current_mA" or "Voc in V" into its lower-case words and its unit."""
+    text = tidy(label).strip("#:* ")
+    places = list(re.finditer(r"[(\[]([^()\[\]]*)[)\]]", text))[::-1]
+    for match in places:
+        if unit := parse_unit(match[1]):
+            return f"{text[: match.start()]} {text[match.end() :]}".strip().lower(), unit
+    for match in re.finditer(r"[\s_/,]+(?=\S{1,9}$)", text):
+        if unit := parse_unit(text[match.end() :]):
+            return re.sub(r" in$", "", text[: match.start()].lower()), unit
+    return text.lower(), None
+
+
+def bare_words(text: str) -> str:
+    """Letters and digits only, with one space between words."""
+    return " ".join(re.findall(r"[^\W_]+", text))
+
+
+def parse_quantity(text: str, field: str, decimal: str = "") -> tuple[float, Unit | None]:
+    """A number and its unit, if it has one."""
+    found = split_quantity(text, decimal)
+    unit = parse_unit(found[1]) if found and found[1] else None
+    if found is None or (found[1] and unit is None):
+        raise InputError(
+            f"{field} is {text[:40]!r}, which is not a number with a known unit. Retype it.", field
+        )
+    return found[0], unit

@@ -1,0 +1,80 @@
+"""A self-contained HTML report."""
+
+from __future__ import annotations
+
+import base64
+from collections.abc import Mapping, Sequence
+from html import escape
+
+from pvspice._version import __version__
+from pvspice.model.module import Model
+from pvspice.validation.results import Validation
+
+from .tables import Table, fit_tables, parameter_table, validation_tables, verdict
+
+_STYLE = """
+body { font: 16px/1.5 system-ui, sans-serif; color: #1c2530 }
+body { max-width: 60rem; margin: 2rem auto; padding: 0 1rem }
+h1 { overflow-wrap: anywhere } h2 { font-size: 1.05rem; margin: 2rem 0 .5rem }
+.verdict { padding: .75rem 1rem; border-radius: 6px; background: #fdecea; font-weight: 600 }
+.verdict.pass { background: #e3f4e8 }
+.scroll, pre { overflow-x: auto } pre { background: #f3f5f7; padding: 1rem; font-size: .8rem }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums }
+th, td { padding: .25rem .8rem; border-bottom: 1px solid #dde2e7 }
+th, td { text-align: right; white-space: nowrap }
+th:first-child, td:first-child { text-align: left; padding-left: 0 }
+img { max-width: 100%; margin-top: 1.5rem } footer { color: #5a6673; margin-top: 2rem }
+"""
+
+
+def to_html(
+    model: Model,
+    validation: Validation | None,
+    why_not: str,
+    netlist: str,
+    plots: Mapping[str, bytes],
+) -> str:
+    """``plots`` are PNGs by their description; ``why_not`` explains a missing validation."""
+    outcome = verdict(validation) if validation else f"NOT VALIDATED: {why_not}"
+    tables = validation_tables(validation, model.rated) if validation else []
+    look = "pass" if validation and validation.passed else "fail"
+    parts = [
+        '<!doctype html><html lang="en"><head><meta charset="utf-8">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f"<title>{escape(model.name)}: pvspice report</title><style>{_STYLE}</style></head><body>",
+        f"<h1>{escape(model.name)}</h1>",
+        f'<p class="verdict {look}">{escape(outcome)}</p>',
+        *map(_table, tables[:1]),
+        *(
+            (
+                f'<img alt="{escape(alt)}" '
+                f'src="data:image/png;base64,{base64.b64encode(png).decode()}">'
+            )
+            for alt, png in plots.items()
+        ),
+        *map(_table, [parameter_table(model), *fit_tables(model), *tables[1:]]),
+        _list("Warnings", model.warnings),
+        _list(
+            "Assumptions and notes", [*model.assumptions, *(validation.notes if validation else ())]
+        ),
+        f"<h2>Netlist</h2><pre>{escape(netlist)}</pre>",
+        (
+            f"<footer>Written by pvspice {__version__}. A result in brackets informs, and does "
+            "not decide the verdict.</footer>"
+        ),
+        "</body></html>\n",
+    ]
+    return "\n".join(parts)
+
+
+def _table(table: Table) -> str:
+    def row(tag: str, cells: Sequence[str]) -> str:
+        return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+    body = row("th", table.header) + "".join(row("td", cells) for cells in table.rows)
+    return f'<h2>{escape(table.title)}</h2><div class="scroll"><table>{body}</table></div>'
+
+
+def _list(title: str, items: Sequence[str]) -> str:
+    body = "".join(f"<li>{escape(item)}</li>" for item in items)
+    return f"<h2>{title}</h2><ul>{body}</ul>" if items else ""

@@ -1,0 +1,199 @@
+"""Results as tables of text, for the terminal, the HTML report and the page alike."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from pvspice.model.diode import QUANTITIES, UNITS
+from pvspice.model.module import Model
+from pvspice.validation.results import Comparison, Validation
+
+_CORNER_LABELS = {
+    "highest_voc": ("Highest Voc", "V"),
+    "highest_isc": ("Highest Isc", "A"),
+    "lowest_vmp": ("MPP window, lowest", "V"),
+    "highest_vmp": ("MPP window, highest", "V"),
+    "highest_pmp": ("Highest Pmp", "W"),
+}
+_PARAMETER_UNITS = {
+    "photocurrent": "A",
+    "saturation_current": "A",
+    "resistance_series": "ohm",
+    "resistance_shunt": "ohm",
+    "ideality": "per cell",
+    "cells_in_series": "",
+}
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+    def text(self) -> str:
+        """The first column is set left, and the others right."""
+        lines = [self.header, *self.rows]
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        padded = (
+            [first.ljust(widths[0]), *(c.rjust(w) for c, w in zip(rest, widths[1:], strict=True))]
+            for first, *rest in lines
+        )
+        return "\n".join([self.title, *("  " + "  ".join(cells).rstrip() for cells in padded)])
+
+
+def percent(error_pct: float) -> str:
+    return f"{error_pct:+.3f} %" if abs(error_pct) >= 5e-4 else "0.000 %"
+
+
+def parameter_table(model: Model) -> Table:
+    errors = model.diagnostics.get("standard_errors")
+    rows = []
+    for key, unit in _PARAMETER_UNITS.items():
+        rows.append([f"{key} ({unit})" if unit else key, f"{getattr(model.parameters, key):.6g}"])
+        if isinstance(errors, dict):
+            rows[-1].append(_optional(errors.get(key), "{:.2g}"))
+    title = (
+        f"Parameters of one module at {model.reference_irradiance:g} W/m², "
+        f"{model.reference_temperature:g} °C (method {model.method})"
+    )
+    return Table(title, ["", "value", "standard error"][: len(rows[0])], rows)
+
+
+def fit_tables(model: Model) -> list[Table]:
+    """What the method itself reports: the errors of a fit, or the residuals of its equations."""
+    tables = []
+    if curves := model.diagnostics.get("curves"):
+        rows = [[one["name"], str(one["points"]), *_curve_errors(one)] for one in curves]
+        tables.append(Table("Fit", ["curve", "points", *_CURVE_HEADER], rows))
+    if residuals := model.diagnostics.get("residuals"):
+        rows = [[name, f"{abs(value):.1e}"] for name, value in residuals.items()]
+        tables.append(Table("Residuals of the method's equations", ["", "size"], rows))
+    return tables
+
+
+def validation_tables(validation: Validation, rated: bool = True) -> list[Table]:
+    """The verdict's table first, then whichever of the others have rows."""
+    tables = [_reference(validation, validation.reference, rated)] if validation.reference else []
+    tables += [
+        _measured(validation),
+        _equations(validation.equations),
+        _rows("Fit: datasheet values that shaped the model", validation.fitted),
+        _rows("Prediction: datasheet values that the model did not use", validation.predicted),
+        corner_table(validation),
+        _maxima(validation),
+    ]
+    return [table for table in tables if table.rows]
+
+
+def corner_table(validation: Validation) -> Table:
+    rows = []
+    for key, extreme in validation.corners.items():
+        label, unit = _CORNER_LABELS[key]
+        rows.append(
+            [
+                label,
+                f"{extreme.value:.5g} {unit}",
+                f"{extreme.irradiance:.4g}",
+                f"{extreme.tcell:g}",
+            ]
+        )
+    return Table("Design corners", ["", "simulated", "W/m²", "cell °C"], rows)
+
+
+def verdict(validation: Validation) -> str:
+    if validation.passed:
+        return f"PASS: within tolerance in {validation.simulator}."
+    failures = validation.failures()
+    more = f", and {len(failures) - 1} more" if len(failures) > 1 else ""
+    return f"FAIL in {validation.simulator}: {failures[0]}{more}."
+
+
+def _outcome(passed: bool, binding: bool = True) -> str:
+    if binding:
+        return "pass" if passed else "FAIL"
+    return "(within)" if passed else "(outside)"
+
+
+def _reference(validation: Validation, point: Comparison, rated: bool) -> Table:
+    rows = [
+        [
+            f"{q.title()} ({UNITS[q]})",
+            f"{c.expected:.6g}",
+            f"{c.simulated:.6g}",
+            percent(c.error_pct),
+            _outcome(c.passed),
+        ]
+        for q, c in point.checks.items()
+    ]
+    title = (
+        f"{validation.subckt} in {validation.simulator} at {point.irradiance:g} W/m², "
+        f"{point.tcell:g} °C"
+    )
+    return Table(
+        title, ["", "datasheet" if rated else "fitted", "simulated", "error", "verdict"], rows
+    )
+
+
+def _equations(points: Sequence[Comparison]) -> Table:
+    shown = [point for point in points if not point.passed]
+    if points and not shown:
+        shown = [max(points, key=lambda point: abs(point.worst_error_pct))]
+    rows = [
+        [
+            p.label,
+            f"{p.irradiance:.4g}",
+            f"{p.tcell:g}",
+            percent(p.worst_error_pct),
+            _outcome(p.passed),
+        ]
+        for p in shown
+    ]
+    title = f"Netlist against pvspice's equations: worst of {len(points)} conditions"
+    return Table(title, ["", "W/m²", "cell °C", "error", "verdict"], rows)
+
+
+def _rows(title: str, points: Sequence[Comparison]) -> Table:
+    present = [q for q in QUANTITIES if any(q in point.checks for point in points)]
+    rows = [
+        [
+            point.label,
+            f"{point.irradiance:g}",
+            f"{point.tcell:g}",
+            *(percent(point.checks[q].error_pct) if q in point.checks else "" for q in present),
+            _outcome(point.passed, point.binding),
+        ]
+        for point in points
+    ]
+    return Table(title, ["", "W/m²", "cell °C", *map(str.title, present), "tolerance"], rows)
+
+
+_CURVE_HEADER = ("RMSE (A)", "RMSE/Isc 0..Voc", "near the MPP")
+
+
+def _curve_errors(error: dict[str, float | None]) -> list[str]:
+    shares = (error["rmse_over_isc"], error["rmse_over_isc_near_mpp"])
+    return [_optional(error["rmse"], "{:.6e}"), *(_optional(share, "{:.3e}") for share in shares)]
+
+
+def _optional(value: float | None, pattern: str) -> str:
+    return "-" if value is None else pattern.format(value)
+
+
+def _measured(validation: Validation) -> Table:
+    rows = [
+        [c.curve.name, *_curve_errors(vars(c.error)), _outcome(c.passed, c.binding)]
+        for c in validation.curves
+    ]
+    return Table("Netlist against the measured points", ["curve", *_CURVE_HEADER, "verdict"], rows)
+
+
+def _maxima(validation: Validation) -> Table:
+    peaks = validation.maxima if len(validation.maxima) > 1 else ()
+    best = max((v * i for v, i in peaks), default=0.0)
+    rows = [
+        ["global" if v * i == best else "local", f"{v:.5g}", f"{i:.5g}", f"{v * i:.5g}"]
+        for v, i in peaks
+    ]
+    return Table("Power maxima as installed", ["", "V", "A", "W"], rows)

@@ -1,1 +1,0 @@
-"""ngspice through PySpice. Nothing outside this package imports either."""

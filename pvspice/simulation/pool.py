@@ -1,0 +1,167 @@
+"""Worker processes for ngspice: started on demand, reused, and replaced after any failure."""
+
+from __future__ import annotations
+
+import atexit
+import contextlib
+import os
+import pickle
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pvspice.model.errors import SimulatorError, SimulatorMissingError
+
+from .library import INSTALL_ADVICE, candidates
+
+DEFAULT_TIMEOUT = 30.0
+_START_TIMEOUT = 60.0
+_SCRIPT = Path(__file__).with_name("worker.py")
+
+
+@dataclass(frozen=True)
+class Simulator:
+    """The ngspice that was found."""
+
+    library: str
+    version: str
+
+
+class Worker:
+    def __init__(self, libraries: list[str]) -> None:
+        self.libraries = libraries
+        self._simulator: Simulator | None = None
+        self._timed_out = False
+        self._process = subprocess.Popen(
+            [sys.executable, str(_SCRIPT), *libraries],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            cwd=_SCRIPT.parent,  # ngspice runs the commands in any .spiceinit where it starts
+            env={**os.environ, "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
+        )
+
+    @property
+    def alive(self) -> bool:
+        return self._process.poll() is None
+
+    def simulator(self) -> Simulator:
+        """Wait until the library is loaded."""
+        if self._simulator is None:
+            greeting = self._exchange(None, _START_TIMEOUT)
+            if isinstance(greeting, str):
+                raise SimulatorMissingError(f"ngspice was not found ({greeting}). {INSTALL_ADVICE}")
+            self._simulator = Simulator(*greeting)
+        return self._simulator
+
+    def ask(self, request: object, timeout: float) -> Any:
+        self.simulator()
+        return self._exchange(request, timeout)
+
+    def stop(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        for pipe in (self._process.stdin, self._process.stdout):
+            with contextlib.suppress(OSError):
+                if pipe:
+                    pipe.close()
+
+    def _expire(self) -> None:
+        self._timed_out = True
+        self._process.kill()
+
+    def _exchange(self, request: object, timeout: float) -> Any:
+        assert self._process.stdin and self._process.stdout
+        timer = threading.Timer(timeout, self._expire)
+        timer.daemon = True
+        timer.start()
+        try:
+            if request is not None:
+                pickle.dump(request, self._process.stdin)
+                self._process.stdin.flush()
+            return pickle.load(self._process.stdout)
+        except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+            if self._timed_out:
+                message = (
+                    f"ngspice did not finish within {timeout:g} s and was stopped (--timeout)."
+                )
+                raise SimulatorError(message) from None
+            raise SimulatorError(
+                "ngspice crashed. Check the netlist, or run `pvspice doctor`."
+            ) from None
+        finally:
+            timer.cancel()
+
+
+class Pool:
+    """Safe to share between threads: each holds a worker of its own while it simulates."""
+
+    def __init__(self) -> None:
+        self.seconds_in_ngspice = 0.0
+        self.forget()
+
+    def forget(self) -> None:
+        """Start afresh; a forked child must not talk to its parent's workers."""
+        self._lock = threading.Lock()
+        self._idle: list[Worker] = []
+        self._all: set[Worker] = set()
+
+    def warm_up(self) -> None:
+        """Start a worker now, so that it loads while the caller does something else."""
+        self._give_back(self._take())
+
+    @contextlib.contextmanager
+    def worker(self) -> Iterator[Worker]:
+        worker = self._take()
+        try:
+            yield worker
+        except BaseException:
+            self._discard(worker)
+            raise
+        self._give_back(worker)
+
+    def count_time(self, seconds: float) -> None:
+        with self._lock:
+            self.seconds_in_ngspice += seconds
+
+    def close(self) -> None:
+        for worker in list(self._all):
+            self._discard(worker)
+
+    def _take(self) -> Worker:
+        libraries = candidates()
+        while True:
+            with self._lock:
+                if not self._idle:
+                    worker = Worker(libraries)
+                    self._all.add(worker)
+                    return worker
+                worker = self._idle.pop()
+            if worker.alive and worker.libraries == libraries:
+                return worker
+            self._discard(worker)
+
+    def _give_back(self, worker: Worker) -> None:
+        with self._lock:
+            self._idle.append(worker)
+
+    def _discard(self, worker: Worker) -> None:
+        with self._lock:
+            self._all.discard(worker)
+        worker.stop()
+
+
+POOL = Pool()
+atexit.register(POOL.close)
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=POOL.forget)
+
+
+def find_simulator() -> Simulator:
+    """Load ngspice, or raise ``SimulatorMissingError`` with advice on installing it."""
+    with POOL.worker() as worker:
+        return worker.simulator()

@@ -1,0 +1,126 @@
+"""DC sweeps of many subcircuit instances in one deck.
+
+ngspice sweeps a step counter. Each instance's terminal voltage is a weighted sum of two shapes
+that follow the counter, so every instance has a voltage range of its own.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from pvspice.model.errors import ConvergenceError
+from pvspice.model.numerics import Array
+
+from .netlist import Netlist, Subcircuit
+from .pool import DEFAULT_TIMEOUT
+from .run import Job, run
+
+# The first is for accuracy. The second is for netlists whose own rounding noise exceeds it.
+RELATIVE_TOLERANCES = (1e-8, 1e-6)
+_LINES_PER_DECK = 400
+
+
+@dataclass(frozen=True)
+class Host:
+    """The temperatures, in °C, of the deck that the subcircuit is placed in."""
+
+    temperature: float = 27.0
+    tnom: float = 27.0
+
+
+HOSTILE_HOST = Host(100.0, 50.0)
+
+
+@dataclass(frozen=True)
+class Probe:
+    """One instance. A setting that the subcircuit does not take is left out."""
+
+    subcircuit: Subcircuit
+    settings: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Shapes:
+    """Two piecewise-linear functions of the step, given at ``steps``."""
+
+    steps: Sequence[int]
+    first: Sequence[float]
+    second: Sequence[float]
+
+    def voltages(self, weights: Array) -> Array:
+        every = np.arange(self.steps[-1] + 1)
+        shapes = [np.interp(every, self.steps, shape) for shape in (self.first, self.second)]
+        return np.asarray(weights @ np.array(shapes))
+
+
+def sweep_job(
+    definitions: str,
+    probes: Sequence[Probe],
+    shapes: Shapes,
+    weights: Array,
+    host: Host,
+    smallest_current: float,
+    mode: str = "",
+    reltol: float = RELATIVE_TOLERANCES[0],
+) -> Job:
+    """A deck whose vectors are the probes' currents. ``weights`` has two columns."""
+    lines = ["pvspice sweep", definitions, "Vpvs pvs_step 0 0"]
+    for name, shape in (("pvs_a", shapes.first), ("pvs_b", shapes.second)):
+        knots = ",".join(
+            f"{step},{value!r}" for step, value in zip(shapes.steps, shape, strict=True)
+        )
+        lines.append(f"B{name} {name} 0 V=pwl(V(pvs_step),{knots})")
+    for index, (probe, (first, second)) in enumerate(zip(probes, weights.tolist(), strict=True)):
+        part, node = probe.subcircuit, f"pvs{index}"
+        lines += [f"V{node}{pin} {node}{pin} 0 {probe.settings[pin]!r}" for pin in part.pins[2:]]
+        pins = "".join(f" {node}{pin}" for pin in part.pins[2:])
+        values = "".join(f" {k}={v!r}" for k, v in probe.settings.items() if k in part.parameters)
+        parameters = f" params:{values}" if values else ""
+        lines += [
+            f"X{node} {node} 0{pins} {part.name}{parameters}",
+            f"E{node}a {node} {node}m pvs_a 0 {first!r}",
+            f"E{node}b {node}m 0 pvs_b 0 {second!r}",
+        ]
+    vectors = [f"epvs{index}a#branch" for index in range(len(probes))]
+    lines += [
+        f".temp {host.temperature!r}",
+        f".options tnom={host.tnom!r} reltol={reltol} vntol={reltol:g} itl1=500 itl2=200"
+        f" abstol={reltol * smallest_current:.3g} gmin={min(1e-12, 1e-10 * smallest_current):.3g}",
+        f".dc Vpvs 0 {shapes.steps[-1]} 1",
+        ".end",
+    ]
+    return Job("\n".join(lines), vectors, mode, shapes.steps[-1] + 1)
+
+
+@dataclass(frozen=True)
+class Sweeper:
+    """Linear sweeps of one netlist. ``smallest_current`` in A sets the absolute tolerances."""
+
+    netlist: Netlist
+    host: Host
+    smallest_current: float
+    timeout: float = DEFAULT_TIMEOUT
+
+    def sweep(self, probes: Sequence[Probe], ranges: Array, points: int) -> tuple[Array, Array]:
+        """Voltages and currents, one row a probe, from each range's first column to its second."""
+        shapes = Shapes((0, points - 1), (1.0, 0.0), (0.0, 1.0))
+
+        # Big circuits get a deck each: in one, the hardest instance sets everybody's pace.
+        share = max(_LINES_PER_DECK // (self.netlist.text.count("\n") + 1), 1)
+        parts = [slice(start, start + share) for start in range(0, len(probes), share)]
+
+        def attempt(reltol: float) -> Array:
+            setup = (self.host, self.smallest_current, self.netlist.mode, reltol)
+            jobs = (
+                sweep_job(self.netlist.text, probes[p], shapes, ranges[p], *setup) for p in parts
+            )
+            return np.vstack([run([job], self.timeout)[0] for job in jobs])
+
+        try:
+            currents = attempt(RELATIVE_TOLERANCES[0])
+        except ConvergenceError:
+            currents = attempt(RELATIVE_TOLERANCES[1])
+        return shapes.voltages(ranges), currents
