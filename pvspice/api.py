@@ -10,8 +10,9 @@ from .extraction.datasheets.pipeline import METHODS, extract, extract_many
 from .files import write_files
 from .jobs.batch import BatchResult, batch
 from .jobs.bench import BENCHES, BenchResult, bench
-from .jobs.build import Build, build
+from .jobs.build import Build, build, run
 from .jobs.compare import compare
+from .jobs.request import Request
 from .jobs.resolve import to_model
 from .model.curve import Curve
 from .model.datasheet import Datasheet, Row
@@ -70,6 +71,7 @@ __all__ = [
     "NetlistError",
     "Parameters",
     "PvspiceError",
+    "Request",
     "Row",
     "SimulatorError",
     "SimulatorMissingError",
@@ -92,6 +94,7 @@ __all__ = [
     "read_model",
     "read_rows",
     "read_table",
+    "run",
     "search",
     "to_curve_csv",
     "to_junit",

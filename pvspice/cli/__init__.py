@@ -13,7 +13,7 @@ from importlib import import_module
 from pvspice.model.errors import PvspiceError
 
 from .console import Console
-from .parser import parse
+from .parser import SIMULATING, command_in, parse
 
 _INTERRUPTED = 130
 
@@ -24,11 +24,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     console = Console("--json" in words)
     _prepare_process()
     try:
-        options = parse(words)
-        if options.simulates:  # ngspice loads in its own process while this one imports NumPy
+        if command_in(words) in SIMULATING:  # ngspice loads while this process imports NumPy
             from pvspice.simulation.pool import POOL
 
             POOL.warm_up()
+        options = parse(words)
         module, function = options.handler
         status: int = getattr(import_module(f"{__name__}.{module}"), function)(options, console)
         sys.stdout.flush()

@@ -20,21 +20,14 @@ from pvspice.reports.tables import Table, validation_tables, verdict
 from pvspice.validation.checker import validate
 
 from .console import Console, listing, not_simulated
-from .inputs import Inputs
 
 
 def run_validate(options: Namespace, console: Console) -> int:
-    inputs = Inputs(options, console)
-    netlist = inputs.upload(options.netlist).text(MAX_FILE_BYTES)
-    model = inputs.model()
+    task = console.task(options)
+    netlist = task.upload(options.netlist).text(MAX_FILE_BYTES)
+    model = task.model()
     validation = validate(
-        netlist,
-        model,
-        subckt=options.subckt,
-        tolerance=inputs.tolerance(),
-        corners=inputs.corners(),
-        dialect=options.dialect,
-        timeout=options.timeout,
+        netlist, model, subckt=options.subckt, dialect=options.dialect, **task.checks()
     )
     summary = {
         "name": model.name,
@@ -43,7 +36,7 @@ def run_validate(options: Namespace, console: Console) -> int:
         "validation": validation_summary(validation),
     }
     files = {options.output: report_json(summary), options.junit: to_junit(validation)}
-    paths = write_files("", {path: text for path, text in files.items() if path}, inputs.files)
+    paths = write_files("", {path: text for path, text in files.items() if path}, task.files)
     paragraphs = [table.text() for table in validation_tables(validation, model.rated)]
     paragraphs += [listing("Notes", validation.notes), listing("Files", paths), verdict(validation)]
     console.finish({**summary, "files": paths}, paragraphs)
@@ -53,11 +46,11 @@ def run_validate(options: Namespace, console: Console) -> int:
 def run_batch(options: Namespace, console: Console) -> int:
     from tqdm import tqdm
 
-    inputs = Inputs(options, console)
+    task = console.task(options)
     path, words = options.table, ""
     if path.lower().startswith(PREFIX):
         path, words = options.catalogue or str(cec_library()), path[len(PREFIX) :]
-    upload = inputs.upload(path)
+    upload = task.upload(path)
     matches = search_entries(words, options.catalogue) if words else None
     if matches == []:
         raise InputError(
@@ -66,6 +59,7 @@ def run_batch(options: Namespace, console: Console) -> int:
     # Lines are counted, not rows: the total is a close guess that costs no second reading.
     lines = None if upload.is_workbook else max(upload.data.count(b"\n") - 1, 1)
     total = len(matches) if matches else lines
+    has_range = options.tcell_range or options.irradiance_range
     with tqdm(
         total=total, unit=" modules", file=sys.stderr, mininterval=0.2 if sys.stderr.isatty() else 5
     ) as bar:
@@ -75,14 +69,14 @@ def run_batch(options: Namespace, console: Console) -> int:
             options.output,
             method=options.method or "auto",
             law=options.law or "datasheet",
-            tolerance=inputs.tolerance(),
-            corners=inputs.corners(),
+            tolerance=task.tolerance(),
+            corners=task.corners() if options.corners or has_range else None,
             live=options.live,
             junit=options.junit,
             jobs=options.jobs,
             progress=bar.update,
-            protect=inputs.files,
-            **inputs.overrides(),
+            protect=task.files,
+            **task.overrides(),
         )
         bar.total = bar.n
     tally = ", ".join(f"{count} {status}" for status, count in result.counts.items())
@@ -99,14 +93,14 @@ def run_batch(options: Namespace, console: Console) -> int:
 
 
 def run_compare(options: Namespace, console: Console) -> int:
-    inputs = Inputs(options, console)
-    source, curves = inputs.source()
+    task = console.task(options)
+    source, curves = task.source()
     law = options.law or "datasheet"
     result = compare(
-        source, curves, law=law, tolerance=inputs.tolerance(), **inputs.fit_options(source)
+        source, curves, law=law, tolerance=task.tolerance(), **task.fit_options(source)
     )
     target = Path(options.output, f"{subckt_name(result.datasheet.name)}_compare.png")
-    paths = [write_file(target, result.plot(), inputs.files)]
+    paths = [write_file(target, result.plot(), task.files)]
     paragraphs = [
         result.table().text(),
         listing("Left out", (f"{method}: {reason}" for method, reason in result.left_out.items())),
@@ -118,10 +112,10 @@ def run_compare(options: Namespace, console: Console) -> int:
 
 
 def run_bench(options: Namespace, console: Console) -> int:
-    inputs = Inputs(options, console)
-    model = inputs.model()
+    task = console.task(options)
+    model = task.model()
     result = bench(options.bench, model)
-    paths = write_files(options.output, result.files, inputs.files)
+    paths = write_files(options.output, result.files, task.files)
     rows = [[name, f"{value:.5g}"] for name, value in result.figures.items()]
     table = (
         Table(f"{model.name}: {options.bench} bench", ["", "ngspice"], rows).text() if rows else ""

@@ -5,10 +5,14 @@ from __future__ import annotations
 import json
 import re
 import sys
+from argparse import Namespace
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pvspice.model.errors import PvspiceError, SimulatorError
+
+if TYPE_CHECKING:
+    from pvspice.jobs.task import Task
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")  # a name must not drive the terminal
 
@@ -18,11 +22,22 @@ class Console:
         self.as_json = as_json
         self._warnings: list[str] = []
         self.write: Callable[..., None] = print  # a progress bar puts its own here
+        self.spell: Callable[[str], str] = str  # gives options the names that were typed
+
+    def task(self, options: Namespace) -> Task:
+        """The request that the flags make, ready to be carried out."""
+        from pvspice.jobs.options import respell
+        from pvspice.jobs.task import Task
+
+        from .flags import request_from, typed_flags
+
+        self.spell = lambda message: respell(message, typed_flags(options))
+        return Task(request_from(options), self.note, self.warn)
 
     def warn(self, message: str) -> None:
         if message not in self._warnings:
             self._warnings.append(message)
-            self.write(f"warning: {_printable(message)}", file=sys.stderr)
+            self.write(f"warning: {_printable(self.spell(message))}", file=sys.stderr)
 
     def note(self, message: str) -> None:
         """A remark on how a file was read."""
@@ -41,17 +56,10 @@ class Console:
             print(_printable("\n\n".join(filter(None, paragraphs))))
 
     def fail(self, error: PvspiceError) -> None:
-        print(f"pvspice: error: {_printable(str(error))}", file=sys.stderr)
+        message = self.spell(error.message)
+        print(f"pvspice: error: {_printable(message)}", file=sys.stderr)
         if self.as_json:
-            print(
-                json.dumps(
-                    {
-                        "error": str(error),
-                        "field": getattr(error, "field", None),
-                        "warnings": self._warnings,
-                    }
-                )
-            )
+            print(json.dumps({"error": message, "field": error.field, "warnings": self._warnings}))
 
 
 def listing(title: str, items: Iterable[object]) -> str:

@@ -7,18 +7,19 @@ from argparse import Namespace
 from pvspice.exporters.model_file import to_curve_csv
 from pvspice.extraction.curves.fitting import translate
 from pvspice.files import write_file
+from pvspice.jobs.syntax import numbers
+from pvspice.jobs.task import Task
 from pvspice.model.curve import Curve
 from pvspice.model.errors import InputError
 from pvspice.readers.pictures.axes import Axis, Calibration
 from pvspice.readers.pictures.tracer import trace
 
 from .console import Console, listing
-from .inputs import Inputs, numbers
 
 
 def run_translate(options: Namespace, console: Console) -> int:
-    inputs = Inputs(options, console)
-    curves = inputs.curves(options.curve)
+    task = console.task(options)
+    curves = task.curves(options.curve)
     if len(curves) > 1:
         raise InputError(f"The file has {len(curves)} curves; choose one with --sweep.", "sweep")
     if curves[0].irradiance is None:
@@ -31,24 +32,23 @@ def run_translate(options: Namespace, console: Console) -> int:
         options.to_temperature,
         resistance_series=options.resistance_series,
         kappa=options.kappa,
-        **inputs.fit_options(curves),
+        **task.fit_options(curves),
     )
-    return _show(moved, inputs, console)
+    return _show(moved, options.output, task, console)
 
 
 def run_trace(options: Namespace, console: Console) -> int:
-    inputs = Inputs(options, console)
-    axes = (
-        Axis(*numbers(inputs.get(f"{name}_axis").replace("=", ","), f"{name}-axis", 4))
-        for name in "xy"
-    )
+    task = console.task(options)
+    x_axis = Axis(*numbers(options.x_axis.replace("=", ","), "x_axis", 4))
+    y_axis = Axis(*numbers(options.y_axis.replace("=", ","), "y_axis", 4))
     x, y = numbers(options.at, "at", 2)
-    return _show(trace(inputs.upload(options.image), Calibration(*axes), (x, y)), inputs, console)
+    curve = trace(task.upload(options.image), Calibration(x_axis, y_axis), (x, y))
+    return _show(curve, options.output, task, console)
 
 
-def _show(curve: Curve, inputs: Inputs, console: Console) -> int:
-    text, output = to_curve_csv(curve), inputs.get("output")
-    paths = [write_file(output, text, inputs.files)] if output else []
+def _show(curve: Curve, output: str | None, task: Task, console: Console) -> int:
+    text = to_curve_csv(curve)
+    paths = [write_file(output, text, task.files)] if output else []
     for note in curve.notes:
         console.note(note)
     summary = {

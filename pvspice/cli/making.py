@@ -8,28 +8,18 @@ from pvspice.exporters.model_file import to_model_json
 from pvspice.exporters.spice.subcircuit import usage
 from pvspice.exporters.targets import export, export_warnings
 from pvspice.files import write_file, write_files
-from pvspice.jobs.build import build
+from pvspice.jobs.build import build_task
 from pvspice.reports.document import model_summary
 from pvspice.reports.tables import fit_tables, parameter_table, validation_tables, verdict
 
 from .console import Console, listing, not_simulated
-from .inputs import Inputs
 
 
 def run_build(options: Namespace, console: Console) -> int:
-    inputs = Inputs(options, console)
-    model = inputs.model()
-    result = build(
-        model,
-        None,
-        to=options.to,
-        tolerance=inputs.tolerance(),
-        corners=inputs.corners(),
-        plots=not options.no_plots,
-        timeout=options.timeout,
-        **inputs.condition(model),
-    )
-    paths = result.write(options.output, inputs.files)
+    task = console.task(options)
+    result = build_task(task, plots=not options.no_plots)
+    model = result.model
+    paths = result.write(options.output, task.files)
     validation = result.validation
     tables = validation_tables(validation, model.rated) if validation else []
     tables[1:1] = [parameter_table(model), *(fit_tables(model) if not model.curves else ())]
@@ -46,11 +36,9 @@ def run_build(options: Namespace, console: Console) -> int:
 
 
 def run_extract(options: Namespace, console: Console) -> int:
-    inputs = Inputs(options, console)
-    model = inputs.model()
-    paths = (
-        [write_file(options.output, to_model_json(model), inputs.files)] if options.output else []
-    )
+    task = console.task(options)
+    model = task.model()
+    paths = [write_file(options.output, to_model_json(model), task.files)] if options.output else []
     paragraphs = [
         *(table.text() for table in (parameter_table(model), *fit_tables(model))),
         listing("Read and assumed" if model.curves else "Assumed", model.assumptions),
@@ -64,11 +52,11 @@ run_fit = run_extract  # the two differ only in their arguments
 
 
 def run_export(options: Namespace, console: Console) -> int:
-    inputs = Inputs(options, console)
-    model = inputs.model()
-    files = export(model, options.to, **inputs.condition(model))
-    paths = write_files(options.output, files, inputs.files)
-    for warning in export_warnings(model, options.to):
+    task = console.task(options)
+    model = task.model()
+    files = export(model, task.request.to, **task.condition(model))
+    paths = write_files(options.output, files, task.files)
+    for warning in export_warnings(model, task.request.to):
         console.warn(warning)
     paragraphs = [
         listing("Assumed", model.assumptions),

@@ -40,9 +40,9 @@ def run_search(options: Namespace, console: Console) -> int:
     ]
     paragraphs = [f'No module matches "{words}". Try fewer or shorter words.']
     if shown:
-        title = f"{len(found)} found" + f"; the first {len(shown)} (--limit)" * (
-            len(shown) < len(found)
-        )
+        title = f"{len(found)} found"
+        if len(shown) < len(found):
+            title += f"; the first {len(shown)} (--limit)"
         header = ["name", "Pmp", "Isc", "Voc", "Imp", "Vmp", "technology"]
         paragraphs = [
             Table(title, header, rows).text(),
@@ -60,7 +60,7 @@ def run_doctor(_: Namespace, console: Console) -> int:
     try:
         found["catalogue"] = str(cec_library())
     except InputError as error:
-        found["catalogue"] = str(error)
+        found["catalogue"] = error.message
     passed = False
     try:
         simulator = find_simulator()
@@ -71,7 +71,7 @@ def run_doctor(_: Namespace, console: Console) -> int:
         result = validate(to_spice(extract(sheet)), sheet, tolerance=0.01)
         found["self-test"], passed = verdict(result), result.passed
     except SimulatorError as error:
-        found["problem"] = str(error)
+        found["problem"] = error.message
     console.finish(
         {**found, "passed": passed},
         ["\n".join(f"{key:<11} {value}" for key, value in found.items())],

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pvspice.exporters.spice.dialects import DIALECTS
 from pvspice.exporters.spice.live import live_subcircuit
@@ -25,6 +25,7 @@ from pvspice.model import bounds
 from pvspice.model.datasheet import Datasheet
 from pvspice.model.diode import QUANTITIES
 from pvspice.model.errors import InputError, PvspiceError, SimulatorMissingError
+from pvspice.model.fields import Overrides, spelled_out
 from pvspice.model.names import UniqueNames
 from pvspice.readers.datasheets.entry import Entry, typed_values
 from pvspice.readers.source import read_table
@@ -36,6 +37,9 @@ from pvspice.validation.bulk import BulkSweep
 from pvspice.validation.checker import validate
 from pvspice.validation.plan import CornerRange
 from pvspice.validation.results import Tolerance, tolerances
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 _CHUNK = 600
 _CORNER_CHUNK = 20
@@ -58,6 +62,7 @@ class BatchResult:
         return set(self.counts) == {"ok"}
 
 
+@spelled_out(Overrides)
 def batch(
     table: PathLike | Upload | Iterable[Datasheet | Entry],
     folder: PathLike,
@@ -71,7 +76,7 @@ def batch(
     jobs: int | None = None,
     progress: Callable[[int], object] | None = None,
     protect: Iterable[PathLike] = (),
-    **overrides: Any,
+    **overrides: Unpack[Overrides],
 ) -> BatchResult:
     """Write ``modules.lib`` and ``results.csv``. A bad row costs only that row.
 
@@ -165,12 +170,12 @@ class _Runner:
                 sheets.append(entry.datasheet(self.overrides))
                 readable.append(outcome)
             except InputError as error:
-                outcome.status, outcome.message = "refused", str(error)
+                outcome.status, outcome.message = "refused", error.message
         for outcome, model in zip(
             readable, extract_many(sheets, self.method, law=self.law), strict=True
         ):
             if isinstance(model, InputError):
-                outcome.status, outcome.message = "refused", str(model)
+                outcome.status, outcome.message = "refused", model.message
             else:
                 outcome.model, outcome.subckt = model, names.take(model.name)
         return outcomes
@@ -196,7 +201,7 @@ class _Runner:
             if not self.why_not:
                 check()
         except SimulatorMissingError as error:
-            self.why_not = str(error)
+            self.why_not = error.message
 
     def _check_reference(self, outcomes: list[Outcome], sweep: BulkSweep) -> None:
         limits = [self.limits[quantity] for quantity in QUANTITIES]
@@ -224,7 +229,7 @@ class _Runner:
             except SimulatorMissingError:
                 raise
             except PvspiceError as error:
-                outcome.status, outcome.message = "failed", str(error)
+                outcome.status, outcome.message = "failed", error.message
                 continue
             assert result.reference
             outcome.errors_pct = tuple(

@@ -69,7 +69,7 @@ def bench(name: str, source: Datasheet | Model, timeout: float = 120.0) -> Bench
     try:
         (data,) = run([Job(deck.replace(f".include {_LIBRARY}", library), vectors)], timeout)
     except SimulatorError as error:
-        return BenchResult({}, dict(texts), str(error))
+        return BenchResult({}, dict(texts), error.message)
     figures, picture = reader(f"{model.name[:70]}: {name} bench", data, sizes)
     files: dict[str, str | bytes] = {**texts, file_name.replace(".cir", ".png"): picture}
     return BenchResult({key: float(value) for key, value in figures.items()}, files)

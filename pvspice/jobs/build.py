@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +21,9 @@ from pvspice.validation.checker import DEFAULT_CORNERS, validate
 from pvspice.validation.plan import CornerRange
 from pvspice.validation.results import Tolerance, Validation
 
+from .request import Request
 from .resolve import to_model
+from .task import Task
 
 
 @dataclass(frozen=True)
@@ -75,23 +77,26 @@ def build(
     corners: CornerRange | None = DEFAULT_CORNERS,
     plots: bool = True,
     timeout: float = DEFAULT_TIMEOUT,
-    **condition: float | None,
+    irradiance: float | None = None,
+    tcell: float | None = None,
+    ambient: float | None = None,
 ) -> Build:
     """Make every file of a module, and write them if a ``folder`` is given.
 
-    ``condition`` is as for ``export``. A missing or failing ngspice raises nothing here: the
+    The condition is as for ``export``. A missing or failing ngspice raises nothing here: the
     files are still made, and say that they are not validated.
     """
     model = to_model(source)
     stem = model.subckt
-    files = export(model, ["spice", *target_names(to)], **condition)
+    targets = ["spice", *target_names(to)]
+    files = export(model, targets, irradiance=irradiance, tcell=tcell, ambient=ambient)
     netlist = str(files[f"{stem}.lib"])
     files[f"{stem}.model.json"] = to_model_json(model)
     validation, why_not = None, ""
     try:
         validation = validate(netlist, model, tolerance=tolerance, corners=corners, timeout=timeout)
     except (SimulatorError, NetlistError) as error:
-        why_not = str(error)
+        why_not = error.message
     result = Build(
         model, validation, why_not, files, (*model.warnings, *export_warnings(model, to))
     )
@@ -105,3 +110,18 @@ def build(
     if folder is not None:
         result.write(folder)
     return result
+
+
+def run(request: Request, folder: PathLike | None = None, *, plots: bool = True) -> Build:
+    """Carry out a whole request, as ``pvspice build`` does, and write to ``folder`` if given."""
+    warnings: list[str] = []
+    task = Task(request, warn=warnings.append)
+    result = build_task(task, plots)
+    if folder is not None:
+        result.write(folder, task.files)
+    return replace(result, warnings=(*warnings, *result.warnings))
+
+
+def build_task(task: Task, plots: bool) -> Build:
+    model = task.model()
+    return build(model, to=task.request.to, plots=plots, **task.checks(), **task.condition(model))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pvspice.exporters.spice.subcircuit import to_spice
 from pvspice.extraction.curves.fitting import fit
@@ -12,19 +12,24 @@ from pvspice.extraction.datasheets.pipeline import METHODS, SLOPE_METHODS, extra
 from pvspice.model.curve import Curve
 from pvspice.model.datasheet import Datasheet
 from pvspice.model.errors import InputError
+from pvspice.model.fields import FitOptions, spelled_out
 from pvspice.model.module import Model
 from pvspice.reports.comparison import Contender, MethodComparison
 from pvspice.validation.checker import validate
 from pvspice.validation.results import Tolerance
 
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
+
+@spelled_out(FitOptions)
 def compare(
     source: Datasheet | Model | Sequence[Curve],
     curves: Sequence[Curve] = (),
     *,
     law: str = "datasheet",
     tolerance: Tolerance = 1.0,
-    **fit_options: Any,
+    **fit_options: Unpack[FitOptions],
 ) -> MethodComparison:
     """Extract with each method, and sweep each result in ngspice.
 
@@ -66,7 +71,7 @@ def compare(
         try:
             model = model_by(method)
         except InputError as error:
-            left_out[method] = str(error)
+            left_out[method] = error.message
             continue
         # A free fit is judged against the datasheet too, where the conditions are the same.
         rated_at = (sheet.reference_irradiance, sheet.reference_temperature)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING
 
 from pvspice.extraction.curves.fitting import FIT_METHODS, fit
 from pvspice.extraction.datasheets.pipeline import METHODS, extract
@@ -12,15 +12,20 @@ from pvspice.model import bounds
 from pvspice.model.curve import Curve
 from pvspice.model.datasheet import Datasheet
 from pvspice.model.errors import InputError
+from pvspice.model.fields import FitOptions, spelled_out
 from pvspice.model.module import Model
 
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
+
+@spelled_out(FitOptions)
 def to_model(
     source: Datasheet | Model | Curve | Sequence[Curve],
     method: str | None = None,
     law: str | None = None,
     curves: Sequence[Curve] = (),
-    **fit_options: Any,
+    **fit_options: Unpack[FitOptions],
 ) -> Model:
     """Extract a datasheet, fit curves, or pass a model through.
 
@@ -61,8 +66,8 @@ def to_model(
 
 def _again(model: Model, method: str | None, law: str, curves: Sequence[Curve]) -> Model:
     if model.curves and not model.rated:
-        known = {"name": model.name, "cells_in_series": model.parameters.cells_in_series}
-        return to_model(model.curves, method, law, curves, **known)
+        cells = model.parameters.cells_in_series
+        return to_model(model.curves, method, law, curves, name=model.name, cells_in_series=cells)
     if method is None and model.method in METHODS and not curves:
         method = model.method
     return to_model(model.lit_datasheet("Extraction"), method, law, curves or model.curves)

@@ -2,11 +2,28 @@
 
 from __future__ import annotations
 
+import re
+
+_ARGUMENTS = {"cells": "cells_in_series"}  # where the argument is not named after its flag
+
 
 class PvspiceError(Exception):
     """Base class. The message is written for the user."""
 
     exit_status = 2
+    field: str | None = None
+
+    @property
+    def message(self) -> str:
+        """The text alone. The command and the page respell the options in it for their users."""
+        return super().__str__()
+
+    def __str__(self) -> str:
+        flags = dict.fromkeys(re.findall(r"(?<![\w-])--([a-z][a-z0-9-]*)", self.message))
+        if not flags:
+            return self.message
+        arguments = (_ARGUMENTS.get(flag, flag).replace("-", "_") for flag in flags)
+        return f"{self.message} (In Python: {', '.join(f'{name}=' for name in arguments)}.)"
 
 
 class InputError(PvspiceError, ValueError):

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pvspice.files import PathLike
 from pvspice.model.curve import Curve
 from pvspice.model.datasheet import Datasheet, Row
 from pvspice.model.errors import InputError
+from pvspice.model.fields import Overrides, spelled_out
 from pvspice.model.module import Model
 
 from .curves.sweeps import CurveOptions, NoCurveError, curves_in
@@ -22,20 +23,24 @@ from .datasheets.pan import is_pan, pan_entry
 from .datasheets.table import NoTableError, table_entries
 from .model_file import is_model_document, model_from_document
 from .text.limits import MAX_EXTRA_ROWS
-from .text.upload import Upload
+from .text.upload import Notify, Upload, ignore
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
 
 Source = Datasheet | Model | list[Curve]
 Readable = PathLike | Upload
 _LISTED = 12
 
 
+@spelled_out(Overrides)
 def read(
     source: Readable | None,
     *,
     module: str | None = None,
     catalogue: PathLike | None = None,
     curve_options: CurveOptions | None = None,
-    **overrides: Any,
+    **overrides: Unpack[Overrides],
 ) -> Source:
     """Read a datasheet, model, PAN or curve file, or "cec:NAME".
 
@@ -50,7 +55,7 @@ def read(
     upload = Upload.of(source)
     document: Any = None if is_pan(upload) else load_document(upload)
     if is_model_document(document):
-        return _overridden(model_from_document(document), values, upload)
+        return overridden(model_from_document(document), values, upload.notify)
     try:
         entry = _choose(_entries(upload, document), module, upload.name)
     except NoTableError as no_table:
@@ -64,9 +69,19 @@ def read(
     return sheet if document is None else checked(sheet)
 
 
-def read_datasheet(source: Readable | None, **options: Any) -> Datasheet:
+@spelled_out(Overrides)
+def read_datasheet(
+    source: Readable | None,
+    *,
+    module: str | None = None,
+    catalogue: PathLike | None = None,
+    curve_options: CurveOptions | None = None,
+    **overrides: Unpack[Overrides],
+) -> Datasheet:
     """As ``read``, for a source that is or holds a datasheet."""
-    found = read(source, **options)
+    found = read(
+        source, module=module, catalogue=catalogue, curve_options=curve_options, **overrides
+    )
     if isinstance(found, list):
         raise InputError("This is a measured curve, not a datasheet; use `pvspice fit`.", "source")
     return found.lit_datasheet("This") if isinstance(found, Model) else found
@@ -83,9 +98,24 @@ def read_model(source: Readable) -> Model:
     return model_from_document(document)
 
 
-def read_curves(source: Readable, **options: Any) -> list[Curve]:
-    """Read a measured curve file. ``options`` are the fields of ``CurveOptions``."""
-    return curves_in(Upload.of(source), CurveOptions(**options))
+def read_curves(
+    source: Readable,
+    *,
+    temperature: float | None = None,
+    irradiance: float | None = None,
+    external_resistance: float | None = None,
+    cells_in_series: int | None = None,
+    area: float | None = None,
+    voltage_unit: str | None = None,
+    current_unit: str | None = None,
+    current_sign: str | None = None,
+    columns: tuple[int, int] | None = None,
+    sweep: str | int | None = None,
+) -> list[Curve]:
+    """Read a measured curve file. Units are °C, W/m², ohm and cm²; see ``CurveOptions``."""
+    conditions = (temperature, irradiance, external_resistance, cells_in_series)
+    units = (voltage_unit, current_unit, current_sign)
+    return curves_in(Upload.of(source), CurveOptions(*conditions, area, *units, columns, sweep))
 
 
 def read_table(source: Readable) -> Iterator[Entry]:
@@ -143,14 +173,18 @@ def _entries(upload: Upload, document: Any) -> Iterator[Entry]:
     return document_entries(document, upload)
 
 
-def _overridden(model: Model, values: Mapping[str, Any], upload: Upload) -> Source:
+def overridden(
+    source: Datasheet | Model, values: Mapping[str, Any], notify: Notify = ignore
+) -> Datasheet | Model:
+    """With other values. A model takes a new name, but any other change gives its datasheet."""
     if set(values) <= {"name"}:
-        return replace(model, **values)
-    upload.notify(f"Flags change the datasheet in {upload.name}, so its model is extracted again.")
-    stored = vars(model.lit_datasheet("Changing a value"))
-    return Entry(
-        upload.name, {k: v for k, v in stored.items() if v is not None and k != "pmp"}
-    ).datasheet(values)
+        return replace(source, **values)
+    if isinstance(source, Model):
+        notify("Options change the saved model's datasheet, so it is extracted again.")
+        source = source.lit_datasheet("Changing a value")
+    stored = {key: value for key, value in vars(source).items() if value is not None}
+    stored.pop("pmp", None)
+    return Entry(source.name, stored).datasheet(values)
 
 
 def _choose(found: Iterator[Entry], module: str | None, name: str) -> Entry:

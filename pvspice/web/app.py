@@ -10,6 +10,7 @@ from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from pvspice.model.errors import PvspiceError, SimulatorError
 
+from .form import for_the_page
 from .routes import api
 
 MAX_REQUEST_BYTES = 20_000_000
@@ -54,7 +55,7 @@ def _with_headers(response: Response) -> Response:
 
 def _our_error(error: PvspiceError) -> tuple[dict[str, Any], int]:
     status = 503 if isinstance(error, SimulatorError) else 400
-    return {"error": str(error), "field": getattr(error, "field", None)}, status
+    return {"error": for_the_page(error.message), "field": error.field}, status
 
 
 def _http_error(error: HTTPException) -> tuple[dict[str, Any], int]:

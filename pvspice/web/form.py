@@ -1,22 +1,38 @@
-"""Between the page's form and the API's objects."""
+"""Between the page's form and the request."""
 
 from __future__ import annotations
 
-import shlex
+from dataclasses import replace
 from typing import Any
 
 import pvspice
-from pvspice.cli.flags import DATASHEET_FLAGS
-from pvspice.model.coefficients import COEFFICIENTS
+from pvspice.jobs.options import options_of, respell
+from pvspice.jobs.request import Checks, Request, Targets
+from pvspice.jobs.syntax import COEFFICIENT, NUMBER, QUANTITY
 from pvspice.model.datasheet import NOCT_IRRADIANCE
+from pvspice.model.diode import QUANTITIES
 from pvspice.model.errors import InputError
 from pvspice.model.records import datasheet_document
-from pvspice.readers.datasheets.entry import REQUIRED, Entry
-from pvspice.readers.datasheets.labels import KEYS, NOCT_SUFFIX, recognise
+from pvspice.readers.datasheets.labels import NOCT_SUFFIX
+from pvspice.readers.text.numbers import split_quantity
 from pvspice.readers.text.upload import Upload
 
-_MOST_CURVES = 50
-_LAYOUT_FLAGS = {"series": "--series", "parallel": "--parallel", "bypass_diodes": "--bypass"}
+MOST_CURVES = 500
+_MOST_ROWS = 10_000
+FIELDS = {name: one for name, one in options_of(Request).items() if not one.syntax.is_path}
+_LABELS = {
+    spelling: f"“{one.label}”"
+    for name, one in options_of(Request).items()
+    for spelling in (name, one.flag)
+    if spelling not in ("rows", "curve", "columns")  # these are plain words too
+}
+_LAYOUT_KEYS = {"series": "series", "parallel": "parallel", "bypass_diodes": "bypass"}
+_SINGLE_NUMBERS = (NUMBER, QUANTITY, COEFFICIENT)
+
+
+def for_the_page(message: str) -> str:
+    """A message that names fields, not flags."""
+    return respell(message, _LABELS)
 
 
 class Form:
@@ -34,102 +50,71 @@ class Form:
         return default if value is None else value
 
     def saved_model(self) -> pvspice.Model:
-        return pvspice.read_model(
-            Upload(self.get("model", str, "").encode(errors="replace"), "model.json")
-        )
+        text = self.get("model", str, "")
+        return pvspice.read_model(Upload(text.encode(errors="replace"), "model.json"))
 
-    def source(self) -> tuple[Any, list[pvspice.Curve], dict[str, Any]]:
-        """The source, any curves beside a datasheet, and the options of a fit without one."""
-        entry = Entry("form")
-        for key, text in self.get("values", dict, {}).items():
-            if key in KEYS and (label := recognise(key)):
-                entry.put(label, text)
-        curves = self._records("curves", pvspice.Curve, _MOST_CURVES)
-        if curves and not self.get("anchored", bool):
-            known = {
-                k: v
-                for k, v in entry.values.items()
-                if k in ("name", "cells_in_series", "technology", *COEFFICIENTS)
-            }
-            for value in known.values():
-                if isinstance(value, InputError):
-                    raise value
-            return curves, [], known
-        return entry.datasheet({"rows": self._records("rows", pvspice.Row, 10_000)}), curves, {}
-
-    def model(self) -> pvspice.Model:
+    def request(self) -> Request:
+        """A saved ``model`` stands for the ratings, the rows and the curves."""
+        texts = self._texts()
         if self.get("model", str):
-            return self.saved_model()
-        source, curves, known = self.source()
-        method = self.get("method", str, "auto")
-        model = pvspice.to_model(
-            source, None if method == "auto" else method, self.get("law", str), curves, **known
-        )
-        wiring = {
-            k: v
-            for k, v in self.get("layout", dict, {}).items()
-            if k in _LAYOUT_FLAGS and v is not None
+            return Request.from_texts(texts, source=self.saved_model())
+        curves = self._records("curves", pvspice.Curve, MOST_CURVES)
+        if curves and not self.get("anchored", bool):
+            texts = {name: text for name, text in texts.items() if name not in QUANTITIES}
+        rows = self._records("rows", pvspice.Row, _MOST_ROWS)
+        return Request.from_texts(texts, curve=tuple(curves), rows=rows or None)
+
+    def _texts(self) -> dict[str, Any]:
+        given = dict(self.get("values", dict, {}))
+        layout = self.get("layout", dict, {})
+        given |= {name: layout[key] for key, name in _LAYOUT_KEYS.items() if key in layout}
+        given |= {key: self._body[key] for key in FIELDS if key in self._body}
+        if given.get("method") == "auto":
+            del given["method"]
+        if given.get("law") == "datasheet":
+            del given["law"]
+        return {
+            name: _field_value(name, value)
+            for name, value in given.items()
+            if name in FIELDS and value is not None and str(value).strip()
         }
-        return model.installed(pvspice.Layout(**wiring))
 
     def _records(self, key: str, kind: type, most: int) -> list[Any]:
+        items = self.get(key, list, [])
+        if len(items) > most:
+            raise InputError(f"There are {len(items)} {key}; the page takes {most} at most.", key)
         try:
-            return [kind(**item) for item in self.get(key, list, [])[:most]]
+            return [kind(**item) for item in items]
         except TypeError as error:
             raise InputError(f"{key} is malformed: {error}", key) from error
+
+
+def _field_value(name: str, value: object) -> object:
+    """A field shows its unit, so a bare number is in that; it may have a decimal comma."""
+    if not isinstance(value, str | int | float):
+        raise InputError(f"{name} must be text or a number.", name)
+    number = split_quantity(value) if isinstance(value, str) else (value, "")
+    if FIELDS[name].syntax in _SINGLE_NUMBERS and number and not number[1]:
+        return number[0]
+    return str(value).strip()
 
 
 def form_values(sheet: pvspice.Datasheet) -> dict[str, Any]:
     """A datasheet as the form holds it: the NOCT row has fields of its own."""
     values = datasheet_document(sheet)
     rows = values.pop("rows", [])
-    if (
-        rows
-        and rows[0]["irradiance"] == NOCT_IRRADIANCE
-        and "temperature" not in rows[0]
-        and rows[0]["fit"]
-    ):
-        values |= {
-            key + NOCT_SUFFIX: value
-            for key, value in rows.pop(0).items()
-            if key + NOCT_SUFFIX in KEYS
-        }
+    first = sheet.rows[0] if rows else None
+    if first and (first.irradiance, first.temperature, first.fit) == (NOCT_IRRADIANCE, None, True):
+        at_noct = rows.pop(0)
+        values |= {key + NOCT_SUFFIX: at_noct[key] for key in QUANTITIES if key in at_noct}
     return {"values": values, "rows": rows}
 
 
-def command_for(model: pvspice.Model) -> str:
-    """The command that builds the same model: from flags if possible, else from its file."""
-    sheet, layout = model.datasheet, model.layout
-    plain_layout = pvspice.Layout(**{key: getattr(layout, key) for key in _LAYOUT_FLAGS})
-    form = form_values(sheet) if sheet else {}
-    values = form.get("values", {})
-    at_noct = [
-        values[key + NOCT_SUFFIX] for key in (*REQUIRED, "pmp") if key + NOCT_SUFFIX in values
-    ]
-    whole_row = not at_noct or all(key + NOCT_SUFFIX in values for key in REQUIRED)
-    if (
-        model.method not in pvspice.METHODS
-        or model.curves
-        or form["rows"]
-        or layout != plain_layout
-        or not whole_row
-    ):
-        return f"pvspice build {model.subckt}.model.json -o out"
-    words = ["pvspice", "build"]
-    for flag, field, *_ in DATASHEET_FLAGS:
-        value = values.get(field)
-        if value is not None and value != getattr(pvspice.Datasheet, field, None):
-            text = (
-                value
-                if isinstance(value, str)
-                else f"{value:.10g}{'%/K' * (field in COEFFICIENTS)}"
-            )
-            words += [f"{flag}={text}"] if text.startswith("-") else [flag, text]
-    words += ["--noct-row", ",".join(f"{value:g}" for value in at_noct)] * bool(at_noct)
-    for key, flag in _LAYOUT_FLAGS.items():
-        words += [flag, str(getattr(layout, key))] * (
-            getattr(layout, key) != getattr(pvspice.Layout, key)
-        )
-    words += ["--method", model.method] * (model.method != "auto")
-    words += ["--law", model.law.name] * (model.law.name != "datasheet")
-    return shlex.join([*words, "-o", "out"])
+def shown_command(request: Request, model: pvspice.Model) -> str:
+    """From flags where they can say it all, and else from the saved model."""
+    if request.source is None and not request.curve and not request.rows:
+        return request.command()
+    saved = Request(**request.given(Targets), **request.given(Checks))
+    return replace(
+        saved, source=f"{model.subckt}.model.json", irradiance=request.irradiance
+    ).command()

@@ -12,12 +12,13 @@ from typing import Any
 from flask import Blueprint, Response, request, send_file
 
 import pvspice
+from pvspice.jobs.task import Task
 from pvspice.model import bounds
 from pvspice.model.errors import InputError
 from pvspice.model.records import curve_document
 from pvspice.reports.tables import fit_tables, parameter_table, validation_tables, verdict
 
-from .form import Form, command_for, form_values
+from .form import Form, form_values, shown_command
 
 api = Blueprint("api", __name__, url_prefix="/api")
 _MOST_MODULES = 200
@@ -69,9 +70,9 @@ def read() -> dict[str, Any]:
 
 @api.post("/build")
 def build() -> dict[str, Any]:
-    model = _form().model()
-    result = pvspice.build(model, plots=False)
-    validation = result.validation
+    wanted = _form().request()
+    result = pvspice.run(wanted, plots=False)
+    model, validation = result.model, result.validation
     tables = validation_tables(validation, model.rated) if validation else []
     voltage, current = model.module_at().curve(201 if model.datasheet else 0)
     return {
@@ -87,7 +88,7 @@ def build() -> dict[str, Any]:
         },
         "outline": {"voltage": voltage.tolist(), "current": current.tolist()},
         "targets": pvspice.TARGETS,
-        "command": command_for(model),
+        "command": shown_command(wanted, model),
     }
 
 
@@ -112,9 +113,10 @@ def curve() -> dict[str, Any]:
 
 @api.post("/compare")
 def compare() -> dict[str, Any]:
-    form = _form()
-    source, curves, known = form.source()
-    result = pvspice.compare(source, curves, law=form.get("law", str, "datasheet"), **known)
+    task = Task(_form().request())
+    source, curves = task.source()
+    law = task.request.law or "datasheet"
+    result = pvspice.compare(source, curves, law=law, **task.fit_options(source))
     picture = base64.b64encode(result.plot()).decode()
     return {
         "table": asdict(result.table()),

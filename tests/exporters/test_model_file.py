@@ -28,10 +28,10 @@ def test_models_round_trip_exactly(model):
 
 
 def test_a_file_of_format_version_1_still_opens_and_means_the_same():
-    saved = pvspice.read_model(ROOT / "tests" / "export" / "format_1.model.json")
+    saved = pvspice.read_model(ROOT / "tests" / "exporters" / "format_1.model.json")
     assert saved.layout == pvspice.Layout(2, 1, 3)
     assert saved.datasheet.rows[0].pmp == 144
-    library = (ROOT / "tests" / "export" / "format_1.lib").read_text()
+    library = (ROOT / "tests" / "exporters" / "format_1.lib").read_text()
     result = pvspice.validate(library, saved, tolerance=0.01)
     assert result.passed
     assert all(len(point.checks) == 5 for point in result.equations)  # held to the very model

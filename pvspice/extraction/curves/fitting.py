@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import asdict, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pvspice.extraction.datasheets.inputs import Columns, complete, stack
 from pvspice.extraction.datasheets.pipeline import assemble
@@ -16,6 +16,7 @@ from pvspice.model.datasheet import Datasheet
 from pvspice.model.diode import SingleDiode
 from pvspice.model.doubts import doubts
 from pvspice.model.errors import ExtractionError, InputError
+from pvspice.model.fields import FitOptions, Known, spelled_out
 from pvspice.model.laws import LAWS, DeSotoLaw
 from pvspice.model.module import Model, Parameters
 from pvspice.model.notes import is_about
@@ -25,9 +26,13 @@ from . import anchored, external_resistor, joint
 from .least_squares import Solution, fit_points
 from .quality import curve_error, shape_warnings, undetermined
 
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
 FIT_METHODS = ("least-squares", "external-resistor")
 
 
+@spelled_out(Known)
 def fit(
     curves: Curve | Sequence[Curve],
     datasheet: Datasheet | None = None,
@@ -36,7 +41,7 @@ def fit(
     law: str = "datasheet",
     isc: float | None = None,
     all_points: bool = False,
-    **known: Any,
+    **known: Unpack[Known],
 ) -> Model:
     """Fit one model to one or more curves. Its reference is the curve that is closest to STC.
 
@@ -55,18 +60,20 @@ def fit(
     settled = settle_conditions(given, datasheet, notes, warnings)
     if not all_points:
         settled = [_useful_part(curve, notes) for curve in settled]
+    values: dict[str, Any] = {key: value for key, value in known.items() if value is not None}
     if datasheet is None:
-        model, solution = _fit_freely(settled, method, law, isc, known, notes)
+        model, solution = _fit_freely(settled, method, law, isc, values, notes)
     elif method != "least-squares":
         raise InputError(f"Method {method} takes curves only; leave the datasheet out.", "method")
     else:
-        inputs = complete(replace(datasheet, **known))
+        inputs = complete(replace(datasheet, **values))
         solution = Solution(anchored.solve(inputs, settled, law))
         (model,) = assemble(Columns([inputs]), stack([solution.diode]), "anchored", law)
     model = replace(model, curves=tuple(settled), assumptions=(*notes, *model.assumptions))
     return _assessed(model, solution, warnings)
 
 
+@spelled_out(FitOptions)
 def translate(
     curve: Curve,
     irradiance: float = 1000.0,
@@ -74,14 +81,17 @@ def translate(
     *,
     resistance_series: float | None = None,
     kappa: float = 0.0,
-    **known: Any,
+    method: str = "least-squares",
+    law: str = "datasheet",
+    datasheet: Datasheet | None = None,
+    **known: Unpack[FitOptions],
 ) -> Curve:
     """Move a curve to other conditions by IEC 60891, procedure 1.
 
     ``known`` is as for ``fit``, and should hold ``alpha_isc_pct`` and ``beta_voc_pct`` at STC. Rs
     in ohm is fitted unless given; ``kappa`` is the curve correction factor in ohm/K.
     """
-    model = fit(curve, **known)
+    model = fit(curve, datasheet, method=method, law=law, **known)
     inputs = complete(model.lit_datasheet("Translation"))
     rated = model.at(1000.0, 25.0).key_points()
     remarks = model.assumptions + model.warnings

@@ -53,6 +53,8 @@ class CurveOptions:
 def curves_in(upload: Upload, options: CurveOptions) -> list[Curve]:
     """The chosen sweeps: all if their stated conditions differ, and otherwise the first lit one."""
     upload.require_at_most(MAX_DOCUMENT_BYTES)
+    if options.current_sign is not None:
+        bounds.choice(options.current_sign, "current_sign", ("positive", "negative"))
     if options.columns and (
         len(options.columns) != 2 or min(options.columns) < 1 or len(set(options.columns)) < 2
     ):

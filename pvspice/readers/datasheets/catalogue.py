@@ -59,11 +59,10 @@ def catalogue_entry(name: str, catalogue: PathLike | None = None) -> Entry:
             return matches[0]
     if found:
         listing = "".join(f"\n  {PREFIX}{entry.name}" for entry in found[:_LISTED])
-        more = f"\n  and {len(found) - _LISTED} more; see `pvspice search`." * (
-            len(found) > _LISTED
-        )
+        if len(found) > _LISTED:
+            listing += f"\n  and {len(found) - _LISTED} more; see `pvspice search`."
         raise InputError(
-            f'"{name}" matches {len(found)} modules. Name one, in quotes:{listing}{more}', "source"
+            f'"{name}" matches {len(found)} modules. Name one, in quotes:{listing}', "source"
         )
     models = {_key(entry.name.split()[-1]): entry.name for _, entry in _index(catalogue)}
     close = [models[match] for match in difflib.get_close_matches(key, models, 3, 0.8)]

@@ -1,0 +1,149 @@
+"""Each command's arguments: the groups of the request that it takes, and any of its own."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser
+
+from pvspice.jobs.request import (
+    Checks,
+    Evidence,
+    Extraction,
+    Installation,
+    Measurement,
+    Ratings,
+    Targets,
+)
+
+from .flags import add_options
+
+_MODULE = (Ratings, Extraction, Evidence, Measurement)
+_SOURCE = "a datasheet (JSON, TOML, CSV, xlsx, PAN), a model file, a measured curve, or cec:NAME"
+
+
+def build(parser: ArgumentParser) -> None:
+    export(parser)
+    add_options(parser, Checks)
+    parser.add_argument("--no-plots", action="store_true", help="skip the plots")
+
+
+def extract(parser: ArgumentParser) -> None:
+    _source(parser)
+    _file(parser, "model file")
+    add_options(parser, *_MODULE, Installation)
+
+
+def fit(parser: ArgumentParser) -> None:
+    parser.add_argument("curve", metavar="CURVE", nargs="+", help="a file of measured points")
+    parser.add_argument(
+        "--datasheet",
+        dest="source",
+        metavar="SOURCE",
+        help="keep this datasheet's three points exact",
+    )
+    _file(parser, "model file")
+    add_options(parser, *_MODULE, without=("curve",))
+
+
+def export(parser: ArgumentParser) -> None:
+    _source(parser)
+    _folder(parser)
+    add_options(parser, *_MODULE, Installation, Targets)
+
+
+def validate(parser: ArgumentParser) -> None:
+    parser.add_argument("netlist", metavar="FILE.lib")
+    parser.add_argument("--against", dest="source", metavar="SOURCE", help=_SOURCE)
+    parser.add_argument("--subckt", metavar="NAME", help="which subcircuit (default: the first)")
+    parser.add_argument("--dialect", metavar="NAME", help="spice, ltspice, pspice or xyce")
+    _file(parser, "report")
+    _junit(parser)
+    add_options(parser, *_MODULE, Installation, Checks)
+
+
+def batch(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "table", metavar="TABLE", help="CSV, xlsx, JSON or TOML; cec: is the whole catalogue"
+    )
+    _folder(parser)
+    _junit(parser)
+    parser.add_argument(
+        "--corners", action="store_true", help="also simulate cold, hot and low light"
+    )
+    parser.add_argument("--live", action="store_true", help="also write each <subckt>_live")
+    _jobs(parser)
+    add_options(parser, Ratings, Extraction, Checks, without=("no_corners", "timeout"))
+
+
+def compare(parser: ArgumentParser) -> None:
+    _source(parser)
+    _folder(parser)
+    unused = ("tcell_range", "irradiance_range", "no_corners", "timeout")
+    add_options(parser, *_MODULE, Checks, without=unused)
+
+
+def bench(parser: ArgumentParser) -> None:
+    parser.add_argument("bench", metavar="NAME", help="iv-sweep, shaded-string, boost or mppt")
+    _source(parser)
+    _folder(parser)
+    add_options(parser, *_MODULE, Installation)
+
+
+def translate(parser: ArgumentParser) -> None:
+    parser.add_argument("curve", metavar="CURVE", nargs=1)
+    _file(parser, "CSV file")
+    add = parser.add_argument
+    add("--to-irradiance", type=float, default=1000.0, metavar="W/M2", help="default 1000")
+    add("--to-temperature", type=float, default=25.0, metavar="C", help="default 25")
+    add("--resistance-series", type=float, metavar="OHM", help="default: fitted")
+    add("--kappa", type=float, default=0.0, metavar="OHM/K", help="curve correction factor")
+    add_options(parser, Ratings, Extraction, Measurement)
+
+
+def trace(parser: ArgumentParser) -> None:
+    add, marks = parser.add_argument, "PIXEL=VALUE,PIXEL=VALUE"
+    add("image", metavar="IMAGE", help="PNG or JPEG")
+    add("--x-axis", required=True, metavar=marks, help="two marks: pixels from the left, and volts")
+    add(
+        "--y-axis", required=True, metavar=marks, help="two marks: pixels from the top, and amperes"
+    )
+    add("--at", required=True, metavar="X,Y", help="a pixel on the curve")
+    _file(parser, "CSV file")
+
+
+def search(parser: ArgumentParser) -> None:
+    parser.add_argument("words", metavar="WORDS", nargs="+")
+    parser.add_argument("--catalogue", metavar="FILE", help="a newer SAM module library")
+    parser.add_argument(
+        "--limit", type=int, metavar="N", help="how many to list (default 50; all with --json)"
+    )
+
+
+def doctor(_: ArgumentParser) -> None:
+    """It takes no arguments."""
+
+
+def serve(parser: ArgumentParser) -> None:
+    parser.add_argument("--port", type=int, help="default 8765, or a free one if that is taken")
+    parser.add_argument("--no-browser", action="store_true", help="only print the address")
+
+
+def _source(parser: ArgumentParser) -> None:
+    parser.add_argument("source", metavar="SOURCE", nargs="?", help=_SOURCE)
+
+
+def _folder(parser: ArgumentParser) -> None:
+    parser.add_argument("-o", "--output", metavar="DIR", default=".", help="folder to write to")
+
+
+def _file(parser: ArgumentParser, kind: str) -> None:
+    parser.add_argument("-o", "--output", metavar="FILE", help=f"{kind} to write")
+
+
+def _junit(parser: ArgumentParser) -> None:
+    parser.add_argument("--junit", metavar="FILE", help="also write JUnit XML")
+
+
+def _jobs(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--jobs", type=int, metavar="N", help="ngspice workers (default: one per core)"
+    )

@@ -1,0 +1,318 @@
+"""The request: everything that describes a job, with each option declared once.
+
+Flags, the page's fields and the command that the page shows all come from these declarations.
+Nothing heavy is imported here, so that ``--help`` is quick.
+"""
+
+from __future__ import annotations
+
+import os
+import shlex
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from . import syntax
+from .options import option, options_of
+from .syntax import COEFFICIENT, NUMBER, ONE_OR_EACH, PAIR, PATH, QUANTITY, SWITCH
+
+if TYPE_CHECKING:
+    from pvspice.model.curve import Curve
+    from pvspice.model.datasheet import Datasheet, Row
+    from pvspice.model.module import Model
+    from pvspice.readers.source import Readable
+
+Quantity = float | str | None  # a number in the option's unit, or text with a unit of its own
+PerCurve = float | Sequence[float] | None
+METHOD_CHOICES = {
+    "auto": "exact at the ratings, with the ideality that suits the technology",
+    "cubas": "exact at the ratings, for an ideality that you give (else 1.3)",
+    "cubas-slope": "a closed form from the slope at short circuit",
+    "graphical": "from both end slopes of the plotted curve; Vmp can be 2 % off",
+    "el-tayyan": "five simultaneous equations; the result depends on the start value",
+}
+LAW_CHOICES = {
+    "datasheet": "follows the stated coefficients, and measured low-light behaviour",
+    "desoto": "the law of pvlib and SAM, for comparison with them",
+}
+TARGET_CHOICES = {
+    "spice": "SPICE (ngspice)",
+    "pspice": "PSpice",
+    "xyce": "Xyce",
+    "ltspice": "LTspice",
+    "spice-fixed": "SPICE, one condition",
+    "xcos": "Xcos",
+    "plecs": "PLECS",
+    "simscape": "Simscape",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ratings:
+    """datasheet values, which replace or override a file's"""
+
+    name: str | None = option("Name", "module name; the subcircuit is named after it")
+    isc: Quantity = option("Isc", "short-circuit current", QUANTITY, "A")
+    voc: Quantity = option("Voc", "open-circuit voltage", QUANTITY, "V")
+    imp: Quantity = option("Imp", "current at maximum power", QUANTITY, "A")
+    vmp: Quantity = option("Vmp", "voltage at maximum power", QUANTITY, "V")
+    cells_in_series: Quantity = option(
+        "Cells in series", "cells in series", QUANTITY, flag="--cells"
+    )
+    technology: str | None = option("Technology", "such as mono, multi, TOPCon, HJT, CdTe, a-Si")
+    alpha_isc_pct: Quantity = option(
+        "α Isc",
+        "Isc coefficient with its unit: 0.04%/K, 3.18mA/K",
+        COEFFICIENT,
+        "%/K",
+        flag="--alpha-isc",
+    )
+    beta_voc_pct: Quantity = option(
+        "β Voc",
+        "Voc coefficient with its unit: -0.33%/K, -123mV/K",
+        COEFFICIENT,
+        "%/K",
+        flag="--beta-voc",
+    )
+    gamma_pmp_pct: Quantity = option(
+        "γ Pmp", "Pmp coefficient with its unit: -0.41%/K", COEFFICIENT, "%/K", flag="--gamma-pmp"
+    )
+    alpha_imp_pct: Quantity = option(
+        "α Imp", "Imp coefficient with its unit", COEFFICIENT, "%/K", flag="--alpha-imp"
+    )
+    beta_vmp_pct: Quantity = option(
+        "β Vmp", "Vmp coefficient with its unit", COEFFICIENT, "%/K", flag="--beta-vmp"
+    )
+    pmp: Quantity = option("Rated Pmp", "rated power; checked against Imp x Vmp", QUANTITY, "W")
+    reference_temperature: Quantity = option(
+        "Rated at cell", "cell temperature of the ratings (default 25)", QUANTITY, "°C"
+    )
+    reference_irradiance: Quantity = option(
+        "Rated at light", "irradiance of the ratings (default 1000)", QUANTITY, "W/m²"
+    )
+    noct: Quantity = option("NOCT", "NOCT or NMOT", QUANTITY, "°C")
+    relative_efficiency_200_pct: Quantity = option(
+        "Efficiency left at 200 W/m²",
+        "of the rated efficiency, such as 96.5",
+        QUANTITY,
+        "%",
+        flag="--relative-efficiency-200",
+    )
+    isc_noct: Quantity = option("Isc at NOCT", "Isc at NOCT and 800 W/m2", QUANTITY, "A")
+    voc_noct: Quantity = option("Voc at NOCT", "Voc there", QUANTITY, "V")
+    imp_noct: Quantity = option("Imp at NOCT", "Imp there", QUANTITY, "A")
+    vmp_noct: Quantity = option("Vmp at NOCT", "Vmp there", QUANTITY, "V")
+    pmp_noct: Quantity = option("Pmp at NOCT", "Pmp there", QUANTITY, "W")
+    ideality: Quantity = option(
+        "Ideality per cell", "per cell, in place of the automatic choice", QUANTITY
+    )
+    slope_sc: Quantity = option("Slope at Isc", "dI/dV at short circuit", QUANTITY, "A/V")
+    slope_oc: Quantity = option("Slope at Voc", "dI/dV at open circuit", QUANTITY, "A/V")
+    cells_in_parallel: Quantity = option("Cells in parallel", "for the record", QUANTITY)
+    bypass_diodes: Quantity = option(
+        "Bypass diodes stated",
+        "the datasheet's count, which --bypass alone takes",
+        QUANTITY,
+        flag="--stated-bypass",
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Extraction:
+    """reading and extraction"""
+
+    method: str | None = option(
+        "Method",
+        f"{', '.join(METHOD_CHOICES)}; for curves least-squares, external-resistor",
+        placeholder="M",
+        choices=METHOD_CHOICES,
+    )
+    law: str | None = option(
+        "Light and heat",
+        "over light and heat: datasheet (default) or desoto",
+        placeholder="LAW",
+        choices=LAW_CHOICES,
+    )
+    encoding: str | None = option(
+        "Encoding", "of a text file whose code page is not recognised", placeholder="NAME"
+    )
+    catalogue: str | None = option("Catalogue", "a SAM module library to use for cec:NAME", PATH)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evidence:
+    """more about the module"""
+
+    module: str | None = option(
+        "Module", "which module of a table, by name or number", placeholder="NAME"
+    )
+    noct_row: Sequence[float] | None = option(
+        "NOCT row",
+        "the ratings at NOCT and 800 W/m2",
+        syntax.KEY_POINTS,
+        placeholder="ISC,VOC,IMP,VMP[,PMP]",
+    )
+    rows: Readable | Sequence[Row] | None = option(
+        "Further rows", "rows of irradiance, temperature and key points to refine the model", PATH
+    )
+    predict: Readable | None = option(
+        "Rows to predict", "such rows, to be predicted and not used", PATH
+    )
+    curve: Sequence[Readable | Curve] = option(
+        "Curve", "a measured curve of this module; may be repeated", syntax.PATHS, default=()
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Measurement:
+    """measured curves; a list gives one value for each"""
+
+    temperature: PerCurve = option(
+        "Curve's cell", "cell temperature of the curve", ONE_OR_EACH, "°C", placeholder="C[,C]"
+    )
+    irradiance: PerCurve = option(
+        "Curve's light",
+        "W/m2 of the curve; also of the files that hold one condition",
+        ONE_OR_EACH,
+        "W/m²",
+        placeholder="G[,G]",
+    )
+    resistors: PerCurve = option(
+        "Series resistor", "ohm in series with each curve", ONE_OR_EACH, "Ω", placeholder="R1,R2"
+    )
+    area: float | None = option("Area", "for a current density", NUMBER, "cm²")
+    voltage_unit: str | None = option("Voltage unit", "V or mV", placeholder="UNIT")
+    current_unit: str | None = option("Current unit", "A, mA, uA or mA/cm2", placeholder="UNIT")
+    current_sign: str | None = option(
+        "Photocurrent's sign", "of the photocurrent in the file", placeholder="positive|negative"
+    )
+    columns: Sequence[float] | None = option(
+        "Columns of V and I", "column numbers, from 1", PAIR, placeholder="V,I"
+    )
+    sweep: str | None = option(
+        "Sweep", "which sweep of several: a number, a title or all", placeholder="N"
+    )
+    all_points: bool = option("Fit all points", "also fit the points far beyond Voc", SWITCH)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Installation:
+    """installation"""
+
+    series: float | None = option("Modules in series", "modules in a string", NUMBER)
+    parallel: float | None = option("Strings", "strings in parallel", NUMBER)
+    bypass: float | str | None = option(
+        "Bypass diodes per module",
+        "bypass diodes per module; alone, the datasheet's count or 3",
+        syntax.COUNT_OR_AUTO,
+        alone="auto",
+    )
+    shading: Sequence[float] | None = option(
+        "Light on each part",
+        "W/m2 on each module or substring; 27x1000,3x300 repeats",
+        syntax.NUMBERS,
+        "W/m²",
+        placeholder="G,G,...",
+    )
+    breakdown: float | None = option(
+        "Cell breakdown", "reverse breakdown voltage of one cell", NUMBER, "V"
+    )
+    capacitance: float | None = option(
+        "Capacitance", "of one module, such as 2e-7 or 200n", syntax.FARADS, "F"
+    )
+    blocking_diode: bool = option("Blocking diode", "add one to each string", SWITCH)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Targets:
+    """export"""
+
+    to: str | Sequence[str] = option(
+        "Format",
+        f"{', '.join(TARGET_CHOICES)}, or all (default spice)",
+        placeholder="FORMATS",
+        choices=TARGET_CHOICES,
+        default="spice",
+    )
+    tcell: float | None = option(
+        "Cell", "cell temperature of the files that hold one condition", NUMBER, "°C"
+    )
+    ambient: float | None = option(
+        "Air", "air temperature, which with the NOCT stands in for --tcell", NUMBER, "°C"
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Checks:
+    """validation"""
+
+    tolerance: float | Mapping[str, float] | None = option(
+        "Tolerance", "in percent (default 1), or by quantity: 0.5,vmp=2", syntax.TOLERANCE, "%"
+    )
+    tcell_range: Sequence[float] | None = option(
+        "Cell range",
+        "of the design corners, in C (default -20,75)",
+        PAIR,
+        "°C",
+        placeholder="LOW,HIGH",
+    )
+    irradiance_range: Sequence[float] | None = option(
+        "Light range",
+        "of the design corners, in W/m2 (default 100,1200)",
+        PAIR,
+        "W/m²",
+        placeholder="LOW,HIGH",
+    )
+    no_corners: bool = option("Skip the corners", "simulate the reference conditions only", SWITCH)
+    timeout: float | None = option("Time limit", "for each ngspice run (default 30)", NUMBER, "s")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request(Checks, Targets, Installation, Measurement, Evidence, Extraction, Ratings):
+    """A whole job. ``source`` is a file, "cec:NAME", a datasheet or a model; the rest are options.
+
+    Each option is also a flag, and a field of the page. docs/commands.md describes them.
+    """
+
+    source: Readable | Datasheet | Model | None = None
+
+    @classmethod
+    def from_texts(cls, texts: Mapping[str, Any], **typed: Any) -> Request:
+        """Read the options among ``texts`` as a user typed them; ``typed`` ones need no reading."""
+        values = {}
+        for name, declared in options_of(cls).items():
+            text = texts.get(name)
+            if isinstance(text, list) and not declared.syntax.is_path:
+                text = ",".join(text)
+            if isinstance(text, str):
+                values[name] = declared.syntax.parse(text, name)
+            elif text is not None:
+                values[name] = text
+        return cls(**{**values, **typed})
+
+    def given(self, group: type[Any] | None = None) -> dict[str, Any]:
+        """The options that are not at their defaults, of one group or of all."""
+        declared = options_of(group or type(self))
+        values = {name: getattr(self, name) for name in declared}
+        return {name: value for name, value in values.items() if value != declared[name].default}
+
+    def command(self, verb: str = "build", output: str = "out") -> str:
+        """The command line that makes this request. Its files must be given by their paths."""
+        words = ["pvspice", verb]
+        if self.source is not None:
+            words.append(_path(self.source))
+        options = options_of(type(self))
+        for name, value in self.given().items():
+            declared = options[name]
+            if not declared.syntax.is_path:
+                words += declared.words(value)
+                continue
+            for path in value if declared.syntax.repeats else [value]:
+                words += declared.words(_path(path))
+        return shlex.join([*words, "-o", output])
+
+
+def _path(value: object) -> str:
+    if not isinstance(value, str | os.PathLike):
+        raise TypeError(f"A command cannot hold a {type(value).__name__}; save it to a file first.")
+    return str(value)

@@ -1,0 +1,100 @@
+"""How an option's value is typed, and written back as text. Nothing heavy is imported here."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from pvspice.model.errors import InputError
+from pvspice.readers.text.numbers import split_quantity
+
+_MOST_NUMBERS = 4000
+_SI_PREFIXES = {"": 1.0, "m": 1e-3, "u": 1e-6, "μ": 1e-6, "n": 1e-9, "p": 1e-12}
+
+
+def _plain(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return ",".join(f"{key}={_plain(item)}".lstrip("=") for key, item in value.items())
+    if isinstance(value, tuple | list):
+        return ",".join(map(_plain, value))
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+@dataclass(frozen=True)
+class Syntax:
+    """``parse`` takes the text and the option's name. ``repeats`` lets a flag come again."""
+
+    parse: Callable[[str, str], Any] = lambda text, _: text
+    write: Callable[[Any], str] = _plain
+    repeats: bool = False
+    is_path: bool = False
+
+
+def flag_of(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def numbers(text: str, name: str, count: int | None = None) -> tuple[float, ...]:
+    """A comma-separated list, in which 3x200 is 200 three times."""
+    found: list[float] = []
+    for item in text.split(","):
+        repeated = re.fullmatch(r"(\d{1,4})[x*](.*)", item.strip())
+        number = split_quantity(repeated[2] if repeated else item, ".")
+        if number is None or number[1] not in ("", "%", "C", "°C") or len(found) > _MOST_NUMBERS:
+            raise InputError(f'{flag_of(name)} takes plain numbers, not "{item[:40]}".', name)
+        found += [number[0]] * (int(repeated[1]) if repeated else 1)
+    if count is not None and len(found) != count:
+        raise InputError(
+            f"{flag_of(name)} takes {count} number(s), with a point for decimals; {len(found)} "
+            "given.",
+            name,
+        )
+    return tuple(found)
+
+
+def _number(text: str, name: str) -> float:
+    return numbers(text, name, 1)[0]
+
+
+def _one_or_each(text: str, name: str) -> float | tuple[float, ...]:
+    return numbers(text, name) if "," in text else _number(text, name)
+
+
+def _key_points(text: str, name: str) -> tuple[float, ...]:
+    return numbers(text, name, 5 if text.count(",") >= 4 else 4)
+
+
+def _farads(text: str, name: str) -> float:
+    value, unit = split_quantity(text) or (0.0, "?")
+    if unit.removesuffix("F") not in _SI_PREFIXES:
+        message = f'{flag_of(name)} is "{text[:40]}"; give farads, as in 2e-7 or 200n.'
+        raise InputError(message, name)
+    return value * _SI_PREFIXES[unit.removesuffix("F")]
+
+
+def _tolerance(text: str, name: str) -> dict[str, float]:
+    """Percentages by quantity; the one for all the rest is under the empty key."""
+    items = (item.rpartition("=") for item in text.split(","))
+    return {key.strip().lower(): _number(value, name) for key, _, value in items}
+
+
+def _coefficient(value: Any) -> str:
+    return value if isinstance(value, str) else f"{value:.10g}%/K"
+
+
+TEXT = Syntax()
+PATH = Syntax(is_path=True)
+PATHS = Syntax(is_path=True, repeats=True)
+SWITCH = Syntax(lambda text, _: text.lower() not in ("", "false", "0"))
+QUANTITY = Syntax()  # stays text: its unit is read with the datasheet's other values
+COEFFICIENT = Syntax(write=_coefficient)
+NUMBER = Syntax(_number)
+NUMBERS = Syntax(numbers)
+ONE_OR_EACH = Syntax(_one_or_each)
+PAIR = Syntax(lambda text, name: numbers(text.replace(":", ","), name, 2))
+KEY_POINTS = Syntax(_key_points)
+COUNT_OR_AUTO = Syntax(lambda text, name: "auto" if text == "auto" else _number(text, name))
+FARADS = Syntax(_farads)
+TOLERANCE = Syntax(_tolerance, repeats=True)

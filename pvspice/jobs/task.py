@@ -1,0 +1,214 @@
+"""A request, carried out: its files read, and its options turned into the API's objects."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from pvspice.files import PathLike
+from pvspice.model.coefficients import COEFFICIENTS
+from pvspice.model.curve import Curve
+from pvspice.model.datasheet import Datasheet, Row
+from pvspice.model.diode import QUANTITIES
+from pvspice.model.errors import InputError
+from pvspice.model.module import Model
+from pvspice.readers.curves.sweeps import CurveOptions, curves_in
+from pvspice.readers.datasheets.catalogue import PREFIX
+from pvspice.readers.datasheets.entry import REQUIRED, typed_values
+from pvspice.readers.datasheets.labels import NOCT_SUFFIX
+from pvspice.readers.source import Readable, Source, overridden, read, read_rows
+from pvspice.readers.text.upload import Notify, Upload, ignore
+from pvspice.simulation.pool import DEFAULT_TIMEOUT
+from pvspice.validation.plan import CornerRange
+from pvspice.validation.results import tolerances
+
+from .installation import install
+from .request import Ratings, Request
+from .resolve import to_model
+from .syntax import flag_of
+
+_PER_CURVE = {
+    "temperature": "temperature",
+    "irradiance": "irradiance",
+    "resistors": "external_resistance",
+}
+_USED_IN_A_FIT = (
+    "name",
+    "cells_in_series",
+    "technology",
+    "noct",
+    "slope_sc",
+    "slope_oc",
+    *COEFFICIENTS,
+)
+
+
+class Task:
+    """``files`` collects every file that was read, so that none is overwritten.
+
+    ``note`` is told how a file was read, and ``warn`` what was assumed of the request.
+    """
+
+    def __init__(self, request: Request, note: Notify = ignore, warn: Notify = ignore) -> None:
+        self.request, self._note, self._warn = request, note, warn
+        self.files: list[PathLike] = [request.catalogue] if request.catalogue else []
+
+    def upload(self, source: Readable) -> Upload:
+        if not isinstance(source, Upload):
+            self.files.append(source)
+        return Upload.of(source, self.request.encoding, self._note)
+
+    def overrides(self) -> dict[str, Any]:
+        at_noct = zip(QUANTITIES, self.request.noct_row or (), strict=False)
+        return {key + NOCT_SUFFIX: value for key, value in at_noct} | self.request.given(Ratings)
+
+    def source(self) -> tuple[Source, list[Curve]]:
+        """What the source and the ratings give, and any curves that accompany it."""
+        request, values = self.request, self.overrides()
+        measured = self.curves(request.curve)
+        is_rated = set(REQUIRED) <= set(values)
+        if request.source is None and measured and not is_rated:
+            return measured, []
+        if request.source is None and not set(REQUIRED) & set(values):
+            raise InputError("Give a SOURCE, or --isc, --voc, --imp and --vmp.", "source")
+        found = self._read(values)
+        if not isinstance(found, list):
+            return self._with_rows(found), measured
+        curves = self._at_listed_conditions(found + measured)
+        return (read(None, **values), curves) if is_rated else (curves, [])
+
+    def model(self) -> Model:
+        request = self.request
+        source, measured = self.source()
+        model = to_model(source, request.method, request.law, measured, **self.fit_options(source))
+        return install(model, request, self._warn)
+
+    def fit_options(self, source: Source) -> dict[str, Any]:
+        options = {"all_points": self.request.all_points}
+        if not isinstance(source, list):
+            return options
+        lights_them = all(curve.is_dark for curve in source)
+        for key, value in typed_values(self.overrides()).items():
+            if key in _USED_IN_A_FIT or (key == "isc" and lights_them):
+                options[key] = value
+            else:
+                self._warn(f"{key} is not used in a fit without a whole datasheet.")
+        return options
+
+    def curves(self, sources: Sequence[Readable | Curve]) -> list[Curve]:
+        found: list[Curve] = []
+        for source in sources:
+            if isinstance(source, Curve):
+                found.append(source)
+            else:
+                found += curves_in(self.upload(source), self.curve_options())
+        return self._at_listed_conditions(found) if found else []
+
+    def curve_options(self) -> CurveOptions:
+        request = self.request
+        single = {
+            field: value
+            for name, field in _PER_CURVE.items()
+            if not isinstance(value := getattr(request, name), Sequence)
+        }
+        counted = typed_values({"cells_in_series": request.cells_in_series})
+        columns = request.columns
+        return CurveOptions(
+            **single,
+            cells_in_series=counted.get("cells_in_series"),
+            area=request.area,
+            voltage_unit=request.voltage_unit,
+            current_unit=request.current_unit,
+            current_sign=request.current_sign,
+            columns=(int(columns[0]), int(columns[1])) if columns else None,
+            sweep=request.sweep or ("all" if len(single) < len(_PER_CURVE) else None),
+        )
+
+    def condition(self, model: Model) -> dict[str, Any]:
+        """The arguments of ``export`` for the targets that hold one condition."""
+        request = self.request
+        tcell = request.tcell
+        if tcell is None and not model.curves:
+            tcell = self._single("temperature")
+        if request.ambient is not None and not (model.datasheet and model.datasheet.noct):
+            self._warn(f"NOCT not given: assumed {model.noct:g} °C for --ambient. Set --noct.")
+        is_of_curves = isinstance(request.irradiance, Sequence) and model.curves
+        irradiance = None if is_of_curves else self._single("irradiance")
+        return {"irradiance": irradiance, "tcell": tcell, "ambient": request.ambient}
+
+    def tolerance(self) -> dict[str, float]:
+        given = self.request.tolerance
+        if not isinstance(given, Mapping):
+            return tolerances(1.0 if given is None else given)
+        named = {key: value for key, value in given.items() if key}
+        return tolerances(tolerances(given.get("", 1.0)) | named)
+
+    def corners(self) -> CornerRange | None:
+        ranges: dict[str, Any] = {
+            "tcell": self.request.tcell_range,
+            "irradiance": self.request.irradiance_range,
+        }
+        given = {name: ends for name, ends in ranges.items() if ends}
+        return None if self.request.no_corners else CornerRange(**given)
+
+    def checks(self) -> dict[str, Any]:
+        """The arguments that ``validate`` and ``build`` share."""
+        timeout = self.request.timeout
+        return {
+            "tolerance": self.tolerance(),
+            "corners": self.corners(),
+            "timeout": DEFAULT_TIMEOUT if timeout is None else timeout,
+        }
+
+    def _read(self, values: dict[str, Any]) -> Source:
+        request, source = self.request, self.request.source
+        if isinstance(source, Datasheet | Model):
+            return overridden(source, typed_values(values), self._note)
+        in_catalogue = isinstance(source, str) and source.lower().startswith(PREFIX)
+        return read(
+            source if source is None or in_catalogue else self.upload(source),
+            module=request.module,
+            catalogue=request.catalogue,
+            curve_options=self.curve_options(),
+            **values,
+        )
+
+    def _single(self, name: str) -> float | None:
+        value: float | Sequence[float] | None = getattr(self.request, name)
+        if isinstance(value, Sequence):
+            raise InputError(f"{flag_of(name)} takes one number here; {len(value)} given.", name)
+        return value
+
+    def _at_listed_conditions(self, curves: list[Curve]) -> list[Curve]:
+        for name, field in _PER_CURVE.items():
+            values = getattr(self.request, name)
+            if not isinstance(values, Sequence):
+                continue
+            if len(values) != len(curves):
+                message = f"{flag_of(name)} takes {len(curves)} number(s); {len(values)} given."
+                raise InputError(message, name)
+            curves = [replace(c, **{field: v}) for c, v in zip(curves, values, strict=True)]
+        return curves
+
+    def _with_rows(self, source: Datasheet | Model) -> Datasheet | Model:
+        request = self.request
+        if not (request.rows or request.predict):
+            return source
+        sheet = source.lit_datasheet("Further rows") if isinstance(source, Model) else source
+        fitted, predicted = (
+            self._rows(request.rows, sheet),
+            self._rows(request.predict, sheet, False),
+        )
+        sheet = replace(sheet, rows=(*sheet.rows, *fitted, *predicted))
+        if isinstance(source, Model) and not fitted:
+            return replace(source, datasheet=sheet)
+        return sheet
+
+    def _rows(
+        self, given: Readable | Sequence[Row] | None, sheet: Datasheet, fit: bool = True
+    ) -> Sequence[Row]:
+        if isinstance(given, str | os.PathLike | Upload):
+            return read_rows(self.upload(given), sheet.name, fit)
+        return given or ()
