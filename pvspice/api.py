@@ -28,7 +28,10 @@ from .model.errors import (
 from .model.interop import from_pvlib, to_pvlib
 from .model.layout import Layout
 from .model.module import Model, Parameters
+from .model.origins import Origin
 from .readers.curves.sweeps import CurveOptions
+from .readers.datasheets.catalogue import search
+from .readers.datasheets.library import Catalogue, add_catalogue, catalogue, update_catalogue
 from .readers.pictures.axes import Axis, Calibration
 from .readers.pictures.tracer import trace
 from .readers.source import (
@@ -38,7 +41,6 @@ from .readers.source import (
     read_model,
     read_rows,
     read_table,
-    search,
 )
 from .readers.text.upload import Upload
 from .reports.comparison import MethodComparison
@@ -58,6 +60,7 @@ __all__ = [
     "BenchResult",
     "Build",
     "Calibration",
+    "Catalogue",
     "CornerRange",
     "Curve",
     "CurveOptions",
@@ -69,6 +72,7 @@ __all__ = [
     "MethodComparison",
     "Model",
     "NetlistError",
+    "Origin",
     "Parameters",
     "PvspiceError",
     "Request",
@@ -78,9 +82,11 @@ __all__ = [
     "SingleDiode",
     "Upload",
     "Validation",
+    "add_catalogue",
     "batch",
     "bench",
     "build",
+    "catalogue",
     "compare",
     "export",
     "extract",
@@ -106,6 +112,7 @@ __all__ = [
     "to_spice_fixed",
     "trace",
     "translate",
+    "update_catalogue",
     "validate",
     "write_files",
 ]

@@ -20,6 +20,14 @@ class Outcome:
         return json.loads(self.out)
 
 
+@pytest.fixture(autouse=True, scope="session")
+def own_data_folder(tmp_path_factory):
+    """A catalogue that the developer keeps must not reach the tests."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_DATA_HOME", str(tmp_path_factory.mktemp("data")))
+        yield
+
+
 @pytest.fixture
 def command(capsys, tmp_path, monkeypatch):
     """Run the command line in this process, in an empty folder."""

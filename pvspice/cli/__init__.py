@@ -7,6 +7,7 @@ import os
 import signal
 import sys
 import threading
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
@@ -30,7 +31,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             POOL.warm_up()
         options = parse(words)
         module, function = options.handler
-        status: int = getattr(import_module(f"{__name__}.{module}"), function)(options, console)
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda *_, **__: None  # a library's warnings are not for users
+            status: int = getattr(import_module(f"{__name__}.{module}"), function)(options, console)
         sys.stdout.flush()
     except PvspiceError as error:
         console.fail(error)

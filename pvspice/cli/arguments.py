@@ -17,13 +17,21 @@ from pvspice.jobs.request import (
 from .flags import add_options
 
 _MODULE = (Ratings, Extraction, Evidence, Measurement)
-_SOURCE = "a datasheet (JSON, TOML, CSV, xlsx, PAN), a model file, a measured curve, or cec:NAME"
+_SOURCE = (
+    "a datasheet (PDF, text, spreadsheet, JSON, TOML, PAN), a model file, a curve, or cec:NAME"
+)
 
 
 def build(parser: ArgumentParser) -> None:
     export(parser)
     add_options(parser, Checks)
     parser.add_argument("--no-plots", action="store_true", help="skip the plots")
+
+
+def read(parser: ArgumentParser) -> None:
+    _source(parser)
+    unused = ("method", "law", "rows", "predict", "curve", "all_points")
+    add_options(parser, *_MODULE, without=unused)
 
 
 def extract(parser: ArgumentParser) -> None:
@@ -62,7 +70,9 @@ def validate(parser: ArgumentParser) -> None:
 
 def batch(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "table", metavar="TABLE", help="CSV, xlsx, JSON or TOML; cec: is the whole catalogue"
+        "table",
+        metavar="TABLE",
+        help="PDF, CSV, spreadsheet, JSON or TOML; cec: is the whole catalogue",
     )
     _folder(parser)
     _junit(parser)
@@ -116,6 +126,13 @@ def search(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--limit", type=int, metavar="N", help="how many to list (default 50; all with --json)"
     )
+
+
+def catalogue(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("action", nargs="?", choices=("update", "add"), help="download SAM's library, or keep FILE")
+    add("file", metavar="FILE", nargs="?", help="a module library in SAM's layout")
+    add("--url", metavar="URL", help="where `update` downloads from, in place of SAM's repository")
 
 
 def doctor(_: ArgumentParser) -> None:

@@ -12,11 +12,13 @@ from pvspice.jobs.bench import bench
 from pvspice.jobs.compare import compare
 from pvspice.model.errors import InputError
 from pvspice.model.names import subckt_name
-from pvspice.readers.datasheets.catalogue import PREFIX, cec_library, search_entries
+from pvspice.readers.datasheets.catalogue import PREFIX, search_entries
+from pvspice.readers.datasheets.library import catalogue, library_in_use
 from pvspice.readers.text.limits import MAX_FILE_BYTES
 from pvspice.reports.document import model_summary, report_json, validation_summary
 from pvspice.reports.junit import to_junit
-from pvspice.reports.tables import Table, validation_tables, verdict
+from pvspice.reports.table import Table
+from pvspice.reports.tables import validation_tables, verdict
 from pvspice.validation.checker import validate
 
 from .console import Console, listing, not_simulated
@@ -37,7 +39,7 @@ def run_validate(options: Namespace, console: Console) -> int:
     }
     files = {options.output: report_json(summary), options.junit: to_junit(validation)}
     paths = write_files("", {path: text for path, text in files.items() if path}, task.files)
-    paragraphs = [table.text() for table in validation_tables(validation, model.rated)]
+    paragraphs = [table.text() for table in validation_tables(validation, model)]
     paragraphs += [listing("Notes", validation.notes), listing("Files", paths), verdict(validation)]
     console.finish({**summary, "files": paths}, paragraphs)
     return 0 if validation.passed else 1
@@ -49,15 +51,18 @@ def run_batch(options: Namespace, console: Console) -> int:
     task = console.task(options)
     path, words = options.table, ""
     if path.lower().startswith(PREFIX):
-        path, words = options.catalogue or str(cec_library()), path[len(PREFIX) :]
+        path, words = str(library_in_use(options.catalogue)), path[len(PREFIX) :]
     upload = task.upload(path)
     matches = search_entries(words, options.catalogue) if words else None
     if matches == []:
-        raise InputError(
-            f'No module in the catalogue matches "{words}". Try fewer words.', "source"
-        )
+        advice = catalogue(options.catalogue).advice()
+        raise InputError(f'No module in the catalogue matches "{words}". {advice}', "source")
     # Lines are counted, not rows: the total is a close guess that costs no second reading.
-    lines = None if upload.is_workbook else max(upload.data.count(b"\n") - 1, 1)
+    lines = (
+        None
+        if upload.is_workbook or upload.is_pdf or upload.is_picture
+        else max(upload.data.count(b"\n") - 1, 1)
+    )
     total = len(matches) if matches else lines
     has_range = options.tcell_range or options.irradiance_range
     with tqdm(

@@ -21,7 +21,7 @@ def run_build(options: Namespace, console: Console) -> int:
     model = result.model
     paths = result.write(options.output, task.files)
     validation = result.validation
-    tables = validation_tables(validation, model.rated) if validation else []
+    tables = validation_tables(validation, model) if validation else []
     tables[1:1] = [parameter_table(model), *(fit_tables(model) if not model.curves else ())]
     library = f'"{paths[0]}"' if " " in str(paths[0]) else paths[0]
     paragraphs = [

@@ -20,6 +20,7 @@ _JSON = "print one JSON object and nothing else"
 # The module that runs each command, and its summary.
 _COMMANDS = {
     "build": ("making", "extract, export, validate in ngspice and report"),
+    "read": ("reading", "show every value that a source holds, and where"),
     "extract": ("making", "datasheet to model file"),
     "fit": ("making", "measured I-V data to model file"),
     "export": ("making", "write model files; needs no simulator"),
@@ -29,7 +30,8 @@ _COMMANDS = {
     "bench": ("checking", "size, run and plot a test circuit"),
     "translate": ("curves", "move a curve by IEC 60891, procedure 1"),
     "trace": ("curves", "digitise a curve from a picture of a plot"),
-    "search": ("tools", "look modules up in the CEC catalogue"),
+    "search": ("catalogue", "look modules up in the CEC catalogue"),
+    "catalogue": ("catalogue", "show, update or replace that catalogue"),
     "doctor": ("tools", "check the set-up"),
     "serve": ("tools", "open the local page"),
 }

@@ -1,4 +1,4 @@
-"""The catalogue, the set-up check and the local page."""
+"""The set-up check and the local page."""
 
 from __future__ import annotations
 
@@ -9,56 +9,23 @@ from importlib.metadata import version
 from pvspice._version import __version__
 from pvspice.exporters.spice.subcircuit import to_spice
 from pvspice.extraction.datasheets.pipeline import extract
-from pvspice.model import bounds
 from pvspice.model.datasheet import Datasheet
 from pvspice.model.errors import InputError, SimulatorError
-from pvspice.model.records import datasheet_document
-from pvspice.readers.datasheets.catalogue import PREFIX, cec_library
-from pvspice.readers.source import search
-from pvspice.reports.tables import Table, verdict
+from pvspice.readers.datasheets.library import library_in_use
+from pvspice.reports.tables import verdict
 from pvspice.simulation.pool import find_simulator
 from pvspice.validation.checker import validate
 
 from .console import Console
 
-_LISTED = 50
 _TESTED_VERSIONS = range(39, 47)
-
-
-def run_search(options: Namespace, console: Console) -> int:
-    words = " ".join(options.words)
-    found = search(words, options.catalogue)
-    limit = len(found) if console.as_json else _LISTED
-    shown = found[: limit if options.limit is None else bounds.count(options.limit, "limit")]
-    rows = [
-        [
-            s.name,
-            *(f"{value:.4g}" for value in (s.imp * s.vmp, s.isc, s.voc, s.imp, s.vmp)),
-            s.technology or "",
-        ]
-        for s in shown
-    ]
-    paragraphs = [f'No module matches "{words}". Try fewer or shorter words.']
-    if shown:
-        title = f"{len(found)} found"
-        if len(shown) < len(found):
-            title += f"; the first {len(shown)} (--limit)"
-        header = ["name", "Pmp", "Isc", "Voc", "Imp", "Vmp", "technology"]
-        paragraphs = [
-            Table(title, header, rows).text(),
-            f'Next: pvspice build "{PREFIX}{shown[0].name}" -o out',
-        ]
-    console.finish(
-        {"count": len(found), "modules": [datasheet_document(sheet) for sheet in shown]}, paragraphs
-    )
-    return 0
 
 
 def run_doctor(_: Namespace, console: Console) -> int:
     found = {"pvspice": __version__, "python": platform.python_version()}
     found |= {name: version(name) for name in ("PySpice", "numpy", "scipy", "matplotlib")}
     try:
-        found["catalogue"] = str(cec_library())
+        found["catalogue"] = str(library_in_use())
     except InputError as error:
         found["catalogue"] = error.message
     passed = False

@@ -50,7 +50,9 @@ def describe(model: Model) -> list[str]:
     """The source values, the method, the parameters and the assumptions."""
     sheet, values = model.datasheet, model.parameters
     lines = [f'Module "{model.name}": single-diode model written by pvspice {__version__}']
-    where = f"at {model.reference_irradiance:g} W/m2, {model.reference_temperature:g} C"
+    where = (
+        f"at {model.reference_irradiance:g} {model.light_unit}, {model.reference_temperature:g} C"
+    )
     if sheet:
         lines.append(
             f"{'Datasheet' if model.rated else 'Key points'} {where}: Isc {sheet.isc:g} A, "

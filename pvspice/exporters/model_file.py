@@ -21,6 +21,8 @@ def to_model_json(model: Model) -> str:
         "curves": [curve_document(curve) for curve in model.curves],
         "layout": as_record(model.layout),
     }
+    if model.caveats:
+        document["caveats"] = model.caveats
     return to_json(enforce("model", document))
 
 

@@ -11,7 +11,7 @@ from pvspice.model.module import Model
 from pvspice.model.numerics import Array
 
 from .equations import as_statements, complete_assignments, number
-from .header import comment, describe_uniform
+from .header import comment, describe_uniform, plain
 
 _SUNS = np.concatenate([[0], np.geomspace(0.005, 0.2, 12), np.linspace(0.25, 1.5, 26)])
 _TEMPERATURES = np.arange(-40.0, 101.0, 2.5)
@@ -25,14 +25,16 @@ def files(model: Model, irradiance: float, tcell: float) -> dict[str, str | byte
         f"{stem}.m": initialisation(model, f"{stem}.mat", irradiance, tcell),
         f"{stem}.mat": table_file(model),
         f"{stem}.c": c_script(model),
-        f"{stem}.txt": _GUIDE.format(stem=stem, light=number(model.reference_irradiance)),
+        f"{stem}.txt": _GUIDE.format(
+            stem=stem, light=number(model.reference_irradiance), unit=plain(model.light_unit)
+        ),
     }
 
 
 def initialisation(model: Model, table: str, irradiance: float, tcell: float) -> str:
     lines = [
         *comment("%", describe_uniform(model)),
-        f"irradiance = {number(irradiance)}; % W/m2",
+        f"irradiance = {number(irradiance)}; % {plain(model.light_unit)}",
         f"tcell = {number(tcell)}; % cell temperature, C",
         *as_statements(complete_assignments(model)),
         "% The equivalent circuit at that condition, in A, ohm and V:",
@@ -142,7 +144,7 @@ B. C-Script (exact at any condition)
    1. Add a C-Script with 3 inputs and 1 output, direct feedthrough, sample time 0.
    2. Paste the first part of {stem}.c into "Code declarations", and the marked
       statement into "Output function code".
-   3. Multiplex the voltmeter, the irradiance in W/m2 and the cell temperature in C into it.
+   3. Multiplex the voltmeter, the irradiance in {unit} and the cell temperature in C into it.
 
 These files are tested with Octave and a C compiler. They were not run in PLECS itself.
 """

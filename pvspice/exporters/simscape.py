@@ -10,7 +10,7 @@ from pvspice.model.module import Model
 from pvspice.model.numerics import Values, find_root
 
 from .equations import number
-from .header import comment, describe_uniform
+from .header import comment, describe_uniform, plain
 
 _SATURATION_EXPONENT = 3.0
 _STEP = 25.0  # K above the chosen condition, where the block's Voc is made to meet ours
@@ -64,7 +64,7 @@ def block_parameters(model: Model, irradiance: float, tcell: float) -> dict[str,
         "Is": (cell.saturation_current, "diode saturation current, A"),
         "Is2": (0.0, "second diode, unused"),
         "Iph0": (cell.photocurrent, "solar-generated current at Ir0, A"),
-        "Ir0": (irradiance, "irradiance used for measurements, W/m2"),
+        "Ir0": (irradiance, f"irradiance used for measurements, {plain(model.light_unit)}"),
         "N": (ideality, "quality factor"),
         "N2": (2.0, "second diode, unused"),
         "Rs": (cell.resistance_series, "series resistance, ohm"),

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pvspice.model.module import Model
 
 from .equations import as_statements, complete_assignments, number
-from .header import comment, describe_uniform
+from .header import comment, describe_uniform, plain
 from .xcos_xml import BlockType, Diagram, Point, Port
 
 _SAMPLES = 200
@@ -39,7 +39,7 @@ def context(model: Model, irradiance: float, tcell: float) -> list[str]:
     rated = model.uniform_at()
     return [
         *comment("//", describe_uniform(model)),
-        f"irradiance = {number(irradiance)}; // W/m2",
+        f"irradiance = {number(irradiance)}; // {plain(model.light_unit)}",
         f"tcell = {number(tcell)}; // cell temperature, C",
         *as_statements(complete_assignments(model)),
         "q = 1.602176634e-19; k = 1.380649e-23; T_env = tcell + 273.15;",

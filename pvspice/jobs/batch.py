@@ -27,7 +27,8 @@ from pvspice.model.diode import QUANTITIES
 from pvspice.model.errors import InputError, PvspiceError, SimulatorMissingError
 from pvspice.model.fields import Overrides, spelled_out
 from pvspice.model.names import UniqueNames
-from pvspice.readers.datasheets.entry import Entry, typed_values
+from pvspice.readers.datasheets.entry import Entry
+from pvspice.readers.datasheets.values import typed_values
 from pvspice.readers.source import read_table
 from pvspice.readers.text.upload import Upload
 from pvspice.reports.junit import Suite

@@ -15,6 +15,7 @@ from pvspice.model.errors import NetlistError, SimulatorError
 from pvspice.model.module import Model
 from pvspice.reports.document import model_summary, report_json, validation_summary
 from pvspice.reports.html import to_html
+from pvspice.reports.marked_sheet import marked_pages
 from pvspice.reports.plots import plot_curves, plot_families
 from pvspice.simulation.pool import DEFAULT_TIMEOUT
 from pvspice.validation.checker import DEFAULT_CORNERS, validate
@@ -106,6 +107,7 @@ def build(
         files[f"{stem}.png"] = pictures["I-V and P-V curves"] = plot_curves(model, validation)
         if validation and (families := plot_families(model, validation)):
             files[f"{stem}_families.png"] = pictures["Curves over light and heat"] = families
+    pictures |= marked_pages(model.datasheet.origins if model.datasheet else ())
     files[f"{stem}.html"] = to_html(model, validation, why_not, netlist, pictures)
     if folder is not None:
         result.write(folder)

@@ -32,7 +32,8 @@ def install(model: Model, wanted: Installation, warn: Notify) -> Model:
 
 def _shares(levels: Sequence[float], model: Model) -> tuple[float, ...]:
     if 0 < max(levels) <= 1 < model.reference_irradiance / 100:
-        raise InputError("--shading is in W/m², as in 1000,1000,300; not in fractions.", "shading")
+        message = f"--shading is in {model.light_unit}, as in 1000,1000,300; not in fractions."
+        raise InputError(message, "shading")
     return tuple(level / model.reference_irradiance for level in levels)
 
 

@@ -69,7 +69,7 @@ class Ratings:
     )
     beta_voc_pct: Quantity = option(
         "β Voc",
-        "Voc coefficient with its unit: -0.33%/K, -123mV/K",
+        "Voc coefficient with its unit: -0.33%/K, -123mV/K, -2.1mV/K/cell",
         COEFFICIENT,
         "%/K",
         flag="--beta-voc",
@@ -88,7 +88,10 @@ class Ratings:
         "Rated at cell", "cell temperature of the ratings (default 25)", QUANTITY, "°C"
     )
     reference_irradiance: Quantity = option(
-        "Rated at light", "irradiance of the ratings (default 1000)", QUANTITY, "W/m²"
+        "Rated at light",
+        "irradiance of the ratings (default 1000); indoors, as in 200lux",
+        QUANTITY,
+        "W/m²",
     )
     noct: Quantity = option("NOCT", "NOCT or NMOT", QUANTITY, "°C")
     relative_efficiency_200_pct: Quantity = option(
@@ -108,6 +111,12 @@ class Ratings:
     )
     slope_sc: Quantity = option("Slope at Isc", "dI/dV at short circuit", QUANTITY, "A/V")
     slope_oc: Quantity = option("Slope at Voc", "dI/dV at open circuit", QUANTITY, "A/V")
+    area: Quantity = option(
+        "Area", "of one cell, for a current density such as 17mA/cm2", QUANTITY, "cm²"
+    )
+    estimate: bool = option(
+        "Estimate missing ratings", "fill in missing ratings from the technology", SWITCH
+    )
     cells_in_parallel: Quantity = option("Cells in parallel", "for the record", QUANTITY)
     bypass_diodes: Quantity = option(
         "Bypass diodes stated",
@@ -144,7 +153,9 @@ class Evidence:
     """more about the module"""
 
     module: str | None = option(
-        "Module", "which module of a table, by name or number", placeholder="NAME"
+        "Module",
+        "which module of a table: its name, its number or its watts, as in 410W",
+        placeholder="NAME",
     )
     noct_row: Sequence[float] | None = option(
         "NOCT row",
@@ -180,7 +191,6 @@ class Measurement:
     resistors: PerCurve = option(
         "Series resistor", "ohm in series with each curve", ONE_OR_EACH, "Ω", placeholder="R1,R2"
     )
-    area: float | None = option("Area", "for a current density", NUMBER, "cm²")
     voltage_unit: str | None = option("Voltage unit", "V or mV", placeholder="UNIT")
     current_unit: str | None = option("Current unit", "A, mA, uA or mA/cm2", placeholder="UNIT")
     current_sign: str | None = option(

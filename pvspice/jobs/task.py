@@ -16,9 +16,10 @@ from pvspice.model.errors import InputError
 from pvspice.model.module import Model
 from pvspice.readers.curves.sweeps import CurveOptions, curves_in
 from pvspice.readers.datasheets.catalogue import PREFIX
-from pvspice.readers.datasheets.entry import REQUIRED, typed_values
+from pvspice.readers.datasheets.entry import REQUIRED
 from pvspice.readers.datasheets.labels import NOCT_SUFFIX
-from pvspice.readers.source import Readable, Source, overridden, read, read_rows
+from pvspice.readers.datasheets.values import typed_values
+from pvspice.readers.source import Readable, Source, Survey, overridden, read, read_rows, survey
 from pvspice.readers.text.upload import Notify, Upload, ignore
 from pvspice.simulation.pool import DEFAULT_TIMEOUT
 from pvspice.validation.plan import CornerRange
@@ -54,6 +55,7 @@ class Task:
     def __init__(self, request: Request, note: Notify = ignore, warn: Notify = ignore) -> None:
         self.request, self._note, self._warn = request, note, warn
         self.files: list[PathLike] = [request.catalogue] if request.catalogue else []
+        self.document: Upload | None = None  # the source's file, once it has been opened
 
     def upload(self, source: Readable) -> Upload:
         if not isinstance(source, Upload):
@@ -64,20 +66,42 @@ class Task:
         at_noct = zip(QUANTITIES, self.request.noct_row or (), strict=False)
         return {key + NOCT_SUFFIX: value for key, value in at_noct} | self.request.given(Ratings)
 
+    def _sheet_overrides(self) -> dict[str, Any]:
+        """Beside curves, the area is theirs unless a rating is a density too."""
+        values = self.overrides()
+        is_needed = any("cm" in str(value) for key, value in values.items() if key != "area")
+        if self.request.curve and not is_needed:
+            values.pop("area", None)
+        return values
+
     def source(self) -> tuple[Source, list[Curve]]:
         """What the source and the ratings give, and any curves that accompany it."""
-        request, values = self.request, self.overrides()
+        request, values = self.request, self._sheet_overrides()
         measured = self.curves(request.curve)
         is_rated = set(REQUIRED) <= set(values)
         if request.source is None and measured and not is_rated:
             return measured, []
-        if request.source is None and not set(REQUIRED) & set(values):
+        if request.source is None and not {*REQUIRED, "pmp"} & set(values):
             raise InputError("Give a SOURCE, or --isc, --voc, --imp and --vmp.", "source")
         found = self._read(values)
         if not isinstance(found, list):
             return self._with_rows(found), measured
         curves = self._at_listed_conditions(found + measured)
+        values.pop("area", None)
         return (read(None, **values), curves) if is_rated else (curves, [])
+
+    def survey(self) -> Survey:
+        """Everything that the source holds, with no module chosen unless one is named."""
+        request, source = self.request, self.request.source
+        if source is None or isinstance(source, Datasheet | Model):
+            raise InputError("Give a SOURCE: the file to read.", "source")
+        return survey(
+            self._opened(source),
+            request.module,
+            request.catalogue,
+            self.curve_options(),
+            self.overrides(),
+        )
 
     def model(self) -> Model:
         request = self.request
@@ -93,7 +117,7 @@ class Task:
         for key, value in typed_values(self.overrides()).items():
             if key in _USED_IN_A_FIT or (key == "isc" and lights_them):
                 options[key] = value
-            else:
+            elif key != "area":
                 self._warn(f"{key} is not used in a fit without a whole datasheet.")
         return options
 
@@ -113,12 +137,12 @@ class Task:
             for name, field in _PER_CURVE.items()
             if not isinstance(value := getattr(request, name), Sequence)
         }
-        counted = typed_values({"cells_in_series": request.cells_in_series})
+        counted = typed_values({"cells_in_series": request.cells_in_series, "area": request.area})
         columns = request.columns
         return CurveOptions(
             **single,
             cells_in_series=counted.get("cells_in_series"),
-            area=request.area,
+            area=counted.get("area"),
             voltage_unit=request.voltage_unit,
             current_unit=request.current_unit,
             current_sign=request.current_sign,
@@ -166,14 +190,19 @@ class Task:
         request, source = self.request, self.request.source
         if isinstance(source, Datasheet | Model):
             return overridden(source, typed_values(values), self._note)
-        in_catalogue = isinstance(source, str) and source.lower().startswith(PREFIX)
         return read(
-            source if source is None or in_catalogue else self.upload(source),
+            None if source is None else self._opened(source),
             module=request.module,
             catalogue=request.catalogue,
             curve_options=self.curve_options(),
             **values,
         )
+
+    def _opened(self, source: Readable) -> Readable:
+        if isinstance(source, str) and source.lower().startswith(PREFIX):
+            return source
+        self.document = self.upload(source)
+        return self.document
 
     def _single(self, name: str) -> float | None:
         value: float | Sequence[float] | None = getattr(self.request, name)

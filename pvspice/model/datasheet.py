@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from . import bounds, mistakes
@@ -12,10 +12,14 @@ from .diode import QUANTITIES, KeyPoints
 from .errors import InputError
 from .notes import Kind, as_notes
 from .numerics import Values
+from .origins import Origin
 
 NOCT_IRRADIANCE = 800.0
 NOCT_AMBIENT = 20.0
 TYPICAL_NOCT = 45.0
+LOW_IRRADIANCE = 200.0
+LUX = "lux"
+LUX_PER_WATT = 120.0  # of daylight, per W/m²; only for what light does to the cell's temperature
 MAX_NAME_LENGTH = 1000
 
 
@@ -62,7 +66,11 @@ class Datasheet:
     """A module's ratings in A, V and W, at the reference irradiance (W/m²) and temperature (°C).
 
     Coefficients are in %/K and slopes in A/V. ``ideality`` is per cell. ``pmp`` is only checked
-    against Imp x Vmp. ``notes`` say how a file was read. Impossible values raise ``InputError``.
+    against Imp x Vmp. Impossible values raise ``InputError``.
+
+    With ``irradiance_unit="lux"`` every irradiance is in lux. ``estimated`` names the ratings that
+    the source lacked. ``measured`` ratings are of this very specimen, and not a nameplate.
+    ``notes`` say how a file was read, and ``origins`` where each value stood.
     """
 
     isc: float
@@ -89,20 +97,30 @@ class Datasheet:
     bypass_diodes: int | None = None
     rows: tuple[Row, ...] = ()
     notes: tuple[str, ...] = ()
+    irradiance_unit: str | None = None
+    estimated: tuple[str, ...] = ()
+    half_cut: bool = False
+    measured: bool = False
+    origins: tuple[Origin, ...] = field(default=(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        for field in ("isc", "voc", "imp", "vmp", "reference_temperature", "reference_irradiance"):
-            if getattr(self, field) is None:
-                raise InputError(f"{field} is missing; give it as a number.", field)
+        for key in ("isc", "voc", "imp", "vmp", "reference_temperature", "reference_irradiance"):
+            if getattr(self, key) is None:
+                raise InputError(f"{key} is missing; give it as a number.", key)
         _normalise(self, _CHECKS)
         object.__setattr__(self, "rows", tuple(self.rows))
+        object.__setattr__(self, "estimated", tuple(self.estimated))
         object.__setattr__(self, "notes", as_notes(self.notes, Kind.READ))
         points = self.key_points()
         mistakes.check_points(points)
         if self.pmp is not None:
             mistakes.check_power(points, self.pmp)
-        mistakes.check_coefficients(self.coefficients())
+        mistakes.check_coefficients(self.coefficients(), self.voc)
         _check_rows(self)
+
+    @property
+    def light_unit(self) -> str:
+        return self.irradiance_unit or "W/m²"
 
     def coefficients(self) -> dict[str, float]:
         """The temperature coefficients that are stated, in %/K."""
@@ -121,7 +139,7 @@ class Datasheet:
             for row in self.rows
         ]
         if self.relative_efficiency_200_pct is not None:
-            rows.append(self.efficiency_row(200.0, self.relative_efficiency_200_pct))
+            rows.append(self.efficiency_row(LOW_IRRADIANCE, self.relative_efficiency_200_pct))
         return tuple(rows)
 
     def efficiency_row(self, irradiance: float, relative_efficiency_pct: float) -> Row:
@@ -137,8 +155,9 @@ def _check_rows(sheet: Datasheet) -> None:
             rated = getattr(sheet.key_points(), quantity) * (1 if quantity[0] == "v" else sun)
             if not 0.02 < value / rated < 2:
                 raise InputError(
-                    f"rows: {quantity} is {value:g} at {row.irradiance:g} W/m², where about "
-                    f"{rated:.3g} is expected. Check the row's units and its irradiance.",
+                    f"rows: {quantity} is {value:g} at {row.irradiance:g} {sheet.light_unit}, "
+                    f"where about {rated:.3g} is expected. Check the row's units and "
+                    f"its irradiance.",
                     "rows",
                 )
 
@@ -146,9 +165,9 @@ def _check_rows(sheet: Datasheet) -> None:
 def _normalise(record: object, checks: dict[str, Callable[[Any, str], Any]]) -> None:
     """Replace each given value by its checked, plain Python form."""
     values = vars(record)
-    for field, check in checks.items():
-        if values[field] is not None:
-            values[field] = check(values[field], field)
+    for key, check in checks.items():
+        if values[key] is not None:
+            values[key] = check(values[key], key)
 
 
 def _text(value: object, field: str) -> str:
@@ -172,6 +191,7 @@ _CHECKS: dict[str, Callable[[Any, str], Any]] = {
     **dict.fromkeys(("cells_in_series", "cells_in_parallel", "bypass_diodes"), bounds.count),
     "name": _text,
     "technology": _text,
+    "irradiance_unit": lambda value, field: bounds.choice(value, field, (LUX,)),
     "reference_irradiance": bounds.positive,
     "reference_temperature": bounds.temperature,
     "noct": lambda value, field: bounds.number(value, field, NOCT_AMBIENT, 100),

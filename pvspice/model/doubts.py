@@ -2,16 +2,27 @@
 
 from __future__ import annotations
 
+from .coefficients import LEAST_VOLTAGE_SLOPE
 from .datasheet import Datasheet
-from .mistakes import power_mismatch
+from .mistakes import per_cell_advice, power_mismatch
 from .notes import Kind, Note
-from .technology import AMORPHOUS, THIN_FILM, classify
+from .technology import AMORPHOUS, III_V, THIN_FILM, UNKNOWN, Technology, classify
+
+
+def technology_of(sheet: Datasheet) -> Technology:
+    """What the sheet says; else III-V for a small cell whose voltage and knee fit nothing else."""
+    kind = classify(sheet.technology)
+    if kind is UNKNOWN and sheet.cells_in_series and sheet.isc < 2:
+        is_sharp = sheet.vmp / sheet.voc > 0.865 and sheet.imp / sheet.isc > 0.92
+        if is_sharp and 0.85 < sheet.voc / sheet.cells_in_series < 3.6:
+            return III_V
+    return kind
 
 
 def doubts(sheet: Datasheet) -> list[Note]:
     """Warnings about values that are possible but unlikely."""
     found = []
-    kind = classify(sheet.technology)
+    kind = technology_of(sheet)
     cells, (low, high) = sheet.cells_in_series, kind.cell_voc_range
     if cells == 0:
         found.append("The cell count (cells_in_series) is 0; it was estimated from Voc instead.")
@@ -30,6 +41,7 @@ def doubts(sheet: Datasheet) -> list[Note]:
         found.append(f"Isc is {sheet.isc:g} A, more than any one module gives. Is it in mA?")
     if sheet.vmp / sheet.voc > 0.91 > sheet.imp / sheet.isc:
         found.append("Vmp is unusually close to Voc. Are the currents and voltages swapped?")
+    is_silicon = kind is not III_V and kind.low_light not in (THIN_FILM, AMORPHOUS)
     alpha, beta, gamma = sheet.alpha_isc_pct, sheet.beta_voc_pct, sheet.gamma_pmp_pct
     if alpha and abs(alpha) < 0.002:
         found.append(
@@ -41,9 +53,16 @@ def doubts(sheet: Datasheet) -> list[Note]:
         found.append(f"gamma_pmp_pct is {gamma:g} %/K: power rises with heat. Check its sign.")
     elif beta and gamma and gamma < 3 * beta:
         found.append(f"beta_voc_pct ({beta:.3g} %/K) is far smaller than gamma_pmp_pct; check it.")
-    elif beta and gamma and gamma > beta + 0.03 and kind.low_light not in (THIN_FILM, AMORPHOUS):
+    elif beta and gamma and gamma > beta + 0.03 and is_silicon:
         found.append(
             "Power falls more slowly with heat than Voc, which is rare in crystalline cells. "
             "Are beta_voc_pct and gamma_pmp_pct swapped?"
         )
-    return [Note(text, Kind.UNUSUAL) for text in found]
+    notes = [Note(text, Kind.UNUSUAL) for text in found]
+    if beta and abs(beta) < LEAST_VOLTAGE_SLOPE:
+        text = (
+            f"beta_voc_pct is only {beta:.3g} %/K, less than any cell has, so the model is wrong "
+            f"when hot. {per_cell_advice(beta, sheet.voc)}"
+        )
+        notes.append(Note(text, Kind.CAVEAT, "beta_voc_pct"))
+    return notes

@@ -34,6 +34,10 @@ class Known(TypedDict, total=False):
     slope_oc: float | str | None
     rows: Sequence[Row]
     notes: Sequence[str]
+    irradiance_unit: str | None
+    estimated: Sequence[str]
+    half_cut: bool
+    measured: bool
 
 
 class FitOptions(Known, total=False):
@@ -51,6 +55,8 @@ class Overrides(Known, total=False):
     imp_noct: float | str
     vmp_noct: float | str
     pmp_noct: float | str
+    area: float | str
+    estimate: bool
 
 
 def spelled_out(keywords: Any) -> Callable[[Function], Function]:

@@ -70,7 +70,11 @@ def check_power(points: KeyPoints[float], pmp: float) -> None:
         raise InputError(f"{power_mismatch(points, pmp)}. {fix}", "pmp")
 
 
-def check_coefficients(stated: Mapping[str, float]) -> None:
+def per_cell_advice(beta_pct: float, voc: float) -> str:
+    return f"If it is one cell's, write {10 * beta_pct * voc:.3g}mV/K/cell."
+
+
+def check_coefficients(stated: Mapping[str, float], voc: float) -> None:
     """``stated`` holds the coefficients that are given, in %/K."""
     alpha = stated.get("alpha_isc_pct")
     for field in ("beta_voc_pct", "gamma_pmp_pct", "beta_vmp_pct"):
@@ -98,6 +102,8 @@ def check_coefficients(stated: Mapping[str, float]) -> None:
             fix = (
                 f"It looks 100 times too small (a fraction, not a percentage): use {value * 100:g}."
             )
+            if field == "beta_voc_pct" and 1.2 < abs(10 * value * voc) < 7:
+                fix += f" {per_cell_advice(value, voc)}"
         else:
             fix = f"If it is 100 times too large, use {value / 100:g}; if in mA/K or mV/K, say so."
         raise InputError(f"{field} is {value:g} %/K, where {typical:g} is typical. {fix}", field)

@@ -12,13 +12,13 @@ import numpy as np
 
 from . import bounds
 from .curve import Curve
-from .datasheet import TYPICAL_NOCT, Datasheet, cell_temperature
+from .datasheet import LUX, LUX_PER_WATT, TYPICAL_NOCT, Datasheet, cell_temperature
 from .diode import SingleDiode, thermal_voltage
 from .errors import InputError
 from .laws import Law
 from .layout import ONE_MODULE, Layout
 from .names import subckt_name
-from .notes import Kind, Note, as_notes, of_kind
+from .notes import Kind, Note, as_notes, doubts_among, of_kind
 from .numerics import Values
 from .string import Protection, String
 
@@ -76,13 +76,23 @@ class Model:
     layout: Layout = ONE_MODULE
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "assumptions", as_notes(self.assumptions, Kind.ASSUMED))
-        object.__setattr__(self, "warnings", as_notes(self.warnings, Kind.UNUSUAL))
+        notes = as_notes(self.assumptions, Kind.ASSUMED)
+        warnings = as_notes(self.warnings, Kind.UNUSUAL)
+        if doubts := doubts_among(notes):  # as a reader's may be
+            notes = tuple(note for note in notes if note not in doubts)
+            warnings = tuple(dict.fromkeys((*doubts, *warnings)))
+        object.__setattr__(self, "assumptions", notes)
+        object.__setattr__(self, "warnings", warnings)
 
     @property
     def caveats(self) -> list[Note]:
         """The warnings that belong beside the verdict."""
         return of_kind(self.warnings, Kind.CAVEAT)
+
+    @property
+    def light_unit(self) -> str:
+        """The unit of every irradiance: W/m², or lux for an indoor cell."""
+        return self.datasheet.light_unit if self.datasheet else "W/m²"
 
     @property
     def subckt(self) -> str:
@@ -186,7 +196,8 @@ class Model:
         if ambient is not None:
             if tcell is not None:
                 raise InputError("Give either tcell or ambient, not both.", "ambient")
-            tcell = cell_temperature(np.asarray(ambient, dtype=float), light, self.noct)
+            watts = light / LUX_PER_WATT if self.light_unit == LUX else light
+            tcell = cell_temperature(np.asarray(ambient, dtype=float), watts, self.noct)
         heat = np.asarray(self.reference_temperature if tcell is None else tcell, dtype=float)
         if heat.size:
             for extreme in (heat.min(), heat.max()):

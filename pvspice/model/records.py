@@ -15,7 +15,8 @@ def datasheet_document(sheet: Datasheet) -> dict[str, Any]:
         **as_record(sheet),
         "rows": [without_gaps(vars(row)) for row in sheet.rows],
     }
-    return without_gaps(document)
+    del document["origins"]
+    return {key: value for key, value in without_gaps(document).items() if value is not False}
 
 
 def curve_document(curve: Curve) -> dict[str, Any]:

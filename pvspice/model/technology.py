@@ -43,17 +43,30 @@ class Technology:
     cell_voc_range: tuple[float, float]
     low_light: LowLight
 
+    @property
+    def imp_share(self) -> float:
+        """Imp/Isc, for --estimate: about the median of the CEC library and of small cells."""
+        return {THIN_FILM: 0.9, AMORPHOUS: 0.83}.get(self.low_light, 0.94)
+
+    @property
+    def vmp_share(self) -> float:
+        """Vmp/Voc, likewise."""
+        if self is III_V:
+            return 0.88
+        return {THIN_FILM: 0.78, AMORPHOUS: 0.76}.get(self.low_light, 0.82)
+
     def estimate_cells(self, voc: float) -> int:
         return 1 if voc <= self.cell_voc_range[1] else max(round(voc / self.cell_voc), 1)
 
 
 _SILICON = (0.45, 0.8)
 UNKNOWN = Technology("crystalline silicon", 0.05, -0.31, -0.41, 0.63, (0.42, 1.3), MONOCRYSTALLINE)
+III_V = Technology("III-V", 0.06, -0.23, -0.22, 0.9, (0.6, 5.5), MONOCRYSTALLINE)
 
 # The first match wins: "amorphous/crystalline (HIT)" is not amorphous, nor "multi-junction" multi.
 _PATTERNS = (
     (
-        r"\b(mt)?hit\b|hjt|\bshj\b|hetero|a-?si ?/ ?c-?si",
+        r"\b(mt)?hit\b|hjt|\bshj\b|h[eé]t[eé]ro|a-?si ?/ ?c-?si",
         Technology("heterojunction", 0.035, -0.25, -0.29, 0.72, _SILICON, MONOCRYSTALLINE),
     ),
     (
@@ -65,12 +78,12 @@ _PATTERNS = (
         Technology("CIGS", 0.01, -0.3, -0.39, 0.62, (0.42, 0.85), THIN_FILM),
     ),
     (
-        r"amorph|\b(mt)?a[- ]?si|micromorph|ucsi",
+        r"amor(ph|f)|\b(mt)?a[- ]?si|micromorph|ucsi",
         Technology("amorphous silicon", 0.08, -0.35, -0.25, 0.88, (0.5, 2.6), AMORPHOUS),
     ),
     (
         r"gaas|ingap|gainp|gallium ars|iii-?v|(multi|triple|dual)[- ]?junction",
-        Technology("III-V", 0.06, -0.23, -0.22, 0.9, (0.6, 5.5), MONOCRYSTALLINE),
+        III_V,
     ),
     (
         r"perovsk",
@@ -81,15 +94,15 @@ _PATTERNS = (
         Technology("thin film", 0.04, -0.31, -0.31, 0.8, (0.42, 2.6), THIN_FILM),
     ),
     (
-        r"multi|poly|\bmc-?si\b|\bmsi\b|ribbon|efg",
+        r"multi|pol[iy]|\bmc-?si\b|\bmsi\b|ribbon|efg",
         Technology("multicrystalline", 0.055, -0.33, -0.44, 0.62, _SILICON, MULTICRYSTALLINE),
     ),
     (
-        r"topcon|\bibc\b|n-type",
+        r"topcon|\b[ia]bc\b|\bn ?-? ?typ",
         Technology("n-type silicon", 0.045, -0.25, -0.3, 0.71, _SILICON, MONOCRYSTALLINE),
     ),
     (
-        r"mono|single|c-?si|\bxsi\b|perc|crystal|silicon|^si$",
+        r"mono|single|c-?si|\bxsi\b|perc|[ck]r[iy]stal|sili[cz]i|silicon|^si$",
         Technology("monocrystalline", 0.05, -0.31, -0.41, 0.64, _SILICON, MONOCRYSTALLINE),
     ),
 )

@@ -12,6 +12,7 @@ from pvspice.model.errors import InputError
 from pvspice.model.laws import LAWS
 from pvspice.model.layout import Layout
 from pvspice.model.module import Model, Parameters
+from pvspice.model.notes import Kind, Note
 from pvspice.schema import enforce
 
 _DERIVED = ("$schema", "format", "format_version", "subckt")
@@ -29,6 +30,7 @@ def model_from_document(document: dict[str, Any]) -> Model:
             "The model file holds NaN or Infinity; an infinite shunt is null.", "source"
         ) from None
     values = _stored(enforce("model", document))
+    caveats = values.pop("caveats", ())
     parameters, law, sheet = values["parameters"], dict(values["law"]), values["datasheet"]
     if sheet is not None:
         sheet = Datasheet(
@@ -46,7 +48,9 @@ def model_from_document(document: dict[str, Any]) -> Model:
         law=LAWS[law.pop("name")](**law),
         datasheet=sheet,
         assumptions=tuple(values["assumptions"]),
-        warnings=tuple(values["warnings"]),
+        warnings=tuple(
+            Note(text, Kind.CAVEAT) if text in caveats else text for text in values["warnings"]
+        ),
         curves=tuple(Curve(**curve) for curve in values["curves"]),
         layout=Layout(**values["layout"]),
     )

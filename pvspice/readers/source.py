@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
-from itertools import islice
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from pvspice.files import PathLike
@@ -13,16 +12,18 @@ from pvspice.model.datasheet import Datasheet, Row
 from pvspice.model.errors import InputError
 from pvspice.model.fields import Overrides, spelled_out
 from pvspice.model.module import Model
+from pvspice.model.rows import check_rows
 
 from .curves.sweeps import CurveOptions, NoCurveError, curves_in
-from .datasheets.catalogue import PREFIX, catalogue_entry, search_entries
+from .datasheets.catalogue import PREFIX, catalogue_entry
+from .datasheets.choice import modules_in, only_one
 from .datasheets.document import checked, document_entries, load_document
-from .datasheets.entry import REQUIRED, Entry, typed_values
+from .datasheets.entry import Entry
 from .datasheets.extractor_json import extractor_entry, is_extractor_document
 from .datasheets.pan import is_pan, pan_entry
 from .datasheets.table import NoTableError, table_entries
+from .datasheets.values import typed_values
 from .model_file import is_model_document, model_from_document
-from .text.limits import MAX_EXTRA_ROWS
 from .text.upload import Notify, Upload, ignore
 
 if TYPE_CHECKING:
@@ -42,31 +43,60 @@ def read(
     curve_options: CurveOptions | None = None,
     **overrides: Unpack[Overrides],
 ) -> Source:
-    """Read a datasheet, model, PAN or curve file, or "cec:NAME".
+    """Read a datasheet, PDF, model, PAN or curve file, or "cec:NAME".
 
-    ``module`` picks one from a table, by name or number. ``overrides`` are ``Datasheet`` fields;
+    ``module`` picks one from a table, by name, number or watts ("410W").
+    ``overrides`` are ``Datasheet`` fields;
     they may be text with a unit. Of a model file, any but ``name`` gives its datasheet instead.
     """
     values = typed_values(overrides)
     if source is None:
-        return Entry("flags").datasheet(values)
+        return located(Entry("flags"), values)
+    found = survey(source, module, catalogue, curve_options, values)
+    if found.model:
+        return overridden(found.model, values, found.notify)
+    if found.curves:
+        return found.curves
+    sheet = located(only_one(found.entries, found.name), values)
+    return checked(sheet) if found.is_document else sheet
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What a source holds: modules, or a saved model, or curves."""
+
+    name: str
+    overrides: Mapping[str, Any]
+    entries: list[Entry] = field(default_factory=list)
+    model: Model | None = None
+    curves: list[Curve] = field(default_factory=list)
+    is_document: bool = False
+    notify: Notify = ignore
+
+
+def survey(
+    source: Readable,
+    module: str | None,
+    catalogue: PathLike | None,
+    curve_options: CurveOptions | None,
+    overrides: Mapping[str, Any],
+) -> Survey:
+    values = typed_values(overrides)
     if isinstance(source, str) and source.lower().startswith(PREFIX):
-        return catalogue_entry(source[len(PREFIX) :], catalogue).datasheet(values)
+        return Survey(source, values, [catalogue_entry(source[len(PREFIX) :], catalogue)])
     upload = Upload.of(source)
-    document: Any = None if is_pan(upload) else load_document(upload)
+    document = _document(upload)
+    found = Survey(upload.name, values, is_document=document is not None, notify=upload.notify)
     if is_model_document(document):
-        return overridden(model_from_document(document), values, upload.notify)
+        return replace(found, model=model_from_document(document))
     try:
-        entry = _choose(_entries(upload, document), module, upload.name)
+        return replace(found, entries=modules_in(_entries(upload, document), module, upload.name))
     except NoTableError as no_table:
         try:
-            return curves_in(upload, curve_options or CurveOptions())
+            return replace(found, curves=curves_in(upload, curve_options or CurveOptions()))
         except NoCurveError:
-            raise InputError(
-                f'{no_table} For a curve, head two columns "V" and "I".', "source"
-            ) from None
-    sheet = entry.datasheet(values)
-    return sheet if document is None else checked(sheet)
+            message = f'{no_table.message} For a curve, head two columns "V" and "I".'
+            raise InputError(message, "source") from None
 
 
 @spelled_out(Overrides)
@@ -121,7 +151,7 @@ def read_curves(
 def read_table(source: Readable) -> Iterator[Entry]:
     """Each module of a table, lazily. An entry's ``datasheet()`` raises that row's own error."""
     upload = Upload.of(source)
-    return _entries(upload, None if is_pan(upload) else load_document(upload))
+    return _entries(upload, _document(upload))
 
 
 def read_rows(source: Readable, name: str | None = None, fit: bool = True) -> tuple[Row, ...]:
@@ -139,18 +169,25 @@ def read_rows(source: Readable, name: str | None = None, fit: bool = True) -> tu
     return tuple(entry.row(fit) for entry in entries)
 
 
-def search(words: str, catalogue: PathLike | None = None) -> list[Datasheet]:
-    """The catalogue's modules whose names hold every word, less any with impossible values."""
-    found = []
-    for entry in search_entries(words, catalogue):
-        try:
-            found.append(entry.datasheet())
-        except InputError:
-            continue
-    return found
+def located(entry: Entry, overrides: Mapping[str, Any]) -> Datasheet:
+    """The entry's datasheet, with the origin of each value that it kept, and its rows checked."""
+    sheet = entry.datasheet(overrides)
+    try:
+        check_rows(sheet)
+    except InputError as error:
+        raise entry.quoted(error) from None
+    return replace(sheet, origins=tuple(o for o in entry.origins if o.field not in overrides))
+
+
+def _document(upload: Upload) -> Any:
+    return None if is_pan(upload) or upload.is_pdf or upload.is_picture else load_document(upload)
 
 
 def _entries(upload: Upload, document: Any) -> Iterator[Entry]:
+    if upload.is_pdf or upload.is_picture:
+        from .datasheets.pdf_sheet import sheet_entries
+
+        return iter(sheet_entries(upload))
     if is_pan(upload):
         return iter([pan_entry(upload)])
     if document is None:
@@ -184,62 +221,5 @@ def overridden(
         source = source.lit_datasheet("Changing a value")
     stored = {key: value for key, value in vars(source).items() if value is not None}
     stored.pop("pmp", None)
+    stored["estimated"] = [key for key in source.estimated if key not in values]
     return Entry(source.name, stored).datasheet(values)
-
-
-def _choose(found: Iterator[Entry], module: str | None, name: str) -> Entry:
-    entries = [
-        entry for entry in found if any(key in entry.values for key in (*REQUIRED, "entry", "row"))
-    ]
-    if module is not None:
-        wanted = module.casefold()
-        numbered = (
-            entries[int(module) - 1 :][:1]
-            if module.isdecimal() and 0 < len(module) < 9 and int(module)
-            else []
-        )
-        entries = (
-            [entry for entry in entries if entry.name.casefold() == wanted]
-            or numbered
-            or [entry for entry in entries if wanted in entry.name.casefold()]
-        )
-        if not entries:
-            raise InputError(
-                f'{name} has no module "{module}". Leave --module out to list them.', "module"
-            )
-    if not entries:
-        raise InputError(f"{name} has no values for isc, voc, imp and vmp; add them.", "isc")
-    if len(entries) == 1:
-        return entries[0]
-    if _is_matrix(entries):
-        return _from_matrix(entries)
-    listing = "".join(
-        f"\n  {n}: {entry.name}" for n, entry in islice(enumerate(entries, 1), _LISTED)
-    )
-    raise InputError(
-        f"{name} has {len(entries)} modules. Choose one with --module NAME or NUMBER, or use "
-        f"`pvspice batch` for all:{listing}",
-        "module",
-    )
-
-
-def _is_matrix(entries: list[Entry]) -> bool:
-    conditions = {
-        (e.values.get("reference_irradiance"), e.values.get("reference_temperature"))
-        for e in entries
-    }
-    return (
-        len({entry.name for entry in entries}) == 1
-        and len(conditions) > 1
-        and len(entries) <= MAX_EXTRA_ROWS
-    )
-
-
-def _from_matrix(entries: list[Entry]) -> Entry:
-    """The row that is closest to STC becomes the rating, and the others refine the model."""
-    rows = [entry.row() for entry in entries]
-    distances = [abs(row.irradiance - 1000) / 10 + abs((row.temperature or 0) - 25) for row in rows]
-    rated = distances.index(min(distances))
-    return Entry(
-        entries[rated].place, {**entries[rated].values, "rows": (*rows[:rated], *rows[rated + 1 :])}
-    )

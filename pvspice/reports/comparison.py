@@ -14,7 +14,8 @@ from pvspice.validation.results import Validation
 
 from .document import model_summary, validation_summary
 from .figure import first_quadrant, render
-from .tables import Table, percent
+from .table import Table
+from .tables import percent
 
 _DASHES = ("-", "--", "-.", ":")
 _SYMBOLS = ("IL (A)", "I0 (A)", "Rs (ohm)", "Rsh (ohm)", "ideality")

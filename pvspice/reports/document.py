@@ -48,6 +48,8 @@ def validation_summary(validation: Validation | None, why_not: str = "") -> dict
         "maxima": [{"voltage": v, "current": i, "power": v * i} for v, i in validation.maxima],
         "failures": validation.failures(),
         "notes": list(validation.notes),
+        "caveats": list(validation.caveats),
+        "irradiance_unit": validation.light_unit,
     }
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import logging
 import threading
 import warnings
 from collections.abc import Callable
@@ -25,6 +26,7 @@ _LOCK = threading.Lock()  # matplotlib's settings are global
 
 def render(title: str, rows: int, columns: int, draw: Callable[..., None], **layout: Any) -> bytes:
     """A PNG of the axes that ``draw`` fills; it is given them in reading order."""
+    logging.getLogger("matplotlib").setLevel(logging.ERROR)
     import matplotlib
     from matplotlib.figure import Figure
 

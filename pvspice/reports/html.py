@@ -10,20 +10,22 @@ from pvspice._version import __version__
 from pvspice.model.module import Model
 from pvspice.validation.results import Validation
 
-from .tables import Table, fit_tables, parameter_table, validation_tables, verdict
+from .table import Table
+from .tables import fit_tables, parameter_table, validation_tables, verdict
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1c2530 }
 body { max-width: 60rem; margin: 2rem auto; padding: 0 1rem }
 h1 { overflow-wrap: anywhere } h2 { font-size: 1.05rem; margin: 2rem 0 .5rem }
 .verdict { padding: .75rem 1rem; border-radius: 6px; background: #fdecea; font-weight: 600 }
+.verdict { white-space: pre-line } .verdict.pass.doubt { background: #fff5dc }
 .verdict.pass { background: #e3f4e8 }
 .scroll, pre { overflow-x: auto } pre { background: #f3f5f7; padding: 1rem; font-size: .8rem }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: .25rem .8rem; border-bottom: 1px solid #dde2e7 }
 th, td { text-align: right; white-space: nowrap }
 th:first-child, td:first-child { text-align: left; padding-left: 0 }
-img { max-width: 100%; margin-top: 1.5rem } footer { color: #5a6673; margin-top: 2rem }
+img { max-width: 100% } footer { color: #5a6673; margin-top: 2rem }
 """
 
 
@@ -36,23 +38,19 @@ def to_html(
 ) -> str:
     """``plots`` are PNGs by their description; ``why_not`` explains a missing validation."""
     outcome = verdict(validation) if validation else f"NOT VALIDATED: {why_not}"
-    tables = validation_tables(validation, model.rated) if validation else []
+    tables = validation_tables(validation, model) if validation else []
     look = "pass" if validation and validation.passed else "fail"
+    if validation and validation.caveats:
+        look += " doubt"
     parts = [
         '<!doctype html><html lang="en"><head><meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>{escape(model.name)}: pvspice report</title><style>{_STYLE}</style></head><body>",
         f"<h1>{escape(model.name)}</h1>",
         f'<p class="verdict {look}">{escape(outcome)}</p>',
-        *map(_table, tables[:1]),
-        *(
-            (
-                f'<img alt="{escape(alt)}" '
-                f'src="data:image/png;base64,{base64.b64encode(png).decode()}">'
-            )
-            for alt, png in plots.items()
-        ),
-        *map(_table, [parameter_table(model), *fit_tables(model), *tables[1:]]),
+        *map(Table.html, tables[:1]),
+        *(_figure(caption, png) for caption, png in plots.items()),
+        *map(Table.html, [parameter_table(model), *fit_tables(model), *tables[1:]]),
         _list("Warnings", model.warnings),
         _list(
             "Assumptions and notes", [*model.assumptions, *(validation.notes if validation else ())]
@@ -67,12 +65,9 @@ def to_html(
     return "\n".join(parts)
 
 
-def _table(table: Table) -> str:
-    def row(tag: str, cells: Sequence[str]) -> str:
-        return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
-
-    body = row("th", table.header) + "".join(row("td", cells) for cells in table.rows)
-    return f'<h2>{escape(table.title)}</h2><div class="scroll"><table>{body}</table></div>'
+def _figure(caption: str, png: bytes) -> str:
+    source = f"data:image/png;base64,{base64.b64encode(png).decode()}"
+    return f'<h2>{escape(caption)}</h2><img alt="{escape(caption)}" src="{source}">'
 
 
 def _list(title: str, items: Sequence[str]) -> str:

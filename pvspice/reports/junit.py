@@ -40,10 +40,10 @@ class Suite:
 
 def to_junit(validation: Validation) -> str:
     """A test case for each check that decides the verdict."""
-    suite = Suite(validation.subckt)
+    suite, unit = Suite(validation.subckt), validation.light_unit.replace("²", "2")
     for point in (point for point in validation.comparisons() if point.binding):
         for quantity, check in point.checks.items():
-            name = f"{quantity} at {point.label} ({point.irradiance:g} W/m2, {point.tcell:g} C)"
+            name = f"{quantity} at {point.label} ({point.irradiance:g} {unit}, {point.tcell:g} C)"
             message = (
                 f"simulated {check.simulated:.6g}, expected {check.expected:.6g} within "
                 f"{check.tolerance_pct:g} %"

@@ -71,7 +71,7 @@ def plot_curves(model: Model, validation: Validation | None) -> bytes:
             first_quadrant(current_axes, power_axes)
         current_axes.legend(loc="lower left")
 
-    where = f"{model.reference_irradiance:g} W/m², {model.reference_temperature:g} °C"
+    where = f"{model.reference_irradiance:g} {model.light_unit}, {model.reference_temperature:g} °C"
     return render(f"{model.name[:80]} at {where}", 1, 2, draw)
 
 
@@ -106,7 +106,9 @@ def plot_families(model: Model, validation: Validation) -> bytes | None:
         power_axes.legend(loc="upper left")
 
     def draw(*axes: Any) -> None:
-        draw_family(by_light, [f"{p.irradiance:g} W/m²" for p in by_light], COLOURS, *axes[:2])
+        draw_family(
+            by_light, [f"{p.irradiance:g} {model.light_unit}" for p in by_light], COLOURS, *axes[:2]
+        )
         draw_family(
             by_heat,
             [f"{p.tcell:g} °C" for p in by_heat],
@@ -114,6 +116,6 @@ def plot_families(model: Model, validation: Validation) -> bytes | None:
             *axes[2:],
         )
         axes[0].set_title(f"At {base.tcell:g} °C", loc="left")
-        axes[2].set_title(f"At {base.irradiance:g} W/m²", loc="left")
+        axes[2].set_title(f"At {base.irradiance:g} {model.light_unit}", loc="left")
 
     return render(f"{model.name[:80]} in {validation.simulator}", 2, 2, draw)

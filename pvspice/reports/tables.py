@@ -1,13 +1,14 @@
-"""Results as tables of text, for the terminal, the HTML report and the page alike."""
+"""Models and validations as tables."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from pvspice.model.diode import QUANTITIES, UNITS
 from pvspice.model.module import Model
 from pvspice.validation.results import Comparison, Validation
+
+from .table import Table
 
 _CORNER_LABELS = {
     "highest_voc": ("Highest Voc", "V"),
@@ -16,31 +17,14 @@ _CORNER_LABELS = {
     "highest_vmp": ("MPP window, highest", "V"),
     "highest_pmp": ("Highest Pmp", "W"),
 }
-_PARAMETER_UNITS = {
-    "photocurrent": "A",
-    "saturation_current": "A",
-    "resistance_series": "ohm",
-    "resistance_shunt": "ohm",
-    "ideality": "per cell",
-    "cells_in_series": "",
+_PARAMETER_LABELS = {
+    "photocurrent": "Photocurrent (A)",
+    "saturation_current": "Saturation current (A)",
+    "resistance_series": "Series resistance (ohm)",
+    "resistance_shunt": "Shunt resistance (ohm)",
+    "ideality": "Ideality per cell",
+    "cells_in_series": "Cells in series",
 }
-
-
-@dataclass(frozen=True)
-class Table:
-    title: str
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
-
-    def text(self) -> str:
-        """The first column is set left, and the others right."""
-        lines = [self.header, *self.rows]
-        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-        padded = (
-            [first.ljust(widths[0]), *(c.rjust(w) for c, w in zip(rest, widths[1:], strict=True))]
-            for first, *rest in lines
-        )
-        return "\n".join([self.title, *("  " + "  ".join(cells).rstrip() for cells in padded)])
 
 
 def percent(error_pct: float) -> str:
@@ -50,12 +34,12 @@ def percent(error_pct: float) -> str:
 def parameter_table(model: Model) -> Table:
     errors = model.diagnostics.get("standard_errors")
     rows = []
-    for key, unit in _PARAMETER_UNITS.items():
-        rows.append([f"{key} ({unit})" if unit else key, f"{getattr(model.parameters, key):.6g}"])
+    for key, label in _PARAMETER_LABELS.items():
+        rows.append([label, f"{getattr(model.parameters, key):.6g}"])
         if isinstance(errors, dict):
             rows[-1].append(_optional(errors.get(key), "{:.2g}"))
     title = (
-        f"Parameters of one module at {model.reference_irradiance:g} W/m², "
+        f"Parameters of one module at {model.reference_irradiance:g} {model.light_unit}, "
         f"{model.reference_temperature:g} °C (method {model.method})"
     )
     return Table(title, ["", "value", "standard error"][: len(rows[0])], rows)
@@ -73,14 +57,20 @@ def fit_tables(model: Model) -> list[Table]:
     return tables
 
 
-def validation_tables(validation: Validation, rated: bool = True) -> list[Table]:
+def validation_tables(validation: Validation, model: Model) -> list[Table]:
     """The verdict's table first, then whichever of the others have rows."""
-    tables = [_reference(validation, validation.reference, rated)] if validation.reference else []
+    tables = [_reference(validation, validation.reference, model)] if validation.reference else []
     tables += [
         _measured(validation),
-        _equations(validation.equations),
-        _rows("Fit: datasheet values that shaped the model", validation.fitted),
-        _rows("Prediction: datasheet values that the model did not use", validation.predicted),
+        _equations(validation.equations, validation.light_unit),
+        _rows(
+            "Fit: datasheet values that shaped the model", validation.fitted, validation.light_unit
+        ),
+        _rows(
+            "Prediction: datasheet values that the model did not use",
+            validation.predicted,
+            validation.light_unit,
+        ),
         corner_table(validation),
         _maxima(validation),
     ]
@@ -99,12 +89,13 @@ def corner_table(validation: Validation) -> Table:
                 f"{extreme.tcell:g}",
             ]
         )
-    return Table("Design corners", ["", "simulated", "W/m²", "cell °C"], rows)
+    return Table("Design corners", ["", "simulated", validation.light_unit, "cell °C"], rows)
 
 
 def verdict(validation: Validation) -> str:
     if validation.passed:
-        return f"PASS: within tolerance in {validation.simulator}."
+        doubts = "".join(f"\nBut: {caveat}" for caveat in validation.caveats)
+        return f"PASS: within tolerance in {validation.simulator}.{doubts}"
     failures = validation.failures()
     more = f", and {len(failures) - 1} more" if len(failures) > 1 else ""
     return f"FAIL in {validation.simulator}: {failures[0]}{more}."
@@ -116,10 +107,11 @@ def _outcome(passed: bool, binding: bool = True) -> str:
     return "(within)" if passed else "(outside)"
 
 
-def _reference(validation: Validation, point: Comparison, rated: bool) -> Table:
+def _reference(validation: Validation, point: Comparison, model: Model) -> Table:
+    estimated = model.datasheet.estimated if model.datasheet else ()
     rows = [
         [
-            f"{q.title()} ({UNITS[q]})",
+            f"{q.title()} ({UNITS[q]}){', estimated' if q in estimated else ''}",
             f"{c.expected:.6g}",
             f"{c.simulated:.6g}",
             percent(c.error_pct),
@@ -128,15 +120,16 @@ def _reference(validation: Validation, point: Comparison, rated: bool) -> Table:
         for q, c in point.checks.items()
     ]
     title = (
-        f"{validation.subckt} in {validation.simulator} at {point.irradiance:g} W/m², "
+        f"{validation.subckt} in {validation.simulator} at {point.irradiance:g} "
+        f"{validation.light_unit}, "
         f"{point.tcell:g} °C"
     )
     return Table(
-        title, ["", "datasheet" if rated else "fitted", "simulated", "error", "verdict"], rows
+        title, ["", "datasheet" if model.rated else "fitted", "simulated", "error", "verdict"], rows
     )
 
 
-def _equations(points: Sequence[Comparison]) -> Table:
+def _equations(points: Sequence[Comparison], unit: str) -> Table:
     shown = [point for point in points if not point.passed]
     if points and not shown:
         shown = [max(points, key=lambda point: abs(point.worst_error_pct))]
@@ -151,10 +144,10 @@ def _equations(points: Sequence[Comparison]) -> Table:
         for p in shown
     ]
     title = f"Netlist against pvspice's equations: worst of {len(points)} conditions"
-    return Table(title, ["", "W/m²", "cell °C", "error", "verdict"], rows)
+    return Table(title, ["", unit, "cell °C", "error", "verdict"], rows)
 
 
-def _rows(title: str, points: Sequence[Comparison]) -> Table:
+def _rows(title: str, points: Sequence[Comparison], unit: str) -> Table:
     present = [q for q in QUANTITIES if any(q in point.checks for point in points)]
     rows = [
         [
@@ -166,7 +159,7 @@ def _rows(title: str, points: Sequence[Comparison]) -> Table:
         ]
         for point in points
     ]
-    return Table(title, ["", "W/m²", "cell °C", *map(str.title, present), "tolerance"], rows)
+    return Table(title, ["", unit, "cell °C", *map(str.title, present), "tolerance"], rows)
 
 
 _CURVE_HEADER = ("RMSE (A)", "RMSE/Isc 0..Voc", "near the MPP")

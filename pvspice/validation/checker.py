@@ -13,13 +13,23 @@ from pvspice.model import bounds
 from pvspice.model.curve import Curve
 from pvspice.model.datasheet import Datasheet
 from pvspice.model.module import Model
+from pvspice.model.notes import is_about
 from pvspice.simulation.netlist import Netlist, parse
 from pvspice.simulation.pool import DEFAULT_TIMEOUT, find_simulator
 from pvspice.simulation.sweep import HOSTILE_HOST, Host, Probe, Sweeper
 
 from .measure import Measurement, measure
 from .plan import Case, CornerRange, Planner
-from .results import Check, Comparison, CurveComparison, Extreme, Tolerance, Validation, tolerances
+from .results import (
+    Check,
+    Comparison,
+    CurveComparison,
+    Extreme,
+    Purpose,
+    Tolerance,
+    Validation,
+    tolerances,
+)
 
 DEFAULT_CORNERS = CornerRange()
 _CURVE_POINTS = 2001
@@ -88,6 +98,8 @@ def validate(
         tuple(compare_curve(sweeper, model, curve, limits["curve"]) for curve in curves),
         _extremes(sections.get("corners", [])),
         tuple(notes),
+        (*model.caveats, *_missed_rows(sections, model)),
+        model.light_unit,
     )
 
 
@@ -107,6 +119,20 @@ def compare_curve(
     error = curve_error(curve, simulated, model.module_at(irradiance, tcell).key_points())
     # An extra diode changes the curve on purpose, so then the comparison only informs.
     return CurveComparison(curve, simulated, error, tolerance_pct, not layout.blocking_diode)
+
+
+def _missed_rows(sections: dict[str, list[Comparison]], model: Model) -> list[str]:
+    """The datasheet's rows do not decide the verdict, so a miss is said beside it."""
+    points = (*sections.get("fitted", ()), *sections.get("predicted", ()))
+    missed = [point for point in points if point.kind is Purpose.ROW and not point.passed]
+    if not missed or any(is_about(note, "rows") for note in model.caveats):
+        return []
+    worst = max(missed, key=lambda point: abs(point.worst_error_pct))
+    return [
+        f"It misses {len(missed)} of the datasheet's rows, by up to "
+        f"{abs(worst.worst_error_pct):.1f} "
+        f"% (at {worst.irradiance:g} {model.light_unit}, {worst.tcell:g} °C)."
+    ]
 
 
 def _sweeper(netlist: Netlist, model: Model, cases: Sequence[Case], timeout: float) -> Sweeper:

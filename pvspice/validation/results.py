@@ -116,7 +116,7 @@ class Validation:
 
     ``reference`` compares with the datasheet, and is None only for a dark curve. ``equations``
     compare with pvspice's equations, ``fitted`` with datasheet values that shaped the model,
-    and ``predicted`` with values that did not.
+    and ``predicted`` with values that did not. ``caveats`` are reasons to doubt a pass.
     """
 
     subckt: str
@@ -128,6 +128,8 @@ class Validation:
     curves: tuple[CurveComparison, ...] = ()
     corners: dict[str, Extreme] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    caveats: tuple[str, ...] = ()
+    light_unit: str = "W/m²"
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "notes", as_notes(self.notes, Kind.COVERAGE))
@@ -155,7 +157,7 @@ class Validation:
         """A line for each binding check that is out of tolerance."""
         found = [
             f"{quantity.title()} is {check.error_pct:+.3g} % off at {point.label} "
-            f"({point.irradiance:g} W/m², {point.tcell:g} °C)"
+            f"({point.irradiance:g} {self.light_unit}, {point.tcell:g} °C)"
             for point in self.comparisons()
             for quantity, check in point.checks.items()
             if point.binding and not check.passed

@@ -73,7 +73,7 @@ def build() -> dict[str, Any]:
     wanted = _form().request()
     result = pvspice.run(wanted, plots=False)
     model, validation = result.model, result.validation
-    tables = validation_tables(validation, model.rated) if validation else []
+    tables = validation_tables(validation, model) if validation else []
     voltage, current = model.module_at().curve(201 if model.datasheet else 0)
     return {
         **result.summary(),

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import pvspice
-from pvspice.readers.datasheets.catalogue import cec_library
+from pvspice.readers.datasheets.library import cec_library
 from tests.support.modules import EXTREMES, TSM290
 
 from .common import (

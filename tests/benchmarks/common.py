@@ -8,8 +8,8 @@ import numpy as np
 import pvlib
 
 import pvspice
-from pvspice.readers.datasheets.catalogue import cec_library
-from pvspice.reports.tables import Table
+from pvspice.readers.datasheets.library import cec_library
+from pvspice.reports.table import Table
 from pvspice.simulation.netlist import parse
 from pvspice.simulation.sweep import HOSTILE_HOST, Probe, Sweeper
 from pvspice.validation.measure import measure

@@ -12,7 +12,7 @@ import psutil
 import pvlib
 
 import pvspice
-from pvspice.readers.datasheets.catalogue import cec_library
+from pvspice.readers.datasheets.library import cec_library
 from pvspice.simulation.pool import POOL
 from tests.support.modules import KC200GT_FLAGS
 from tests.support.tools import PVSPICE

@@ -6,7 +6,7 @@ import pvlib
 import pytest
 
 import pvspice
-from pvspice.readers.datasheets.catalogue import cec_library
+from pvspice.readers.datasheets.library import cec_library
 from tests.support.modules import KC200GT, random_sheets
 
 HARD = """\

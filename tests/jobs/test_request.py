@@ -49,7 +49,13 @@ def test_the_declarations_cover_what_the_engine_offers():
     assert (tuple(METHOD_CHOICES), tuple(TARGET_CHOICES)) == (pvspice.METHODS, pvspice.TARGETS)
     stated = {field.name for field in fields(pvspice.Datasheet) if field.compare}
     assert stated <= set(Overrides.__annotations__)
-    assert set(Overrides.__annotations__) - set(options_of(pvspice.Request)) <= {"notes"}
+    assert set(Overrides.__annotations__) - set(options_of(pvspice.Request)) <= {
+        "notes",
+        "irradiance_unit",
+        "estimated",
+        "half_cut",
+        "measured",
+    }
 
 
 def test_an_error_names_the_option_as_each_user_sees_it(command):

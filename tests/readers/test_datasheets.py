@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 import pvspice
-from pvspice.readers.datasheets.catalogue import cec_library
+from pvspice.readers.datasheets.library import cec_library
 from pvspice.readers.text import limits
 from tests.support.modules import KC200GT, MAKERS_TABLE
 from tests.support.tools import data

@@ -25,7 +25,10 @@ def live_subcircuit(model: Model, subckt: str, dialect: Dialect) -> str:
     notes = [
         *describe(model),
         f"Use ({dialect.name} dialect): X1 out 0 sun heat {name}",
-        "The last two pins draw no current. Their volts above node 0 are W/m2 and cell C.",
+        (
+            f"The last two pins draw no current. Their volts above node 0 are "
+            f"{model.light_unit} and cell C."
+        ),
     ]
     parameters = f" params:{shares}" if shares else ""
     lines = continued(f".subckt {name} p n irradiance tcell{parameters}")

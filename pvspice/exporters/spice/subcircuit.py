@@ -34,7 +34,7 @@ def subcircuit(model: Model, subckt: str, dialect: Dialect) -> str:
     shares = light_settings(model)
     notes = [
         *describe(model),
-        f"Use ({dialect.name} dialect; W/m2, cell C): {usage(model, subckt)}",
+        f"Use ({dialect.name} dialect; {model.light_unit}, cell C): {usage(model, subckt)}",
     ]
     if shares:
         notes.append("sun1, sun2, ... are each section's share of the irradiance, from pin p down.")

@@ -215,7 +215,7 @@ def _fit_freely(
             model,
             parameters=values,
             law=fitted_law,
-            warnings=tuple(doubts(inputs.sheet)),
+            warnings=(*doubts(inputs.sheet),),
             datasheet=_fitted_sheet(solution.diode, known),
             assumptions=(*kept, f"One law over light and heat was fitted to {len(curves)} curves."),
         )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -54,9 +55,9 @@ def solve(first: Model, curves: Sequence[Curve], noise: float) -> tuple[Solution
     spread = np.array([_FREEDOMS[name].spread for name in names])
 
     def law_at(unknowns: Array) -> Law:
-        return replace(
-            first.law, **dict(zip(names, (prior + unknowns[5:] * spread).tolist(), strict=True))
-        )
+        values = zip(names, (prior + unknowns[5:] * spread).tolist(), strict=True)
+        held: dict[str, Any] = {name: _FREEDOMS[name].held(value) for name, value in values}
+        return replace(first.law, **held)
 
     def residuals(unknowns: Array) -> Array:
         diodes = law_at(unknowns).apply(scaling.circuit(unknowns[:5]), tref, sun, rise)

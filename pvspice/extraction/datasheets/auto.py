@@ -50,7 +50,7 @@ def solve(columns: Columns, law: str) -> Choice:
         one = columns.inputs[index]
         reason = f"an ideality of {one.sheet.ideality or 0:g} needs a negative resistance"
         refusals[index] = no_solution(one, reason, highest[index])
-    for index in np.flatnonzero((given == 0) & (chosen < 0.85 * columns.junction_voltage)).tolist():
+    for index in np.flatnonzero((given == 0) & (chosen < columns.sharpest)).tolist():
         columns.inputs[index].warnings.append(
             "The datasheet's knee is so sharp that it forces an ideality of "
             f"{chosen[index] / columns.junction_voltage[index]:.2f} per junction, which no real "

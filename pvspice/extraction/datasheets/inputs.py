@@ -12,12 +12,13 @@ import numpy as np
 from pvspice.model.coefficients import COEFFICIENTS
 from pvspice.model.datasheet import NOCT_IRRADIANCE, Datasheet
 from pvspice.model.diode import ZERO_CELSIUS, KeyPoints, SingleDiode, thermal_voltage
-from pvspice.model.doubts import doubts
+from pvspice.model.doubts import doubts, technology_of
 from pvspice.model.errors import ExtractionError
 from pvspice.model.laws import MAX_EXPONENT
 from pvspice.model.notes import Kind, Note
 from pvspice.model.numerics import Array
-from pvspice.model.technology import UNKNOWN, LowLight, classify
+from pvspice.model.rows import row_name
+from pvspice.model.technology import III_V, UNKNOWN, LowLight, classify
 
 _COEFFICIENT_OF = {quantity.title(): key for key, quantity in COEFFICIENTS.items()}
 _TYPICAL_IMP_LAG = 0.06  # %/K by which Imp's coefficient is below Isc's
@@ -45,9 +46,9 @@ class Inputs:
 
 def complete(sheet: Datasheet) -> Inputs:
     """Fill in the cell count and the coefficients from the technology."""
-    kind = classify(sheet.technology)
+    kind = technology_of(sheet)
     notes = list(sheet.notes)
-    if kind is UNKNOWN:
+    if classify(sheet.technology) is UNKNOWN:
         cause = f'"{sheet.technology}" is not recognised' if sheet.technology else "not given"
         notes.append(f"Technology {cause}: assumed {kind.label}.")
     cells = sheet.cells_in_series or kind.estimate_cells(sheet.voc)
@@ -83,12 +84,8 @@ def complete(sheet: Datasheet) -> Inputs:
         gamma = assume("Pmp", beta + lag, origin)
     for row, filled in zip(sheet.rows, sheet.all_rows() if sheet.rows else (), strict=False):
         if row.temperature is None and not (sheet.noct and row.irradiance == NOCT_IRRADIANCE):
-            kind_of_row = (
-                "the NOCT row"
-                if row.irradiance == NOCT_IRRADIANCE
-                else f"the row at {row.irradiance:g} W/m²"
-            )
-            notes.append(f"Cell temperature of {kind_of_row}: assumed {filled.temperature:g} °C.")
+            name = row_name(row, sheet)
+            notes.append(f"Cell temperature of {name}: assumed {filled.temperature:g} °C.")
     slopes = (alpha / 100, beta / 100, gamma / 100)
     return Inputs(sheet, cells, *slopes, kind.low_light, notes, [*doubts(sheet)])
 
@@ -113,6 +110,15 @@ class Columns:
         thermal = thermal_voltage(self.tref)
         intercept = self.points.voc * (1 - self.beta * (self.tref + ZERO_CELSIUS))
         return np.asarray(thermal * intercept / (1.206 + 3 * thermal))
+
+    @cached_property
+    def sharpest(self) -> Array:
+        """The least A that real cells have.
+
+        III-V gaps are wider than silicon's, so fewer junctions.
+        """
+        shares = [0.65 if technology_of(one.sheet) is III_V else 0.85 for one in self.inputs]
+        return np.asarray(shares * self.junction_voltage)
 
 
 def _numbers(one: Inputs) -> tuple[float, ...]:

@@ -14,11 +14,12 @@ from pvspice.model.diode import SingleDiode
 from pvspice.model.errors import InputError
 from pvspice.model.laws import LAWS, DatasheetLaw, Law
 from pvspice.model.module import Model, Parameters
+from pvspice.model.rows import check_rows
 
 from . import auto, cubas, cubas_slope, el_tayyan, graphical
 from .behaviour import derive_law, line_errors
 from .inputs import Columns, Inputs, complete, stack
-from .refine import has_evidence, refine
+from .refine import has_evidence, missed_rows, refine
 
 _PUBLISHED: dict[str, Callable[[Inputs], SingleDiode]] = {
     "cubas": cubas.solve,
@@ -54,6 +55,11 @@ def extract_many(
     bounds.choice(law, "law", LAWS)
     if not sheets:
         return []
+    refusals = [_contradiction(sheet) for sheet in sheets]
+    if any(refusals):
+        sound = [sheet for sheet, refusal in zip(sheets, refusals, strict=True) if not refusal]
+        others = iter(extract_many(sound, method, law=law))
+        return [refusal or next(others) for refusal in refusals]
     inputs = [complete(sheet) for sheet in sheets]
     if method == "auto":
         columns = Columns(inputs)
@@ -92,6 +98,14 @@ def assemble(
     ]
 
 
+def _contradiction(sheet: Datasheet) -> InputError | None:
+    try:
+        check_rows(sheet)
+    except InputError as error:
+        return error
+    return None
+
+
 def _attempt(method: str, inputs: Inputs) -> SingleDiode | InputError:
     if method in SLOPE_METHODS and inputs.sheet.ideality is not None:
         inputs.warnings.append(f"Method {method} finds its own ideality; the given one is unused.")
@@ -113,6 +127,7 @@ def _model(inputs: Inputs, reference: SingleDiode, law: Law, method: str) -> Mod
             free_ideality = method == "auto" and sheet.ideality is None
             reference, law = refine(inputs, reference, law, free_ideality)
             law = DatasheetLaw(*map(float, vars(law).values()))
+            inputs.warnings += missed_rows(sheet, reference, law)
         else:
             inputs.assumptions.append("De Soto's law has no room for further rows; none was used.")
     return Model(

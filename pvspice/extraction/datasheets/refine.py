@@ -11,14 +11,16 @@ from pvspice.model.diode import SingleDiode
 from pvspice.model.laws import DatasheetLaw
 from pvspice.model.notes import Kind, Note
 from pvspice.model.numerics import Array
+from pvspice.model.rows import row_name
 
 from .auto import LIMIT_MARGIN
 from .behaviour import ANCHORS, LEAST_DARK_SHARE, follow_power_line
 from .family import Family
-from .inputs import Inputs
+from .inputs import Columns, Inputs
 
 # How far a stated value is trusted. The peak is flat, so Imp and Vmp scatter more than Pmp.
 _SCATTER = {"isc": 0.005, "voc": 0.005, "imp": 0.015, "vmp": 0.015, "pmp": 0.002}
+_CLEAR_MISS = {"isc": 0.03, "voc": 0.03, "imp": 0.05, "vmp": 0.05, "pmp": 0.03}
 _EXACT = 0.0003  # for a coefficient line, or an efficiency that is stated on its own
 _OVERRULING_ROWS = 4  # this many hot or cold rows outweigh a stated coefficient
 
@@ -30,6 +32,9 @@ class Freedom:
     spread: float
     low: float
     high: float
+
+    def held(self, value: float) -> float:
+        return min(max(value, self.low), self.high)
 
 
 FREEDOMS = {
@@ -85,11 +90,12 @@ def refine(
     room = (
         max(float(np.log(LIMIT_MARGIN * family.highest() / scale)), 0.0) if free_ideality else 0.0
     )
-    low = np.array([*(FREEDOMS[name].low for name in names), np.log(family.lowest / scale)])
+    sharpest = max(float(family.lowest), min(float(scale), float(Columns([inputs]).sharpest[0])))
+    low = np.array([*(FREEDOMS[name].low for name in names), np.log(sharpest / scale)])
     high = np.array([*(FREEDOMS[name].high for name in names), room + 1e-9])
 
     def unpack(steps: Array) -> tuple[SingleDiode, DatasheetLaw]:
-        *constants, log_scale = (start + steps * spread).tolist()
+        *constants, log_scale = np.clip(start + steps * spread, low, high).tolist()
         diode = family.member(scale * np.exp(log_scale)) if free_ideality else reference
         return diode, replace(law, **dict(zip(names, constants, strict=True)))
 
@@ -109,6 +115,22 @@ def refine(
         text = f"Refined to fit {len(rows)} further datasheet row(s){effect}."
         inputs.assumptions.append(Note(text, Kind.METHOD, "rows"))
     return reference, law
+
+
+def missed_rows(sheet: Datasheet, reference: SingleDiode, law: DatasheetLaw) -> list[Note]:
+    """A caveat for the row that the model misses most, if that is more than rounding explains."""
+    tref, misses = sheet.reference_temperature, []
+    for row in (row for row in sheet.all_rows() if row.fit):
+        sun, rise = row.irradiance / sheet.reference_irradiance, (row.temperature or 0.0) - tref
+        points = law.apply(reference, tref, sun, rise).key_points()
+        for quantity, value in row.stated().items():
+            error = float(getattr(points, quantity) / value - 1)
+            misses.append(
+                (abs(error) / _CLEAR_MISS[quantity], quantity, error, row_name(row, sheet))
+            )
+    excess, quantity, error, name = max(misses, default=(0.0, "", 0.0, ""))
+    text = f"The model misses {name} by {100 * error:+.1f} % in {quantity.title()}; check that row."
+    return [Note(text, Kind.CAVEAT, "rows")] if excess > 1 else []
 
 
 def _rows_off_temperature(sheet: Datasheet) -> int:

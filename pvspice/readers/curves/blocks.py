@@ -2,48 +2,26 @@
 
 from __future__ import annotations
 
-import re
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from pvspice.model.curve import MIN_POINTS
 from pvspice.model.errors import InputError
+from pvspice.model.estimate import RATINGS
 from pvspice.model.numerics import Array
+from pvspice.readers.datasheets.labels import recognise
 from pvspice.readers.text.grid import Grid
-from pvspice.readers.text.numbers import is_number, split_quantity
-from pvspice.readers.text.units import Unit, bare_words, parse_unit, split_label
+from pvspice.readers.text.numbers import split_quantity
+from pvspice.readers.text.units import Unit, parse_unit
 
-_ROLE_OF_UNIT = {"V": "voltage", "A": "current", "A/cm2": "density"}
-_SUMMARY = (
-    r"(?<![a-z])([vuij] ?(oc|sc|mpp?)|ff|eff\w*)(?![a-z])|compliance|limit|step|start|stop|range"
-)
-_COLUMN_ROLES = (
-    ("other", _SUMMARY + r"|power|^p$|time|index|param|descr|^n[or]?$|ambient|\bair\b|std|error"),
-    ("temperature", r"temp|^t( ?(cell|mod\w*))?$"),
-    ("irradiance", r"irradia|intensity|^g$|^poa$"),
-    ("external_resistance", r"resistor|\br ?ext|external"),
-    ("density", r"densit|dichte|(^| )j ?\d*$|^j "),
-    ("voltage", r"volt|spannung|tensi|bias|potential|(^| )[vu] ?(\d*|meas|out|pv)$|^[vu] "),
-    ("current", r"curr|strom|courant|corriente|\bamp|(^| )i ?(\d*|meas|out|pv)$|^i "),
-    ("sweep", r"sweep|curve|scan|direction|trace|pixel"),
-)
-_FACTS = {
-    "area": (r"\barea\b|fläche", "cm2"),
-    "temperature": (r"^(?!.*(ambient|\bair\b|coef|room)).*(temp|^t ?(cell|mod\w*)?$)", "°C"),
-    "irradiance": (r"irradian|intensity|einstrahlung|^g$", "W/m2"),
-    "cells_in_series": (r"cells( in series)?$|^n ?s$|cell count", ""),
-    "external_resistance": (r"(external|series) resistor|external resistance|\br ?ext", "ohm"),
-    "compliance": (r"compliance|current limit", ""),
-}
+from .facts import Fact, Facts, facts_in
+from .headers import FLOWS, Column, header_columns, is_reading, numbered_columns
+from .shapes import upright_rows
 
-
-@dataclass(frozen=True)
-class Column:
-    index: int
-    role: str
-    title: str = ""
-    unit: Unit | None = None
+_LEAST_SHARE = 0.3  # of a file's rows that must be readings, where no header vouches for them
 
 
 @dataclass
@@ -51,199 +29,124 @@ class Block:
     """The rows under one header, and the facts that were stated before or beside them."""
 
     columns: list[Column]
-    facts: dict[str, list[tuple[float, Unit | None]]]
+    facts: Facts
     decimal: str
+    first_row: int
     rows: list[list[str]] = field(default_factory=list)
     skipped: int = 0
+    _by_role: dict[str, list[Column]] = field(default_factory=lambda: defaultdict(list))
+    _numbers: dict[int, tuple[Array, Unit | None]] = field(default_factory=dict)
 
-    def having(self, *roles: str) -> list[Column]:
-        return [column for column in self.columns if column.role in roles]
+    def __post_init__(self) -> None:
+        for column in self.columns:
+            self._by_role[column.role].append(column)
+
+    def having(self, role: str) -> list[Column]:
+        return self._by_role[role]
 
     def texts(self, column: Column) -> list[str]:
         return [row[column.index] if column.index < len(row) else "" for row in self.rows]
 
     def numbers(self, column: Column) -> tuple[Array, Unit | None]:
         """The column's values, NaN where there is none, and the unit that they are in."""
-        texts = self.texts(column)
-        if self.decimal != ",":
-            try:
-                return np.array(texts, dtype=float), column.unit
-            except ValueError:
-                pass
-        parsed = [split_quantity(text, self.decimal) or (np.nan, "") for text in texts]
-        units = [parse_unit(suffix) if suffix else column.unit for _, suffix in parsed]
-        common = next(filter(None, units), None)
-        scales = [
-            np.nan if suffix and not unit else unit.factor / common.factor if unit and common else 1
-            for (_, suffix), unit in zip(parsed, units, strict=True)
-        ]
-        return np.array([value for value, _ in parsed]) * scales, common
+        if column.index not in self._numbers:
+            self._numbers[column.index] = _parsed(self.texts(column), column.unit, self.decimal)
+        return self._numbers[column.index]
 
 
 def find_blocks(grid: Grid, chosen: tuple[int, int] | None) -> list[Block]:
     """``chosen`` gives the voltage and current columns, from 0, in place of their headers."""
-    rows = [row for row in grid.rows() if row]
-    counts = [_leading_numbers(row) for row in rows]
-    starts = {}
-    for index in range(1, len(rows)):
-        if counts[index] and counts[index - 1] < 2:  # the first readings may be spoilt
-            sound = next((at for at in range(index, len(rows))[:30] if counts[at] >= 2), None)
-            if sound and (columns := _header(rows[max(index - 2, 0) : index], rows[sound])):
-                starts[index] = columns
+    numbered = upright_rows(grid)
+    rows = [row for _, row in numbered]
+    counts = [sum(map(is_reading, row[:12])) for row in rows]
+    starts = _headed_starts(rows, counts)
     if chosen or not starts:
-        starts = _without_header(rows, counts, chosen, starts)
+        starts = _unheaded_start(rows, chosen, starts, grid.name)
     blocks: list[Block] = []
-    facts: dict[str, list[tuple[float, Unit | None]]] = {}
-    block: Block | None = None
+    facts: Facts = {}
+    fresh: Facts = {}  # stated since the last reading; these replace what was stated before
     voltages: list[int] = []
-    used: list[int] = []
-    for index, row in enumerate(rows):
+    used: set[int] = set()
+    for index, (number, row) in enumerate(numbered):
         if index in starts:
-            block = Block(starts[index], dict(facts), grid.decimal)
-            blocks.append(block)
-            voltages = [column.index for column in block.having("voltage")]
-            used = [column.index for column in block.having("voltage", "current", "density")]
-        if block and any(at < len(row) and _is_number(row[at]) for at in voltages):
-            block.rows.append(row)
-            if len(row) > max(used) + 1 and len(block.rows) < 100:
-                _collect_facts(
-                    ["" if at in used else cell for at, cell in enumerate(row)], block.facts
-                )
-        elif not _collect_facts(row, facts) and block and counts[index]:
-            block.skipped += 1
+            facts, fresh = facts | fresh, {}
+            blocks.append(Block(starts[index], dict(facts), grid.decimal, number))
+            voltages = [column.index for column in blocks[-1].having("voltage")]
+            used = {column.index for column in starts[index] if column.role in ("voltage", *FLOWS)}
+        is_labelled = 0 in used and len(row[0]) > 3 and not is_reading(row[0])
+        if any(at < len(row) and is_reading(row[at]) for at in voltages) and not is_labelled:
+            blocks[-1].rows.append(row)
+            if len(row) > max(used) + 2 and len(blocks[-1].rows) < 100:
+                beside = ["" if at in used else cell for at, cell in enumerate(row)]
+                _add(blocks[-1].facts, facts_in(beside, [], number, grid.decimal))
+            continue
+        is_over_values = index + 1 < len(rows) and index + 1 not in starts
+        found = list(facts_in(row, rows[index + 1] if is_over_values else [], number, grid.decimal))
+        _add(fresh, found)
+        if blocks and counts[index] and not found:
+            blocks[-1].skipped += 1
     for block in blocks:  # a footer speaks for the blocks that said nothing
-        block.facts = {**facts, **block.facts}
+        block.facts = fresh | block.facts
     return [block for block in blocks if len(block.rows) >= MIN_POINTS]
 
 
-def _is_number(cell: str) -> bool:
-    try:
-        float(cell)
-    except ValueError:
-        return is_number(cell)
-    return True
+def _add(facts: Facts, found: Iterable[tuple[str, Fact]]) -> None:
+    for key, fact in found:
+        facts[key] = [*facts.get(key, ())[-8:], fact]
 
 
-def _leading_numbers(row: list[str]) -> int:
-    return sum(map(_is_number, row[:8]))
+def _headed_starts(rows: list[list[str]], counts: list[int]) -> dict[int, list[Column]]:
+    starts = {}
+    for index in range(1, len(rows)):
+        if not counts[index] or counts[index - 1] >= 2:
+            continue
+        # The first readings may be spoilt, and a line such as LTspice's step may precede them.
+        sound = next((at for at in range(index, len(rows))[:30] if counts[at] >= 2), None)
+        for end in (index, index - 1) if len(rows[index - 1]) == 1 and index > 1 else (index,):
+            if sound and (columns := header_columns(rows[max(end - 2, 0) : end], rows[sound])):
+                starts[index] = columns
+                break
+    return starts
 
 
-def _header(above: list[list[str]], first: list[str]) -> list[Column]:
-    """The columns, from a row of titles, a row of units, or one over the other."""
-    titles, units = above[-1], []
-    if (
-        len(above) == 2
-        and len(above[0]) > 1
-        and all(not c or c[0] in "([" or parse_unit(c) for c in titles)
-    ):
-        titles, units = above
-    if len(titles) < 2 or any(map(is_number, titles[:2])):
-        return []
-    columns = []
-    for index, title in enumerate(titles + [""] * (len(units) - len(titles))):
-        words, unit = split_label(title[:200])
-        words = bare_words(words)
-        own_row = units[index] if index < len(units) else ""
-        unit = (
-            parse_unit(own_row)
-            or unit
-            or (parse_unit(title) if title != "V" or "A" in titles else None)
-        )
-        role = next((role for role, pattern in _COLUMN_ROLES if re.search(pattern, words)), "")
-        if unit and role in ("", "current", "density", "voltage", "sweep"):
-            role = _ROLE_OF_UNIT.get(unit.kind, "other")
-        numeric = index < len(first) and _is_number(first[index])
-        columns.append(
-            Column(index, role or ("" if numeric and not own_row else "other"), title, unit)
-        )
-    roles = {column.role for column in columns}
-    if "voltage" not in roles:
-        return []
-    if not roles & {"current", "density"}:  # the other columns are named after their sweeps
-        columns = [Column(c.index, c.role or "current", c.title, c.unit) for c in columns]
-    return columns if {c.role for c in columns} & {"current", "density"} else []
-
-
-def _without_header(
+def _unheaded_start(
     rows: list[list[str]],
-    counts: list[int],
     chosen: tuple[int, int] | None,
     headed: dict[int, list[Column]],
+    name: str,
 ) -> dict[int, list[Column]]:
     wanted = chosen or (0, 1)
-    fits = [max(wanted) < len(row) and all(_is_number(row[at]) for at in wanted) for row in rows]
-    start = next(
-        (i for i in range(len(rows) - MIN_POINTS + 1) if all(fits[i : i + MIN_POINTS])), None
-    )
-    if headed:
-        start = min(headed)
-    if start is None:
+    fits = [max(wanted) < len(row) and all(is_reading(row[at]) for at in wanted) for row in rows]
+    runs = (at for at in range(len(rows) - MIN_POINTS + 1) if all(fits[at : at + MIN_POINTS]))
+    start = min(headed) if headed else next(runs, None)
+    if start is None or not (chosen or sum(fits) > _LEAST_SHARE * len(rows)):
         return {}
-    if not chosen and counts[start] > 2 and not _third_is_power(rows[start : start + 20]):
+    above = rows[start - 1] if start else []
+    if not chosen and set(RATINGS) <= {label.field for cell in above if (label := recognise(cell))}:
         raise InputError(
-            f"There are {counts[start]} columns of numbers, and no header that says which is "
-            "voltage and which is current. Give their numbers, as in --columns 1,2.",
-            "columns",
+            f"{name} is a table of key points, not a curve. Give it to `pvspice build` as the "
+            "SOURCE, or beside a datasheet with --rows.",
+            "source",
         )
-    known = {column.index: column for column in headed.get(start, ())}
-    columns = []
-    for at, role in zip(wanted, ("voltage", "current"), strict=True):
-        titles = rows[start - 1] if start else []
-        unit = (
-            known[at].unit
-            if at in known
-            else split_label(titles[at])[1]
-            if at < len(titles)
-            else None
-        )
-        is_density = (at in known and known[at].role == "density") or (
-            unit and unit.kind == "A/cm2"
-        )
-        columns.append(Column(at, "density" if is_density else role, f"column {at + 1}", unit))
-    return {start: columns}
+    return {
+        at: numbered_columns(chosen, headed.get(at, []), above, rows[at : at + 20])
+        for at in headed or [start]
+    }
 
 
-def _third_is_power(rows: list[list[str]]) -> bool:
-    table = np.array(
-        [
-            [(split_quantity(cell) or (np.nan,))[0] for cell in row[:3]]
-            for row in rows
-            if len(row) == 3
-        ]
-    )
-    return len(table) > 2 and bool(
-        np.allclose(table[:, 0] * table[:, 1], table[:, 2], 0.02, 0.01 * abs(table[:, 2]).max())
-    )
-
-
-def _collect_facts(row: list[str], facts: dict[str, list[tuple[float, Unit | None]]]) -> bool:
-    """Pick up "area: 0.16 cm2" and its like, with the value after the label or just before it."""
-    found = False
-    for index, cell in enumerate(row[:40]):
-        if not cell or len(cell) > 200 or _is_number(cell):
-            continue
-        if re.search(r"mA ?/ ?cm", cell):
-            facts["density_unit"] = [(1.0, parse_unit("mA/cm2"))]
-        label, inline = [*re.split(r"[:=](?![^(]*\))", cell, maxsplit=1), ""][:2]
-        words, unit = split_label(label)
-        words = bare_words(words)
-        for name, (pattern, kind) in _FACTS.items():
-            if not re.search(pattern, words):
-                continue
-            after = row[index + 1 :]
-            cells = (
-                [inline]
-                if split_quantity(inline)
-                else after
-                if after and split_quantity(after[0])
-                else row[:index][-1:]
-            )
-            beside = parse_unit(after[1]) if len(after) > 1 else None
-            values = [
-                (q[0], parse_unit(q[1]) or unit or beside)
-                for c in cells
-                if (q := split_quantity(c))
-            ]
-            if values and all(not u or not kind or u.kind == kind for _, u in values):
-                facts[name], found = values, True
-    return found
+def _parsed(texts: list[str], stated: Unit | None, decimal: str) -> tuple[Array, Unit | None]:
+    if decimal != ",":
+        try:
+            return np.array(texts, dtype=float), stated
+        except ValueError:
+            pass
+    parsed = [split_quantity(text, decimal) or (np.nan, "") for text in texts]
+    units = [parse_unit(suffix) if suffix else stated for _, suffix in parsed]
+    common = next(filter(None, units), None)
+    values = np.array([value for value, _ in parsed])
+    for index, ((_, suffix), unit) in enumerate(zip(parsed, units, strict=True)):
+        if unit and common:
+            values[index] *= unit.factor / common.factor
+        elif suffix:
+            values[index] = np.nan
+    return values, common

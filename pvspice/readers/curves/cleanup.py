@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from itertools import pairwise
 
 import numpy as np
@@ -19,13 +20,19 @@ def split_passes(voltage: Array) -> list[slice]:
     if len(steps) < MIN_POINTS:
         return [slice(None)]
     span = np.ptp(voltage[valid])
-    backwards = steps * (np.sign(np.median(steps)) or 1)
+    backwards = steps * (np.sign(np.sign(steps).sum()) or 1)
     cuts = [0, *valid[np.flatnonzero(backwards < -0.6 * span) + 1].tolist(), len(voltage)]
     passes = [slice(start, end) for start, end in pairwise(cuts)]
     ordered = np.mean(backwards < -0.02 * span) < 0.15
-    return (
-        passes if ordered and all(p.stop - p.start >= MIN_POINTS for p in passes) else [slice(None)]
-    )
+    return passes if ordered and are_sweeps(voltage, passes) else [slice(None)]
+
+
+def are_sweeps(voltage: Array, parts: Iterable[slice | list[int]]) -> bool:
+    """Whether each part has enough different voltages, over much of the whole range."""
+    valid = np.abs(voltage) < OVERFLOW
+    span = np.ptp(voltage[valid]) if valid.any() else 0.0
+    levels = (np.unique(voltage[part][valid[part]]) for part in parts)
+    return all(len(own) >= MIN_POINTS and own[-1] - own[0] > span / 2 for own in levels)
 
 
 def clean(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -15,14 +16,16 @@ from pvspice.model.numerics import Array
 from pvspice.readers.datasheets.document import load_document
 from pvspice.readers.text.grid import Grid, grids
 from pvspice.readers.text.limits import MAX_DOCUMENT_BYTES
-from pvspice.readers.text.units import Unit, parse_unit
+from pvspice.readers.text.units import parse_unit
 from pvspice.readers.text.upload import Upload
 
-from .blocks import Block, Column, find_blocks
-from .cleanup import OVERFLOW, clean, split_passes
+from .blocks import Block, find_blocks
+from .cleanup import are_sweeps, clean, split_passes
+from .facts import Fact, rank_of, settled
+from .headers import Column
+from .scales import amps, to_amps, volts
 
 _CONDITIONS = ("temperature", "irradiance", "external_resistance", "cells_in_series")
-_MOST_AMPS_PER_CM2 = 1.0  # 25 suns on silicon
 
 
 class NoCurveError(InputError):
@@ -79,9 +82,9 @@ def curves_in(upload: Upload, options: CurveOptions) -> list[Curve]:
     if len(set(titles)) < len(titles):
         titles = [f"sweep {number}" for number in range(1, len(sweeps) + 1)]
     picked = _pick(sweeps, titles, options.sweep)
+    listed = ", ".join(titles if len(titles) <= 8 else [*titles[:8], "..."])
     note = (
-        f"{upload.name} has {len(sweeps)} sweeps "
-        f"({', '.join(titles[:8])}{', ...' * (len(titles) > 8)}); "
+        f"{upload.name} has {len(sweeps)} sweeps ({listed}); "
         f"used {'all' if len(picked) > 1 else titles[picked[0]]}. --sweep takes a number, a "
         "title or all."
     )
@@ -112,33 +115,30 @@ def _pick(sweeps: list[Curve], titles: list[str], wanted: str | int | None) -> l
 
 
 def _sweeps(block: Block, options: CurveOptions, name: str) -> Iterator[Curve]:
-    flows = _current_columns(block, options)
+    flows, axes = _current_columns(block, options), block.having("voltage")
+    starts = [axis.index for axis in axes]
     for position, column in enumerate(flows):
-        axes = block.having("voltage")
-        axis = next((c for c in reversed(axes) if c.index < column.index), axes[0])
-        facts = {
-            key: values[position * len(values) // len(flows)] for key, values in block.facts.items()
-        }
-        read = [f"Skipped {block.skipped} line(s) that are not data."] * bool(block.skipped)
-        voltage = _volts(block, axis, options, read)
-        area = options.area or _fact(facts, "area")
-        current, unit = _amps(
-            block, column, options, area, facts, float(np.nanmax(np.abs(voltage))), read
-        )
-        limit = facts.get("compliance")
-        compliance = limit and abs(limit[0]) * _to_amps(limit[1] or unit, area)
+        axis, share = axes[max(bisect(starts, column.index) - 1, 0)], position / len(flows)
+        read = [f"Skipped {block.skipped} line(s) that are not data."] if block.skipped else []
+        voltage = volts(block, axis, options.voltage_unit, options.cells_in_series, read)
+        area = options.area or settled("area", block.facts, share, read)
+        light = _condition("irradiance", block, slice(None), share, options, []) or 0.0
+        current, unit = amps(block, column, options.current_unit, area, light / 1e3, voltage, read)
+        compliance = None
+        for limit in block.facts.get("compliance", ())[-1:]:
+            compliance = abs(limit.numbers[0]) * to_amps(limit.unit or unit, area)
+        summary = f"from {name}, row {block.first_row} on: {axis.title} against {column.title}."
         for part in _parts(block, voltage):
             notes = list(read)
-            points = clean(
-                voltage[part], current[part], options.current_sign, compliance or None, notes
-            )
+            points = clean(voltage[part], current[part], options.current_sign, compliance, notes)
             if len(points[0]) < MIN_POINTS:
                 continue
-            conditions = _conditions(block, part, facts, options, notes)
-            summary = (
-                f"Read {len(points[0])} points from {name}: {axis.title} against {column.title}."
-            )
-            yield Curve(*points, **conditions, name=column.title, notes=(summary, *notes))
+            found = {
+                key: _condition(key, block, part, share, options, notes) for key in _CONDITIONS
+            }
+            conditions: dict[str, Any] = {k: v for k, v in found.items() if v is not None}
+            notes.insert(0, f"Read {len(points[0])} points {summary}")
+            yield Curve(*points, **conditions, name=column.title, notes=tuple(notes))
 
 
 def _current_columns(block: Block, options: CurveOptions) -> list[Column]:
@@ -146,115 +146,43 @@ def _current_columns(block: Block, options: CurveOptions) -> list[Column]:
     currents, densities = block.having("current"), block.having("density")
     if not (currents and densities):
         return currents or densities
-    stated = parse_unit(options.current_unit or "") or currents[0].unit
-    usable = (densities[0].unit or "density_unit" in block.facts) and (
-        options.area or "area" in block.facts
-    )
-    return densities if (stated.kind != "A" if stated else usable) else currents
+    if stated := parse_unit(options.current_unit or "") or currents[0].unit:
+        return currents if stated.kind == "A" else densities
+    has_unit = densities[0].unit or "density_unit" in block.facts
+    return densities if has_unit and (options.area or "area" in block.facts) else currents
 
 
 def _parts(block: Block, voltage: Array) -> list[Any]:
     """The rows of each sweep: by a column that tells them apart, else by the voltage's restarts."""
     keys = [
-        block.texts(c)
-        for c in block.having("sweep", "temperature", "irradiance", "external_resistance")
+        block.texts(column) for role in ("sweep", *_CONDITIONS) for column in block.having(role)
     ]
     groups: dict[tuple[str, ...], list[int]] = {}
     for index, key in enumerate(zip(*keys, strict=True)):
         groups.setdefault(key, []).append(index)
-    span = np.nanmax(voltage) - np.nanmin(voltage)
-    if len(groups) > 1 and all(
-        len(rows) >= MIN_POINTS and np.ptp(voltage[rows]) > span / 2 for rows in groups.values()
-    ):
+    if len(groups) > 1 and are_sweeps(voltage, groups.values()):
         return list(groups.values())
     return split_passes(voltage)
 
 
-def _stated_unit(text: str | None, field: str, *kinds: str) -> Unit | None:
-    unit = parse_unit(text) if text else None
-    if text and (unit is None or unit.kind not in kinds):
-        raise InputError(
-            f'{field} is "{text}"; use a unit such as {" or m".join((kinds[0], *kinds))}.', field
-        )
-    return unit
-
-
-def _volts(block: Block, column: Column, options: CurveOptions, notes: list[str]) -> Array:
-    values, unit = block.numbers(column)
-    unit = _stated_unit(options.voltage_unit, "voltage_unit", "V") or unit
-    if unit is None:
-        highest = np.max(np.abs(values[np.abs(values) < OVERFLOW]), initial=0)
-        if highest > (min(8 * options.cells_in_series, 2500) if options.cells_in_series else 2500):
-            message = (
-                f"The voltage has no unit and reaches {highest:g}. Give --voltage-unit mV or V."
+def _condition(
+    key: str, block: Block, part: Any, share: float, options: CurveOptions, notes: list[str]
+) -> float | None:
+    """An option outranks a column, and a column outranks a statement."""
+    given: float | None = getattr(options, key)
+    if given is not None:
+        return given
+    stated = []
+    for column in block.having(key):
+        values, unit = block.numbers(column)
+        readings = values[part][np.isfinite(values[part])]
+        if len(readings):
+            rank = rank_of(column.title.lower())
+            median = (float(np.median(readings)),)
+            stated.append(
+                Fact(median, unit, f'column "{column.title}"', column.odd_unit or "", rank)
             )
-            raise InputError(message, "voltage_unit")
-        notes.append("The voltage has no unit: assumed V (--voltage-unit).")
-    return values * unit.factor if unit else values
-
-
-def _amps(
-    block: Block,
-    column: Column,
-    options: CurveOptions,
-    area: float | None,
-    facts: dict[str, Any],
-    volts: float,
-    notes: list[str],
-) -> tuple[Array, Unit]:
-    values, unit = block.numbers(column)
-    unit = _stated_unit(options.current_unit, "current_unit", "A", "A/cm2") or unit
-    if unit is None and column.role == "density":
-        unit = Unit("A/cm2", 1e-3)
-        origin = "as elsewhere in the file" if "density_unit" in facts else "the usual one"
-        notes.append(f"The current density has no unit: assumed mA/cm², {origin} (--current-unit).")
-    if unit is None:
-        typical = float(np.nanmedian(np.abs(values)))
-        too_dense = typical / area > _MOST_AMPS_PER_CM2 if area else bool(block.having("density"))
-        if typical > (25 if volts < 3 else 100) or too_dense:
-            message = (
-                f"The current has no unit, and {typical:.4g} A is implausible. Give "
-                "--current-unit mA, mA/cm2 or A."
-            )
-            raise InputError(message, "current_unit")
-        unit = Unit("A")
-        notes.append("The current has no unit: assumed A (--current-unit).")
-    if unit.kind == "A/cm2":
-        if area is None:
-            raise InputError(
-                "The current is a density, and the file gives no area. Give --area in cm².", "area"
-            )
-        notes.append(
-            f"The current density was multiplied by {bounds.positive(area, 'area'):g} cm² (--area)."
-        )
-    return values * _to_amps(unit, area), unit
-
-
-def _to_amps(unit: Unit, area: float | None) -> float:
-    return unit.factor * {"A": 1.0, "A/cm2": area or 0.0}.get(unit.kind, 0.0)
-
-
-def _fact(facts: dict[str, Any], key: str) -> float | None:
-    value, unit = facts.get(key, (None, None))
-    if key == "temperature" and value and not unit and value > 200:
-        unit = parse_unit("K")
-    return float(unit.convert(value)) if unit else value
-
-
-def _conditions(
-    block: Block, part: Any, facts: dict[str, Any], options: CurveOptions, notes: list[str]
-) -> dict[str, Any]:
-    found = {}
-    for key in _CONDITIONS:
-        for column in block.having(key)[:1]:
-            values, unit = block.numbers(column)
-            if np.isfinite(values[part]).any():
-                facts = {**facts, key: (float(np.nanmedian(values[part])), unit)}
-        if (value := getattr(options, key)) is None and (value := _fact(facts, key)) is not None:
-            notes.append(f"From the file: {key.replace('_', ' ')} {value:g}.")
-        if value is not None:
-            found[key] = value
-    return found
+    return settled(key, {key: stated} if stated else block.facts, share, notes)
 
 
 def _json_grids(document: Any, name: str) -> Iterator[Grid]:

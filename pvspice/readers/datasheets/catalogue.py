@@ -1,4 +1,4 @@
-"""The CEC module library that pvlib ships, or a newer one in SAM's layout."""
+"""Finding modules in the catalogue by name."""
 
 from __future__ import annotations
 
@@ -6,30 +6,32 @@ import difflib
 import re
 import unicodedata
 from functools import lru_cache
-from importlib.util import find_spec
 from pathlib import Path
 
 from pvspice.files import PathLike
+from pvspice.model.datasheet import Datasheet
 from pvspice.model.errors import InputError
+from pvspice.readers.text.limits import MAX_FILE_BYTES
 from pvspice.readers.text.upload import Upload
 
+from . import library
 from .entry import Entry
 from .table import table_entries
 
 PREFIX = "cec:"
 _LISTED = 12
+_HEADER_LINES = 3
 
 
-def cec_library() -> Path:
-    """Found without importing pvlib, which takes a second."""
-    spec = find_spec("pvlib")
-    folder = Path(spec.origin).parent / "data" if spec and spec.origin else None
-    libraries = sorted(folder.glob("sam-library-cec-modules-*.csv")) if folder else []
-    if not libraries:
-        raise InputError(
-            "The CEC library was not found: `pip install pvlib`, or give --catalogue.", "catalogue"
-        )
-    return libraries[-1]
+def search(words: str, catalogue: PathLike | None = None) -> list[Datasheet]:
+    """The catalogue's modules whose names hold every word, less any with impossible values."""
+    found = []
+    for entry in search_entries(words, catalogue):
+        try:
+            found.append(entry.datasheet())
+        except InputError:
+            continue
+    return found
 
 
 def search_entries(words: str, catalogue: PathLike | None = None) -> list[Entry]:
@@ -38,12 +40,12 @@ def search_entries(words: str, catalogue: PathLike | None = None) -> list[Entry]
     if not wanted:
         raise InputError("Give at least one word or number to search for.", "words")
     index = _index(catalogue)
-    found = [(key, entry) for key, entry in index if all(word in key for word in wanted)]
+    found = [at for at, key in enumerate(index.keys) if all(word in key for word in wanted)]
     if not found:  # "trina-290" or "Trina_290"
         pieces = [key for key in map(_key, re.split(r"[\W_]+", words)) if key]
-        found = [(key, entry) for key, entry in index if all(piece in key for piece in pieces)]
+        found = [at for at, key in enumerate(index.keys) if all(piece in key for piece in pieces)]
     whole = "".join(wanted)
-    return [entry for key, entry in sorted(found, key=lambda item: not item[0].endswith(whole))]
+    return sorted(index.entries(found), key=lambda entry: not _key(entry.name).endswith(whole))
 
 
 def catalogue_entry(name: str, catalogue: PathLike | None = None) -> Entry:
@@ -64,12 +66,13 @@ def catalogue_entry(name: str, catalogue: PathLike | None = None) -> Entry:
         raise InputError(
             f'"{name}" matches {len(found)} modules. Name one, in quotes:{listing}', "source"
         )
-    models = {_key(entry.name.split()[-1]): entry.name for _, entry in _index(catalogue)}
+    models = {_key(full.rpartition(" ")[2]): full for full in _index(catalogue).names}
     close = [models[match] for match in difflib.get_close_matches(key, models, 3, 0.8)]
     hint = (
         f"Did you mean {' or '.join(close)}?" if close else "Try `pvspice search` with fewer words."
     )
-    raise InputError(f'No module in the catalogue matches "{name}". {hint}', "source")
+    advice = library.catalogue(catalogue).advice()
+    raise InputError(f'No module in the catalogue matches "{name}". {hint} {advice}', "source")
 
 
 def _is_model(key: str, name: str) -> bool:
@@ -81,14 +84,41 @@ def _key(text: str) -> str:
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", text).casefold())
 
 
-def _index(catalogue: PathLike | None) -> list[tuple[str, Entry]]:
-    return _bundled_index() if catalogue is None else _read_index(catalogue)
+class _Index:
+    """In SAM's layout a name starts its line, so only the lines that match need be parsed."""
+
+    def __init__(self, upload: Upload) -> None:
+        self._upload = upload
+        self._lines: list[str] = []
+        self._entries: list[Entry] = []
+        if upload.data.startswith(b"Name,"):
+            self._lines = upload.text(MAX_FILE_BYTES).splitlines()
+        if len(self._lines) > _HEADER_LINES and self._lines[2].startswith("[0]"):
+            self.names = [_first_cell(line) for line in self._lines[_HEADER_LINES:]]
+        else:
+            self._entries = list(table_entries(upload))
+            self.names = [entry.name.replace("\n", " ") for entry in self._entries]
+        folded = unicodedata.normalize("NFKD", "\n".join(self.names)).casefold()
+        self.keys = re.sub(r"[^\w\n]+", "", folded.replace("_", "").replace(" ", "")).split("\n")
+
+    def entries(self, places: list[int]) -> list[Entry]:
+        if self._entries or not places:
+            return [self._entries[place] for place in places]
+        kept = self._lines[:_HEADER_LINES] + [""] * (places[-1] + 1)  # blanks keep the row numbers
+        for place in places:
+            kept[_HEADER_LINES + place] = self._lines[_HEADER_LINES + place]
+        return list(table_entries(Upload("\n".join(kept).encode(), self._upload.name)))
+
+
+def _first_cell(line: str) -> str:
+    return line[1:].partition('",')[0] if line.startswith('"') else line.partition(",")[0]
+
+
+def _index(catalogue: PathLike | None) -> _Index:
+    path = library.library_in_use(catalogue)
+    return _read_index(path, path.stat().st_mtime_ns if path.is_file() else 0)
 
 
 @lru_cache(maxsize=1)
-def _bundled_index() -> list[tuple[str, Entry]]:
-    return _read_index(cec_library())
-
-
-def _read_index(path: PathLike) -> list[tuple[str, Entry]]:
-    return [(_key(entry.name), entry) for entry in table_entries(Upload.of(path))]
+def _read_index(path: Path, _changed: int) -> _Index:
+    return _Index(Upload.of(path))

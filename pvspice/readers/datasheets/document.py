@@ -6,10 +6,12 @@ import json
 import sys
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from pvspice.model.datasheet import Datasheet, Row
 from pvspice.model.errors import InputError
+from pvspice.model.origins import Origin
 from pvspice.model.records import datasheet_document
 from pvspice.readers.text.limits import MAX_NESTING
 from pvspice.readers.text.upload import Notify, Upload
@@ -71,6 +73,7 @@ def document_entries(document: Any, upload: Upload) -> Iterator[Entry]:
         named = [(upload.stem, item) for item in document]
     for number, (name, item) in enumerate(named, 1):
         entry = _entry(item, f"entry {number}", upload.notify)
+        entry.locate = partial(_origins, item, upload.name)
         entry.values.setdefault("name", name)
         yield entry
 
@@ -92,6 +95,18 @@ def _entry(item: Any, place: str, notify: Notify) -> Entry:
     return entry
 
 
+def _origins(item: Any, place: str, at_noct: bool = False) -> Iterator[Origin]:
+    for key, value in item.items() if isinstance(item, dict) else ():
+        label = recognise(key)
+        if isinstance(value, dict):
+            yield from _origins(
+                value, f'{place}, under "{key[:60]}"', at_noct or bool(NOCT.search(key))
+            )
+        elif label and value is not None:
+            field = label.at_noct().field if at_noct else label.field
+            yield Origin(field, f'{place}, key "{key}"', str(value)[:120])
+
+
 def _fill(entry: Entry, item: dict[str, Any], at_noct: bool, notify: Notify) -> None:
     for key, value in item.items():
         if key in _BOOKKEEPING:
@@ -99,8 +114,8 @@ def _fill(entry: Entry, item: dict[str, Any], at_noct: bool, notify: Notify) -> 
         label = recognise(key)
         if key == "rows":
             entry.values["rows"] = _rows(value, notify)
-        elif key == "notes":
-            entry.values["notes"] = tuple(map(str, value if isinstance(value, list) else [value]))
+        elif key in ("notes", "estimated"):
+            entry.values[key] = tuple(map(str, value if isinstance(value, list) else [value]))
         elif isinstance(value, dict) and (key not in KEYS or key == "noct"):
             _fill(entry, value, at_noct or bool(NOCT.search(key)), notify)
         elif at_noct and label and label.field.startswith("reference"):

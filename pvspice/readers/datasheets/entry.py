@@ -3,151 +3,174 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from pvspice.model.coefficients import COEFFICIENTS, Absolute, resolve_coefficients
-from pvspice.model.datasheet import NOCT_IRRADIANCE, Datasheet, Row
-from pvspice.model.diode import QUANTITIES, UNITS
+from pvspice.model.coefficients import COEFFICIENTS, Absolute, Density, resolve_coefficients
+from pvspice.model.datasheet import LOW_IRRADIANCE, LUX, NOCT_IRRADIANCE, Datasheet, Row
+from pvspice.model.diode import QUANTITIES
 from pvspice.model.errors import InputError
+from pvspice.model.estimate import RATINGS, fill_ratings
+from pvspice.model.notes import Kind, Note
+from pvspice.model.origins import Origin
 from pvspice.readers.text.limits import MAX_EXTRA_ROWS
-from pvspice.readers.text.numbers import tidy
-from pvspice.readers.text.units import Unit, parse_quantity
 
-from .labels import KEYS, NOCT_SUFFIX, Label
+from .labels import LOW_SUFFIX, NOCT_SUFFIX, Label
+from .values import Illuminance, read_value
 
-REQUIRED = ("isc", "voc", "imp", "vmp")
-TEXT_FIELDS = ("name", "technology")
-_BLANKS = {"", "-", "--", "n/a", "na", "n.a.", "nan", "none", "null", "#n/a", "?"}
-_EXAMPLES = {"i": "0.05%/K or 3.18mA/K", "v": "-0.33%/K or -123mV/K", "p": "-0.41%/K"}
-_KINDS = {
-    **UNITS,
-    **{quantity + NOCT_SUFFIX: unit for quantity, unit in UNITS.items()},
-    "reference_temperature": "°C",
-    "noct": "°C",
-    "reference_irradiance": "W/m2",
-    "relative_efficiency_200_pct": "%",
-    "slope_sc": "A/V",
-    "slope_oc": "A/V",
-}
+REQUIRED = RATINGS
+# A model is sound without these, so a table's odd cell costs only that cell.
+_DISPENSABLE = (
+    "noct",
+    "cells_in_series",
+    "cells_in_parallel",
+    "bypass_diodes",
+    "relative_efficiency_200_pct",
+)
+_ROW_KEYS = frozenset(key + end for key in QUANTITIES for end in (NOCT_SUFFIX, LOW_SUFFIX))
+_MOST_AMPS_PER_CM2 = 0.06  # at 1000 W/m²; silicon's limit is 0.044
 
 
 @dataclass
 class Entry:
-    """``place`` says where in the file it is. A value that could not be read is its error."""
+    """``place`` says where in the file it is. A value that could not be read is its error.
+
+    ``locate`` finds the origins on demand, since a long table seldom needs them. In a
+    ``forgiving`` entry an odd optional value is left out, with a warning.
+    """
 
     place: str
     values: dict[str, Any] = field(default_factory=dict)
+    locate: Callable[[], Iterable[Origin]] = tuple
+    forgiving: bool = False
 
     @property
     def name(self) -> str:
         return str(self.values.get("name", "module"))
 
+    @property
+    def origins(self) -> tuple[Origin, ...]:
+        return tuple(self.locate())
+
+    def remark(self, text: str, kind: Kind = Kind.READ, subject: str = "") -> None:
+        self.values["notes"] = (*self.values.get("notes", ()), Note(text, kind, subject))
+
     def put(self, label: Label, cell: object, decimal: str = "") -> None:
         """Store a cell. A fault is raised only later, since a flag may still replace the value."""
+        key = label.field
         try:
             value = read_value(label, cell, decimal)
         except InputError as error:
+            is_wordy = key not in REQUIRED and not re.search(r"\d", str(cell))
+            if self.forgiving and (key in _DISPENSABLE or is_wordy):
+                self.remark(f'{key} is "{cell!s:.40}", and was left out.', Kind.UNUSUAL, key)
+                return
             value = error
-        if value is None:
-            return
-        earlier = self.values.setdefault(label.field, value)
-        if earlier is not value and earlier != value and label.field in REQUIRED:
-            self.values[label.field] = InputError(
-                f"{label.field} is given twice, with different values. Remove one, or mark the "
-                "second set as NOCT.",
-                label.field,
-            )
+        if value is not None and self.values.setdefault(key, value) is not value:
+            self._second_candidate(key, value)
 
     def datasheet(self, overrides: Mapping[str, Any] | None = None) -> Datasheet:
-        values = {**self.values, **overrides} if overrides else dict(self.values)
-        for value in values.values():
-            if isinstance(value, InputError):
-                raise value
-        if missing := [key for key in REQUIRED if key not in values]:
-            flags = " ".join(f"--{key}" for key in missing)
-            raise InputError(
-                f"{', '.join(missing)} missing: all of Isc, Voc, Imp and Vmp are needed ({flags}).",
-                missing[0],
-            )
-        resolve_coefficients(values, values)
-        at_noct = {q: values.pop(q + NOCT_SUFFIX) for q in QUANTITIES if q + NOCT_SUFFIX in values}
-        if at_noct:
-            values["rows"] = (Row(NOCT_IRRADIANCE, **at_noct), *values.get("rows", ()))
-        if len(values.get("rows", ())) > MAX_EXTRA_ROWS:
-            raise InputError(f"rows has more than the limit of {MAX_EXTRA_ROWS} entries.", "rows")
-        return Datasheet(**values)
+        """``overrides`` are typed values; they replace the file's own."""
+        try:
+            return _datasheet({**self.values, **overrides} if overrides else dict(self.values))
+        except InputError as error:
+            key = error.field or ""
+            if key in (overrides or ()):
+                raise
+            if self.forgiving and key in _DISPENSABLE and key in self.values:
+                rest = replace(self, values={k: v for k, v in self.values.items() if k != key})
+                rest.remark(f"{error.message} It was left out.", Kind.UNUSUAL, key)
+                return rest.datasheet(overrides)
+            raise self.quoted(error) from None
+
+    def quoted(self, error: InputError) -> InputError:
+        """The error, with the text that it is about."""
+        keys = _ROW_KEYS if error.field == "rows" else (error.field,)
+        found = [str(origin) for origin in self.origins if origin.field in keys][:2]
+        if not found:
+            return error
+        return type(error)(f"{error.message} [{'; '.join(found)}]", error.field)
 
     def row(self, fit: bool = True) -> Row:
         """The same values as one line of a performance matrix."""
         for key, value in self.values.items():
             if isinstance(value, InputError):
-                raise InputError(f"{self.place}: {value}", key)
+                raise InputError(f"{self.place}: {value.message}", key)
         if "reference_irradiance" not in self.values:
             raise InputError(f"{self.place} has no irradiance; add it, in W/m².", "rows")
-        at = (self.values["reference_irradiance"], self.values.get("reference_temperature"))
-        return Row(*at, **{q: self.values[q] for q in QUANTITIES if q in self.values}, fit=fit)
-
-
-def typed_values(texts: Mapping[str, object]) -> dict[str, Any]:
-    """Values from flags or a form, by field. A coefficient given as text must carry its unit."""
-    values = {}
-    for key, text in texts.items():
-        if key not in KEYS and key not in ("rows", "notes"):
-            raise InputError(f'Unknown field "{key}"; the fields are {", ".join(KEYS)}.', key)
-        values[key] = read_value(Label(key), text) if isinstance(text, str) else text
-    return {key: value for key, value in values.items() if value is not None}
-
-
-def read_value(label: Label, cell: object, decimal: str = "") -> Any:
-    """A cell in the field's own unit, or None if it is blank."""
-    key = label.field
-    if key in TEXT_FIELDS:
-        return None if cell is None else str(cell).strip() or None
-    number, unit = _number_in(cell, key, decimal)
-    if number is None:
-        return None
-    if unit is None or (unit.kind == "%" and label.unit and label.unit.kind == "%/K"):
-        unit = (unit and Unit("%/K")) or label.unit
-    if quantity := COEFFICIENTS.get(key):
-        if unit and unit.kind in ("%", "%/K"):
-            return unit.convert(number)
-        if unit and unit.kind == f"{UNITS[quantity]}/K":
-            return Absolute(unit.convert(number))
-        raise InputError(
-            f"The {quantity.title()} temperature coefficient ({key}) is {cell!s:.30}, and needs a "
-            f"fitting unit, as in {_EXAMPLES[quantity[0]]}. A bare number could be either.",
-            key,
+        light = self.values["reference_irradiance"]
+        return Row(
+            light.lux if isinstance(light, Illuminance) else light,
+            self.values.get("reference_temperature"),
+            **{q: self.values[q] for q in QUANTITIES if q in self.values},
+            fit=fit,
         )
-    if unit and unit.kind != _KINDS.get(key):
-        raise InputError(f"{key} is in {unit.kind}; give it in {_KINDS.get(key, 'no unit')}.", key)
-    return unit.convert(number) if unit else number
+
+    def _second_candidate(self, key: str, value: object) -> None:
+        if self.values[key] == value or key in ("name", "technology"):
+            return
+        if key in (*REQUIRED, *COEFFICIENTS):
+            advice = (
+                "Remove one, or mark the second set as NOCT." if key in REQUIRED else "Remove one."
+            )
+            self.values[key] = InputError(
+                f"{key} is given twice, with different values. {advice}", key
+            )
+        else:
+            self.remark(f"{key} is given twice; the first was used.", Kind.UNUSUAL, key)
 
 
-def _number_in(cell: object, key: str, decimal: str) -> tuple[float | None, Unit | None]:
-    if cell is None:
-        return None, None
-    if not isinstance(cell, str):
-        if isinstance(cell, bool) or not isinstance(cell, int | float) or abs(cell) > 1e300:
-            raise InputError(f"{key} must be a number, not {cell!r:.40}.", key)
-        return float(cell), None
-    if key == "cells_in_series" and cell[-4:-3] in (",", ".") and not cell.endswith("000"):
-        decimal = "," if "." in cell else "."  # a count has no decimals
-    elif key == "reference_irradiance" and re.fullmatch(r"1,\d00", cell):
-        decimal = "."  # nobody rates a module at one watt per square metre
-    if decimal != "," and cell.isascii() and cell[-1:].isdigit() and "_" not in cell:
-        try:
-            return float(cell), None
-        except ValueError:
-            pass
-    text = tidy(cell)
-    if text.lower() in _BLANKS:
-        return None, None
-    if key == "noct":  # "45 °C (±2 °C)"
-        text = re.split(r"\(|±|\+/?-", text)[0]
-    elif key.startswith(("cells", "bypass")):  # "72 cells (6 × 12)", "6 x 12"
-        if grid := re.fullmatch(r"(\d{1,3}) ?[x×*] ?(\d{1,3})", text):
-            return float(int(grid[1]) * int(grid[2])), None
-        text = re.split(r"(?<=\d)(?: ?[(\[]| [A-Za-z]{2})", text)[0]
-    return parse_quantity(text, key, decimal)
+def _datasheet(values: dict[str, Any]) -> Datasheet:
+    notes: list[Note] = []
+    kinds = set(map(type, values.values()))
+    for value in values.values() if any(issubclass(kind, InputError) for kind in kinds) else ():
+        if isinstance(value, InputError):
+            raise value
+    if isinstance(light := values.get("reference_irradiance"), Illuminance):
+        values.update(reference_irradiance=light.lux, irradiance_unit=LUX)
+    if Density in kinds or "area" in values:
+        notes += _apply_area(values)
+    estimate = values.pop("estimate", False)
+    if not all(map(values.__contains__, REQUIRED)):
+        notes += fill_ratings(values, estimate)
+    resolve_coefficients(values, values)
+    values.pop("area", None)
+    if not _ROW_KEYS.isdisjoint(values):
+        _gather_rows(values)
+    if len(values.get("rows", ())) > MAX_EXTRA_ROWS:
+        raise InputError(f"rows has more than the limit of {MAX_EXTRA_ROWS} entries.", "rows")
+    if notes:
+        values["notes"] = (*values.get("notes", ()), *notes)
+    return Datasheet(**values)
+
+
+def _apply_area(values: dict[str, Any]) -> list[Note]:
+    densities = {key: value for key, value in values.items() if isinstance(value, Density)}
+    if not densities:
+        if any(isinstance(value, Absolute) and value.per == "cm2" for value in values.values()):
+            return []
+        text = "The area is not used: no current is a density. For one, write as in 17mA/cm2."
+        return [Note(text, Kind.UNUSUAL, "area")]
+    if not values.get("area", 0) > 0:
+        raise InputError(f"{min(densities)} is a density; give --area, one cell's, in cm².", "area")
+    suns = 1.0 if values.get("irradiance_unit") else values.get("reference_irradiance", 1e3) / 1e3
+    for key, density in densities.items():
+        if density.per_cm2 > _MOST_AMPS_PER_CM2 * max(suns, 1.0):
+            message = f"{key} is {1e3 * density.per_cm2:g} mA/cm², more than any cell gives."
+            raise InputError(f"{message} Check its unit.", key)
+        values[key] = density.per_cm2 * values["area"]
+    return [Note(f"Current densities were multiplied by {values['area']:g} cm² (--area).")]
+
+
+def _gather_rows(values: dict[str, Any]) -> None:
+    """Keys such as ``isc_noct`` become rows."""
+    conditions = {
+        NOCT_SUFFIX: (NOCT_IRRADIANCE, None),
+        LOW_SUFFIX: (LOW_IRRADIANCE, values.get("reference_temperature", 25.0)),
+    }
+    rows = []
+    for suffix, condition in conditions.items():
+        if stated := {q: values.pop(q + suffix) for q in QUANTITIES if q + suffix in values}:
+            rows.append(Row(*condition, **stated))
+    values["rows"] = (*rows, *values.get("rows", ()))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from pvspice.model.origins import Origin
 from pvspice.readers.text.upload import Upload
 
 from .entry import Entry
@@ -35,6 +36,11 @@ def extractor_entry(document: dict[str, Any], upload: Upload) -> Entry:
     for key, field in _KEYS.items():
         if label := recognise(field):
             entry.put(label, document.get(key))
+    stated = {key: field for key, field in _KEYS.items() if document.get(key)}
+    entry.locate = lambda: (
+        Origin(field, f'{upload.name}, key "{key}"', str(document[key])[:120])
+        for key, field in stated.items()
+    )
     upload.notify(
         f"{upload.name}: read the datasheet values and slopes, not the saved results or working "
         "conditions. --method graphical repeats that program's extraction."

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import difflib
 import re
+import unicodedata
 from collections.abc import Container, Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import lru_cache
 
 from pvspice.model.coefficients import COEFFICIENTS
@@ -13,13 +14,17 @@ from pvspice.model.datasheet import Datasheet
 from pvspice.model.diode import QUANTITIES
 from pvspice.model.errors import InputError
 from pvspice.readers.text.limits import MAX_CELL_CHARACTERS
-from pvspice.readers.text.units import Unit, bare_words, parse_unit, split_label
+from pvspice.readers.text.units import Unit, bare_words, parse_unit, split_label, unknown_unit
 
-NOCT_SUFFIX = "_noct"
-NOCT = re.compile(r"(?<![a-z])(noct|nmot|tonc)(?![a-z])", re.IGNORECASE)
+NOCT_SUFFIX, LOW_SUFFIX = "_noct", "_low"
+NOCT = re.compile(r"(?<![a-z])(noct|nmot|tonc|tnom|noc)(?![a-z])|\b800 ?W ?/? ?m", re.IGNORECASE)
+_LOW_LIGHT = re.compile(r"\blow\b|\b200 ?w ?m")
+_UNLABELLED = ("rows", "notes", "origins", "estimated")
+SWITCHES = ("half_cut", "measured", "estimate")
 KEYS = (
-    *(field.name for field in fields(Datasheet) if field.name not in ("rows", "notes")),
-    *(quantity + NOCT_SUFFIX for quantity in QUANTITIES),
+    *(field.name for field in fields(Datasheet) if field.name not in _UNLABELLED),
+    *(quantity + suffix for suffix in (NOCT_SUFFIX, LOW_SUFFIX) for quantity in QUANTITIES),
+    "area",
 )
 _COEFFICIENT_OF = {quantity: field for field, quantity in COEFFICIENTS.items()}
 _SAM = {  # the names in SAM's and pvlib's libraries carry fixed units
@@ -27,53 +32,76 @@ _SAM = {  # the names in SAM's and pvlib's libraries carry fixed units
     "beta_oc": ("beta_voc_pct", "V/K"),
     "gamma_r": ("gamma_pmp_pct", "%/K"),
     "stc": ("pmp", "W"),
+    "isco": ("isc", "A"),
+    "voco": ("voc", "V"),
+    "impo": ("imp", "A"),
+    "vmpo": ("vmp", "V"),
+    "bvoco": ("beta_voc_pct", "V/K"),
+    "bvmpo": ("beta_vmp_pct", "V/K"),
 }
-_AT_PEAK = r"max|mpp?\b|rated|optim|operat|peak|nominal|nenn|work"
-# Matched in order, against lower-case words.
+SANDIA = {"aisc": "alpha_isc_pct", "aimp": "alpha_imp_pct"}  # fractions, but only beside "Isco"
+# The patterns are matched in order, against lower-case words without their accents.
+_AT_PEAK = (
+    r"max|mas+im|mpp?\b|pmp|rated|optim|operat|operac|peak|nominal|nenn|work|trabajo|betriebs"
+)
+_CURRENT = r"current|strom|courant|cor+i?ente|intensi[td]"
+_VOLTAGE = r"voltage|spannung|tensi|tensao|voltaje"
 _QUANTITY_PATTERNS = (
-    ("isc", r"\bi ?(sc|cc|k)\b|short ?circuit|kurzschluss|court circuit|cortocircuito"),
-    ("voc", r"\b[vu] ?(oc|co|0c)\b|open ?circuit|leerlauf|circuit ouvert|circuito abierto"),
-    ("imp", rf"\bi ?(mpp?|pm|pmax|max|m)\b|^(?=.*(current|strom|courant|corriente)).*({_AT_PEAK})"),
-    ("vmp", rf"\b[vu] ?(mpp?|pm|pmax|max|m)\b|^(?=.*(voltage|spannung|tensi)).*({_AT_PEAK})"),
-    ("pmp", r"\bp ?(mpp?|max|m|nom)\b|power|leistung|puissance|potencia|wattage"),
+    ("isc", r"\b[ijl] ?(sc|cc)\b|\bik\b|short ?circuit|kurzschluss|c[ou]+rto? ?circuit"),
+    (
+        "voc",
+        (
+            r"\b[vu] ?(oc|co|0c|ca)\b|open ?circuit|leerlauf|circuito? (ouvert|abi?erto"
+            r"|aperto)|a (vuoto|vide)\b"
+        ),
+    ),
+    (
+        "imp",
+        (
+            rf"\b[ijl] ?(mpp?|pm|pmp|pmax)\b|^(?!.*({_VOLTAGE}|leistung)).*\b[ij] ?(max|m)\b"
+            rf"|^(?=.*({_CURRENT})).*({_AT_PEAK})"
+        ),
+    ),
+    ("vmp", rf"\b[vu] ?(mpp?|pm|pmp|pmax|max|m)\b|^(?=.*({_VOLTAGE})).*({_AT_PEAK})"),
+    ("pmp", r"\bp ?(mpp?|max|m|nom)\b|power|leistung|puissance|poten[cz]i?a|wattage"),
 )
 _COEFFICIENT = r"co ?ef|koeff|\b(t[ck]|mu|alpha|beta|gamma|temp(erature)?)\b|[αβγ]"
 _BARE_COEFFICIENTS = (
-    ("isc", r"alpha|α|current|\bki\b"),
-    ("voc", r"beta|β|voltage|\bkv\b"),
+    ("isc", rf"alpha|α|{_CURRENT}|\bki\b"),
+    ("voc", rf"beta|β|{_VOLTAGE}|\bkv\b"),
     ("pmp", r"gamma|γ"),
 )
 _NOT_OURS = (
-    r"toler|system|fuse|reverse|error|uncertain|sorting|range|warrant|degrad|\bptc\b|selection"
+    r"tol+er|s[iy]stem|fus[eiv]|sicherung|re?verse|invers|ruckstrom|error|uncertain|sorting|range"
+    r"|warrant|garan|degrad|\bptc\b|selection|\binput\b|\bmppt\b|\bac\b|factor|bifaciality|weight"
 )
 _OTHER_PATTERNS = (
-    ("noct", r"noct|nmot|tonc|nominal (module )?operating"),
+    (
+        "noct",
+        r"noct|nmot|tonc|no[mr]\w* (module |cell )?operating (cell |module )?temp|nennbetriebstemp",
+    ),
     ("relative_efficiency_200_pct", r"rel.* eff.* 200|eff.* 200.* rel"),
-    ("bypass_diodes", r"^(n(o|umber)? (of )?)?bypass diodes?$"),
-    ("cells_in_parallel", r"cells? (in )?parallel|^n ?p$"),
+    ("bypass_diodes", r"^(n(o|umber)? (of )?)?by ?pass ?diod(e|es|en)$"),
+    ("cells_in_parallel", r"cells? (in )?parallel|^n ?p$|^parallel strings$"),
     (
         "technology",
-        (
-            r"^(cell )?techn(ology|ologie|ik)?$|^cell type$|^type of cells?$|^solar cells$|"
-            r"^material$|^zelltyp$"
-        ),
+        r"^(cell )?tech?n(ology|ologie|ologia|ik)?$|^(solar )?cell ?type$|^type of cells?$"
+        r"|^solar cells$|^material$|^zelltyp$|^t[iy]p[eo] d[ei] cel\w+$",
     ),
     (
         "cells_in_series",
-        (
-            r"^(n(o|r|um|umber)? ?(of )?)?(series )?cells?( in series| count| number| per (module|"
-            r"panel)| orientation)?$|^n ?s$|zell(en)?(an)?zahl|^zellen$"
-        ),
+        r"^(n(o|r|um|umber|ombre|umero)? ?(of |d[ei] )?)?(series )?(cells?|cellules|cel+ulas|celle)"
+        r"( [ie][nm] seri[e]s?| count| number| per (module|panel)| orientation)?$|^n ?s(er)?$"
+        r"|zell(en)?(an)?zahl|^(anzahl (der )?)?zellen$",
     ),
     (
         "name",
-        (
-            r"^(module|model|product|panel|modell|modul)( (name|type|no|number|id|model))?$|"
-            r"^(name|type|typ|part number|id)$"
-        ),
+        r"^(module|model|product|panel|modell|modul)( ?(name|type?|no|number|id|model))?$"
+        r"|^(name|type|typ|tipo|model[eo]|modello|part number|id)$",
     ),
-    ("reference_irradiance", r"^(ref(erence)? )?irradiance$|^g$"),
+    ("reference_irradiance", r"^(ref(erence)? )?(irradiance|illuminance)$|^g$"),
     ("reference_temperature", r"^((ref(erence)?|cell|module) )?temp(erature)?$|^t( ?cell)?$"),
+    ("area", r"^(cell|active) area$"),
 )
 
 
@@ -81,39 +109,54 @@ _OTHER_PATTERNS = (
 class Label:
     field: str
     unit: Unit | None = None
+    odd_unit: str | None = None  # what the label gives as a unit, if that is none that we know
 
     def at_noct(self) -> Label:
         """The same quantity, read from a NOCT or NMOT part of the table."""
-        return Label(self.field + NOCT_SUFFIX, self.unit) if self.field in QUANTITIES else self
+        return replace(self, field=self.field + NOCT_SUFFIX) if self.field in QUANTITIES else self
 
 
 @lru_cache(maxsize=4096)
 def recognise(text: str) -> Label | None:
     if len(text) > MAX_CELL_CHARACTERS // 10:
         return None
+    label = _recognise(text)
+    return replace(label, odd_unit=unknown_unit(text)) if label and not label.unit else label
+
+
+def plain_words(text: str) -> str:
+    """Lower case, with neither accents nor punctuation."""
+    letters = unicodedata.normalize("NFKD", text.lower())
+    return bare_words("".join(c for c in letters if not unicodedata.combining(c)))
+
+
+def _recognise(text: str) -> Label | None:
     words, unit = split_label(text)
     for key in (re.sub(r"[\s-]+", "_", spelling) for spelling in (text.strip().lower(), words)):
         if key in KEYS:
             return Label(key, unit or (Unit("%/K") if key in COEFFICIENTS else None))
         if key in _SAM:
             return Label(_SAM[key][0], unit or parse_unit(_SAM[key][1]))
-    words = re.sub(r"^(t[ck]|mu|alpha|beta|gamma)(?=[ivup])", r"\1 ", bare_words(words))
-    words = re.sub(r"([αβγ])", r" \1 ", words)
+    words = re.sub(r"^(t[ck]|mu|alpha|beta|gamma)(?=[ivup])", r"\1 ", plain_words(words))
+    words = re.sub(r"([αβγδ])", r" \1 ", words)
     if re.search(_NOT_OURS, words):
         return None
     quantity = _first(_QUANTITY_PATTERNS, words)
-    per_kelvin = unit is not None and unit.kind.endswith("/K")
-    if per_kelvin or re.search(_COEFFICIENT, words):
+    per_kelvin = unit is not None and "/K" in unit.kind
+    is_at_a_temperature = re.search(r"\d c\b", words) and not re.search(r"co ?ef|koeff", words)
+    if per_kelvin or (re.search(_COEFFICIENT, words) and not is_at_a_temperature):
         quantity = quantity or _first(_BARE_COEFFICIENTS, words)
         if quantity:
-            stated = unit or (
-                Unit("%/K") if re.search(r"\b(pct|perc)\b", words) or "%" in text else None
-            )
-            return Label(_COEFFICIENT_OF[quantity], stated)
+            in_percent = re.search(r"\b(pct|perc)\b", words) or "%" in text
+            if in_percent and not per_kelvin:
+                unit = Unit("%/K")
+            return Label(_COEFFICIENT_OF[quantity], unit)
     if quantity:
         if unit and unit.kind == "%":
             return None
-        return Label(quantity, unit).at_noct() if NOCT.search(words) else Label(quantity, unit)
+        if NOCT.search(words):
+            return Label(quantity + NOCT_SUFFIX, unit)
+        return Label(quantity + LOW_SUFFIX if _LOW_LIGHT.search(words) else quantity, unit)
     field = _first(_OTHER_PATTERNS, words)
     return Label(field, unit) if field else None
 
@@ -121,6 +164,8 @@ def recognise(text: str) -> Label | None:
 def misspelling_of(text: str) -> str | None:
     """The key that an unrecognised one was probably meant to be."""
     key = re.sub(r"[\s-]+", "_", split_label(text[:100])[0])
+    if key in SANDIA:
+        return SANDIA[key]
     jumbled = [known for known in KEYS if sorted(known) == sorted(key)]
     close = jumbled or difflib.get_close_matches(key, KEYS, 1, 0.82)
     return close[0] if close else None

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
+from functools import partial
 
 from pvspice.model.datasheet import Row
 from pvspice.model.errors import InputError
+from pvspice.model.origins import Origin
 from pvspice.readers.text.numbers import split_quantity
 from pvspice.readers.text.units import parse_unit
 from pvspice.readers.text.upload import Upload
@@ -55,8 +58,19 @@ def pan_entry(upload: Upload) -> Entry:
     for key, (field, unit) in _KEYS.items():
         if not (key in _ZERO_MEANS_ABSENT and _number(values.get(key, "")) == 0):
             entry.put(Label(field, parse_unit(unit)), values.get(key))
+    entry.locate = partial(_origins, upload)
+    if "twin" in values.get("submodulelayout", "").lower():
+        entry.values["half_cut"] = True
     entry.values["rows"] = _low_light_rows(pairs, entry)
     return entry
+
+
+def _origins(upload: Upload) -> Iterator[Origin]:
+    for number, line in enumerate(upload.text().splitlines(), 1):
+        key = line.partition("=")[0].strip().lower()
+        if key in _KEYS or key == "model":
+            field = _KEYS[key][0] if key in _KEYS else "name"
+            yield Origin(field, f"{upload.name}, line {number}", line.strip()[:120])
 
 
 def _low_light_rows(pairs: list[tuple[str, str]], entry: Entry) -> tuple[Row, ...]:

@@ -4,20 +4,25 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from itertools import islice
+from dataclasses import replace
+from functools import partial
+from itertools import groupby, islice, pairwise
 
 from pvspice.model.diode import QUANTITIES
 from pvspice.model.errors import InputError
-from pvspice.readers.text.grid import Grid, grids
-from pvspice.readers.text.numbers import is_number
+from pvspice.model.origins import Origin
+from pvspice.readers.text.grid import Grid, file_lines, grids
+from pvspice.readers.text.limits import MAX_PRINTED_LINES
+from pvspice.readers.text.lines import row_lines, text_lines
+from pvspice.readers.text.numbers import decimal_mark, is_number
 from pvspice.readers.text.units import parse_unit
 from pvspice.readers.text.upload import Notify, Upload
 
-from .columns import read_columns
 from .entry import REQUIRED, Entry
-from .labels import NOCT, Label, recognise, refuse_misspelt
+from .labels import NOCT, SANDIA, Label, recognise, refuse_misspelt
 
 _SEARCHED_ROWS = 300
+_ANOTHER_CONDITION = re.compile(r"(?i)^(noct|nmot|bnpi|bstc)$|\bgain\b|^\+? ?\d\d? ?%$")
 _SUMMARY_ROW = re.compile(r"(grand )?totals?:?|sum(me)?|average|mean", re.IGNORECASE)
 
 
@@ -29,22 +34,81 @@ def table_entries(upload: Upload, least_fields: int = 2) -> Iterator[Entry]:
     """The modules of the first sheet that has any, read lazily."""
     for grid in grids(upload):
         top = list(islice(grid.rows(), _SEARCHED_ROWS))
-        found = [len(_electrical(row)) if not any(map(is_number, row)) else 0 for row in top]
-        upright = read_columns(top, grid, upload)
-        most = max(found, default=0)
-        if upload.is_workbook and (upright or most >= least_fields):
+        header_at, fields = _header(top)
+        is_list = fields >= least_fields and _is_plain_list(top[header_at:], grid)
+        printed = [] if is_list and fields >= 4 else _printed_entries(grid, upload)
+        if upload.is_workbook and (printed or is_list):
             upload.notify(f"Read {grid.name}.")
-        if most >= least_fields and (most >= 4 or not upright):
-            return _read_rows(grid, top, found.index(most), upload)
-        if upright:
-            return iter(upright)
+        if printed:
+            return iter(printed)
+        if is_list:
+            return _read_rows(grid, top, header_at, upload)
     raise NoTableError(
-        (
-            f"{upload.name} has no table of Isc, Voc, Imp and Vmp. Label a row or a column with "
-            "those names."
-        ),
+        f"{upload.name} has no table of Isc, Voc, Imp and Vmp. Label a row or a column with "
+        "those names.",
         "source",
     )
+
+
+def _header(top: list[list[str]]) -> tuple[int, int]:
+    """The row that names the most key points, and how many it names."""
+    best = (0, 0)
+    for index, row in enumerate(top):
+        count = 0 if any(map(is_number, row)) else len(_electrical(row))
+        best = max(best, (index, count), key=lambda found: found[1])
+        if count >= 4:
+            break
+    return best
+
+
+def _is_plain_list(rows: list[list[str]], grid: Grid) -> bool:
+    """A header with a module on each row, and not a maker's table with rows at other conditions."""
+    body = [row for row in rows[1:] if sum(map(is_number, row[:30])) >= 2]
+    if any(_ANOTHER_CONDITION.search(cell) for row in rows[1:] for cell in row[:2]):
+        return False
+    return grid.separator != " " or all(len(row) == len(rows[0]) for row in body)
+
+
+def _printed_entries(grid: Grid, upload: Upload) -> list[Entry]:
+    """Commas may part cells, or belong to numbers and prose. The reading with more points wins."""
+    from .printed.sheet import Sheet
+
+    rows = list(islice(grid.rows(), MAX_PRINTED_LINES))
+    if _has_sweep(rows):
+        return []
+    sheets = []
+    if grid.separator != " " and not (grid.separator == "," and _splits_numbers(rows)):
+        sheets.append(Sheet.of(row_lines(rows, grid.name), grid.decimal))
+    if not upload.is_workbook and not (
+        sheets and sheets[0].tables and len(rows) < _SEARCHED_ROWS / 5
+    ):
+        lines = text_lines(islice(file_lines(upload), MAX_PRINTED_LINES), grid.name)
+        sheets.append(Sheet.of(lines, decimal_mark(w for line in lines for w in line.text.split())))
+    best = max(
+        sheets, key=lambda sheet: (sheet.sound_points, sum(bool(r.quantity) for r in sheet.runs))
+    )
+    if not best.tables:
+        best.refuse_inverter(upload.name)
+    return best.entries(upload.stem)
+
+
+def _splits_numbers(rows: list[list[str]]) -> bool:
+    """Whether the commas are decimal ones, as in "Voc  21,5 V"."""
+    return any(
+        re.search(r"\s\d+$", before)
+        and after[:1].isdigit()
+        and recognise(row[0].rstrip("0123456789 "))
+        for row in rows
+        for before, after in pairwise(row[:20])
+    )
+
+
+def _has_sweep(rows: list[list[str]]) -> bool:
+    """A tracer's file may open with a summary of Isc and Voc, and still be a curve."""
+    filled = [row for row in rows[: 2 * _SEARCHED_ROWS] if row]
+    flags = [len(row) > 1 and all(map(is_number, row[:2])) for row in filled]
+    longest = max((len(list(run)) for is_numeric, run in groupby(flags) if is_numeric), default=0)
+    return longest >= 8 and sum(flags) > 0.3 * len(filled)
 
 
 def _electrical(row: list[str]) -> set[str]:
@@ -57,21 +121,17 @@ def _read_rows(grid: Grid, top: list[list[str]], header_at: int, upload: Upload)
     start = header_at + 1
     units = top[start] if start < len(top) else []
     if not any(map(is_number, units)) and any(parse_unit(cell) for cell in units[1:]):
-        labels = {
-            column: Label(
-                label.field, (column < len(units) and parse_unit(units[column])) or label.unit
-            )
-            for column, label in labels.items()
-        }
-        start += (
-            2 if top[start + 1 : start + 2] and top[start + 1][:1] == ["[0]"] else 1
-        )  # SAM's third row
+        stated = dict(enumerate(map(parse_unit, units)))
+        labels = {at: replace(one, unit=stated.get(at) or one.unit) for at, one in labels.items()}
+        has_third_row = [row[:1] for row in top[start + 1 : start + 2]] == [["[0]"]]  # as SAM's has
+        start += 2 if has_third_row else 1
     after_gap = False
     for number, row in enumerate(islice(grid.rows(), start, None), start + 1):
         if row and _SUMMARY_ROW.fullmatch(row[0]):
             upload.notify(f'Row {number}, "{row[0]}", is not a module and was left out.')
         elif row and row != header and not _is_remark(row, after_gap):
-            entry = Entry(f"row {number}")
+            place = f"row {number}"
+            entry = Entry(place, {}, partial(_origins, labels, row, grid.name, place), True)
             for column, label in labels.items():
                 if column < len(row):
                     entry.put(label, row[column], grid.decimal)
@@ -84,6 +144,12 @@ def _read_rows(grid: Grid, top: list[list[str]], header_at: int, upload: Upload)
             entry.values.setdefault("name", upload.stem)
             yield entry
         after_gap = not row
+
+
+def _origins(labels: dict[int, Label], row: list[str], name: str, place: str) -> Iterator[Origin]:
+    for column, label in labels.items():
+        if column < len(row) and row[column]:
+            yield Origin(label.field, f"{name}, {place}, column {column + 1}", row[column][:120])
 
 
 def _is_remark(row: list[str], after_gap: bool) -> bool:
@@ -105,22 +171,30 @@ def _is_remark(row: list[str], after_gap: bool) -> bool:
 def _header_labels(header: list[str], above: list[str], notify: Notify) -> dict[int, Label]:
     labels: dict[int, Label] = {}
     unknown = []
+    is_sandia = "isco" in map(str.lower, header)
     banner = ""  # "STC" or "NOCT", merged over several columns
     for column, text in enumerate(header):
         banner = (
             above[column] if column < len(above) and above[column] and len(above) > 1 else banner
         )
-        if label := recognise(text):
+        label = (
+            None if (column, text) == (0, "STC") else recognise(text)
+        )  # a title, not SAM's watts
+        if is_sandia and text.lower() in SANDIA:
+            label = Label(SANDIA[text.lower()], parse_unit("1/K"))
+        if label:
             labels[column] = (
                 label.at_noct() if NOCT.search(banner) and "STC" not in banner else label
             )
         elif text:
             unknown.append(text)
+    if not any(label.unit and "cm2" in label.unit.kind[1:] for label in labels.values()):
+        labels = {column: label for column, label in labels.items() if label.field != "area"}
     present = {label.field for label in labels.values()}
     if "name" not in present and 0 not in labels:
         labels[0] = Label("name")
     refuse_misspelt("column", unknown, present)
-    if unknown and "N_s" not in header:
+    if unknown and "N_s" not in header and not is_sandia:
         notify(f"Columns not used: {', '.join(text[:40] for text in unknown[:12])}.")
     if len(present & set(REQUIRED)) == len(REQUIRED) - 1 and unknown:
         notify(f"No column was recognised as {min(set(REQUIRED) - present)}.")

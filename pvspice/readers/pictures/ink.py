@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-import io
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 
 from pvspice.model.errors import InputError
 from pvspice.model.numerics import Array, Values
-from pvspice.readers.text.limits import MAX_IMAGE_PIXELS
+from pvspice.readers.text.picture import open_picture
 from pvspice.readers.text.upload import Upload
 
-_FORMATS = ("PNG", "JPEG", "GIF", "BMP", "WEBP")
 _WORKING_SIZE = 1200  # a larger picture is reduced to this many pixels a side
 _SNAP = 4  # how far, in pixels, a click may miss
 _GRID_CREDIT = 0.45  # a curve may lie on a grid line, so that is better than blank paper
@@ -21,27 +18,9 @@ _GRID_CREDIT = 0.45  # a curve may lie on a grid line, so that is better than bl
 
 def load_picture(upload: Upload) -> tuple[Array, float]:
     """RGB from 0 to 1 on white, and the factor by which it was reduced."""
-    from PIL import Image, ImageOps
-
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            opened = Image.open(io.BytesIO(upload.data), formats=_FORMATS)
-        if opened.width * opened.height > MAX_IMAGE_PIXELS:
-            raise Image.DecompressionBombError
-        image = (ImageOps.exif_transpose(opened) or opened).convert("RGBA")
-    except Image.DecompressionBombError:
-        message = (
-            f"The picture is above the limit of {MAX_IMAGE_PIXELS // 10**6} megapixels; crop it."
-        )
-        raise InputError(message, "image") from None
-    except (OSError, ValueError, SyntaxError) as error:
-        raise InputError(
-            f"{upload.name} is not a readable picture; save it as PNG or JPEG.", "image"
-        ) from error
+    image = open_picture(upload)
     factor = -(-max(image.size) // _WORKING_SIZE)
-    flat = Image.alpha_composite(Image.new("RGBA", image.size, "white"), image).convert("RGB")
-    return np.asarray(flat.reduce(factor), dtype=float) / 255, factor
+    return np.asarray(image.reduce(factor), dtype=float) / 255, factor
 
 
 @dataclass(frozen=True, eq=False)

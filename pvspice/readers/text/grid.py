@@ -1,26 +1,27 @@
-"""Delimited text and xlsx sheets as rows of text cells."""
+"""Delimited text and workbooks as rows of text cells."""
 
 from __future__ import annotations
 
 import csv
 import io
 import re
-import warnings
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from itertools import islice
-from typing import Any
+from itertools import islice, pairwise
 
 from pvspice.model.errors import InputError
 
-from .limits import MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES
+from .limits import MAX_COLUMNS, MAX_ROWS
 from .numbers import decimal_mark, is_number, tidy
 from .units import parse_unit
 from .upload import STRAY_BYTES, Upload
 
 _SAMPLE_ROWS = 300
 _SEPARATORS = ("\t", ";", "|", ",", " ")  # the first wins a tie
+_LEAST_PACKED = 5
+_PACKED = re.compile(r"[\[({]?[-+\d.,;eE\s]+[\])}]?")
 _HALF_SPLIT = re.compile(r"[-+\d.,eE]*\d[.,]?[\s;|]+[-+\d.,\s;|eE]*|[-+\d.]+,")
 
 
@@ -31,27 +32,31 @@ class Grid:
     name: str
     rows: Callable[[], Iterator[list[str]]]
     decimal: str
+    separator: str = ""
 
 
 def grids(upload: Upload) -> Iterator[Grid]:
     """The one table of a text file, or each sheet of a workbook."""
     if upload.is_workbook:
-        yield from _sheets(upload)
+        from .workbooks import sheets
+
+        for title, read in sheets(upload):
+            yield Grid(f'{upload.name}, sheet "{title}"', partial(_read, read, upload.name), "")
         return
     if max(upload.data.count(b"\n"), upload.data.count(b"\r")) > MAX_ROWS:
         raise _too_many(upload.name, MAX_ROWS, "rows")
-    sample = list(islice(_lines(upload), _SAMPLE_ROWS))
+    sample = list(islice(filter(str.strip, file_lines(upload)), _SAMPLE_ROWS))
     declared = re.fullmatch(r'"?sep=(.)"?\s*', sample[0]) if sample else None
-    separator = declared[1] if declared else max(_SEPARATORS, key=partial(_score, sample))
+    separator = declared[1] if declared else _separator(sample)
 
     def rows() -> Iterator[list[str]]:
-        return _bounded(_split(_lines(upload), separator), upload.name)
+        return _bounded(_split(file_lines(upload), separator), upload.name)
 
-    cells = (cell for row in islice(rows(), _SAMPLE_ROWS) for cell in row[:50])
-    yield Grid(upload.name, rows, decimal_mark(cells))
+    cells = (cell for row in islice(filter(None, rows()), _SAMPLE_ROWS) for cell in row[:50])
+    yield Grid(upload.name, rows, decimal_mark(cells), separator)
 
 
-def _lines(upload: Upload) -> Iterator[str]:
+def file_lines(upload: Upload) -> Iterator[str]:
     text = io.TextIOWrapper(io.BytesIO(upload.data), upload.codec, STRAY_BYTES, newline="")
     return (line.replace("\0", "").strip("\ufeff\x1a") for line in text)
 
@@ -83,9 +88,31 @@ def _split_at_spaces(line: str) -> list[str]:
     while start and (is_number(words[start - 1]) or words[start - 1].lower() in ("nan", "-")):
         start -= 1
     if start < len(words) and not is_number(words[0]):
-        return [" ".join(words[:start])] * bool(start) + words[start:]
+        return [" ".join(words[:start]), *words[start:]] if start else words
     wide = re.split(r"\s{2,}", line.strip("# \t\r\n"))
     return wide if len(wide) > 1 and start == len(words) else words
+
+
+def packed_numbers(cell: str) -> list[str]:
+    """The items of a cell that holds a whole list of numbers, or nothing."""
+    if len(cell) < 2 * _LEAST_PACKED or not _PACKED.fullmatch(cell):
+        return []
+    inner = cell.strip("[](){} ;")
+    items = [item.strip() for item in re.split(";" if ";" in inner else r",\s*|\s+", inner)]
+    return items if len(items) >= _LEAST_PACKED and all(map(is_number, items[:20])) else []
+
+
+def _separator(sample: list[str]) -> str:
+    for separator in _SEPARATORS[:-1]:
+        lines = [line for line in sample[:20] if len(line) < csv.field_size_limit()]
+        with suppress(csv.Error):
+            for above, row in pairwise(_split(lines, separator)):
+                lengths = [len(items) for cell in row[:50] if (items := packed_numbers(cell))]
+                if len(above) == len(row) and len(lengths) > 1 and len(set(lengths)) == 1:
+                    return separator
+    if sample[2:] and sample[2].startswith("[0],"):  # SAM's libraries
+        return ","
+    return max(_SEPARATORS, key=partial(_score, sample))
 
 
 def _score(sample: list[str], separator: str) -> float:
@@ -122,51 +149,5 @@ def _too_many(name: str, limit: int, things: str) -> InputError:
     return InputError(f"{name} has more than the limit of {limit:,} {things}; split it.", "source")
 
 
-def _sheets(upload: Upload) -> Iterator[Grid]:
-    import zipfile
-
-    from openpyxl import load_workbook
-
-    def damaged(error: Exception) -> InputError:
-        return InputError(
-            f"{upload.name} is not a readable xlsx ({error!s:.80}); save it again.", "source"
-        )
-
-    def rows(sheet: Any) -> Iterator[list[str]]:
-        sheet.reset_dimensions()  # some writers state them wrongly
-        try:
-            yield from ([_cell_text(cell) for cell in row] for row in sheet.iter_rows())
-        except Exception as error:  # openpyxl has no error class of its own for bad content
-            raise damaged(error) from error
-
-    try:
-        unpacked = sum(
-            part.file_size for part in zipfile.ZipFile(io.BytesIO(upload.data)).infolist()
-        )
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            fits = unpacked <= MAX_UNPACKED_BYTES
-            book = (
-                load_workbook(io.BytesIO(upload.data), read_only=True, data_only=True)
-                if fits
-                else None
-            )
-    except Exception as error:
-        raise damaged(error) from error
-    if book is None:
-        raise _too_many(upload.name, MAX_UNPACKED_BYTES // 10**6, "MB when unpacked")
-
-    def bounded(sheet: Any) -> Iterator[list[str]]:
-        return _bounded(rows(sheet), upload.name)
-
-    for sheet in sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible"):
-        yield Grid(f'{upload.name}, sheet "{sheet.title}"', partial(bounded, sheet), "")
-
-
-def _cell_text(cell: Any) -> str:
-    value = cell.value
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        # A cell that shows -0.33% holds -0.0033; a quoted or escaped % sign is only decoration.
-        is_percentage = "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or "")
-        return f"{value * 100:.14g}%" if is_percentage else repr(value)
-    return "" if value is None else str(value).strip()
+def _read(rows: Callable[[], Iterator[list[str]]], name: str) -> Iterator[list[str]]:
+    return _bounded(rows(), name)

@@ -19,11 +19,16 @@ _QUANTITY = re.compile(
 _UNIT = re.compile(r"[^\d\s;,|:=+-]{0,9}(?: ?/ ?[^\d\s;,|]{1,4})?(?:\^?-?[12])?")
 _MAYBE_GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _ONE_MARK = re.compile(r"\d*([.,])\d+")
+# "± 2", "(±2 °C)" or "+/- 5 %"; a percent sign that starts a unit, as in %/K, is not part of it.
+_TOLERANCE = re.compile(
+    r"(?:\( ?)?(?:±|\+ ?/? ?-) ?\d+(?:[.,]\d+)? ?(?:%(?! ?/))?(?:[^\d\s()]{0,2}\))?"
+)
 
 
 def tidy(text: str) -> str:
     """Plain spaces, minus signs and digits; without a spreadsheet's text markers."""
     if not text.isascii():
+        text = re.sub(r"(?<=\d)[¹²³]", "", text)  # a footnote's mark
         text = unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°")).translate(
             _MINUS
         )
@@ -31,6 +36,11 @@ def tidy(text: str) -> str:
     if text[:1] in ("'", "=") and re.fullmatch(r"""'[-+\d.,].*|="[^"]*\"""", text):
         text = text.strip("'=\"")
     return text
+
+
+def without_tolerance(text: str) -> str:
+    """The same length of text, with blanks where a tolerance was."""
+    return _TOLERANCE.sub(lambda match: " " * len(match[0]), text)
 
 
 def split_quantity(text: str, decimal: str = "") -> tuple[float, str] | None:
@@ -52,9 +62,8 @@ def split_quantity(text: str, decimal: str = "") -> tuple[float, str] | None:
         digits = digits.replace(group, "")
     elif marks and decimal and marks[0] != decimal and _MAYBE_GROUPED.fullmatch(digits):
         digits = digits.replace(marks[0], "")
-    return float(f"{match['sign']}{digits.replace(',', '.')}e{match['exponent'] or 0}"), match[
-        "unit"
-    ]
+    number = float(f"{match['sign']}{digits.replace(',', '.')}e{match['exponent'] or 0}")
+    return number, match["unit"]
 
 
 def is_number(text: str) -> bool:

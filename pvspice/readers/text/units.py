@@ -8,9 +8,25 @@ from functools import lru_cache
 
 from pvspice.model.errors import InputError
 
-from .numbers import split_quantity, tidy
+from .numbers import split_quantity, tidy, without_tolerance
 
 _PREFIXES = {"": 1.0, "k": 1e3, "m": 1e-3, "u": 1e-6, "n": 1e-9}
+_PREFIXED = (
+    "A",
+    "V",
+    "W",
+    "A/K",
+    "V/K",
+    "W/K",
+    "A/cm2",
+    "A/V",
+    "ohm",
+    "A/cm2/K",
+    "W/cm2/K",
+    "V/K/cell",
+    "A/K/cell",
+    "W/K/cell",
+)
 
 
 @dataclass(frozen=True)
@@ -30,7 +46,7 @@ class Unit:
 _UNITS = {
     **{
         prefix + base.lower(): Unit(base, factor)
-        for base in ("A", "V", "W", "A/K", "V/K", "W/K", "A/cm2", "A/V", "ohm")
+        for base in _PREFIXED
         for prefix, factor in _PREFIXES.items()
     },
     "a/m2": Unit("A/cm2", 1e-4),
@@ -41,31 +57,44 @@ _UNITS = {
     "ppm/k": Unit("%/K", 1e-4),
     "c": Unit("°C"),
     "k": Unit("°C", 1.0, -273.15),
-    "°f": Unit("°C", 5 / 9, -160 / 9),
+    "f": Unit("°C", 5 / 9, -160 / 9),
     "w/m2": Unit("W/m2"),
     "kw/m2": Unit("W/m2", 1e3),
     "mw/cm2": Unit("W/m2", 10),
+    "uw/cm2": Unit("W/m2", 1e-2),
+    "w/cm2": Unit("W/m2", 1e4),
     "sun": Unit("W/m2", 1e3),
+    "%sun": Unit("W/m2", 10),
+    "lux": Unit("lux"),
+    "lx": Unit("lux"),
+    "klux": Unit("lux", 1e3),
+    "klx": Unit("lux", 1e3),
     "cm2": Unit("cm2"),
     "mm2": Unit("cm2", 1e-2),
     "m2": Unit("cm2", 1e4),
 }
 _RESPELLINGS = (
-    (r"[\s^()\[\]]|\bin\b", ""),
+    (r"[\s_^()\[\]{}]|\bin\b", ""),
     (r"[µμ]", "u"),
     (r"ω|ohms", "ohm"),
     (r"milli", "m"),
-    (r"amp(ere)?s?|adc", "a"),
-    (r"volts?|vdc", "v"),
-    (r"watts?|wp", "w"),
+    (r"micro", "u"),
+    (r"amp(ere)?s?(dc)?|adc", "a"),
+    (r"volts?(dc)?|vdc", "v"),
+    (r"watts?|w[pc]$", "w"),
     (r"pct\.?|percent", "%"),
-    (r"suns", "sun"),
+    (r"(of1?)?suns?", "sun"),
     (r"kelvin", "k"),
-    (r"[.·*]?(c?m)-2", r"/\g<1>2"),
+    (r"celsius", "c"),
+    (r"fahrenheit", "f"),
+    (r"[.·•*]?(c?m)-2", r"/\g<1>2"),
     (r"m[^\x00-\x7f]$", "m2"),
     (r"per", "/"),
-    (r"(?:[^\x00-\x7f]{1,2}|deg(?:rees?)?\.?|(?<=/)o|\?)([ck])$", r"\1"),
-    (r"/c$|[.·*]?[kc]-1$", "/k"),
+    (r"(?:[^\x00-\x7f]{1,2}|deg(?:rees?)?\.?|(?<=/)o|\?)([ckf])(?=$|/)", r"\1"),
+    (r"/c(?=$|/)|[.·*]?[kc]-1$|/[^\x00-\x7f]{1,2}$", "/k"),  # the last: a ℃ that did not decode
+    (r"(/cell)/k$", r"/k\1"),
+    (r"/k(/cm2)$", r"\1/k"),
+    (r"/cm2[.·*]?[kc]$", "/cm2/k"),
 )
 
 
@@ -80,14 +109,22 @@ def parse_unit(text: str) -> Unit | None:
 def split_label(label: str) -> tuple[str, Unit | None]:
     """Part "Isc (mA)", "U/V", "current_mA" or "Voc in V" into its lower-case words and its unit."""
     text = tidy(label).strip("#:* ")
-    places = list(re.finditer(r"[(\[]([^()\[\]]*)[)\]]", text))[::-1]
+    places = list(re.finditer(r"[(\[]([^()\[\]}]*)[)\]}]", text))[::-1]
     for match in places:
         if unit := parse_unit(match[1]):
             return f"{text[: match.start()]} {text[match.end() :]}".strip().lower(), unit
-    for match in re.finditer(r"[\s_/,]+(?=\S{1,9}$)", text):
+    for match in re.finditer(r"(?i)[\s_/,]+(?=\S{1,14}$|deg(rees)? \w+$)", text):
         if unit := parse_unit(text[match.end() :]):
             return re.sub(r" in$", "", text[: match.start()].lower()), unit
     return text.lower(), None
+
+
+def unknown_unit(label: str) -> str | None:
+    """What stands in a label's brackets, if that looks like a unit but is none that we know."""
+    for text in re.findall(r"[(\[]([^()\[\]]{1,12})[)\]]", tidy(label)):
+        if re.fullmatch(r"[a-zμ]{1,2}[AVW](/\S+)?|[AVW%]/\S+", text) and not parse_unit(text):
+            return str(text)
+    return None
 
 
 def bare_words(text: str) -> str:
@@ -97,7 +134,7 @@ def bare_words(text: str) -> str:
 
 def parse_quantity(text: str, field: str, decimal: str = "") -> tuple[float, Unit | None]:
     """A number and its unit, if it has one."""
-    found = split_quantity(text, decimal)
+    found = split_quantity(re.sub(r"^\((?=[-+\d])", "", without_tolerance(tidy(text))), decimal)
     unit = parse_unit(found[1]) if found and found[1] else None
     if found is None or (found[1] and unit is None):
         raise InputError(

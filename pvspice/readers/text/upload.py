@@ -22,6 +22,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_PICTURE = re.compile(rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|RIFF....WEBP|BM....\0\0\0\0", re.DOTALL)
+_FOREIGN_WORD = re.compile(rb"[\x80-\xff]{4}")
+_FOREIGN_CODE_PAGES = ["cp1251", "cp1253", "cp932", "gb18030", "cp949", "big5"]
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
@@ -76,23 +79,31 @@ class Upload:
 
     @property
     def is_workbook(self) -> bool:
-        return self.data.startswith(b"PK\x03\x04")
+        return self.data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+    @property
+    def is_pdf(self) -> bool:
+        return b"%PDF-" in self.data[:1024]
+
+    @property
+    def is_picture(self) -> bool:
+        return bool(_PICTURE.match(self.data))
 
     @cached_property
     def codec(self) -> str:
         """What the file marks, else UTF-8 if it is valid, else Windows-1252."""
-        if self.data.startswith(b"\xd0\xcf\x11\xe0"):
+        if self.is_pdf or self.is_picture:
+            kind = "a PDF" if self.is_pdf else "a picture"
             raise InputError(
-                f"{self.name} is an old .xls or an encrypted workbook; save it as .xlsx or CSV.",
+                f"{self.name} is {kind}, and a text file is needed here. Give a datasheet as the "
+                "SOURCE; `pvspice trace` takes a curve from a plot.",
                 "source",
             )
         head = self.data[:4096]
         marked = next((codec for mark, codec in _MARKS if head.startswith(mark)), None)
-        for offset, codec in ((1, "utf-16-le"), (0, "utf-16-be")):
-            if not marked and head[offset::2].count(0) > len(head) / 3 > 4 * head[
-                1 - offset :: 2
-            ].count(0):
-                marked = codec
+        even, odd = head[::2].count(0), head[1::2].count(0)
+        if not marked and max(even, odd) > len(head) / 3 > 4 * min(even, odd):
+            marked = "utf-16-le" if odd > even else "utf-16-be"
         if chosen := marked or self.encoding:
             if not self._decodes(chosen):
                 raise InputError(
@@ -101,7 +112,7 @@ class Upload:
             return chosen
         if head.rstrip(b"\0").count(0) > max(len(head) / 50, 2):
             raise InputError(
-                f"{self.name} is not a text file; give CSV, xlsx, JSON, TOML or PAN.", "source"
+                f"{self.name} is not a text file; give PDF, CSV, xlsx, JSON, TOML or PAN.", "source"
             )
         if self._decodes("utf-8"):
             return "utf-8"
@@ -109,6 +120,9 @@ class Upload:
         if sample.count("\ufffd") < len(re.findall(r"[\x80-\ufffc]", sample)) / 2:
             self.notify(f"{self.name} is UTF-8 with stray bytes, which were read as Windows-1252.")
             return "utf-8"
+        if guess := self._foreign_code_page():
+            self.notify(f"{self.name} was read as {guess}; if names look wrong, set --encoding.")
+            return guess
         if re.search(rb"[\xc0-\xd6\xd8-\xff]", self.data):
             self.notify(
                 f"{self.name} was read as Windows-1252; if names look wrong, set --encoding."
@@ -125,6 +139,16 @@ class Upload:
     def require_at_most(self, limit: int) -> None:
         if len(self.data) > limit:
             raise _too_big(self.name, limit)
+
+    def _foreign_code_page(self) -> str | None:
+        """Only whole words of another script are evidence; a few accents fit any code page."""
+        lines = [line for line in self.data[:100_000].splitlines() if _FOREIGN_WORD.search(line)]
+        if not lines:
+            return None
+        from charset_normalizer import from_bytes
+
+        best = from_bytes(b"\n".join(lines), cp_isolation=_FOREIGN_CODE_PAGES).best()
+        return best.encoding if best and self._decodes(best.encoding) else None
 
     def _decodes(self, codec: str) -> bool:
         try:

@@ -1,0 +1,158 @@
+"""What an instrument's file says around its sweeps: temperature, light, area and the like."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from pvspice.model.errors import InputError
+from pvspice.model.notes import Kind, Note
+from pvspice.readers.text.numbers import is_number, split_quantity
+from pvspice.readers.text.units import Unit, bare_words, parse_unit, split_label
+
+TEMPERATURE = r"temp|^t ?(cell|mod\w*|pv|dut|sample|panel)?$"
+IRRADIANCE = (
+    r"irradia|intensity|einstrahlung|illumination|insolation|^suns$|^[ge] ?(eff|poa)?$|^poa$"
+)
+# Of something else than the device as it was measured.
+NOT_THE_DEVICES = (
+    r"ambient|umgebung|\bair\b|coef|room|\bref|\bstc\b|\bset|target|nominal|noct|correct"
+)
+_LABELS = {
+    "area": (r"\barea\b|fläche", ("cm2",)),
+    "temperature": (TEMPERATURE, ("°C",)),
+    "irradiance": (IRRADIANCE, ("W/m2", "%")),
+    "cells_in_series": (r"cells( in series)?$|^n ?s$|cell count", ()),
+    "external_resistance": (r"(external|series) resistor|external resistance|\br ?ext", ("ohm",)),
+    "compliance": (r"compliance|current limit", ("A", "A/cm2")),
+}
+_OF_THE_DEVICE = re.compile(r"cell|mod|panel|sample|dut|zell|active|eff")
+_AREA_IN_WORDS = re.compile(r"(?<![\w.,/])(\d+(?:[.,]\d+)?) ?([cm]m(?:\^?2|²))")
+
+
+@dataclass(frozen=True)
+class Fact:
+    """``numbers`` has one value, or one for each sweep.
+
+    ``rank`` is how surely it is the device's.
+    """
+
+    numbers: tuple[float, ...]
+    unit: Unit | None
+    text: str
+    odd_unit: str = ""
+    rank: int = 1
+
+
+Facts = dict[str, list[Fact]]
+
+
+def facts_in(
+    row: list[str], below: list[str], number: int, decimal: str
+) -> Iterator[tuple[str, Fact]]:
+    """A value follows its label, or else stands under it or just before it."""
+    cells = row[:40] if len(row) > 1 else re.split(r"\s{2,}|\t", row[0][:400])
+    is_heading = len(below) == len(cells) and not any(map(is_number, cells))
+    for index, cell in enumerate(cells):
+        if not cell or len(cell) > 200 or is_number(cell):
+            continue
+        if re.search(r"mA ?/ ?cm", cell):
+            yield "density_unit", Fact((1.0,), None, cell)
+        if area := _AREA_IN_WORDS.search(cell):
+            yield from _read("area", [area[0]], None, f'row {number}: "{cell[:60]}"', decimal, 0)
+        cell = re.sub(r"\([^()]*:[^()]*\)", "", cell)  # an aside, such as "(set: 22)"
+        label, inline = [*re.split(r"[:=](?![^(]*\))", cell, maxsplit=1), ""][:2]
+        words, unit = split_label(label)
+        words = bare_words(words)
+        after = cells[index + 1 :]
+        if _is_value(inline):
+            values = [inline]
+        elif after and _is_value(after[0]):
+            values = list(_leading_values(after))
+            unit = unit or parse_unit(after[len(values)] if len(after) > len(values) else "")
+        else:
+            beside = below[index : index + 1] if is_heading else cells[:index][-1:]
+            values = list(_leading_values(beside))
+        for key, (pattern, _) in _LABELS.items():
+            if values and re.search(pattern, words) and not re.search(NOT_THE_DEVICES, words):
+                text = f'row {number}: "{label.strip()[:50]}" {values[0].strip()[:30]}'
+                yield from _read(key, values, unit, text, decimal, rank_of(words))
+
+
+def rank_of(label: str) -> int:
+    return 2 if _OF_THE_DEVICE.search(label) else 1
+
+
+def settled(key: str, facts: Facts, share: float, notes: list[str]) -> float | None:
+    """The one value of a fact, in its standard unit.
+
+    ``share`` places the sweep among its fellows.
+    """
+    best = max((fact.rank for fact in facts.get(key, ())), default=0)
+    found = {}
+    for fact in (fact for fact in facts.get(key, ()) if fact.rank == best):
+        remarks: list[str] = []
+        value = _in_standard_unit(key, fact.numbers[int(share * len(fact.numbers))], fact, remarks)
+        found[value] = (fact, remarks)
+    if not found:
+        return None
+    flag = {"cells_in_series": "cells", "external_resistance": "resistors"}.get(key, key)
+    allowed = 1.0 if key == "temperature" else 0.02 * max(found)
+    if max(found) - min(found) > allowed:
+        listed = "; ".join(fact.text for fact, _ in list(found.values())[:3])
+        raise InputError(f"The file gives more than one {key} ({listed}). Give --{flag}.", key)
+    value, (fact, remarks) = next(iter(found.items()))
+    notes += [f"From the file: {key.replace('_', ' ')} {value:g} ({fact.text}).", *remarks]
+    return value
+
+
+def _in_standard_unit(key: str, value: float, fact: Fact, notes: list[str]) -> float:
+    def doubt(text: str) -> None:
+        notes.append(
+            Note(f"The {key} has no unit ({fact.text}): {text}. Set --{key}.", Kind.CAVEAT, key)
+        )
+
+    if fact.odd_unit:
+        message = (
+            f'The {key} is in "{fact.odd_unit}", a unit that pvspice does not take ({fact.text}).'
+        )
+        raise InputError(f"{message} Give --{key}.", key)
+    if fact.unit:
+        return value * 10 if fact.unit.kind == "%" else fact.unit.convert(value)
+    if key == "temperature" and value > 200:
+        return round(value - 273.15, 10)
+    if key == "temperature" and value > 90:
+        doubt("taken as °C, though it may be °F")
+    if key == "irradiance" and 0 < value <= 2:
+        doubt("taken as suns")
+        return 1000 * value
+    if key == "irradiance" and 0 < value <= 140 and "intensity" in fact.text.lower():
+        doubt("taken as mW/cm², which is also percent of a sun")
+        return 10 * value
+    return value
+
+
+def _is_value(text: str) -> bool:
+    """A number with nothing after it but a word or two: not a date, nor a name like 012-2020."""
+    found = split_quantity(text.strip())
+    return found is not None and len(found[1]) < 16 and not re.match(r"[-:/_.]", found[1])
+
+
+def _leading_values(cells: list[str]) -> Iterator[str]:
+    for cell in cells:
+        if not _is_value(cell):
+            return
+        yield cell
+
+
+def _read(
+    key: str, cells: list[str], unit: Unit | None, text: str, decimal: str, rank: int
+) -> Iterator[tuple[str, Fact]]:
+    numbers = [found for cell in cells if (found := split_quantity(cell.strip(), decimal))]
+    suffix, kinds = numbers[0][1], _LABELS[key][1]
+    unit = parse_unit(suffix) or parse_unit(re.split(r"[(±,]| AM", suffix)[0]) or unit
+    is_foreign = unit is not None and unit.kind not in kinds
+    if not is_foreign or (key, unit and unit.kind) == ("irradiance", "lux"):
+        odd = "lux" if is_foreign else suffix if kinds and not unit else ""
+        yield key, Fact(tuple(value for value, _ in numbers), unit, text, odd, rank)

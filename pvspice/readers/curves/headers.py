@@ -1,0 +1,131 @@
+"""Which column of an instrument's file is which."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pvspice.model.errors import InputError
+from pvspice.readers.text.numbers import is_number, split_quantity
+from pvspice.readers.text.units import Unit, bare_words, parse_unit, split_label, unknown_unit
+
+from .facts import IRRADIANCE, NOT_THE_DEVICES, TEMPERATURE
+
+FLOWS = ("current", "density")
+_ROLE_OF_UNIT = {"V": "voltage", "A": "current", "A/cm2": "density"}
+_SUMMARY = (
+    r"(?<![a-z])([vuij] ?(oc|sc|mpp?)|ff|effi\w*)(?![a-z])|compliance|limit|step|start|stop|range"
+)
+_ENDING = r"(\d*|meas|out|pv|dark|light|illum|fwd|for|rev|cell|mod|load)$"
+_ROLES = (
+    ("other", _SUMMARY + r"|power|^p$|time|index|param|descr|^n[or]?$|ambient|\bair\b|std|error"),
+    ("temperature", rf"^(?!.*({NOT_THE_DEVICES})).*({TEMPERATURE})"),
+    ("irradiance", rf"^(?!.*({NOT_THE_DEVICES})).*({IRRADIANCE})"),
+    ("external_resistance", r"resistor|\br ?ext|external"),
+    ("density", rf"densit|dichte|(^| )j ?{_ENDING}|^j "),
+    ("voltage", rf"volt|spannung|tens[iã]|bias|potential|(^| )[vu] ?{_ENDING}|^[vu] "),
+    ("current", rf"curr|strom|courant|corri?ente|\bamp|(^| )i ?{_ENDING}|^i "),
+    ("sweep", r"sweep|curve|scan|direction|trace|pixel"),
+)
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    role: str
+    title: str = ""
+    unit: Unit | None = None
+
+    @property
+    def odd_unit(self) -> str | None:
+        return None if self.unit else unknown_unit(self.title)
+
+
+def is_reading(cell: str) -> bool:
+    try:
+        float(cell)
+    except ValueError:
+        return is_number(cell)
+    return True
+
+
+def header_columns(above: list[list[str]], first: list[str]) -> list[Column]:
+    """The columns, from a row of titles, a row of units, or one over the other."""
+    titles, units = _in_step(above[-1], first), []
+    is_units = all(not cell or cell[0] in "([" or parse_unit(cell) for cell in titles)
+    if is_units and len(above) == 2 and _could_be_titles(over := _in_step(above[0], first), titles):
+        titles, units = over, titles
+    if len(titles) < 2 or any(map(is_number, titles[:2])):
+        return []
+    columns = []
+    for index, title in enumerate(titles + [""] * (len(units) - len(titles))):
+        words, unit = split_label(title[:200])
+        own_row = units[index] if index < len(units) else ""
+        beside = first[index + 1] if index + 1 < len(first) else ""  # a column of units
+        alone = parse_unit(title) if is_units or title not in ("V", "C", "F", "K") else None
+        unit = parse_unit(own_row) or unit or alone or parse_unit(beside)
+        role = next((role for role, pattern in _ROLES if re.search(pattern, bare_words(words))), "")
+        if unit and role in ("", *FLOWS, "voltage", "sweep"):
+            role = _ROLE_OF_UNIT.get(unit.kind, "other")
+        is_numeric = index < len(first) and is_reading(first[index])
+        columns.append(
+            Column(index, role or ("" if is_numeric and not own_row else "other"), title, unit)
+        )
+    roles = {column.role for column in columns}
+    if "voltage" not in roles:
+        return []
+    if not roles & set(FLOWS):  # the other columns are named after their sweeps
+        columns = [replace(column, role=column.role or "current") for column in columns]
+    return columns if any(column.role in FLOWS for column in columns) else []
+
+
+def numbered_columns(
+    chosen: tuple[int, int] | None, known: list[Column], above: list[str], rows: list[list[str]]
+) -> list[Column]:
+    """The ``chosen`` voltage and current columns, or the first two, with what a header said."""
+    count = sum(map(is_reading, rows[0][:8]))
+    if not chosen and count > 2 and not _third_is_power(rows):
+        raise InputError(
+            f"There are {count} columns of numbers, and no header that says which is "
+            "voltage and which is current. Give their numbers, as in --columns 1,2.",
+            "columns",
+        )
+    titles, by_index = _in_step(above, rows[0]), {column.index: column for column in known}
+    columns = []
+    for index, role in zip(chosen or (0, 1), ("voltage", "current"), strict=True):
+        title = titles[index] if index < len(titles) else ""
+        column = by_index.get(index) or Column(index, role, title, split_label(title)[1])
+        is_density = column.role == "density" or (column.unit and column.unit.kind == "A/cm2")
+        columns.append(
+            Column(index, "density" if is_density else role, f"column {index + 1}", column.unit)
+        )
+    taken = {column.index for column in columns}
+    conditions = ("temperature", "irradiance", "external_resistance", "sweep")
+    return columns + [one for one in known if one.role in conditions and one.index not in taken]
+
+
+def _in_step(titles: list[str], first: list[str]) -> list[str]:
+    """A header may be padded with separators, or parted by spaces where the data has tabs."""
+    if len(titles) == 1 and len(first) > 1:
+        for gap in (r"\s{2,}", r"\s+(?![(\[])"):
+            if len(parts := re.split(gap, titles[0].strip("# "))) == len(first):
+                return parts
+    filled = [title for title in titles if title]
+    return filled if len(titles) > len(first) == len(filled) and all(first) else titles
+
+
+def _could_be_titles(over: list[str], units: list[str]) -> bool:
+    """And not a line of the preamble, such as a date."""
+    is_statement = over[0].endswith(":") or any(re.match(r"[-+]?\d", cell) for cell in over)
+    return len(over) > 1 and len(over) >= len(units) - 1 and not is_statement
+
+
+def _third_is_power(rows: list[list[str]]) -> bool:
+    table = np.array(
+        [[(split_quantity(cell) or (np.nan,))[0] for cell in row] for row in rows if len(row) == 3]
+    )
+    return len(table) > 2 and bool(
+        np.allclose(table[:, 0] * table[:, 1], table[:, 2], 0.02, 0.01 * abs(table[:, 2]).max())
+    )

@@ -1,0 +1,126 @@
+"""From a column's numbers to volts and amperes, where the unit is stated or beyond doubt."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from pvspice.model import bounds
+from pvspice.model.errors import InputError
+from pvspice.model.notes import Kind, Note
+from pvspice.model.numerics import Array
+from pvspice.readers.text.units import Unit, parse_unit
+
+from .blocks import Block
+from .cleanup import OVERFLOW
+from .headers import Column
+
+_MOST_AMPS_PER_CM2 = 0.055  # at one sun; silicon's limit is 0.044
+_ONE_CELL = 3.3  # V; a triple junction's Voc is below this
+_ONE_SILICON_CELL = 0.8
+_UNITS = "--current-unit A, mA, uA, mA/cm2 or A/m2"
+
+
+def stated_unit(text: str | None, field: str, *kinds: str) -> Unit | None:
+    unit = parse_unit(text) if text else None
+    if text and (unit is None or unit.kind not in kinds):
+        raise InputError(
+            f'{field} is "{text}"; use a unit such as {" or m".join((kinds[0], *kinds))}.', field
+        )
+    return unit
+
+
+def volts(
+    block: Block, column: Column, given: str | None, cells: int | None, notes: list[str]
+) -> Array:
+    values, unit = _column(block, column, given, "voltage_unit", "V")
+    if unit:
+        return values * unit.factor
+    highest = np.max(np.abs(_valid(values)), initial=0)
+    if highest > (min(8 * cells, 2500) if cells else 2500):
+        message = f"The voltage has no unit and reaches {highest:g}. Give --voltage-unit mV or V."
+        raise InputError(message, "voltage_unit")
+    text = "The voltage has no unit: assumed V (--voltage-unit)."
+    is_doubtful = highest > 300 and not cells  # a string, or one cell in mV
+    notes.append(Note(text, Kind.CAVEAT if is_doubtful else Kind.READ, "voltage_unit"))
+    return values
+
+
+def amps(
+    block: Block,
+    column: Column,
+    given: str | None,
+    area: float | None,
+    suns: float,
+    voltage: Array,
+    notes: list[str],
+) -> tuple[Array, Unit]:
+    values, stated = _column(block, column, given, "current_unit", "A", "A/cm2")
+    size, voc = _short_and_open(voltage, values)
+    unit = stated or _assumed(block, column, size, voc, notes)
+    if unit.kind == "A/cm2":
+        if area is None:
+            message = "The current is a density, and the file gives no area. Give --area in cm²."
+            raise InputError(message, "area")
+        notes.append(
+            f"The current density was multiplied by {bounds.positive(area, 'area'):g} cm² (--area)."
+        )
+    density = size * to_amps(unit, area) / area if area else 0.0
+    if density > _MOST_AMPS_PER_CM2 * max(suns, 1.0):
+        text = f"The current is {1e3 * density:.4g} mA/cm², more than any cell gives in that light."
+        if not stated:
+            raise InputError(f"{text} It has no unit; give {_UNITS}.", "current_unit")
+        notes.append(Note(f"{text} Check its unit, --area and --irradiance.", Kind.CAVEAT, "area"))
+    return values * to_amps(unit, area), unit
+
+
+def to_amps(unit: Unit, area: float | None) -> float:
+    return unit.factor * {"A": 1.0, "A/cm2": area or 0.0}.get(unit.kind, 0.0)
+
+
+def _column(
+    block: Block, column: Column, given: str | None, field: str, *kinds: str
+) -> tuple[Array, Unit | None]:
+    values, unit = block.numbers(column)
+    unit = stated_unit(given, field, *kinds) or unit
+    if (unit and unit.kind not in kinds) or (not unit and column.odd_unit):
+        flag = field.replace("_", "-")
+        raise InputError(
+            f'The unit of "{column.title}" is not one of a {column.role}. Give --{flag}.', field
+        )
+    return values, unit
+
+
+def _assumed(block: Block, column: Column, size: float, voc: float, notes: list[str]) -> Unit:
+    if column.role == "density":
+        origin = "as elsewhere in the file" if "density_unit" in block.facts else "the usual one"
+        text = f"The current density has no unit: assumed mA/cm², {origin} (--current-unit)."
+        notes.append(Note(text, Kind.CAVEAT if 0 < size < 0.5 else Kind.READ, "current_unit"))
+        return Unit("A/cm2", 1e-3)
+    most = 100.0
+    if voc < _ONE_CELL:  # only silicon is made in cells of many amperes
+        most = 25.0 if voc < _ONE_SILICON_CELL else 5.0
+    if size > most or block.having("density"):
+        message = f"The current has no unit, and {size:.4g} A is implausible. Give {_UNITS}."
+        raise InputError(message, "current_unit")
+    if voc < _ONE_CELL and size > 1.5:
+        text = (
+            f"The current has no unit: assumed A, but {size:.3g} A is much for one cell. "
+            f"Give {_UNITS}."
+        )
+        notes.append(Note(text, Kind.CAVEAT, "current_unit"))
+    else:
+        notes.append("The current has no unit: assumed A (--current-unit).")
+    return Unit("A")
+
+
+def _short_and_open(voltage: Array, current: Array) -> tuple[float, float]:
+    """Roughly, whatever the signs: the current nearest 0 V, and the voltage nearest no current."""
+    valid = (np.abs(voltage) < OVERFLOW) & (np.abs(current) < OVERFLOW)
+    if not valid.any():
+        return 0.0, 0.0
+    across, through = np.abs(voltage[valid]), np.abs(current[valid])
+    return float(through[across.argmin()]), float(across[through.argmin()] or across.max())
+
+
+def _valid(values: Array) -> Array:
+    return values[np.abs(values) < OVERFLOW]

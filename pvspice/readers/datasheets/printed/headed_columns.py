@@ -1,0 +1,121 @@
+"""Tables with a line for each class, under headings that may be stacked over several lines."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from pvspice.model.diode import QUANTITIES
+from pvspice.readers.datasheets.labels import recognise
+from pvspice.readers.text.figures import Figure
+from pvspice.readers.text.lines import Line
+
+from .points import GAIN, Point, Table, condition_of, size
+from .runs import Run
+
+_HEADING_LINES = 7
+
+
+def headed_tables(runs: Sequence[Run], lines: Sequence[Line]) -> list[Table]:
+    tables: list[Table] = []
+    for run in runs:
+        if run.quantity or len(run.figures) < 4:
+            continue
+        for figures in _sets(run.figures):
+            span = figures[0].box.joined(figures[-1].box)
+            table = next((t for t in reversed(tables) if _goes_on(t, figures)), None)
+            point = _by_units(figures) or _like(table, figures) or _by_headings(figures, lines)
+            if not point:
+                continue
+            point.name, point.says = _beside(figures[0])
+            if table is None:
+                tables.append(table := Table([], span, run.line))
+            table.points.append(point)
+            table.box = table.box.joined(span)
+    return tables
+
+
+def _sets(figures: Sequence[Figure]) -> Iterator[Sequence[Figure]]:
+    """A line may hold a module twice, at STC and at NOCT."""
+    watts = [index for index, figure in enumerate(figures) if figure.kind == "W"]
+    if len(figures) == 10 and len(watts) == 2 and watts[1] - watts[0] == 5:
+        yield from (figures[:5], figures[5:])
+    else:
+        yield figures
+
+
+def _goes_on(table: Table, figures: Sequence[Figure]) -> bool:
+    box = figures[0].box.joined(figures[-1].box)
+    is_next = 0 < box.y - table.points[-1].box.y < 4.5 * box.height
+    return figures[0].line.page == table.line.page and is_next and box.overlap(table.box) > 0.7
+
+
+def _by_units(figures: Sequence[Figure]) -> Point | None:
+    """Of two currents the larger is Isc, and of two voltages Voc."""
+    amps, volts, watts = (
+        sorted((figure for figure in figures if figure.kind == kind), key=size) for kind in "AVW"
+    )
+    if len(amps) != 2 or len(volts) != 2 or len(watts) > 1:
+        return None
+    keys = ("imp", "isc", "vmp", "voc", "pmp")
+    point = Point(dict(zip(keys, (*amps, *volts, *watts), strict=False)))
+    return point if point.is_sound else None
+
+
+def _like(table: Table | None, figures: Sequence[Figure]) -> Point | None:
+    """The same columns as in the line above."""
+    if table is None:
+        return None
+    above = sorted(table.points[-1].figures.items(), key=lambda item: item[1].box.left)
+    for start in range(len(figures) - len(above) + 1):
+        pairs = zip(above, figures[start:], strict=False)
+        point = Point({key: replace(one, unit=one.unit or old.unit) for (key, old), one in pairs})
+        if point.is_sound and 0.5 < point["voc"] / table.points[-1]["voc"] < 2:
+            return point
+    return None
+
+
+def _by_headings(figures: Sequence[Figure], lines: Sequence[Line]) -> Point | None:
+    end = lines.index(figures[0].line)
+    above = lines[max(end - _HEADING_LINES, 0) : end]
+    found: dict[str, Figure] = {}
+    for figure in figures:
+        words = [
+            cell.text
+            for line in above
+            for cell in line.cells
+            if cell.box.overlap(figure.box) > 0.3 and len(cell.text) < 45
+        ]
+        labels = (recognise(" ".join(words[-count:])) for count in range(1, 5))
+        label = next((one for one in labels if one and one.field[:3] in QUANTITIES), None)
+        if label and label.field[:3] not in found:
+            found[label.field[:3]] = replace(figure, unit=figure.unit or label.unit)
+    point = Point(found)
+    return point if point.is_sound else _in_order(figures, above)
+
+
+def _in_order(figures: Sequence[Figure], above: Sequence[Line]) -> Point | None:
+    """A heading that is not aligned with its numbers, but has a label for each of them."""
+    for line in reversed(above):
+        labels = map(recognise, re.split(r"  |(?<=[)\]]) ", line.text.removeprefix("STC")))
+        named = [label for label in labels if label and label.field in QUANTITIES]
+        if len(named) == len(figures):
+            pairs = zip(named, figures, strict=True)
+            point = Point({one.field: replace(f, unit=f.unit or one.unit) for one, f in pairs})
+            return point if point.is_sound else None
+    return None
+
+
+def _beside(first: Figure) -> tuple[str, str]:
+    """The name and the condition, from the text just before the numbers."""
+    cells = [cell.text for cell in first.line.cells[: first.cell + 1]]
+    cells[-1] = cells[-1][: first.start].strip()
+    cells = [text for text in cells if text][-2:]
+    if not cells:
+        return "", ""
+    if re.search(r"(?<![\d.,])\d\d? ?%$", cells[-1]):
+        return "", GAIN
+    if says := condition_of(cells[-1]):
+        return cells[0] if len(cells) > 1 else "", says
+    return cells[-1] if first.line.is_row or first.cell else cells[-1].split()[-1], ""

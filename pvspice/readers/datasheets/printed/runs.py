@@ -1,0 +1,128 @@
+"""Runs of numbers, each with the label that stands before it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from pvspice.model.diode import UNITS
+from pvspice.model.origins import Box
+from pvspice.readers.datasheets.labels import Label, recognise
+from pvspice.readers.text.figures import Figure, figures_in
+from pvspice.readers.text.lines import Line
+from pvspice.readers.text.units import Unit, parse_unit, split_label
+
+_CONDITION_KINDS = ("°C", "W/m2", "lux", "%", "cm2")
+_BETWEEN = re.compile(r"[\s/|;,*()\[\]≥≤<>~=]*")
+_MOST_LABEL_CELLS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """``words`` are the cells of text before the numbers, and ``box`` spans both."""
+
+    words: tuple[str, ...]
+    figures: tuple[Figure, ...]
+    label: Label | None
+    box: Box
+
+    @property
+    def line(self) -> Line:
+        return self.figures[0].line
+
+    @property
+    def title(self) -> str:
+        return " ".join(self.words[-_MOST_LABEL_CELLS:])
+
+    @property
+    def quantity(self) -> str:
+        """Which key point it gives, at whatever condition."""
+        field = self.label.field if self.label else ""
+        return field[:3] if field[:3] in UNITS and field[3:4] in ("", "_") else ""
+
+
+def runs_in(lines: Sequence[Line], decimal: str) -> list[Run]:
+    """A line of bare numbers takes the label that stands alone on the line above it."""
+    runs: list[Run] = []
+    waiting: Line | None = None
+    for line in lines:
+        found = list(_line_runs(line, decimal))
+        if found and not found[0].words and waiting:
+            words = tuple(cell.text for cell in waiting.cells)
+            found[0] = _labelled(words, found[0].figures, found[0].box)
+        elif found and not found[0].words and _continues(runs, found):
+            found[0] = _labelled(
+                runs[-1].words, (*runs[-1].figures, *found[0].figures), runs[-1].box
+            )
+            runs.pop()
+        runs += found
+        waiting = None if found or line.is_row or len(line.cells) > 3 else line
+    return runs
+
+
+def _continues(runs: list[Run], found: list[Run]) -> bool:
+    """One cell per line, as a PDF viewer copies a row."""
+    is_lone = len(found) == len(found[0].figures) == len(found[0].line.cells) == 1
+    if not (is_lone and runs and runs[-1].label and not found[0].line.page):
+        return False
+    last = runs[-1].figures[-1]
+    return last.start == last.cell == 0 and found[0].box.y - last.box.y < 1.5
+
+
+def _line_runs(line: Line, decimal: str) -> Iterator[Run]:
+    """Percentages, temperatures and irradiances belong to labels, and start no run."""
+    values = [one for one in figures_in(line, decimal) if one.kind not in _CONDITION_KINDS]
+    groups: list[tuple[list[tuple[str, Box]], list[Figure]]] = []
+    previous: Figure | None = None
+    for figure in values:
+        before = _text_between(line, previous, figure)
+        if previous is None or any(not _is_filler(text) for text, _ in before):
+            groups.append((before, []))
+        groups[-1][1].append(figure)
+        previous = figure
+    for index, (before, figures) in enumerate(groups):
+        following = (
+            groups[index + 1][0] if index + 1 < len(groups) else _text_between(line, previous, None)
+        )
+        unit = parse_unit(following[0][0]) if following else None
+        words = tuple(text for text, _ in before)
+        start = before[-min(len(before), 2)][1] if before else figures[0].box
+        box = figures[0].box._replace(left=start.left, right=figures[-1].box.right)
+        yield _labelled(words, tuple(figures), box, unit)
+
+
+def _is_filler(text: str) -> bool:
+    return bool(_BETWEEN.fullmatch(re.sub(r"(?:±|\+ ?/? ?-) ?[\d.,]+ ?%?", "", text)))
+
+
+def _text_between(line: Line, first: Figure | None, last: Figure | None) -> list[tuple[str, Box]]:
+    found = []
+    for index in range(first.cell if first else 0, last.cell + 1 if last else len(line.cells)):
+        cell = line.cells[index]
+        start = first.end if first and index == first.cell else 0
+        end = last.start if last and index == last.cell else len(cell.text)
+        if text := cell.text[start:end].strip():
+            found.append((text, cell.part(start, end)))
+    return found
+
+
+def _labelled(
+    words: tuple[str, ...], figures: tuple[Figure, ...], box: Box, unit_after: Unit | None = None
+) -> Run:
+    """The label may spread over cells: name, symbol and unit. The unit may also follow the run."""
+    stated = (split_label(text)[1] or parse_unit(text) for text in words[::-1][:2])
+    unit = next((one for one in stated if one and one.kind not in _CONDITION_KINDS), None)
+    if unit_after and not (unit and unit.kind != unit_after.kind):
+        unit = unit or unit_after
+    unit_kind = figures[0].kind or (unit.kind if unit else "")
+    hint = " coefficient" if "/K" in unit_kind else ""
+    label = None
+    for count in range(1, min(len(words), _MOST_LABEL_CELLS) + 1):
+        text = " ".join(words[-count:])[-150:]
+        if text.upper() != "STC" and (label := recognise(f"{hint} {text}".strip())):
+            break
+    unit = unit or (label.unit if label else None)
+    if unit and unit.kind not in _CONDITION_KINDS:
+        figures = tuple(one if one.unit else replace(one, unit=unit) for one in figures)
+    return Run(words, figures, label, box)

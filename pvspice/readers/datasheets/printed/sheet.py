@@ -1,0 +1,213 @@
+"""From the lines of a sheet to its modules."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from pvspice.model.coefficients import COEFFICIENTS
+from pvspice.model.diode import QUANTITIES
+from pvspice.model.errors import InputError
+from pvspice.model.notes import Kind
+from pvspice.readers.datasheets.entry import REQUIRED, Entry
+from pvspice.readers.datasheets.labels import Label, recognise, refuse_misspelt
+from pvspice.readers.text.lines import Line
+from pvspice.readers.text.numbers import is_number
+from pvspice.readers.text.units import parse_unit
+
+from .coefficients import coefficient_runs, read_coefficient
+from .conditions import rated_points, read_headings, refuse_unsure
+from .facts import Facts
+from .headed_columns import headed_tables
+from .labelled_rows import doubtful_table, labelled_tables
+from .names import name_points, number_repeats
+from .points import AT_NOCT, GAIN, Point, Table, conditions_named
+from .reading import Reading
+from .runs import Run, runs_in
+from .unplaced import unplaced_tables
+
+_INVERTER = re.compile(
+    r"(?i)\binverter|\bMPPT\b|wechselrichter|onduleur|inversor|charge controller"
+)
+_SHORT_TEXT = 40  # lines; a longer text is a whole sheet, where a stray label means nothing
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The lines of a file, and the tables of key points that were found in them."""
+
+    lines: Sequence[Line]
+    decimal: str
+    runs: list[Run]
+    tables: list[Table]
+
+    @classmethod
+    def of(cls, lines: Sequence[Line], decimal: str = "") -> Sheet:
+        runs = runs_in(lines, decimal)
+        tables = (
+            labelled_tables(runs)
+            or headed_tables(runs, lines)
+            or unplaced_tables(lines, runs, decimal)
+        )
+        return cls(lines, decimal, runs, tables)
+
+    @property
+    def sound_points(self) -> int:
+        return sum(point.is_sound for table in self.tables for point in table.points)
+
+    def entries(self, stem: str) -> list[Entry]:
+        """One for each power class, or none if there is no table."""
+        tables = self.tables or self._doubtful()
+        if not tables:
+            return []
+        read_headings(tables, self.lines)
+        mentioned = {name for line in self.lines for name in conditions_named(line.text)}
+        rated = rated_points(tables, mentioned)
+        if not rated:
+            raise InputError(
+                f"The only table that could be read ({tables[0].line.place}) is at NOCT, in low "
+                "light or with rear gain. Give the table at STC, or type its values.",
+                "source",
+            )
+        if mentioned & {AT_NOCT, GAIN} and self.tables:
+            refuse_unsure(rated, self._isc_labels() - len(tables))
+        for table in tables:
+            if own := [point for owner, point in rated if owner is table]:
+                name_points(table, own, self.lines, stem)
+        number_repeats([point for _, point in rated])
+        facts, coefficients = Facts(self.lines, self.decimal), coefficient_runs(self.runs)
+        return [self._entry(table, point, facts, *coefficients) for table, point in rated]
+
+    def refuse_inverter(self, name: str) -> None:
+        if sum(bool(_INVERTER.search(line.text)) for line in self.lines) >= 3:
+            message = f"{name} is the sheet of an inverter or a charger; give the solar panel's."
+            raise InputError(message, "source")
+
+    def _isc_labels(self) -> int:
+        """How many tables the sheet seems to have."""
+        labels = (
+            [
+                recognise(cell.text)
+                for cell in line.cells
+                if re.search(r"(?i)circuit|sc\b|schluss", cell.text)
+            ]
+            for line in self.lines
+        )
+        return sum(any(one and one.field[:3] == "isc" for one in found) for found in labels)
+
+    def _doubtful(self) -> list[Table]:
+        table = doubtful_table(self.runs) if len(self.lines) <= _SHORT_TEXT else None
+        return [table] if table else []
+
+    def _entry(
+        self,
+        table: Table,
+        point: Point,
+        facts: Facts,
+        coefficients: dict[str, list[Run]],
+        remark: str,
+    ) -> Entry:
+        reading = Reading(point, table.line.place, self.decimal)
+        for suffix, own in (("", point), *((f"_{role}", p) for role, p in point.others.items())):
+            for quantity in own.figures:
+                self._put_rating(reading, quantity + suffix, own, quantity)
+        for key, runs in coefficients.items():
+            read_coefficient(reading, key, runs, table)
+        self._put_other_rows(reading, table)
+        facts.add_to(reading, table)
+        self._put_row_temperature(reading)
+        for text in filter(None, (table.remark, remark)):
+            reading.entry.remark(text, Kind.UNUSUAL)
+        self._say_what_is_missing(reading)
+        if unused := self._unused_ratings():
+            reading.entry.remark(
+                f"Another table has values that are missing or impossible, and was not "
+                f"used ({unused.place})."
+            )
+        return reading.entry
+
+    def _unused_ratings(self) -> Line | None:
+        used = {
+            f.line
+            for table in self.tables
+            for point in table.points
+            for f in point.figures.values()
+        }
+        left = [run for run in self.runs if run.quantity in REQUIRED and run.line not in used]
+        return left[0].line if self.tables and len({run.quantity for run in left}) >= 3 else None
+
+    def _put_rating(self, reading: Reading, key: str, point: Point, quantity: str) -> None:
+        figure = point.figures[quantity]
+        label = next((run.label for run in self.runs if figure in run.figures), None)
+        if figure.line.is_row and not self.tables:
+            reading.put_cell(label or Label(key), figure, key)
+        elif label and label.odd_unit and not figure.unit and "pmp" not in point.figures:
+            reading.put_cell(label, figure, key)
+        else:
+            reading.put(key, replace(figure, number=abs(figure.number)))
+
+    def _put_other_rows(self, reading: Reading, table: Table) -> None:
+        """In a delimited table, a row may hold any other field of a datasheet."""
+        unknown = []
+        for line in (line for line in self.lines if line.is_row and len(line.cells) > 1):
+            label = recognise(line.cells[0].text)
+            cells = [
+                cell for cell in line.cells[1:] if not parse_unit(cell.text) and cell.text != "-"
+            ]
+            own = [cell for cell in cells if cell.box.overlap(reading.point.box) > 0.5]
+            cell = cells[0] if len(cells) == 1 else next(iter(own), None)
+            if label is None:
+                unknown.append(line.cells[0].text)
+            elif cell and self._is_left_to_a_row(label, cell.text, reading, line, table):
+                unit = next((u for other in line.cells[1:] if (u := parse_unit(other.text))), None)
+                reading.put_text(replace(label, unit=unit or label.unit), line, cell)
+        refuse_misspelt("label", unknown, reading.entry.values)
+
+    def _is_left_to_a_row(
+        self, label: Label, text: str, reading: Reading, line: Line, table: Table
+    ) -> bool:
+        key = label.field
+        if key in reading.entry.values or any(
+            note.subject == key for note in reading.entry.values.get("notes", ())
+        ):
+            return False
+        if key[:3] in QUANTITIES:  # a garbled rating is kept, so that it is refused and not lost
+            return key in REQUIRED or (key[3:] != "" and is_number(text))
+        if key == "noct":
+            return is_number(text) and "W" not in text
+        if key == "cells_in_series":
+            return "seri" in line.cells[0].text.lower() or not re.search(r"[(\[x×]", text)
+        if key.startswith("reference"):
+            return (
+                len(self.tables) <= 1
+                and len({cell.text for cell in line.cells[1:]}) <= 2
+                and not reading.point.others
+            )
+        return True
+
+    def _put_row_temperature(self, reading: Reading) -> None:
+        """As in "Power at 45 °C / 800 W/m²"."""
+        row = reading.point.others.get(AT_NOCT)
+        if row is None or "noct" in reading.entry.values:
+            return
+        for figure in row.figures.values():
+            if found := re.search(r"(?<![\d.,])(4\d(?:\.\d)?) ?°C", figure.line.text):
+                reading.put_value("noct", float(found[1]), figure.line, figure.line.cells[0])
+
+    def _say_what_is_missing(self, reading: Reading) -> None:
+        """A label with no value that could be read."""
+        values = reading.entry.values
+        told = {note.subject for note in values.get("notes", ())}
+        used = {run.line for run in self.runs if "/K" in run.figures[0].kind}
+        for line in (line for line in self.lines if line not in used):
+            for cell in line.cells:
+                is_named = re.search(r"(?i)co ?ef|koeff", cell.text) and len(cell.text) < 70
+                label = recognise(cell.text) if is_named else None
+                if label and label.field in COEFFICIENTS and label.field not in (*values, *told):
+                    told.add(label.field)
+                    text = (
+                        f'"{cell.text}" ({line.place}) has no value that could be read. Give '
+                        f"{label.field} yourself."
+                    )
+                    reading.entry.remark(text, Kind.CAVEAT, label.field)

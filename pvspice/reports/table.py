@@ -1,0 +1,31 @@
+"""A table of text, for the terminal, the HTML report and the page alike."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from html import escape
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+    def text(self) -> str:
+        """The first column is set left, and the others right."""
+        lines = [self.header, *self.rows]
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        padded = (
+            [first.ljust(widths[0]), *(c.rjust(w) for c, w in zip(rest, widths[1:], strict=True))]
+            for first, *rest in lines
+        )
+        return "\n".join([self.title, *("  " + "  ".join(cells).rstrip() for cells in padded)])
+
+    def html(self) -> str:
+        def row(tag: str, cells: Sequence[str]) -> str:
+            return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+        body = row("th", self.header) + "".join(row("td", cells) for cells in self.rows)
+        return f'<h2>{escape(self.title)}</h2><div class="scroll"><table>{body}</table></div>'
