@@ -14,6 +14,7 @@ from .jobs.build import Build, build, run
 from .jobs.compare import compare
 from .jobs.request import Request
 from .jobs.resolve import to_model
+from .model.assembly import assemble
 from .model.curve import Curve
 from .model.datasheet import Datasheet, Row
 from .model.diode import KeyPoints, SingleDiode
@@ -26,7 +27,7 @@ from .model.errors import (
     SimulatorMissingError,
 )
 from .model.interop import from_pvlib, to_pvlib
-from .model.layout import Layout
+from .model.layout import CellShade, Layout
 from .model.module import Model, Parameters
 from .model.origins import Origin
 from .readers.curves.sweeps import CurveOptions
@@ -61,6 +62,7 @@ __all__ = [
     "Build",
     "Calibration",
     "Catalogue",
+    "CellShade",
     "CornerRange",
     "Curve",
     "CurveOptions",
@@ -83,6 +85,7 @@ __all__ = [
     "Upload",
     "Validation",
     "add_catalogue",
+    "assemble",
     "batch",
     "bench",
     "build",

@@ -79,7 +79,9 @@ def batch(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--corners", action="store_true", help="also simulate cold, hot and low light"
     )
-    parser.add_argument("--live", action="store_true", help="also write each <subckt>_live")
+    parser.add_argument(
+        "--live", action="store_true", help="also write each <subckt>_live and _sun"
+    )
     _jobs(parser)
     add_options(parser, Ratings, Extraction, Checks, without=("no_corners", "timeout"))
 

@@ -32,7 +32,7 @@ def assignments(model: Model, series: float = 1, parallel: float = 1) -> Assignm
     constants = model.law.constants(diode, model.reference_temperature)
     constants["tref"] = model.reference_temperature
     constants["rated_light"] = model.reference_irradiance
-    neutral = tuple([(key, value) for key, value in constants.items() if value in (0, 1)])
+    neutral = tuple([(key, float(value)) for key, value in constants.items() if value in (0, 1)])
     names, template = _template(model.law.name, tuple(constants), neutral)
     text = (template % constants).replace("+-", "-").replace("--", "+")
     return dict(zip(names, text.split("\n"), strict=True))

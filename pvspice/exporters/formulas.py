@@ -5,6 +5,12 @@ from __future__ import annotations
 import ast
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pvspice.model.laws import FUNCTIONS
+from pvspice.model.numerics import Values
 
 _SUM, _PRODUCT, _ATOM = range(3)
 
@@ -70,3 +76,31 @@ def _call(function: str, arguments: list[Printed]) -> Printed:
     if function == "exp" and arguments == [ZERO]:
         return ONE
     return Printed(f"{function}({','.join(argument.text for argument in arguments)})")
+
+
+def without_idle_guards(law: Mapping[str, str], inputs: Mapping[str, Values]) -> dict[str, str]:
+    """Leave out each min and max whose first argument wins at all the ``inputs``.
+
+    Terms that need other inputs stay as they are. In a behavioural source a guard is costly: it
+    is worked out again for every derivative.
+    """
+    values, lean = dict(inputs), dict(law)
+
+    def value_of(node: ast.expr) -> Any:
+        return eval(compile(ast.Expression(node), "<law>", "eval"), {**FUNCTIONS, **values})
+
+    class Pruner(ast.NodeTransformer):
+        def visit_Call(self, node: ast.Call) -> ast.expr:
+            self.generic_visit(node)
+            is_guard = isinstance(node.func, ast.Name) and node.func.id in ("min", "max")
+            is_idle = is_guard and np.array_equal(value_of(node), value_of(node.args[0]))
+            return node.args[0] if is_idle else node
+
+    for name, text in law.items():
+        tree = ast.parse(text, mode="eval").body
+        used = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)}
+        if used <= {*values, *FUNCTIONS}:
+            tree = Pruner().visit(tree)
+            values[name] = value_of(tree)
+            lean[name] = _print(tree, {key: Printed(key) for key in used}).text
+    return lean

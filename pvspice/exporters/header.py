@@ -42,6 +42,7 @@ def fingerprint(model: Model) -> str:
     """Tells ``validate`` whether a netlist claims to be this very model."""
     values = (*vars(model.parameters).values(), *vars(model.law).values())
     wiring = "" if model.layout == ONE_MODULE else repr(model.layout)
+    wiring += "".join(map(repr, model.layout.additions().items())) if wiring else ""
     text = "%.4e" * len(values) % values + wiring
     return hashlib.blake2s(text.encode(), digest_size=5).hexdigest()
 
@@ -49,13 +50,14 @@ def fingerprint(model: Model) -> str:
 def describe(model: Model) -> list[str]:
     """The source values, the method, the parameters and the assumptions."""
     sheet, values = model.datasheet, model.parameters
-    lines = [f'Module "{model.name}": single-diode model written by pvspice {__version__}']
+    lines = [f'Module "{model.title}": single-diode model written by pvspice {__version__}']
     where = (
         f"at {model.reference_irradiance:g} {model.light_unit}, {model.reference_temperature:g} C"
     )
+    of_one = " of one module" if model.layout.series * model.layout.parallel > 1 else ""
     if sheet:
         lines.append(
-            f"{'Datasheet' if model.rated else 'Key points'} {where}: Isc {sheet.isc:g} A, "
+            f"{'Datasheet' if model.rated else 'Key points'}{of_one} {where}: Isc {sheet.isc:g} A, "
             f"Voc {sheet.voc:g} V, Imp {sheet.imp:g} A, Vmp {sheet.vmp:g} V"
         )
         stated = [(key, vars(sheet)[key]) for key in COEFFICIENTS if vars(sheet)[key] is not None]

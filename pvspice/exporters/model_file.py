@@ -4,7 +4,13 @@ from __future__ import annotations
 
 from pvspice.model.curve import Curve
 from pvspice.model.module import Model
-from pvspice.model.records import as_record, curve_document, datasheet_document, without_gaps
+from pvspice.model.records import (
+    as_record,
+    curve_document,
+    datasheet_document,
+    layout_document,
+    without_gaps,
+)
 from pvspice.schema import enforce, stamp, to_json
 
 
@@ -19,7 +25,7 @@ def to_model_json(model: Model) -> str:
         "law": {"name": model.law.name, **vars(model.law)},
         "datasheet": datasheet_document(model.datasheet) if model.datasheet else None,
         "curves": [curve_document(curve) for curve in model.curves],
-        "layout": as_record(model.layout),
+        "layout": layout_document(model.layout),
     }
     if model.caveats:
         document["caveats"] = model.caveats

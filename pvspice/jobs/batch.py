@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pvspice.exporters.spice.dialects import DIALECTS
-from pvspice.exporters.spice.live import live_subcircuit
+from pvspice.exporters.spice.live import live_subcircuit, sun_subcircuit
 from pvspice.exporters.spice.subcircuit import subcircuit
 from pvspice.extraction.datasheets.pipeline import extract_many
 from pvspice.files import PathLike, staged
@@ -103,6 +103,7 @@ def batch(
         paths[0].open("w", encoding="ascii") as library,
         paths[1].open("w", encoding="utf-8", newline="") as results,
     ):
+        library.write("* pvspice library; results.csv lists its modules\n")
         writer = csv.writer(results)
         writer.writerow(COLUMNS)
         for outcomes, text in runner.chunks(rows, workers):
@@ -189,9 +190,8 @@ class _Runner:
         texts = [
             subcircuit(model, name, dialect) for model, name in zip(models, names, strict=True)
         ]
-        extras = [
-            live_subcircuit(m, n, dialect) for m, n in zip(models, names, strict=True) if self.live
-        ]
+        forms = (live_subcircuit, sun_subcircuit) if self.live else ()
+        extras = [form(m, n, dialect) for m, n in zip(models, names, strict=True) for form in forms]
         text = "".join(f"{block}\n" for block in texts + extras)
         if self.corners or not built:
             return partial(self._check_fully, built, texts), text

@@ -2,44 +2,108 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from pvspice.model.assembly import assemble
+from pvspice.model.doubts import has_plausible_cells
 from pvspice.model.errors import InputError
+from pvspice.model.layout import CellShade
 from pvspice.model.module import Model
 from pvspice.readers.text.upload import Notify
 
 from .request import Installation
 
 _TYPICAL_BYPASS_DIODES = 3
+_SHADE = re.compile(r"(?:(?:(\d{1,6})/)?(\d{1,6})/)?(\d{1,6})(?:-(\d{1,6}))?:(\d+\.?\d*|\.\d+)")
 
 
 def install(model: Model, wanted: Installation, warn: Notify) -> Model:
     """What the request leaves unsaid stays as the model has it."""
+    if wanted.assemble:
+        model = assemble(model, *wanted.assemble)
     changes: dict[str, Any] = {
         "series": wanted.series,
         "parallel": wanted.parallel,
         "bypass_diodes": _bypass_diodes(model, wanted, warn),
-        "shading": _shares(wanted.shading, model) if wanted.shading else None,
+        "half_cut": wanted.half_cut or None,
         "blocking_diode": wanted.blocking_diode or None,
         "breakdown_voltage": wanted.breakdown,
         "capacitance": wanted.capacitance,
     }
-    given = {key: value for key, value in changes.items() if value is not None}
-    return model.installed(replace(model.layout, **given))
+    if wanted.shading:
+        given: Any = wanted.shading
+        first, *others = (
+            _shares(one, model) for one in (given if isinstance(given[0], Sequence) else [given])
+        )
+        changes |= {"shading": first, "other_shading": tuple(others)}
+    if wanted.shade_cells:
+        changes["shaded_cells"] = _cell_shades(wanted.shade_cells, model)
+        changes["half_cut"] = _is_half_cut(model, wanted, warn) or None
+    layout = replace(
+        model.layout, **{key: value for key, value in changes.items() if value is not None}
+    )
+    if layout.bypass_diodes and layout.series > 1 and model.parameters.cells_in_series == 1:
+        warn(
+            "Every cell has bypass diodes of its own here. To make a module of cells, "
+            "use --assemble."
+        )
+    return model.installed(layout)
 
 
 def _shares(levels: Sequence[float], model: Model) -> tuple[float, ...]:
     if 0 < max(levels) <= 1 < model.reference_irradiance / 100:
-        message = f"--shading is in {model.light_unit}, as in 1000,1000,300; not in fractions."
+        message = (
+            f"Shade is in {model.light_unit}, as in --shading 1000,1000,300; not in fractions."
+        )
         raise InputError(message, "shading")
     return tuple(level / model.reference_irradiance for level in levels)
 
 
+def _cell_shades(text: str, model: Model) -> tuple[CellShade, ...]:
+    found = []
+    for item in text.replace(" ", "").split(","):
+        if not (match := _SHADE.fullmatch(item)):
+            message = (
+                f'--shade-cells has "{item[:40]}"; give cells and their light, as in 1-6:200,40:0.'
+            )
+            raise InputError(message, "shade_cells")
+        string, module, first, last, light = match.groups()
+        (share,) = _shares([float(light)], model)
+        found.append(
+            CellShade(
+                int(first),
+                int(last or first),
+                share,
+                int(module or 1),
+                int(string) if string else None,
+            )
+        )
+    return tuple(found)
+
+
+def _is_half_cut(model: Model, wanted: Installation, warn: Notify) -> bool:
+    """Only shade on cells tells the two wirings apart, so only then is the source's word taken."""
+    sheet, cells = model.lit_datasheet("Shade"), model.parameters.cells_in_series
+    if not sheet.cells_in_series:
+        warn(f"Cell count not given: --shade-cells assumes {cells} in series. Set --cells.")
+    elif not has_plausible_cells(sheet):
+        raise InputError(
+            f"--shade-cells needs the cells in series, and {cells} gives {sheet.voc / cells:.2g} V "
+            "each. Set --cells; if half cells were counted, halve it and add --half-cut.",
+            "cells_in_series",
+        )
+    if sheet.half_cut and not wanted.half_cut:
+        warn(f"The source says half-cut: cells 1 to {cells} are one half, and the rest the other.")
+    return wanted.half_cut or sheet.half_cut
+
+
 def _bypass_diodes(model: Model, wanted: Installation, warn: Notify) -> float | str | None:
-    implied = wanted.shading and wanted.bypass is None and not model.layout.bypass_diodes
-    if wanted.bypass != "auto" and not implied:
+    needs_them = wanted.shading or wanted.shade_cells or wanted.half_cut
+    is_implied = needs_them and wanted.bypass is None and not model.layout.bypass_diodes
+    if wanted.bypass != "auto" and not is_implied:
         return wanted.bypass
     if model.datasheet and model.datasheet.bypass_diodes:
         return model.datasheet.bypass_diodes

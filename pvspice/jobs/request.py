@@ -217,18 +217,33 @@ class Installation:
         syntax.COUNT_OR_AUTO,
         alone="auto",
     )
-    shading: Sequence[float] | None = option(
+    shading: Sequence[float] | Sequence[Sequence[float]] | None = option(
         "Light on each part",
-        "W/m2 on each module or substring; 27x1000,3x300 repeats",
-        syntax.NUMBERS,
+        "W/m2 on each module or substring; 27x1000,3x300 repeats, and a / starts the next string",
+        syntax.PATTERNS,
         "W/m²",
         placeholder="G,G,...",
+    )
+    shade_cells: str | None = option(
+        "Shaded cells",
+        "W/m2 on single cells, as in 1-6:200,40:0; 2/1-6:200 is in the second module, and "
+        "3/2/1-6:200 in that of the third string alone",
+        placeholder="CELLS:G,...",
+    )
+    assemble: Sequence[int] | None = option(
+        "Assemble from cells",
+        "make one module of so many of SOURCE, in series x in parallel",
+        syntax.GRID,
+        placeholder="36x1",
     )
     breakdown: float | None = option(
         "Cell breakdown", "reverse breakdown voltage of one cell", NUMBER, "V"
     )
     capacitance: float | None = option(
         "Capacitance", "of one module, such as 2e-7 or 200n", syntax.FARADS, "F"
+    )
+    half_cut: bool = option(
+        "Half-cut", "each bypass diode spans two parallel strings of half cells", SWITCH
     )
     blocking_diode: bool = option("Blocking diode", "add one to each string", SWITCH)
 

@@ -80,6 +80,27 @@ def _tolerance(text: str, name: str) -> dict[str, float]:
     return {key.strip().lower(): _number(value, name) for key, _, value in items}
 
 
+def _patterns(text: str, name: str) -> tuple[float, ...] | tuple[tuple[float, ...], ...]:
+    """One list for all strings, or one for each, parted by / or ;."""
+    parts = re.split(r"[/;]", text)
+    return tuple(numbers(part, name) for part in parts) if parts[1:] else numbers(text, name)
+
+
+def _patterns_text(value: Any) -> str:
+    is_nested = isinstance(value[0], tuple | list)
+    return "/".join(map(_plain, value)) if is_nested else _plain(value)
+
+
+def _grid(text: str, name: str) -> tuple[int, int]:
+    found = re.fullmatch(r"(\d{1,5})(?: ?[x×*] ?(\d{1,5}))?", text.strip(), re.IGNORECASE)
+    if not found:
+        message = (
+            f'{flag_of(name)} is "{text[:40]}"; give cells in series x in parallel, as in 36x1.'
+        )
+        raise InputError(message, name)
+    return int(found[1]), int(found[2] or 1)
+
+
 def _coefficient(value: Any) -> str:
     return value if isinstance(value, str) else f"{value:.10g}%/K"
 
@@ -91,7 +112,8 @@ SWITCH = Syntax(lambda text, _: text.lower() not in ("", "false", "0"))
 QUANTITY = Syntax()  # stays text: its unit is read with the datasheet's other values
 COEFFICIENT = Syntax(write=_coefficient)
 NUMBER = Syntax(_number)
-NUMBERS = Syntax(numbers)
+PATTERNS = Syntax(_patterns, _patterns_text)
+GRID = Syntax(_grid, lambda value: "x".join(map(str, value)))
 ONE_OR_EACH = Syntax(_one_or_each)
 PAIR = Syntax(lambda text, name: numbers(text.replace(":", ","), name, 2))
 KEY_POINTS = Syntax(_key_points)

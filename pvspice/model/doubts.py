@@ -19,6 +19,11 @@ def technology_of(sheet: Datasheet) -> Technology:
     return kind
 
 
+def has_plausible_cells(sheet: Datasheet) -> bool:
+    low, high = technology_of(sheet).cell_voc_range
+    return bool(sheet.cells_in_series and low <= sheet.voc / sheet.cells_in_series <= high)
+
+
 def doubts(sheet: Datasheet) -> list[Note]:
     """Warnings about values that are possible but unlikely."""
     found = []
@@ -26,7 +31,7 @@ def doubts(sheet: Datasheet) -> list[Note]:
     cells, (low, high) = sheet.cells_in_series, kind.cell_voc_range
     if cells == 0:
         found.append("The cell count (cells_in_series) is 0; it was estimated from Voc instead.")
-    elif cells is not None and not low <= sheet.voc / cells <= high:
+    elif cells is not None and not has_plausible_cells(sheet):
         halves = low <= 2 * sheet.voc / cells <= high
         fix = f"if half-cells were counted, use {cells // 2}" if halves else "check it"
         found.append(

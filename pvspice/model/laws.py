@@ -26,7 +26,7 @@ SERIES_DRIFT = 5.0  # Rs drifts this many times as fast as the ideality
 LARGEST_DRIFT = 0.7  # however far from the reference, the ideality at most halves or doubles
 LEAST_VOC = 0.05  # share of Voc below which its straight line is not followed
 LEAST_DIODE_SHARE = 1e-6  # of the photocurrent, at open circuit
-_FUNCTIONS = {"exp": np.exp, "ln": np.log, "min": np.minimum, "max": np.maximum, "pow": np.power}
+FUNCTIONS = {"exp": np.exp, "ln": np.log, "min": np.minimum, "max": np.maximum, "pow": np.power}
 
 
 class _Equations:
@@ -42,7 +42,7 @@ class _Equations:
     ) -> dict[str, Values]:
         """The value of every equation."""
         scope: dict[str, Any] = {**self.constants(reference, tref), "sun": sun, "dt": rise}
-        exec(_compiled(self.name), {"__builtins__": {}, **_FUNCTIONS}, scope)
+        exec(_compiled(self.name), {"__builtins__": {}, **FUNCTIONS}, scope)
         return scope
 
     def apply(self, reference: SingleDiode, tref: Values, sun: Values, rise: Values) -> SingleDiode:

@@ -18,9 +18,11 @@ from .errors import InputError
 from .laws import Law
 from .layout import ONE_MODULE, Layout
 from .names import subckt_name
+from .network import HotSpot, Network
 from .notes import Kind, Note, as_notes, doubts_among, of_kind
 from .numerics import Values
 from .string import Protection, String
+from .wiring import wiring
 
 Condition = Values | Sequence[float] | None
 
@@ -118,8 +120,23 @@ class Model:
 
     @property
     def protection(self) -> Protection:
-        values = self.parameters
-        return Protection.for_layout(self.layout, values.photocurrent, values.cells_in_series)
+        """The diodes round each section of a chain."""
+        layout, values = self.layout, self.parameters
+        modules, current = layout.modules_per_section, values.photocurrent * layout.parallel
+        sizes = (layout.bypass_diodes * modules, values.cells_in_series * modules)
+        return Protection.sized(layout, current, *sizes)
+
+    @property
+    def title(self) -> str:
+        """The name, with whatever makes this more than the module of that name."""
+        layout, parts = self.layout, []
+        if cells := self.diagnostics.get("assembled"):
+            parts.append(f"module of {cells[0]} × {cells[1]} cells")
+        if layout.series * layout.parallel > 1:
+            parts.append(f"{layout.series} × {layout.parallel} array")
+        if layout.is_shaded:
+            parts.append("shaded")
+        return f"{self.name} ({', '.join(parts)})" if parts else self.name
 
     @overload
     def at(
@@ -128,14 +145,14 @@ class Model:
         tcell: float | None = None,
         *,
         ambient: float | None = None,
-    ) -> SingleDiode[float] | String: ...
+    ) -> SingleDiode[float] | String | Network: ...
     @overload
     def at(
         self, irradiance: Condition = None, tcell: Condition = None, *, ambient: Condition = None
-    ) -> SingleDiode | String: ...
+    ) -> SingleDiode | String | Network: ...
     def at(
         self, irradiance: Condition = None, tcell: Condition = None, *, ambient: Condition = None
-    ) -> SingleDiode | String:
+    ) -> SingleDiode | String | Network:
         """The circuit at an irradiance in W/m² and a cell, or else ambient, temperature in °C.
 
         Both default to the reference. They may be arrays unless the layout has extra diodes.
@@ -146,12 +163,25 @@ class Model:
             return self.uniform_at(irradiance, tcell)
         if np.ndim(irradiance) or np.ndim(tcell):
             raise InputError("A layout with extra diodes takes one condition at a time.", "layout")
+        if not layout.is_chain:
+            return self.network_at(float(irradiance), float(tcell))
         scale = (layout.modules_per_section, layout.parallel)
         sections = tuple(
             (self.module_at(float(irradiance) * share, float(tcell)).scaled(*scale), repeats)
             for share, repeats in Counter(layout.sections).items()
         )
         return String(sections, self.protection)
+
+    def network_at(self, irradiance: float, tcell: float) -> Network:
+        """Any layout, cell by cell."""
+        cells, current = self.parameters.cells_in_series, self.parameters.photocurrent
+        return Network(
+            wiring(self.layout, cells),
+            lambda share: self.module_at(irradiance * share, tcell),
+            cells,
+            current,
+            Protection.sized(self.layout, current, 1, 1),
+        )
 
     @overload
     def uniform_at(
@@ -204,6 +234,15 @@ class Model:
                 bounds.temperature(extreme, "tcell")
         return light[()], heat[()]
 
+    def hot_spots(self) -> dict[str, HotSpot]:
+        """The shaded cell that dissipates most, at "maximum_power" and "short_circuit"."""
+        if not self.layout.shaded_cells:
+            return {}
+        network = self.network_at(self.reference_irradiance, self.reference_temperature)
+        voltages = {"maximum_power": network.key_points().vmp, "short_circuit": 0.0}
+        spots = {name: network.hot_spot(voltage) for name, voltage in voltages.items()}
+        return {name: spot for name, spot in spots.items() if spot.power > 0}
+
     def irradiance_of(self, curve: Curve) -> float | None:
         """The irradiance at which to meet a curve. A dark curve's own model is dark at any."""
         return curve.irradiance if self.datasheet else self.reference_irradiance
@@ -212,6 +251,8 @@ class Model:
         """The same module, wired as ``layout`` says."""
         if layout != ONE_MODULE:
             self.lit_datasheet("An installation")
+        if not layout.is_chain:
+            wiring(layout, self.parameters.cells_in_series)  # refuses a cell that is not there
         return replace(self, layout=layout)
 
     def lit_datasheet(self, purpose: str) -> Datasheet:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 
-LIVE_SUFFIX = "_live"
+LIVE_SUFFIX, SUN_SUFFIX = "_live", "_sun"
 _LONGEST = 56
 _ILLEGAL = re.compile(r"[^A-Za-z0-9]+")
 # Windows device names, SPICE keywords, and the names that our own netlists give to parameters.
@@ -36,8 +36,14 @@ class UniqueNames:
 
     def take(self, name: str) -> str:
         base = candidate = subckt_name(name)
-        while candidate.lower() in self._uses:
+        while self._clashes(candidate.lower()):
+            self._uses.setdefault(base.lower(), 1)
             self._uses[base.lower()] += 1
             candidate = f"{base}_{self._uses[base.lower()]}"
         self._uses[candidate.lower()] = 1
         return candidate
+
+    def _clashes(self, name: str) -> bool:
+        """A name that ends in _sun is legal, so it may be another module's third subcircuit."""
+        stem = name.removesuffix(SUN_SUFFIX)
+        return name in self._uses or stem in self._uses or name + SUN_SUFFIX in self._uses

@@ -6,6 +6,7 @@ from typing import Any
 
 from .curve import Curve
 from .datasheet import Datasheet
+from .layout import LATER_FIELDS, Layout
 
 
 def datasheet_document(sheet: Datasheet) -> dict[str, Any]:
@@ -25,6 +26,16 @@ def curve_document(curve: Curve) -> dict[str, Any]:
         "voltage": curve.voltage.tolist(),
         "current": curve.current.tolist(),
     }
+
+
+def layout_document(layout: Layout) -> dict[str, Any]:
+    """Later keys are written only where used, so that a plain model's file stays as it was."""
+    document = {
+        **as_record(layout),
+        "shaded_cells": [vars(shade) for shade in layout.shaded_cells],
+        "other_shading": [list(pattern) for pattern in layout.other_shading],
+    }
+    return {key: value for key, value in document.items() if value or key not in LATER_FIELDS}
 
 
 def as_record(record: object) -> dict[str, Any]:

@@ -27,6 +27,10 @@ class AuxiliaryDiode:
     emission: float
     onset: float = 0.0
 
+    @property
+    def rated_current(self) -> float:
+        return self.saturation_current / _LEAKAGE
+
     def current(self, forward: Values) -> Values:
         exponent = (forward - self.onset) / (self.emission * thermal_voltage(AUXILIARY_TEMPERATURE))
         return self.saturation_current * np.expm1(np.minimum(exponent, 200))
@@ -45,13 +49,12 @@ class Protection:
     blocking: AuxiliaryDiode | None
 
     @classmethod
-    def for_layout(cls, layout: Layout, photocurrent: float, cells_in_series: int) -> Protection:
-        leakage = _LEAKAGE * photocurrent * layout.parallel
-        bypasses = layout.bypass_diodes * layout.modules_per_section
-        cells = cells_in_series * layout.modules_per_section
+    def sized(cls, layout: Layout, current: float, bypasses: float, cells: float) -> Protection:
+        """For a section of so many bypass diodes and cells in series, rated at ``current``."""
+        leakage = _LEAKAGE * current
         onset = cells * (layout.breakdown_voltage or 0.0)
         return cls(
-            AuxiliaryDiode(leakage, _BYPASS_EMISSION * bypasses) if bypasses else None,
+            AuxiliaryDiode(leakage, _BYPASS_EMISSION * bypasses) if layout.bypass_diodes else None,
             AuxiliaryDiode(leakage, _BREAKDOWN_EMISSION * cells, onset) if onset else None,
             AuxiliaryDiode(leakage, _BLOCKING_EMISSION) if layout.blocking_diode else None,
         )

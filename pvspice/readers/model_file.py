@@ -10,7 +10,7 @@ from pvspice.model.curve import Curve
 from pvspice.model.datasheet import Datasheet, Row
 from pvspice.model.errors import InputError
 from pvspice.model.laws import LAWS
-from pvspice.model.layout import Layout
+from pvspice.model.layout import CellShade, Layout
 from pvspice.model.module import Model, Parameters
 from pvspice.model.notes import Kind, Note
 from pvspice.schema import enforce
@@ -41,6 +41,7 @@ def model_from_document(document: dict[str, Any]) -> Model:
                 "parameters.photocurrent is 0, but the model has a datasheet.", "photocurrent"
             )
     shunt, cells = parameters["resistance_shunt"] or math.inf, int(parameters["cells_in_series"])
+    shades = [CellShade(**shade) for shade in values["layout"].get("shaded_cells", ())]
     values.update(
         parameters=Parameters(
             **{**parameters, "resistance_shunt": shunt, "cells_in_series": cells}
@@ -52,7 +53,7 @@ def model_from_document(document: dict[str, Any]) -> Model:
             Note(text, Kind.CAVEAT) if text in caveats else text for text in values["warnings"]
         ),
         curves=tuple(Curve(**curve) for curve in values["curves"]),
-        layout=Layout(**values["layout"]),
+        layout=Layout(**{**values["layout"], "shaded_cells": shades}),
     )
     return Model(**values)
 

@@ -18,6 +18,7 @@ def model_summary(model: Model) -> dict[str, Any]:
         "assumptions": list(model.assumptions),
         "warnings": list(model.warnings),
         "diagnostics": model.diagnostics,
+        "hot_spots": {name: vars(spot) for name, spot in model.hot_spots().items()},
     }
 
 

@@ -45,8 +45,8 @@ def to_html(
     parts = [
         '<!doctype html><html lang="en"><head><meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        f"<title>{escape(model.name)}: pvspice report</title><style>{_STYLE}</style></head><body>",
-        f"<h1>{escape(model.name)}</h1>",
+        f"<title>{escape(model.title)}: pvspice report</title><style>{_STYLE}</style></head><body>",
+        f"<h1>{escape(model.title)}</h1>",
         f'<p class="verdict {look}">{escape(outcome)}</p>',
         *map(Table.html, tables[:1]),
         *(_figure(caption, png) for caption, png in plots.items()),

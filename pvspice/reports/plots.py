@@ -34,13 +34,16 @@ def plot_curves(model: Model, validation: Validation | None) -> bytes:
             both(*model.at().curve(), label="equations; NOT simulated", linestyle="--")
         for point in validation.comparisons() if validation else ():
             if label := _SWEEPS.get(point.kind):
+                if point.kind is Purpose.REFERENCE and model.layout.is_shaded:
+                    label += ", unshaded"
                 both(point.measurement.voltage, point.measurement.current, label=label)
         if validation and validation.reference and model.rated:
             rated = {
                 quantity: check.expected for quantity, check in validation.reference.checks.items()
             }
+            source = "datasheet" if model.title == model.name else "datasheet, scaled"
             points = ([0, rated["vmp"], rated["voc"]], [rated["isc"], rated["imp"], 0])
-            both(*points, label="datasheet", color="black", **_POINT)
+            both(*points, label=source, color="black", **_POINT)
         if validation and len(validation.maxima) > 1:
             both(*zip(*validation.maxima, strict=True), label="maxima", **{**_POINT, "marker": "^"})
         series, parallel = model.layout.series, model.layout.parallel
@@ -72,7 +75,7 @@ def plot_curves(model: Model, validation: Validation | None) -> bytes:
         current_axes.legend(loc="lower left")
 
     where = f"{model.reference_irradiance:g} {model.light_unit}, {model.reference_temperature:g} °C"
-    return render(f"{model.name[:80]} at {where}", 1, 2, draw)
+    return render(f"{model.title[-90:]} at {where}", 1, 2, draw)
 
 
 def plot_families(model: Model, validation: Validation) -> bytes | None:
@@ -118,4 +121,4 @@ def plot_families(model: Model, validation: Validation) -> bytes | None:
         axes[0].set_title(f"At {base.tcell:g} °C", loc="left")
         axes[2].set_title(f"At {base.irradiance:g} {model.light_unit}", loc="left")
 
-    return render(f"{model.name[:80]} in {validation.simulator}", 2, 2, draw)
+    return render(f"{model.title[-90:]} in {validation.simulator}", 2, 2, draw)

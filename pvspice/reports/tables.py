@@ -73,6 +73,7 @@ def validation_tables(validation: Validation, model: Model) -> list[Table]:
         ),
         corner_table(validation),
         _maxima(validation),
+        _hot_spots(model),
     ]
     return [table for table in tables if table.rows]
 
@@ -119,14 +120,17 @@ def _reference(validation: Validation, point: Comparison, model: Model) -> Table
         ]
         for q, c in point.checks.items()
     ]
+    layout, source = model.layout, "datasheet" if model.rated else "fitted"
+    subject = validation.subckt + model.title.removeprefix(model.name)
+    if layout.series * layout.parallel > 1:
+        source += f", {layout.series} × {layout.parallel}"
     title = (
-        f"{validation.subckt} in {validation.simulator} at {point.irradiance:g} "
-        f"{validation.light_unit}, "
-        f"{point.tcell:g} °C"
+        f"{subject} in {validation.simulator} at {point.irradiance:g} "
+        f"{validation.light_unit}, {point.tcell:g} °C"
     )
-    return Table(
-        title, ["", "datasheet" if model.rated else "fitted", "simulated", "error", "verdict"], rows
-    )
+    if layout.is_shaded:
+        title += ", with the shade lifted"
+    return Table(title, ["", source, "simulated", "error", "verdict"], rows)
 
 
 def _equations(points: Sequence[Comparison], unit: str) -> Table:
@@ -190,3 +194,16 @@ def _maxima(validation: Validation) -> Table:
         for v, i in peaks
     ]
     return Table("Power maxima as installed", ["", "V", "A", "W"], rows)
+
+
+def _hot_spots(model: Model) -> Table:
+    rows = [
+        [
+            f"At {name.replace('_', ' ')}",
+            *map(str, (spot.string, spot.module, spot.cell)),
+            f"{spot.power:.4g} W",
+        ]
+        for name, spot in model.hot_spots().items()
+    ]
+    title = "The cell that dissipates most, by pvspice's equations"
+    return Table(title, ["", "string", "module", "cell", "dissipates"], rows)

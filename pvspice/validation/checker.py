@@ -85,7 +85,7 @@ def validate(
     if reference and reference.measurement.points.isc <= 0:
         notes.append("The subcircuit delivers no current. Is its positive pin the first?")
     curves = [c for c in model.curves if planner.can_reach(model.irradiance_of(c), c.temperature)]
-    if curves and model.layout.shading:
+    if curves and model.layout.is_shaded:
         curves = []
         notes.append("The measured curves were not checked, since the layout is shaded.")
     return Validation(
@@ -150,7 +150,10 @@ def _sweeper(netlist: Netlist, model: Model, cases: Sequence[Case], timeout: flo
 
 
 def _measure_all(sweeper: Sweeper, model: Model, cases: Sequence[Case]) -> list[Measurement]:
-    points = 201 + 3 * len(model.layout.shading)
+    layout = model.layout
+    points = 201 + 3 * (
+        len(layout.shading) if layout.is_chain else min(layout.series * layout.bypass_diodes, 100)
+    )
     found: dict[int, Measurement] = {}
     for hostile in (False, True):
         group = {index: case for index, case in enumerate(cases) if case.hostile_host == hostile}
@@ -164,7 +167,7 @@ def _measure_all(sweeper: Sweeper, model: Model, cases: Sequence[Case]) -> list[
             for c in group.values()
         ]
         light, heat = np.array([(case.irradiance, case.tcell) for case in group.values()]).T
-        guesses = model.uniform_at(light, heat).voltage(0.0)
+        guesses = np.ravel(model.uniform_at(light, heat).voltage(0.0)).tolist()
         host = HOSTILE_HOST if hostile else sweeper.host
         if sweeper.netlist.mode == "psa":  # ngspice's PSpice mode does not know T_MEASURED
             host = replace(host, tnom=Host().tnom)

@@ -161,7 +161,7 @@ class Planner:
         family = [
             (Purpose.LIGHT, "low light", share * rated, tref) for share in (0.2, 0.4, 0.6, 0.8)
         ]
-        if self.model.layout.shading:  # each sweep of a shaded string is slow
+        if self.model.layout.is_shaded:  # each sweep of a shaded string is slow
             family = family[:1]
             self.notes.append(
                 "Under shading the global maximum can jump to another peak between the corners, "
@@ -219,9 +219,7 @@ class Planner:
             layout.parallel, layout.series, layout.parallel, layout.series
         ).as_dict()
         if layout.blocking_diode:
-            wired = (
-                self.model.installed(replace(layout, shading=())).at(irradiance, tcell).key_points()
-            )
+            wired = self.model.installed(layout.unshaded).at(irradiance, tcell).key_points()
             bare = self.model.module_at(irradiance, tcell).key_points()
             factors = {
                 quantity: value / getattr(bare, quantity)

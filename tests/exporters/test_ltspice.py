@@ -43,7 +43,11 @@ def net_names(schematic):
 
 
 def test_the_symbols_name_their_subcircuits_and_pins(tmp_path, exported):
-    for suffix, pins in (("", ["p", "n"]), ("_live", ["p", "n", "irradiance", "tcell"])):
+    for suffix, pins in (
+        ("", ["p", "n"]),
+        ("_live", ["p", "n", "irradiance", "tcell"]),
+        ("_sun", ["p", "n", "irradiance"]),
+    ):
         symbol = AsyReader(tmp_path / f"{exported.subckt}{suffix}.asy")
         library = (tmp_path / symbol.attributes["ModelFile"]).read_text()
         assert f".subckt {symbol.attributes['Value']} {' '.join(pins)}" in library

@@ -53,7 +53,6 @@ def test_the_declarations_cover_what_the_engine_offers():
         "notes",
         "irradiance_unit",
         "estimated",
-        "half_cut",
         "measured",
     }
 

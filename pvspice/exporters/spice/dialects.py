@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from pvspice.model import bounds
+from pvspice.model.layout import Layout
 from pvspice.model.string import AUXILIARY_TEMPERATURE
 
 _WIDTH = 130
+_PARAMETER = re.compile(r"(?<!V\()\b(?:pv_[a-z]+|sun)\d*\b")
 
 
 @dataclass(frozen=True)
@@ -15,11 +19,32 @@ class Dialect:
     """``scales_by_area``: whether ``area=`` can carry an I0 below the simulator's floor on IS.
 
     ``classic`` is PSpice: no B source, no temperature on an instance, and ``log`` for ``ln``.
+    ``braced``: whether a B source's expression stands in braces. ``terms_on_card`` keeps derived
+    parameters on the ``.subckt`` card, since ngspice cannot redefine one that has ``.param`` lines.
     """
 
     name: str
     scales_by_area: bool = False
     classic: bool = False
+    braced: bool = True
+    terms_on_card: bool = False
+
+    def opening(self, card: str, terms: Mapping[str, str], comments: list[str]) -> list[str]:
+        """The ``.subckt`` card, the comments and the derived parameters."""
+        settings = [f"{name}={{{self.spell(text)}}}" for name, text in terms.items()]
+        if self.terms_on_card:
+            return [*continued(card), *(f"+ {setting}" for setting in settings), *comments]
+        return [*continued(card), *comments, *(f".param {setting}" for setting in settings)]
+
+    def cautions(self, layout: Layout) -> list[str]:
+        """What a user of this dialect must know, for the header."""
+        found = []
+        if self.name == "xyce":
+            found.append(
+                "Do not use .STEP TEMP: Xyce then heats the diodes in here too, and the model is "
+                "wrong. Step a parameter, and pass that as tcell."
+            )
+        return found
 
     def diode(
         self, name: str, nodes: str, saturation: str, emission: str, tcell: str = "", area: str = ""
@@ -41,6 +66,8 @@ class Dialect:
             start = f"{'E' if kind == 'V' else 'G'}{name} {nodes} VALUE="
         else:
             start = f"B{name} {nodes} {kind}="
+        if not self.braced:  # each parameter has its own braces there
+            return continued(start + _PARAMETER.sub(r"{\g<0>}", expression), ",(")
         return continued(f"{start}{{{self.spell(expression)}}}", ",(")
 
     def spell(self, expression: str) -> str:
@@ -50,8 +77,8 @@ class Dialect:
 DIALECTS = {
     dialect.name: dialect
     for dialect in (
-        Dialect("spice", scales_by_area=True),
-        Dialect("ltspice"),
+        Dialect("spice", scales_by_area=True, terms_on_card=True),
+        Dialect("ltspice", braced=False),
         Dialect("xyce"),
         Dialect("pspice", classic=True),
     )

@@ -5,13 +5,14 @@ from __future__ import annotations
 from pvspice.exporters.equations import number
 from pvspice.exporters.header import plain
 from pvspice.model.module import Model
-from pvspice.model.names import LIVE_SUFFIX
+from pvspice.model.names import LIVE_SUFFIX, SUN_SUFFIX
 
 from .subcircuit import to_spice
 from .wiring import light_parameters, light_settings
 
 _PINS = (("p", 0, -96), ("n", 0, 96))
-_LIVE_PINS = (*_PINS, ("irradiance", -96, -32), ("tcell", -96, 32))
+_LIGHT_PIN, _HEAT_PIN = ("irradiance", -96, -32), ("tcell", -96, 32)
+_INPUTS = {"": (), LIVE_SUFFIX: (_LIGHT_PIN, _HEAT_PIN), SUN_SUFFIX: (_LIGHT_PIN,)}
 
 
 def files(model: Model, irradiance: float, tcell: float) -> dict[str, str]:
@@ -19,38 +20,41 @@ def files(model: Model, irradiance: float, tcell: float) -> dict[str, str]:
     library = f"{stem}_ltspice.lib"
     return {
         library: to_spice(model, "ltspice"),
-        f"{stem}.asy": symbol(model, library, live=False),
-        f"{stem}{LIVE_SUFFIX}.asy": symbol(model, library, live=True),
+        **{f"{stem}{form}.asy": symbol(model, library, form) for form in _INPUTS},
         f"{stem}.asc": schematic(model, irradiance, tcell),
         f"{stem}.plt": _PLOT_SETTINGS,
     }
 
 
-def symbol(model: Model, library: str, live: bool) -> str:
+def symbol(model: Model, library: str, form: str) -> str:
     """A framed grid of cells. SpiceModel and Value2 stay unset, or instances cannot be edited."""
     lines = ["Version 4", "SymbolType CELL", "RECTANGLE Normal -48 -64 48 64"]
     strokes = [(x, -64, x, 64) for x in (-16, 16)] + [(-48, y, 48, y) for y in (-32, 0, 32)]
     strokes += [(0, -96, 0, -64), (0, 64, 0, 96), (12, -80, 28, -80), (20, -88, 20, -72)]
     strokes.append((12, 80, 28, 80))
-    if live:
-        strokes += [(x, y, -48, y) for _, x, y in _LIVE_PINS[2:]]
-    else:
+    inputs = _INPUTS[form]
+    strokes += [(x, y, -48, y) for _, x, y in inputs]
+    if not inputs:
         for y in (-40, -8):  # two arrows of light
             strokes += [(-88, y - 28, -56, y), (-56, y, -68, y - 3), (-56, y, -61, y - 11)]
     lines += ["LINE Normal {} {} {} {}".format(*stroke) for stroke in strokes]
-    if live:
-        lines += ["TEXT -72 -44 Center 0 G", "TEXT -72 20 Center 0 T"]
+    lines += [
+        f"TEXT -72 {y - 12} Center 0 {letter}"
+        for (_, _, y), letter in zip(inputs, "GT", strict=False)
+    ]
     lines += ["WINDOW 0 60 -48 Left 2", "WINDOW 3 60 -16 Left 2", "WINDOW 39 60 16 Left 2"]
-    lines += ["SYMATTR Prefix X", f"SYMATTR Value {model.subckt}{LIVE_SUFFIX if live else ''}"]
-    if not live:
+    lines += ["SYMATTR Prefix X", f"SYMATTR Value {model.subckt}{form}"]
+    if form == SUN_SUFFIX:
+        lines.append(f"SYMATTR SpiceLine tcell={number(model.reference_temperature)}")
+    elif not form:
         lines.append(_conditions(model.reference_irradiance, model.reference_temperature))
     if 0 < len(light_parameters(model)) <= 12:
         lines.append(f"SYMATTR SpiceLine2{light_settings(model)}")
     lines += [
         f"SYMATTR ModelFile {library}",
-        f"SYMATTR Description PV module {plain(model.name)[:100]}",
+        f"SYMATTR Description PV module {plain(model.title)[:100]}",
     ]
-    for order, (name, x, y) in enumerate(_LIVE_PINS if live else _PINS, 1):
+    for order, (name, x, y) in enumerate((*_PINS, *inputs), 1):
         lines += [f"PIN {x} {y} NONE 8", f"PINATTR PinName {name}", f"PINATTR SpiceOrder {order}"]
     return "\n".join(lines) + "\n"
 
@@ -81,7 +85,7 @@ def schematic(model: Model, irradiance: float, tcell: float) -> str:
             "TEXT 40 440 Left 2 ;Run plots I(Vload) and V(pv)*I(Vload). Right-click U1 to change "
             "the light."
         ),
-        f"TEXT 40 -16 Left 2 ;PV module {plain(model.name)[:100]}",
+        f"TEXT 40 -16 Left 2 ;PV module {plain(model.title)[:100]}",
     ]
     return "\n".join(lines) + "\n"
 

@@ -7,7 +7,7 @@ from typing import Any
 from pvspice.model.module import Model
 
 from .dialects import DIALECTS
-from .subcircuit import body
+from .subcircuit import circuit
 from .wiring import light_parameters
 
 
@@ -17,5 +17,7 @@ def to_pyspice(model: Model) -> Any:
 
     defaults = {"irradiance": model.reference_irradiance, "tcell": model.reference_temperature}
     subcircuit = SubCircuit(model.subckt, "p", "n", **defaults, **light_parameters(model))
-    subcircuit.raw_spice = "\n".join(body(model, DIALECTS["spice"])) + "\n"
+    terms, elements = circuit(model, DIALECTS["spice"])
+    lines = [f".param {name}={{{text}}}" for name, text in terms.items()]
+    subcircuit.raw_spice = "\n".join([*lines, *elements]) + "\n"
     return subcircuit

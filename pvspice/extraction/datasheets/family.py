@@ -87,4 +87,4 @@ class Family:
         """dP/dV at the MPP, times a positive factor that removes the pole at the bracket's end."""
         diode, conductance, determinant, share = self._cramer(scale, series)
         lever = self._vmp - self._imp * series
-        return (diode * share / scale + conductance) * lever - self._imp * determinant
+        return np.asarray((diode * share / scale + conductance) * lever - self._imp * determinant)

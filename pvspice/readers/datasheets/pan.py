@@ -59,7 +59,7 @@ def pan_entry(upload: Upload) -> Entry:
         if not (key in _ZERO_MEANS_ABSENT and _number(values.get(key, "")) == 0):
             entry.put(Label(field, parse_unit(unit)), values.get(key))
     entry.locate = partial(_origins, upload)
-    if "twin" in values.get("submodulelayout", "").lower():
+    if "twin" in values.get("submodulelayout", "").lower() and values.get("ncelp") == "2":
         entry.values["half_cut"] = True
     entry.values["rows"] = _low_light_rows(pairs, entry)
     return entry

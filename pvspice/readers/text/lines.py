@@ -46,9 +46,8 @@ class Line:
 def text_lines(text: Iterable[str], name: str) -> list[Line]:
     lines: list[Line] = []
     for number, raw in enumerate(text, 1):
-        y, found = len(lines), _PHRASE.finditer(raw[:MAX_CELL_CHARACTERS].expandtabs(8).rstrip())
-        if "\t" in raw:
-            found = _PHRASE.finditer(raw[:MAX_CELL_CHARACTERS].replace("\t", " \t").expandtabs(8))
+        spaced = re.sub(r"[^\S\t]", " ", raw[:MAX_CELL_CHARACTERS]).replace("\t", " \t")
+        y, found = len(lines), _PHRASE.finditer(spaced.expandtabs(8))
         spans = [(m[0], m.start() * _CHARACTER_WIDTH, m.end() * _CHARACTER_WIDTH) for m in found]
         if cells := _cells((words, Box(left, y, right, y + 1)) for words, left, right in spans):
             lines.append(Line(cells, f"{name}, line {number}"))

@@ -34,8 +34,9 @@ def read_headings(tables: Sequence[Table], lines: Sequence[Line]) -> None:
         ]
         table.above = above[::-1]
         headings = [" ".join(table.over(line)) for line in table.above[:_HEADING_LINES]]
-        stacked = [" ".join(table.over(line)) for line in table.above[: len(table.points)]]
-        if all(len(text) < 8 and conditions_named(text) for text in stacked):  # one cell per line
+        nearest = (" ".join(table.over(line)) for line in table.above[: len(table.points) + 1])
+        stacked = [text for text in nearest if len(text) < 8 and conditions_named(text)]
+        if len(stacked) == len(table.points):  # one cell per line
             headings.insert(0, " ".join(reversed(stacked)))
         for text in filter(conditions_named, headings):
             named = conditions_named(text)

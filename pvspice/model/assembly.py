@@ -1,0 +1,62 @@
+"""A module from the model of one cell."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from . import bounds
+from .datasheet import Datasheet
+from .diode import QUANTITIES, KeyPoints
+from .errors import InputError
+from .module import Model, Parameters
+from .notes import Kind, Note
+
+
+def assemble(cell: Model, series: int, parallel: int = 1) -> Model:
+    """``series`` x ``parallel`` equal cells as one module, to which a layout then applies."""
+    series, parallel = (bounds.count(count, "assemble", 1, 10_000) for count in (series, parallel))
+    sheet = cell.lit_datasheet("A module")
+    if "assembled" in cell.diagnostics:
+        raise InputError("This model is assembled already; leave --assemble out.", "assemble")
+    cells = cell.parameters.cells_in_series * series
+    text = (
+        f"Assembled from {series} in series × {parallel} in parallel, with no loss in the wiring."
+    )
+    curves = (
+        replace(
+            one,
+            voltage=one.voltage * series,
+            current=one.current * parallel,
+            external_resistance=one.external_resistance * series / parallel,
+            cells_in_series=cells,
+        )
+        for one in cell.curves
+    )
+    return replace(
+        cell,
+        parameters=Parameters.from_diode(
+            cell.reference.scaled(series, parallel), cells, cell.reference_temperature
+        ),
+        datasheet=replace(
+            _scaled(sheet, series, parallel), cells_in_series=cells, bypass_diodes=None
+        ),
+        curves=tuple(curves),
+        diagnostics={"assembled": [series, parallel]},
+        assumptions=(*cell.assumptions, Note(text, Kind.METHOD, "assemble")),
+    )
+
+
+def _scaled(sheet: Datasheet, series: int, parallel: int) -> Datasheet:
+    factors = KeyPoints(parallel, series, parallel, series).as_dict()
+
+    def scaled(record: object) -> dict[str, Any]:
+        return {q: value * factors[q] for q in QUANTITIES if (value := getattr(record, q))}
+
+    slopes: dict[str, Any] = {
+        key: slope * parallel / series
+        for key in ("slope_sc", "slope_oc")
+        if (slope := getattr(sheet, key))
+    }
+    rows = tuple(replace(row, **scaled(row)) for row in sheet.rows)
+    return replace(sheet, **scaled(sheet), **slopes, rows=rows, cells_in_parallel=parallel)
