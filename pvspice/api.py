@@ -11,6 +11,7 @@ from .files import write_files
 from .jobs.batch import BatchResult, batch
 from .jobs.bench import BENCHES, BenchResult, bench
 from .jobs.build import Build, build, run
+from .jobs.check import check
 from .jobs.compare import compare
 from .jobs.request import Request
 from .jobs.resolve import to_model
@@ -30,11 +31,13 @@ from .model.interop import from_pvlib, to_pvlib
 from .model.layout import CellShade, Layout
 from .model.module import Model, Parameters
 from .model.origins import Origin
+from .model.profile import PROFILES, Profile
 from .readers.curves.sweeps import CurveOptions
 from .readers.datasheets.catalogue import search
 from .readers.datasheets.library import Catalogue, add_catalogue, catalogue, update_catalogue
 from .readers.pictures.axes import Axis, Calibration
 from .readers.pictures.tracer import trace
+from .readers.profile import read_profile
 from .readers.source import (
     read,
     read_curves,
@@ -47,7 +50,9 @@ from .readers.text.upload import Upload
 from .reports.comparison import MethodComparison
 from .reports.junit import to_junit
 from .simulation.pool import find_simulator
+from .simulation.pyspice import pyspice_simulator
 from .validation.checker import validate
+from .validation.converter.results import CaseResult, DeckCheck
 from .validation.plan import CornerRange
 from .validation.results import Validation
 
@@ -55,18 +60,21 @@ __all__ = [
     "BENCHES",
     "FIT_METHODS",
     "METHODS",
+    "PROFILES",
     "TARGETS",
     "Axis",
     "BatchResult",
     "BenchResult",
     "Build",
     "Calibration",
+    "CaseResult",
     "Catalogue",
     "CellShade",
     "CornerRange",
     "Curve",
     "CurveOptions",
     "Datasheet",
+    "DeckCheck",
     "ExtractionError",
     "InputError",
     "KeyPoints",
@@ -76,6 +84,7 @@ __all__ = [
     "NetlistError",
     "Origin",
     "Parameters",
+    "Profile",
     "PvspiceError",
     "Request",
     "Row",
@@ -90,6 +99,7 @@ __all__ = [
     "bench",
     "build",
     "catalogue",
+    "check",
     "compare",
     "export",
     "extract",
@@ -97,10 +107,12 @@ __all__ = [
     "find_simulator",
     "fit",
     "from_pvlib",
+    "pyspice_simulator",
     "read",
     "read_curves",
     "read_datasheet",
     "read_model",
+    "read_profile",
     "read_rows",
     "read_table",
     "run",

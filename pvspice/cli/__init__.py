@@ -28,7 +28,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if command_in(words) in SIMULATING:  # ngspice loads while this process imports NumPy
             from pvspice.simulation.pool import POOL
 
-            POOL.warm_up()
+            POOL.warm_up(min(os.cpu_count() or 1, 4) if command_in(words) == "check" else 1)
         options = parse(words)
         module, function = options.handler
         with warnings.catch_warnings():

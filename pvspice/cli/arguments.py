@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser
+from functools import partial
 
+from pvspice.jobs.options import options_of
 from pvspice.jobs.request import (
     Checks,
     Evidence,
@@ -61,11 +63,33 @@ def export(parser: ArgumentParser) -> None:
 def validate(parser: ArgumentParser) -> None:
     parser.add_argument("netlist", metavar="FILE.lib")
     parser.add_argument("--against", dest="source", metavar="SOURCE", help=_SOURCE)
-    parser.add_argument("--subckt", metavar="NAME", help="which subcircuit (default: the first)")
-    parser.add_argument("--dialect", metavar="NAME", help="spice, ltspice, pspice or xyce")
+    add = parser.add_argument
+    add("--subckt", metavar="NAME", help="which subcircuit (default: the first that is a panel)")
+    add("--pins", metavar="P,N", help="the positive and the negative pin, or a flat deck's nodes")
+    add("--light", metavar="NAME[:UNIT]", help="its pin or parameter: W/m2, suns, percent, mW/cm2")
+    add("--heat", metavar="NAME[:UNIT]", help="its pin or parameter, in C or K")
+    _dialect(parser)
     _file(parser, "report")
     _junit(parser)
     add_options(parser, *_MODULE, Installation, Checks)
+
+
+def check(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("deck", metavar="DECK", help="an ngspice or LTspice netlist with a .tran or .op")
+    add("--panel", dest="source", metavar="SOURCE", help=_SOURCE)
+    repeated = partial(add, action="append", default=[])
+    repeated("--replace", metavar="ELEMENT", help="what the panel replaces (default: any `panel`)")
+    repeated("--at", metavar="G,T", help="a case in W/m2 and C (default: the design corners)")
+    repeated("--require", metavar="'NAME<=VALUE'", help="a limit on a figure or a .meas")
+    add("--settle", metavar="S", help="when the figures start to count (default: half way)")
+    add("--weighted", action="store_true", help="give the European and CEC weighted efficiencies")
+    _dialect(parser)
+    _jobs(parser)
+    _folder(parser)
+    _junit(parser)
+    add_options(parser, Targets, without=set(options_of(Targets)) - {"profile", "time_scale"})
+    add_options(parser, *_MODULE, Installation, Checks, without=("tolerance",))
 
 
 def batch(parser: ArgumentParser) -> None:
@@ -156,6 +180,10 @@ def _folder(parser: ArgumentParser) -> None:
 
 def _file(parser: ArgumentParser, kind: str) -> None:
     parser.add_argument("-o", "--output", metavar="FILE", help=f"{kind} to write")
+
+
+def _dialect(parser: ArgumentParser) -> None:
+    parser.add_argument("--dialect", metavar="NAME", help="spice, ltspice, pspice or xyce")
 
 
 def _junit(parser: ArgumentParser) -> None:

@@ -12,6 +12,7 @@ from pvspice.jobs.bench import bench
 from pvspice.jobs.compare import compare
 from pvspice.model.errors import InputError
 from pvspice.model.names import subckt_name
+from pvspice.model.notes import Kind, of_kind
 from pvspice.readers.datasheets.catalogue import PREFIX, search_entries
 from pvspice.readers.datasheets.library import catalogue, library_in_use
 from pvspice.readers.text.limits import MAX_FILE_BYTES
@@ -29,18 +30,29 @@ def run_validate(options: Namespace, console: Console) -> int:
     netlist = task.upload(options.netlist).text(MAX_FILE_BYTES)
     model = task.model()
     validation = validate(
-        netlist, model, subckt=options.subckt, dialect=options.dialect, **task.checks()
+        netlist,
+        model,
+        subckt=options.subckt,
+        dialect=options.dialect,
+        pins=options.pins,
+        light=options.light,
+        heat=options.heat,
+        **task.checks(),
     )
     summary = {
         "name": model.name,
         "subckt": validation.subckt,
-        "warnings": list(model.warnings),
+        "warnings": list(dict.fromkeys((*model.warnings, *validation.caveats))),
         "validation": validation_summary(validation),
     }
     files = {options.output: report_json(summary), options.junit: to_junit(validation)}
     paths = write_files("", {path: text for path, text in files.items() if path}, task.files)
     paragraphs = [table.text() for table in validation_tables(validation, model)]
-    paragraphs += [listing("Notes", validation.notes), listing("Files", paths), verdict(validation)]
+    paragraphs += [
+        listing("Notes", of_kind(validation.notes, Kind.COVERAGE)),
+        listing("Files", paths),
+        verdict(validation),
+    ]
     console.finish({**summary, "files": paths}, paragraphs)
     return 0 if validation.passed else 1
 

@@ -25,6 +25,7 @@ _COMMANDS = {
     "fit": ("making", "measured I-V data to model file"),
     "export": ("making", "write model files; needs no simulator"),
     "validate": ("checking", "simulate a netlist as it is on disk"),
+    "check": ("converter", "run your own circuit against the panel"),
     "batch": ("checking", "build every row of a table"),
     "compare": ("checking", "every method side by side"),
     "bench": ("checking", "size, run and plot a test circuit"),
@@ -35,7 +36,7 @@ _COMMANDS = {
     "doctor": ("tools", "check the set-up"),
     "serve": ("tools", "open the local page"),
 }
-SIMULATING = ("build", "validate", "batch", "compare", "bench", "doctor")
+SIMULATING = ("build", "validate", "check", "batch", "compare", "bench", "doctor")
 
 
 class _Parser(ArgumentParser):

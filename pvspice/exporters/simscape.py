@@ -15,11 +15,12 @@ from .header import comment, describe_uniform, plain
 _SATURATION_EXPONENT = 3.0
 _STEP = 25.0  # K above the chosen condition, where the block's Voc is made to meet ours
 _LAWS = (
-    "Choose 'By equivalent circuit parameters, 8 parameter'. Values are per cell. The block equals "
-    "the pvspice model at Ir0 and Tmeas. Elsewhere its laws differ: N and Rp are constant, Iph is "
-    "proportional to light, and Is follows EG and TXIS1. EG is set so that Voc agrees 25 K hotter, "
-    "and TRS1 so that Pmp does, as far as Rs can. Low-light power differs most; export again at "
-    "the condition that matters. Not run in Simscape itself."
+    "Choose 'By equivalent circuit parameters, 8 parameter'. Values are per cell. Enter TFIXED as "
+    "the Device simulation temperature, or the block runs at 25 C. It equals the pvspice model at "
+    "Ir0 and TFIXED. Elsewhere its laws differ: N and Rp are constant, Iph is proportional to "
+    "light, and Is follows EG and TXIS1. EG is set so that Voc agrees 25 K hotter, and TRS1 so "
+    "that Pmp does, as far as Rs can. Low-light power differs most; export again at the condition "
+    "that matters. Not run in Simscape itself."
 )
 
 
@@ -75,6 +76,7 @@ def block_parameters(model: Model, irradiance: float, tcell: float) -> dict[str,
         "TRS1": (series_exponent, "temperature exponent for Rs"),
         "TRP1": (0.0, "temperature exponent for Rp"),
         "Tmeas": (tcell, "measurement temperature, C"),
+        "TFIXED": (tcell, "device simulation temperature, C; the block runs at this, not Tmeas"),
         "N_series": (cells * model.layout.series, "series-connected cells per string"),
         "N_parallel": (model.layout.parallel, "parallel-connected strings"),
     }

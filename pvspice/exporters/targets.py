@@ -6,9 +6,11 @@ from collections.abc import Callable, Mapping, Sequence
 
 from pvspice.model.errors import InputError
 from pvspice.model.module import Model
+from pvspice.model.profile import Profile
 
-from . import plecs, simscape, xcos
-from .spice import ltspice
+from . import curve_table, plecs, simscape, xcos
+from .spice import kicad, ltspice, selftest, stimulus
+from .spice.dialects import DIALECTS
 from .spice.fixed import to_spice_fixed
 from .spice.subcircuit import to_spice
 
@@ -23,8 +25,9 @@ _EXPORTERS: dict[str, Exporter] = {
     "xcos": xcos.files,
     "plecs": plecs.files,
     "simscape": simscape.files,
+    "kicad": kicad.files,
 }
-TARGETS = tuple(_EXPORTERS)
+TARGETS = (*_EXPORTERS, "table", "selftest")
 ONE_DIODE_TARGETS = ("spice-fixed", "xcos", "plecs", "simscape")
 
 
@@ -46,16 +49,28 @@ def export(
     irradiance: float | None = None,
     tcell: float | None = None,
     ambient: float | None = None,
+    table_points: int | None = None,
+    profile: Profile | None = None,
 ) -> dict[str, str | bytes]:
     """Each file's name and content, for the targets in ``to``.
 
     The condition (W/m², °C) is for the targets that hold or start at one; a subcircuit's own
-    defaults are always the reference conditions.
+    defaults are always the reference conditions. A ``profile`` adds its PWL sources.
     """
     light, heat = map(float, model.conditions(irradiance, tcell, ambient))
     files: dict[str, str | bytes] = {}
-    for name in target_names(to):
-        files.update(_EXPORTERS[name](model, light, heat))
+    names = target_names(to)
+    if "selftest" in names:
+        names = list(dict.fromkeys(["spice", *names]))
+    for name in names:
+        if name == "table":
+            files.update(curve_table.files(model, light, heat, table_points))
+        elif name == "selftest":
+            files.update(selftest.files(model, [name for name in names if name in DIALECTS]))
+        else:
+            files.update(_EXPORTERS[name](model, light, heat))
+    if profile:
+        files.update(stimulus.files(model, profile))
     return files
 
 

@@ -13,6 +13,7 @@ from pvspice.files import PathLike, is_one_of, write_files
 from pvspice.model.datasheet import Datasheet
 from pvspice.model.errors import NetlistError, SimulatorError
 from pvspice.model.module import Model
+from pvspice.model.profile import Profile
 from pvspice.reports.document import model_summary, report_json, validation_summary
 from pvspice.reports.html import to_html
 from pvspice.reports.marked_sheet import marked_pages
@@ -81,6 +82,8 @@ def build(
     irradiance: float | None = None,
     tcell: float | None = None,
     ambient: float | None = None,
+    table_points: int | None = None,
+    profile: Profile | None = None,
 ) -> Build:
     """Make every file of a module, and write them if a ``folder`` is given.
 
@@ -90,7 +93,15 @@ def build(
     model = to_model(source)
     stem = model.subckt
     targets = ["spice", *target_names(to)]
-    files = export(model, targets, irradiance=irradiance, tcell=tcell, ambient=ambient)
+    files = export(
+        model,
+        targets,
+        irradiance=irradiance,
+        tcell=tcell,
+        ambient=ambient,
+        table_points=table_points,
+        profile=profile,
+    )
     netlist = str(files[f"{stem}.lib"])
     files[f"{stem}.model.json"] = to_model_json(model)
     validation, why_not = None, ""

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from pvspice.model.curve import Curve
     from pvspice.model.datasheet import Datasheet, Row
     from pvspice.model.module import Model
+    from pvspice.model.profile import Profile
     from pvspice.readers.source import Readable
 
 Quantity = float | str | None  # a number in the option's unit, or text with a unit of its own
@@ -44,6 +45,14 @@ TARGET_CHOICES = {
     "xcos": "Xcos",
     "plecs": "PLECS",
     "simscape": "Simscape",
+    "kicad": "KiCad",
+    "table": "Table for an array simulator",
+    "selftest": "Self-test decks",
+}
+PROFILE_CHOICES = {
+    "steps": "five levels of light, a second each",
+    "sunrise": "from dark to noon in six hours, warming as it goes",
+    "en50530": "ramps after the dynamic test of EN 50530",
 }
 
 
@@ -265,6 +274,19 @@ class Targets:
     ambient: float | None = option(
         "Air", "air temperature, which with the NOCT stands in for --tcell", NUMBER, "°C"
     )
+    table_points: float | None = option(
+        "Points of the table", "rows of the target table (default 128)", NUMBER
+    )
+    profile: Readable | Profile | None = option(
+        "Profile",
+        f"light and heat over time: {', '.join(PROFILE_CHOICES)}, or a CSV file",
+        PATH,
+        placeholder="P",
+        choices=PROFILE_CHOICES,
+    )
+    time_scale: float | None = option(
+        "Time scale", "seconds of simulation for each second of the profile", NUMBER
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -289,7 +311,9 @@ class Checks:
         placeholder="LOW,HIGH",
     )
     no_corners: bool = option("Skip the corners", "simulate the reference conditions only", SWITCH)
-    timeout: float | None = option("Time limit", "for each ngspice run (default 30)", NUMBER, "s")
+    timeout: float | None = option(
+        "Time limit", "for each ngspice run (default 30; in check, 600)", NUMBER, "s"
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

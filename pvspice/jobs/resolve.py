@@ -4,16 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pvspice.extraction.curves.fitting import FIT_METHODS, fit
 from pvspice.extraction.datasheets.pipeline import METHODS, extract
+from pvspice.files import PathLike
 from pvspice.model import bounds
 from pvspice.model.curve import Curve
 from pvspice.model.datasheet import Datasheet
 from pvspice.model.errors import InputError
 from pvspice.model.fields import FitOptions, spelled_out
 from pvspice.model.module import Model
+from pvspice.model.profile import PROFILES, Profile
+from pvspice.readers.profile import read_profile
+from pvspice.readers.text.upload import Upload
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -71,3 +76,12 @@ def _again(model: Model, method: str | None, law: str, curves: Sequence[Curve]) 
     if method is None and model.method in METHODS and not curves:
         method = model.method
     return to_model(model.lit_datasheet("Extraction"), method, law, curves or model.curves)
+
+
+def to_profile(source: PathLike | Upload | Profile, model: Model) -> Profile:
+    """A profile by its name, or from a file."""
+    if isinstance(source, Profile):
+        return source
+    if isinstance(source, str) and (source.lower() in PROFILES or not Path(source).suffix):
+        return Profile.named(source.lower().replace("-", ""), model)
+    return read_profile(source, model)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from pvspice.files import PathLike
@@ -14,6 +15,7 @@ from pvspice.model.datasheet import Datasheet, Row
 from pvspice.model.diode import QUANTITIES
 from pvspice.model.errors import InputError
 from pvspice.model.module import Model
+from pvspice.model.profile import Profile
 from pvspice.readers.curves.sweeps import CurveOptions, curves_in
 from pvspice.readers.datasheets.catalogue import PREFIX
 from pvspice.readers.datasheets.entry import REQUIRED
@@ -27,7 +29,7 @@ from pvspice.validation.results import tolerances
 
 from .installation import install
 from .request import Ratings, Request
-from .resolve import to_model
+from .resolve import to_model, to_profile
 from .syntax import flag_of
 
 _PER_CURVE = {
@@ -160,7 +162,25 @@ class Task:
             self._warn(f"NOCT not given: assumed {model.noct:g} °C for --ambient. Set --noct.")
         is_of_curves = isinstance(request.irradiance, Sequence) and model.curves
         irradiance = None if is_of_curves else self._single("irradiance")
-        return {"irradiance": irradiance, "tcell": tcell, "ambient": request.ambient}
+        profile = self.profile(model)
+        if profile and request.time_scale is not None:
+            profile = profile.scaled(request.time_scale)
+        return {
+            "irradiance": irradiance,
+            "tcell": tcell,
+            "ambient": request.ambient,
+            "table_points": request.table_points,
+            "profile": profile,
+        }
+
+    def profile(self, model: Model) -> Profile | None:
+        source = self.request.profile
+        if source is None:
+            if self.request.time_scale is not None:
+                raise InputError("--time-scale needs a --profile.", "time_scale")
+            return None
+        is_file = isinstance(source, str | os.PathLike) and Path(source).suffix
+        return to_profile(self.upload(Path(str(source))) if is_file else source, model)
 
     def tolerance(self) -> dict[str, float]:
         given = self.request.tolerance

@@ -172,6 +172,12 @@ class Model:
         )
         return String(sections, self.protection)
 
+    def quick_at(self, irradiance: float, tcell: float) -> SingleDiode[float] | Network:
+        """As ``at``, but from tables where there are extra diodes: quicker, and right to 1e-5."""
+        if self.layout.is_one_diode:
+            return self.uniform_at(irradiance, tcell)
+        return self.network_at(irradiance, tcell)
+
     def network_at(self, irradiance: float, tcell: float) -> Network:
         """Any layout, cell by cell."""
         cells, current = self.parameters.cells_in_series, self.parameters.photocurrent

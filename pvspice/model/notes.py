@@ -12,6 +12,7 @@ class Kind(Enum):
     METHOD = "method"  # what a method did
     UNUSUAL = "unusual"  # a value that is possible, but unlikely
     CAVEAT = "caveat"  # a reason to doubt a pass, which is shown beside the verdict
+    CAUSE = "cause"  # why a validation failed, which is shown beside the verdict
     COVERAGE = "coverage"  # what a validation did or did not check
 
 

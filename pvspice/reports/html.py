@@ -25,6 +25,7 @@ table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: .25rem .8rem; border-bottom: 1px solid #dde2e7 }
 th, td { text-align: right; white-space: nowrap }
 th:first-child, td:first-child { text-align: left; padding-left: 0 }
+.charts { display: grid; gap: 1rem; grid-template-columns: repeat(auto-fill, minmax(17rem, 1fr)) }
 img { max-width: 100% } footer { color: #5a6673; margin-top: 2rem }
 """
 
@@ -43,26 +44,32 @@ def to_html(
     if validation and validation.caveats:
         look += " doubt"
     parts = [
-        '<!doctype html><html lang="en"><head><meta charset="utf-8">',
-        '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        f"<title>{escape(model.title)}: pvspice report</title><style>{_STYLE}</style></head><body>",
-        f"<h1>{escape(model.title)}</h1>",
         f'<p class="verdict {look}">{escape(outcome)}</p>',
         *map(Table.html, tables[:1]),
         *(_figure(caption, png) for caption, png in plots.items()),
         *map(Table.html, [parameter_table(model), *fit_tables(model), *tables[1:]]),
-        _list("Warnings", model.warnings),
-        _list(
+        bullets("Warnings", model.warnings),
+        bullets(
             "Assumptions and notes", [*model.assumptions, *(validation.notes if validation else ())]
         ),
         f"<h2>Netlist</h2><pre>{escape(netlist)}</pre>",
-        (
-            f"<footer>Written by pvspice {__version__}. A result in brackets informs, and does "
-            "not decide the verdict.</footer>"
-        ),
+    ]
+    return page(
+        model.title, parts, "A result in brackets informs, and does not decide the verdict."
+    )
+
+
+def page(title: str, parts: Sequence[str], footnote: str) -> str:
+    lines = [
+        '<!doctype html><html lang="en"><head><meta charset="utf-8">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f"<title>{escape(title)}: pvspice report</title><style>{_STYLE}</style></head><body>",
+        f"<h1>{escape(title)}</h1>",
+        *parts,
+        f"<footer>Written by pvspice {__version__}. {footnote}</footer>",
         "</body></html>\n",
     ]
-    return "\n".join(parts)
+    return "\n".join(lines)
 
 
 def _figure(caption: str, png: bytes) -> str:
@@ -70,6 +77,6 @@ def _figure(caption: str, png: bytes) -> str:
     return f'<h2>{escape(caption)}</h2><img alt="{escape(caption)}" src="{source}">'
 
 
-def _list(title: str, items: Sequence[str]) -> str:
+def bullets(title: str, items: Sequence[str]) -> str:
     body = "".join(f"<li>{escape(item)}</li>" for item in items)
     return f"<h2>{title}</h2><ul>{body}</ul>" if items else ""

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from pvspice.model.diode import QUANTITIES, UNITS
 from pvspice.model.module import Model
+from pvspice.model.notes import Kind, of_kind
 from pvspice.validation.results import Comparison, Validation
 
 from .table import Table
@@ -99,7 +100,8 @@ def verdict(validation: Validation) -> str:
         return f"PASS: within tolerance in {validation.simulator}.{doubts}"
     failures = validation.failures()
     more = f", and {len(failures) - 1} more" if len(failures) > 1 else ""
-    return f"FAIL in {validation.simulator}: {failures[0]}{more}."
+    causes = "".join(f"\n{cause}" for cause in of_kind(validation.notes, Kind.CAUSE))
+    return f"FAIL in {validation.simulator}: {failures[0]}{more}.{causes}"
 
 
 def _outcome(passed: bool, binding: bool = True) -> str:
@@ -143,7 +145,7 @@ def _equations(points: Sequence[Comparison], unit: str) -> Table:
             f"{p.irradiance:.4g}",
             f"{p.tcell:g}",
             percent(p.worst_error_pct),
-            _outcome(p.passed),
+            _outcome(p.passed, p.binding),
         ]
         for p in shown
     ]

@@ -1,11 +1,12 @@
-"""Where the ngspice shared library is."""
+"""Where ngspice is: its shared library if there is one, and else its program."""
 
 from __future__ import annotations
 
 import os
+import re
 import shutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -13,50 +14,81 @@ from pathlib import Path
 OVERRIDES = ("PVSPICE_NGSPICE", "NGSPICE_LIBRARY_PATH")  # the second is PySpice's own
 INSTALL_ADVICE = (
     "Install it with `sudo apt install libngspice0` (Debian, Ubuntu), `brew install libngspice` "
-    "(macOS) or `conda install -c conda-forge ngspice-lib`. On Windows, unpack the ngspice DLL "
-    f"package to C:\\Spice64_dll. If it is elsewhere, set {OVERRIDES[0]} to the library file."
+    "(macOS) or `conda install -c conda-forge ngspice-lib`. On Windows, unpack either of "
+    f"ngspice's archives in C:\\. If it is elsewhere, set {OVERRIDES[0]} to its file or folder."
 )
-_PATTERNS = ("libngspice.so*", "libngspice*.dylib", "ngspice.dll", "libngspice-0.dll")
+_LIBRARIES = ("libngspice.so*", "libngspice*.dylib", "ngspice.dll", "libngspice-0.dll")
+_PROGRAMS = ("ngspice_con.exe", "ngspice")  # on Windows, ngspice.exe opens a window
+# Where an archive keeps them, however deep it was unpacked.
+_INSIDE = ("", "lib", "bin", "dll-vs", "*/bin", "*/dll-vs", "*/*/bin", "*/*/dll-vs")
 
 
 def candidates() -> list[str]:
-    """Library files to try, best first. An override is the only one tried."""
+    """Files to try, best first. An override is the only place tried."""
     for variable in OVERRIDES:
         if chosen := os.environ.get(variable):
             path = Path(chosen).expanduser()
             if path.is_dir():
-                return _libraries_in(path.resolve()) or [chosen]
+                folders = list(_within([path]))
+                return _files(folders, _LIBRARIES) + _files(folders, _PROGRAMS) or [chosen]
             return [str(path.resolve()) if path.exists() else chosen]
     return list(_installed())
 
 
 @cache
-def _installed() -> tuple[str, ...]:
-    found = [library for folder in _folders() for library in _libraries_in(folder)]
+def _installed(platform: str = sys.platform) -> tuple[str, ...]:
+    folders = [*_usual_folders(platform), *_within(_newest_first(_applications(platform)))]
     # A bare name leaves the search to the system's loader.
-    bare = {"win32": "ngspice.dll", "darwin": "libngspice.dylib"}.get(sys.platform)
-    return tuple(dict.fromkeys([*found, bare or "libngspice.so.0"]))
+    bare = {"win32": "ngspice.dll", "darwin": "libngspice.dylib"}.get(platform, "libngspice.so.0")
+    on_path = shutil.which("ngspice_con") or shutil.which("ngspice")
+    programs = [*([on_path] if on_path else []), *_files(folders, _PROGRAMS)]
+    return tuple(dict.fromkeys([*_files(folders, _LIBRARIES), bare, *programs]))
 
 
-def _libraries_in(folder: Path) -> list[str]:
-    return [str(path.resolve()) for pattern in _PATTERNS for path in sorted(folder.glob(pattern))]
+def _files(folders: Iterable[Path], patterns: Iterable[str]) -> list[str]:
+    found = (path for folder in folders for one in patterns for path in sorted(folder.glob(one)))
+    return list(dict.fromkeys(str(path.resolve()) for path in found if path.is_file()))
 
 
-def _folders() -> Iterator[Path]:
+def _within(roots: Iterable[Path]) -> Iterator[Path]:
+    for root in roots:
+        for pattern in _INSIDE:
+            yield from _newest_first(root.glob(pattern)) if pattern else [root]
+
+
+def _newest_first(paths: Iterable[Path]) -> list[Path]:
+    def version(path: Path) -> list[int]:
+        found = re.findall(r"(?i)(?:kicad[/\\]|ngspice-)(\d+(?:\.\d+)*)", str(path))
+        return [int(part) for part in found[-1].split(".")] if found else []
+
+    return sorted(paths, key=version, reverse=True)
+
+
+def _usual_folders(platform: str) -> Iterator[Path]:
     prefixes = [sys.prefix, os.environ.get("CONDA_PREFIX"), os.environ.get("HOMEBREW_PREFIX")]
     if program := shutil.which("ngspice"):
         prefixes.append(str(Path(program).parents[1]))
     prefixes += ["/opt/homebrew", "/usr/local", "/home/linuxbrew/.linuxbrew", "/opt/local", "/usr"]
     for prefix in map(Path, filter(None, prefixes)):
         yield from (prefix / "lib", prefix / "lib64", *(prefix / "lib").glob("*-linux-gnu*"))
-        if os.name == "nt":
+        if platform == "win32":
             yield from (prefix / "Library" / "bin", prefix / "bin")
-    if os.name == "nt":
-        programs = os.environ.get("PROGRAMFILES", "C:/Program Files")
-        roots = [Path("C:/"), Path(programs)]
-        spec = find_spec("PySpice")
-        if spec and spec.origin:  # where `pyspice-post-installation` puts it
-            roots.append(Path(spec.origin).parent / "Spice" / "NgSpice")
-        for root in roots:
-            yield from (root / "Spice64_dll" / "dll-vs", root / "Spice64" / "bin")
-        yield from Path(programs).glob("KiCad/*/bin")
+
+
+def _applications(platform: str) -> Iterator[Path]:
+    """Unpacked archives, and KiCad, which carries a copy."""
+    if platform == "darwin":
+        yield from Path("/Applications").glob("KiCad*/KiCad.app/Contents/PlugIns/sim")
+    if platform != "win32":
+        return
+    roots = [
+        Path(os.environ.get("SYSTEMDRIVE", "C:") + "/"),
+        Path(os.environ.get("PROGRAMFILES", "C:/Program Files")),
+        Path(os.environ.get("LOCALAPPDATA", "C:/"), "Programs"),
+    ]
+    spec = find_spec("PySpice")
+    if spec and spec.origin:  # where `pyspice-post-installation` puts it
+        roots.append(Path(spec.origin).parent / "Spice" / "NgSpice")
+    for root in roots:
+        for pattern in ("Spice64*", "ngspice*", "KiCad/*"):
+            yield from root.glob(pattern)

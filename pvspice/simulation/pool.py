@@ -17,15 +17,21 @@ from typing import Any
 from pvspice.model.errors import SimulatorError, SimulatorMissingError
 
 from .library import INSTALL_ADVICE, candidates
+from .worker.program import is_program
 
 DEFAULT_TIMEOUT = 30.0
 _START_TIMEOUT = 60.0
-_SCRIPT = Path(__file__).with_name("worker.py")
+_GRACE = 1.0  # s for a worker to stop its ngspice program and clear up
+_HERE = Path(__file__).parent
+_START = (
+    "import sys; sys.path[:] = [sys.argv[1], *filter(None, sys.path)]; "
+    "from pvspice.simulation.worker.serve import main; sys.path.pop(0); main(sys.argv[2:])"
+)
 
 
 @dataclass(frozen=True)
 class Simulator:
-    """The ngspice that was found."""
+    """The ngspice that was found. ``library`` is its program where there is no shared library."""
 
     library: str
     version: str
@@ -37,11 +43,11 @@ class Worker:
         self._simulator: Simulator | None = None
         self._timed_out = False
         self._process = subprocess.Popen(
-            [sys.executable, str(_SCRIPT), *libraries],
+            [sys.executable, "-c", _START, str(_HERE.parents[1]), *libraries],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            cwd=_SCRIPT.parent,  # ngspice runs the commands in any .spiceinit where it starts
+            cwd=_HERE,  # ngspice runs the commands in any .spiceinit where it starts
             env={**os.environ, "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
         )
 
@@ -54,7 +60,9 @@ class Worker:
         if self._simulator is None:
             greeting = self._exchange(None, _START_TIMEOUT)
             if isinstance(greeting, str):
-                raise SimulatorMissingError(f"ngspice was not found ({greeting}). {INSTALL_ADVICE}")
+                raise SimulatorMissingError(
+                    f"ngspice could not be loaded ({greeting}). {INSTALL_ADVICE}"
+                )
             self._simulator = Simulator(*greeting)
         return self._simulator
 
@@ -63,16 +71,25 @@ class Worker:
         return self._exchange(request, timeout)
 
     def stop(self) -> None:
-        self._process.kill()
+        self._end()
         self._process.wait()
         for pipe in (self._process.stdin, self._process.stdout):
             with contextlib.suppress(OSError):
                 if pipe:
                     pipe.close()
 
+    def _end(self) -> None:
+        """Killed outright, a worker would leave the ngspice program running."""
+        path = self._simulator.library if self._simulator else self.libraries[0]
+        if is_program(path) and self._process.stdin:
+            with contextlib.suppress(OSError, subprocess.TimeoutExpired):
+                self._process.stdin.close()
+                self._process.wait(_GRACE)
+        self._process.kill()
+
     def _expire(self) -> None:
         self._timed_out = True
-        self._process.kill()
+        self._end()
 
     def _exchange(self, request: object, timeout: float) -> Any:
         assert self._process.stdin and self._process.stdout
@@ -83,7 +100,10 @@ class Worker:
             if request is not None:
                 pickle.dump(request, self._process.stdin)
                 self._process.stdin.flush()
-            return pickle.load(self._process.stdout)
+            reply = pickle.load(self._process.stdout)
+            if self._timed_out:  # it tells only of the program that was stopped
+                raise EOFError
+            return reply
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
             if self._timed_out:
                 message = (
@@ -110,9 +130,10 @@ class Pool:
         self._idle: list[Worker] = []
         self._all: set[Worker] = set()
 
-    def warm_up(self) -> None:
-        """Start a worker now, so that it loads while the caller does something else."""
-        self._give_back(self._take())
+    def warm_up(self, count: int = 1) -> None:
+        """Start workers now, so that they load while the caller does something else."""
+        for worker in [self._take() for _ in range(count)]:
+            self._give_back(worker)
 
     @contextlib.contextmanager
     def worker(self) -> Iterator[Worker]:

@@ -11,12 +11,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from pvspice.model.errors import ConvergenceError
+from pvspice.model.errors import ConvergenceError, NetlistError
 from pvspice.model.numerics import Array
 
-from .netlist import Netlist, Subcircuit
+from .cards import blame
+from .netlist import Netlist
 from .pool import DEFAULT_TIMEOUT
 from .run import Job, run
+from .subcircuit import Subcircuit
 
 # The first is for accuracy. The second is for netlists whose own rounding noise exceeds it.
 RELATIVE_TOLERANCES = (1e-8, 1e-6)
@@ -36,10 +38,15 @@ HOSTILE_HOST = Host(100.0, 50.0)
 
 @dataclass(frozen=True)
 class Probe:
-    """One instance. A setting that the subcircuit does not take is left out."""
+    """One instance, whose negative pin is ``lift`` volts above node 0.
+
+    Its current is read at the positive pin, or with ``at_return`` at the negative one.
+    """
 
     subcircuit: Subcircuit
     settings: Mapping[str, float] = field(default_factory=dict)
+    lift: float = 0.0
+    at_return: bool = False
 
 
 @dataclass(frozen=True)
@@ -73,18 +80,18 @@ def sweep_job(
             f"{step},{value!r}" for step, value in zip(shapes.steps, shape, strict=True)
         )
         lines.append(f"B{name} {name} 0 V=pwl(V(pvs_step),{knots})")
+    vectors = []
     for index, (probe, (first, second)) in enumerate(zip(probes, weights.tolist(), strict=True)):
-        part, node = probe.subcircuit, f"pvs{index}"
-        lines += [f"V{node}{pin} {node}{pin} 0 {probe.settings[pin]!r}" for pin in part.pins[2:]]
-        pins = "".join(f" {node}{pin}" for pin in part.pins[2:])
-        values = "".join(f" {k}={v!r}" for k, v in probe.settings.items() if k in part.parameters)
-        parameters = f" params:{values}" if values else ""
+        node, base, minus = f"pvs{index}", "0", "0"
+        if probe.lift:
+            base, minus = f"{node}l", f"{node}n"
+            lines += [f"V{base} {base} 0 {probe.lift!r}", f"V{minus} {base} {minus} 0"]
         lines += [
-            f"X{node} {node} 0{pins} {part.name}{parameters}",
+            *probe.subcircuit.placed(node, node, minus, probe.settings),
             f"E{node}a {node} {node}m pvs_a 0 {first!r}",
-            f"E{node}b {node}m 0 pvs_b 0 {second!r}",
+            f"E{node}b {node}m {base} pvs_b 0 {second!r}",
         ]
-    vectors = [f"epvs{index}a#branch" for index in range(len(probes))]
+        vectors.append(f"v{minus}#branch" if probe.at_return else f"e{node}a#branch")
     lines += [
         f".temp {host.temperature!r}",
         f".options tnom={host.tnom!r} reltol={reltol} vntol={reltol:g} itl1=500 itl2=200"
@@ -123,4 +130,6 @@ class Sweeper:
             currents = attempt(RELATIVE_TOLERANCES[0])
         except ConvergenceError:
             currents = attempt(RELATIVE_TOLERANCES[1])
+        except NetlistError as error:
+            raise blame(error, self.netlist.cards) from None
         return shapes.voltages(ranges), currents

@@ -15,8 +15,9 @@ from pvspice.extraction.datasheets.inputs import stack
 from pvspice.model.errors import PvspiceError, SimulatorMissingError
 from pvspice.model.module import Model
 from pvspice.model.numerics import Array
-from pvspice.simulation.netlist import Netlist, Subcircuit
+from pvspice.simulation.netlist import Netlist
 from pvspice.simulation.run import Job, run
+from pvspice.simulation.subcircuit import Subcircuit
 from pvspice.simulation.sweep import HOSTILE_HOST, Probe, Shapes, Sweeper, sweep_job
 
 from .measure import measure, parabola_peak, zero_crossing
@@ -35,7 +36,7 @@ class BulkSweep:
 
     def __init__(self, models: Sequence[Model], names: Sequence[str], texts: Sequence[str]) -> None:
         self._texts = texts
-        self._probes = [Probe(Subcircuit(name, ("p", "n"), frozenset())) for name in names]
+        self._probes = [Probe(Subcircuit(name)) for name in names]
         points = stack([model.reference for model in models]).key_points()
         self._weights = np.column_stack([points.vmp, points.voc])
         self._isc = np.asarray(points.isc)

@@ -16,7 +16,8 @@ from pvspice.model.diode import KeyPoints
 from pvspice.model.errors import InputError
 from pvspice.model.laws import DeSotoLaw
 from pvspice.model.module import Model
-from pvspice.simulation.netlist import Subcircuit
+from pvspice.simulation import flat
+from pvspice.simulation.subcircuit import Subcircuit
 
 from .results import Purpose
 
@@ -58,18 +59,23 @@ class Case:
     overrides: dict[str, float] = field(default_factory=dict)
     limits: dict[str, float] = field(default_factory=dict)
     hostile_host: bool = False
+    lift: float = 0.0
+    at_return: bool = False
 
 
 class Planner:
-    """``exact`` means that the netlist is meant to be this very model, and is held to it."""
+    """``exact`` means that the netlist is meant to be this very model, and is held to it.
 
-    def __init__(self, model: Model, subcircuit: Subcircuit) -> None:
-        self.model, self.subcircuit = model, subcircuit
+    ``follows_deck`` means that it takes its heat from the deck's ``.temp``.
+    """
+
+    def __init__(self, model: Model, subcircuit: Subcircuit, follows_deck: bool) -> None:
+        self.model, self.subcircuit, self.follows_deck = model, subcircuit, follows_deck
         self.exact = subcircuit.fingerprint == fingerprint(model)
         self.notes: list[str] = []
         self._unshaded = dict.fromkeys(light_parameters(model), 1.0)
         self._unshaded |= {
-            name: 1.0 for name in subcircuit.parameters if name[3:].isdigit() and name[:3] == "sun"
+            name: 1.0 for name in subcircuit.defaults if name[3:].isdigit() and name[:3] == "sun"
         }
 
     def cases(self, corners: CornerRange | None) -> list[Case]:
@@ -102,15 +108,22 @@ class Planner:
                     self._equations(Purpose.HOST, hot_host.label, *rated), hostile_host=True
                 )
             found.append(hot_host)
+        found += self._floating(found[0])
         if corners is None:
             return found
         others = [*self._corners(corners), *self._lines(sheet), *self._rows(sheet)]
         reachable = [case for case in others if self.can_reach(case.irradiance, case.tcell)]
-        for name in ("irradiance", "tcell"):
-            if not self.subcircuit.takes(name):
-                self.notes.append(
-                    f"The subcircuit takes no {name}, so no other {name} was checked."
-                )
+        if not self.subcircuit.takes("irradiance"):
+            self.notes.append(
+                "The subcircuit takes no irradiance, so no other light was checked (--light)."
+            )
+        if self.follows_deck:
+            self.notes.append("The subcircuit takes no tcell, so it was heated with .temp.")
+        elif not self.subcircuit.takes("tcell"):
+            self.notes.append(
+                "The subcircuit takes no tcell, and is pinned to one temperature, so no other was "
+                "checked (--heat)."
+            )
         if not self.exact and reachable:
             self.notes.append(
                 "The netlist was not written from this model, so its law may differ. Away from "
@@ -120,26 +133,41 @@ class Planner:
         return found + reachable
 
     def can_reach(self, irradiance: float | None, tcell: float | None) -> bool:
-        return (
-            self.subcircuit.takes("irradiance") or irradiance == self.model.reference_irradiance
-        ) and (self.subcircuit.takes("tcell") or tcell == self.model.reference_temperature)
+        can_dim = self.subcircuit.takes("irradiance")
+        can_heat = self.subcircuit.takes("tcell") or self.follows_deck
+        return (can_dim or irradiance == self.model.reference_irradiance) and (
+            can_heat or tcell == self.model.reference_temperature
+        )
+
+    def _floating(self, reference: Case) -> list[Case]:
+        """As the top of a string: a model that uses node 0 inside then shows it at either pin."""
+        if flat.GROUND_PIN in self.subcircuit.pins:
+            self.notes.append("The deck returns through node 0, so it was not checked floating.")
+            return []
+        if self.exact and not self.model.layout.is_one_diode:  # its sweeps are slow
+            return []
+        if self.exact:
+            reference = self._equations(Purpose.FLOATING, "", reference.irradiance, reference.tcell)
+        lifted = replace(
+            reference,
+            section="equations",
+            kind=Purpose.FLOATING,
+            lift=5 * reference.expected["voc"],
+        )
+        return [
+            replace(lifted, label="floating"),
+            replace(lifted, label="floating, at the negative pin", at_return=True),
+        ]
 
     def _equations(self, kind: Purpose, label: str, irradiance: float, tcell: float) -> Case:
         points = self.model.at(irradiance, tcell).key_points().as_dict()
         if self.exact or kind is Purpose.INSTALLED:
             return Case("equations", kind, label, irradiance, tcell, points, True)
         loose = {quantity: points[quantity] for quantity in ("isc", "voc")}
-        return Case(
-            "equations",
-            kind,
-            label,
-            irradiance,
-            tcell,
-            loose,
-            True,
-            {},
-            dict.fromkeys(loose, _PLAUSIBLE_PCT),
-        )
+        # A model that never claimed to take a temperature is held only to stated coefficients.
+        binding = not self.follows_deck or tcell == self.model.reference_temperature
+        limits = dict.fromkeys(loose, _PLAUSIBLE_PCT)
+        return Case("equations", kind, label, irradiance, tcell, loose, binding, limits=limits)
 
     def _corners(self, corners: CornerRange) -> list[Case]:
         rated, tref = self.model.reference_irradiance, self.model.reference_temperature

@@ -1,6 +1,7 @@
 """What the benchmarks share: the data, SAM, and measuring any netlist in ngspice."""
 
 import csv
+import subprocess
 import time
 import warnings
 
@@ -15,6 +16,7 @@ from pvspice.simulation.sweep import HOSTILE_HOST, Probe, Sweeper
 from pvspice.validation.measure import measure
 from tests.support.tools import DATA
 
+QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
 _SAM_CELL_TYPES = {"cdte": "cdte", "cadmium": "cdte", "cigs": "cigs", "copper": "cigs"}
 _SAM_CELL_TYPES |= {
     "hit": "monoSi",

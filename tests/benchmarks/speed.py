@@ -17,9 +17,7 @@ from pvspice.simulation.pool import POOL
 from tests.support.modules import KC200GT_FLAGS
 from tests.support.tools import PVSPICE
 
-from .common import cec_sheets, fit_with_pvlib, fit_with_sam, show, timed
-
-QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+from .common import QUIET, cec_sheets, fit_with_pvlib, fit_with_sam, show, timed
 
 
 def is_exact(sheet, values):

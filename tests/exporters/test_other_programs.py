@@ -123,7 +123,7 @@ def test_the_c_script_compiles_as_c89_and_matches(tmp_path, exported):
 def test_the_simscape_parameters_under_that_blocks_equations(tmp_path, exported):
     model, diode = exported
     script = f"""source('{model.subckt}_simscape.m'); kq = 8.617333262e-5; t0 = Tmeas + 273.15;
-        for t = t0 + [0 25]
+        for t = TFIXED + 273.15 + [0 25]
           is = Is * (t/t0)^(TXIS1/N) * exp(EG * (t/t0 - 1) / (N*kq*t));
           printf('%.12g ', N_parallel * [Iph0 * (1 + TIPH1*(t - t0)), is], ...
                  N_series / N_parallel * [Rs * (t/t0)^TRS1, Rp], N_series * N*kq*t);

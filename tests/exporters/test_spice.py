@@ -3,7 +3,6 @@
 import re
 from dataclasses import replace
 
-import neospice
 import numpy as np
 import pvlib
 import pytest
@@ -106,20 +105,6 @@ def test_the_fixed_circuit_has_plain_numbers(tmp_path, sheet):
     placed = f"X1 out 0 {model.subckt}_fixed\n.options reltol=1e-6"
     voltage, current = ngspice.sweep(tmp_path, library, placed, diode.voltage(0.0))
     np.testing.assert_allclose(current, diode.current(voltage), atol=1e-3)
-
-
-@pytest.mark.parametrize("sheet", [KC200GT, SHARP_KNEE], ids=lambda sheet: sheet.name)
-def test_a_second_engine_agrees(tmp_path, sheet):
-    model = pvspice.extract(sheet)
-    diode = model.at(600, 45)
-    for voltage in np.linspace(0, diode.voltage(0.0), 7):
-        deck = (
-            f"test\n{pvspice.to_spice(model)}\n{instance(model, 600, 45, False)}\nV1 out 0 "
-            f"{voltage}\n.options reltol=1e-6\n.op\n.end\n"
-        )
-        (tmp_path / "deck.cir").write_text(deck)
-        current = neospice.dc(str(tmp_path / "deck.cir")).current("v1")
-        assert current == pytest.approx(diode.current(voltage), abs=1e-3 * diode.photocurrent)
 
 
 def test_the_live_pins_follow_a_passing_cloud(tmp_path, model):

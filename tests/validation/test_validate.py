@@ -67,7 +67,9 @@ def test_a_spoiled_netlist_fails(model, pattern, spoiled, fault, header):
 
 
 def test_a_hand_made_netlist_is_checked_as_far_as_it_can_be():
-    result = pvspice.validate(PLAIN, KC200GT, tolerance=0.02)
+    pinned = BY_HAND.format(parameters="", temperature="temp=25")
+    assert not pvspice.validate(PLAIN, KC200GT).passed  # .temp heats it, and wrongly
+    result = pvspice.validate(pinned, KC200GT, tolerance=0.02)
     assert result.passed
     assert not result.corners
     assert "takes no tcell" in " ".join(result.notes)

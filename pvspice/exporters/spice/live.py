@@ -213,6 +213,8 @@ class _Live(_Circuit):
             elif name == "pv_rs":
                 self.node("gs", f"{_ratio(number(rated.resistance_series), text)}-1")
             elif name == self.in_full_light:
+                # On its way to a solution, the solver can make the argument negative.
+                text = re.sub(r"^ln(\(.*\(1-V\(tail\)\)\))", r"ln(abs\1)", text)
                 self.node("io", _plus(text, -math.log(rated.saturation_current)))
             elif self.uses(name) > 1 and short in _MEANINGS:
                 usual = float(at_rated[short])

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import math
+
 from pvspice.exporters.equations import number
 from pvspice.exporters.header import plain
 from pvspice.model.module import Model
 from pvspice.model.names import LIVE_SUFFIX, SUN_SUFFIX
 
+from .dialects import DIALECTS
+from .selftest import expectations, measurements
 from .subcircuit import to_spice
 from .wiring import light_parameters, light_settings
 
@@ -22,7 +26,7 @@ def files(model: Model, irradiance: float, tcell: float) -> dict[str, str]:
         library: to_spice(model, "ltspice"),
         **{f"{stem}{form}.asy": symbol(model, library, form) for form in _INPUTS},
         f"{stem}.asc": schematic(model, irradiance, tcell),
-        f"{stem}.plt": _PLOT_SETTINGS,
+        f"{stem}.plt": plot_settings(model, irradiance, tcell),
     }
 
 
@@ -63,9 +67,14 @@ def schematic(model: Model, irradiance: float, tcell: float) -> str:
     """The module across a swept source. The stock ``voltage`` symbol has pins at y 16 and 96."""
     model.lit_datasheet("An LTspice schematic")
     voc = model.uniform_at(irradiance or None, tcell).voltage(0.0)
+    checks = []
+    if irradiance:
+        own = model.quick_at(irradiance, tcell).voltage(0.0)
+        expected = expectations(model, (irradiance, tcell), "", "I(Vload)", "V(pv)*I(Vload)", own)
+        checks = measurements(expected, DIALECTS["ltspice"])
     lines = [
         "Version 4",
-        "SHEET 1 880 680",
+        "SHEET 1 880 780",
         "WIRE 128 96 128 48",
         "WIRE 128 48 592 48",
         "WIRE 592 48 592 144",
@@ -87,6 +96,9 @@ def schematic(model: Model, irradiance: float, tcell: float) -> str:
         ),
         f"TEXT 40 -16 Left 2 ;PV module {plain(model.title)[:100]}",
     ]
+    if checks:
+        lines.append("TEXT 40 480 Left 2 ;View > SPICE Error Log shows passed = 1 for U1 as drawn.")
+        lines += [f"TEXT 40 {520 + 24 * row} Left 1 !{line}" for row, line in enumerate(checks)]
     return "\n".join(lines) + "\n"
 
 
@@ -94,20 +106,35 @@ def _conditions(irradiance: float, tcell: float) -> str:
     return f"SYMATTR SpiceLine irradiance={number(irradiance)} tcell={number(tcell)}"
 
 
-# LTspice opens the plot settings that share the schematic's name.
-_PLOT_SETTINGS = """\
-[DC transfer characteristic]
-{
-   Npanes: 2
-   {
-      traces: 1 {524291,0,"V(pv)*I(Vload)"}
+def plot_settings(model: Model, irradiance: float, tcell: float) -> str:
+    """LTspice opens the plot settings that share the schematic's name."""
+    points = model.uniform_at(irradiance or None, tcell).key_points()
+    panes = [
+        _PANE.format(trace=trace, x=_axis(points.voc), y=_axis(1.05 * top))
+        for trace, top in (
+            ('524291,0,"V(pv)*I(Vload)"', points.pmp),
+            ('34603010,0,"I(Vload)"', points.isc),
+        )
+    ]
+    return "[DC transfer characteristic]\n{\n   Npanes: 2\n" + ",\n".join(panes) + "\n}\n"
+
+
+def _axis(top: float) -> str:
+    """The prefix, the decimals, the start, the step and the end."""
+    decade = 10.0 ** math.floor(math.log10(top / 10))
+    step = next(decade * factor for factor in (1, 2, 5, 10) if top <= 10 * decade * factor)
+    prefix, unit = next((p, u) for p, u in _PREFIXES if top >= u or p == "n")
+    decimals = max(-math.floor(math.log10(step / unit) + 1e-9), 0)
+    return f"('{prefix}',{decimals},0,{step:g},{step * math.ceil(top / step):g})"
+
+
+_PREFIXES = (("K", 1e3), (" ", 1.0), ("m", 1e-3), ("u", 1e-6), ("n", 1e-9))
+_PANE = """\
+   {{
+      traces: 1 {{{trace}}}
+      X: {x}
+      Y[0]: {y}
+      Y[1]: ('_',0,1e+308,0,-1e+308)
       Log: 0 0 0
       GridStyle: 1
-   },
-   {
-      traces: 1 {34603010,0,"I(Vload)"}
-      Log: 0 0 0
-      GridStyle: 1
-   }
-}
-"""
+   }}"""

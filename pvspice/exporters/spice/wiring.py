@@ -17,6 +17,10 @@ from .dialects import Dialect
 IDLE_SHARE = 1e-3
 # Of the rated current at Voc. With no leak, the voltage of a dark part is undefined.
 _LEAK = 2e-6
+_BYPASSED_LEAK = 2e-4  # a dark part's current goes round it, so there a larger one changes nothing
+# High in a string, reltol of a node's voltage exceeds a bypass diode's whole drop, and ngspice
+# accepts a wrong solution. So each drop is copied to a node near this voltage, which must converge.
+_WATCH_VOLTS = 10
 
 
 @dataclass(frozen=True)
@@ -92,17 +96,15 @@ def surroundings(model: Model, plan: Plan, dialect: Dialect) -> list[str]:
     """Bypass, breakdown and blocking diodes, and capacitors."""
     if model.layout == ONE_MODULE:
         return []
-    lines = []
+    lines = [f"Vwatch watch 0 {_WATCH_VOLTS}"] if model.layout.bypass_diodes else []
     for name, anode, cathode, part in plan.diodes:
-        if part.onset:
-            lines.append(f"V{name} {anode} {name} {number(part.onset)}")
-            lines.append(f"I{name} {name} {anode} {number(IDLE_SHARE * part.rated_current)}")
-        nodes = f"{name if part.onset else anode} {cathode}"
+        if part.onset:  # with the source on the anode's side, dark strings do not converge
+            lines.append(f"V{name} {name} {cathode} {number(part.onset)}")
+            lines.append(f"I{name} {cathode} {name} {number(IDLE_SHARE * part.rated_current)}")
+        nodes = f"{anode} {name if part.onset else cathode}"
         lines += dialect.diode(name, nodes, number(part.saturation_current), number(part.emission))
         if name.startswith("bypass"):
-            # High in a string, reltol of a node's voltage is more than this diode's whole drop, and
-            # ngspice accepts a wrong solution. A grounded copy of the drop must converge as well.
-            lines.append(f"E{name} w{name} 0 {cathode} {anode} 1")
+            lines.append(f"E{name} w{name} watch {cathode} {anode} 1")
         if name.startswith("block"):
             volts = model.layout.series * model.reference.voltage(0.0)
             lines.append(f"R{name} {nodes} {number(volts / part.rated_current / _LEAK)}")
@@ -111,10 +113,17 @@ def surroundings(model: Model, plan: Plan, dialect: Dialect) -> list[str]:
         lines.append(
             f"Cj{one.tag} {one.junction} {one.bottom} {number(farads * one.parallel / one.series)}"
         )
-    dark = model.module_at(0.0)
-    leak = _LEAK * model.parameters.photocurrent / model.reference.voltage(0.0)
-    if len(plan.sections) > 1 and 1 / dark.resistance_shunt < leak:
-        for one in plan.sections:
+    return lines + _leaks(model, plan)
+
+
+def _leaks(model: Model, plan: Plan) -> list[str]:
+    rated = model.parameters.photocurrent / model.reference.voltage(0.0)
+    own, shares = 1 / model.module_at(0.0).resistance_shunt, light_parameters(model)
+    lines = []
+    for one in plan.sections if plan.sections[1:] else ():
+        is_bypassed = model.layout.bypass_diodes and shares.get(plan.lights.get(one.level, "")) == 0
+        leak = rated * (_BYPASSED_LEAK if is_bypassed else _LEAK)
+        if own < leak:
             ohms = plan.unit[0] / plan.unit[1] * one.series / one.parallel / leak
             lines.append(f"Rleak{one.tag} {one.junction} {one.bottom} {number(ohms)}")
     return lines

@@ -1,0 +1,68 @@
+"""The command that runs the user's own circuit."""
+
+from __future__ import annotations
+
+import sys
+from argparse import Namespace
+
+from tqdm import tqdm
+
+from pvspice.files import write_files
+from pvspice.jobs.check import CASE_TIMEOUT, check
+from pvspice.jobs.syntax import PAIR
+from pvspice.model.errors import InputError, SimulatorError
+from pvspice.reports.converter import (
+    check_files,
+    check_junit,
+    check_notes,
+    check_summary,
+    check_tables,
+    check_verdict,
+)
+from pvspice.simulation.cards import value_of
+
+from .console import Console, listing
+
+
+def run_check(options: Namespace, console: Console) -> int:
+    task = console.task(options)
+    request, model = task.request, task.model()
+    settle = value_of(options.settle) if options.settle else None
+    if options.settle and settle is None:
+        raise InputError("--settle takes a time, as in 20m or 0.02.", "settle")
+    with tqdm(unit=" cases", file=sys.stderr, leave=False, delay=0.5) as bar:
+
+        def progress(done: int, total: int) -> None:
+            bar.total = total
+            bar.update(done - bar.n)
+
+        found = check(
+            options.deck,
+            model,
+            replace=[name for names in options.replace for name in names.split(",")],
+            at=[PAIR.parse(text, "at") for text in options.at],
+            corners=task.corners(),
+            profile=task.profile(model),
+            time_scale=request.time_scale,
+            weighted=options.weighted,
+            settle=settle,
+            require=options.require,
+            dialect=options.dialect,
+            jobs=options.jobs,
+            timeout=CASE_TIMEOUT if request.timeout is None else request.timeout,
+            progress=progress,
+            inputs=task.files,
+        )
+    paths = write_files(options.output, check_files(found), task.files)
+    if options.junit:
+        paths += write_files("", {options.junit: check_junit(found)}, task.files)
+    paragraphs = [
+        *(table.text() for table in check_tables(found)),
+        listing("Notes", [*check_notes(found), *model.assumptions]),
+        listing("Files", paths),
+        check_verdict(found),
+    ]
+    console.finish({**check_summary(found), "files": paths}, paragraphs)
+    if found.breaks_a_limit:
+        return 1
+    return 0 if found.passed else SimulatorError.exit_status

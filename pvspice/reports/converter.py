@@ -1,0 +1,168 @@
+"""A check of a circuit as tables, JSON, JUnit and HTML."""
+
+from __future__ import annotations
+
+from html import escape
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+
+from pvspice.model.names import subckt_name
+from pvspice.schema import stamp, to_json
+from pvspice.validation.converter.results import FIGURES, CaseResult, DeckCheck, Waveforms
+
+from .figure import COLOURS
+from .html import bullets, page
+from .junit import Suite
+from .svg import Line, chart, envelope
+from .table import Table
+
+_COLUMNS = {
+    "power": "drawn W",
+    "available_power": "available W",
+    "tracking_efficiency_pct": "tracking %",
+    "voltage_min": "lowest V",
+    "voltage_max": "highest V",
+    "voltage_ripple": "ripple V",
+}
+_WEIGHTED = {"european_efficiency_pct": "European", "cec_efficiency_pct": "CEC"}
+_GREY = "#8a949e"
+
+
+def check_files(found: DeckCheck) -> dict[str, str]:
+    stem = subckt_name(PurePath(found.deck).stem)
+    return {
+        f"{stem}.check.html": _html(found),
+        f"{stem}.check.json": to_json({**stamp("check"), **check_summary(found)}),
+        f"{stem}.check.xml": check_junit(found),
+        **{f"{stem}.case{number}.cir": case.deck for number, case in enumerate(found.cases, 1)},
+    }
+
+
+def check_summary(found: DeckCheck) -> dict[str, Any]:
+    cases = [
+        {
+            "label": found.name_of(case),
+            "irradiance": case.condition.irradiance,
+            "tcell": case.condition.tcell,
+            "profile": case.condition.profile.name if case.condition.profile else None,
+            **{name: case.figures.get(name) for name in FIGURES},
+            "settled_from": case.waveforms.settled if case.waveforms else None,
+            "measures": case.measures,
+            "passed": case.passed,
+            "broken": list(case.broken),
+            "error": case.error or None,
+            "notes": list(case.notes),
+        }
+        for case in found.cases
+    ]
+    return {
+        "deck": found.deck,
+        "name": found.model.name,
+        "simulator": found.simulator,
+        "passed": found.passed,
+        "limits": list(found.limits),
+        "cases": cases,
+        **found.weighted,
+        "failures": found.failures(),
+        "notes": list(found.notes),
+        "assumptions": list(found.model.assumptions),
+        "warnings": list(found.model.warnings),
+    }
+
+
+def check_tables(found: DeckCheck) -> list[Table]:
+    names = list(dict.fromkeys(name for case in found.cases for name in case.measures))
+    figures, measures, energies = [], [], []
+    for case in found.cases:
+        label, values = found.name_of(case), case.figures
+        outcome = "no result" if case.error else "FAIL" if case.broken else "pass"
+        figures.append([label, *(_shown(values.get(key)) for key in _COLUMNS)])
+        figures[-1].append(outcome if found.limits or case.error else "ran")
+        measures.append([label, *(_shown(case.measures.get(name)) for name in names)])
+        if case.condition.profile:
+            keys = ("energy", "available_energy", "tracking_efficiency_pct")
+            energies.append([label, *(_shown(values.get(key)) for key in keys)])
+    weighted = [[_WEIGHTED[name], _shown(value)] for name, value in found.weighted.items()]
+    title = f"{found.deck} with {found.model.title}, after settling"
+    tables = [
+        Table(title, ["", *_COLUMNS.values(), ""], figures),
+        Table("The deck's own measurements", ["", *names], measures if names else []),
+        Table("Energy", ["", "captured J", "available J", "%"], energies),
+        Table("Weighted static tracking efficiency", ["", "%"], weighted),
+    ]
+    return [table for table in tables if table.rows]
+
+
+def check_notes(found: DeckCheck) -> list[str]:
+    own = (f"{found.name_of(case)}: {note}" for case in found.cases for note in case.notes)
+    return [*found.notes, *own]
+
+
+def check_verdict(found: DeckCheck) -> str:
+    if not found.passed:
+        return "\n".join([f"FAIL in {found.simulator}:", *found.failures()])
+    doubts = "".join(f"\nBut: {caveat}" for caveat in found.model.caveats)
+    if not found.limits:
+        return f"Every case ran in {found.simulator}. No limit was set (--require).{doubts}"
+    return f"PASS in {found.simulator}: every case meets {', '.join(found.limits)}.{doubts}"
+
+
+def check_junit(found: DeckCheck) -> str:
+    suite = Suite(found.deck)
+    for case in found.cases:
+        outcome = "error" if case.error else "failure" if case.broken else ""
+        suite.add(found.name_of(case), outcome, case.error or "; ".join(case.broken))
+    if found.weighted or found.broken:
+        suite.add("weighted", "failure" if found.broken else "", "; ".join(found.broken))
+    return suite.text()
+
+
+def _shown(value: float | None) -> str:
+    return "-" if value is None else f"{value:.5g}"
+
+
+def _html(found: DeckCheck) -> str:
+    look = "fail" if not found.passed else "pass" if found.limits else "pass doubt"
+    parts = [
+        f'<p class="verdict {look}">{escape(check_verdict(found))}</p>',
+        *map(Table.html, check_tables(found)),
+        *(_charts(found, case, case.waveforms) for case in found.cases if case.waveforms),
+        bullets("Notes", check_notes(found)),
+        bullets("Assumed of the panel", [*found.model.warnings, *found.model.assumptions]),
+    ]
+    return page(found.deck, parts, "Figures count from the start of the blue trace.")
+
+
+def _charts(found: DeckCheck, case: CaseResult, run: Waveforms) -> str:
+    model, at = found.model, case.condition
+    volts, amps = model.quick_at(at.irradiance, at.tcell).curve()
+    panels = run.available.max() / max((volts * amps).max(), 1e-30) if not at.profile else 1.0
+    curve = Line(
+        "mean light" if at.profile else "panel", volts, panels * volts * amps, "#1c2530", 1
+    )
+    if len(run.time) == 1:
+        point = Line("drawn", run.voltage, run.power, COLOURS[0], 8)
+        charts = [chart([curve, point], "Voltage (V)", "Power (W)")]
+    else:
+        factor, unit = (1e3, "ms") if run.time[-1] < 2 else (1, "s")
+
+        def trace(x: Any, y: Any, width: float = 1.3) -> list[Line]:
+            picks = np.array(envelope(run.time, y))
+            early = run.time[picks] < run.settled
+            stages = (("settling", early, _GREY, 1.3), ("drawn", ~early, COLOURS[0], width))
+            return [Line(n, x[picks][m], y[picks][m], c, w) for n, m, c, w in stages if m.any()]
+
+        time, picks = run.time * factor, envelope(run.time, run.available)
+        best = Line("available", time[picks], run.available[picks], COLOURS[1], dashed=True)
+        charts = [
+            chart([*trace(time, run.power), best], f"Time ({unit})", "Power (W)"),
+            chart(trace(time, run.voltage), f"Time ({unit})", "Voltage (V)"),
+            chart(
+                [curve, *trace(run.voltage, run.power, 1 if at.profile else 5)],
+                "Voltage (V)",
+                "Power (W)",
+            ),
+        ]
+    return f'<h2>{escape(found.name_of(case))}</h2><div class="charts">{"".join(charts)}</div>'

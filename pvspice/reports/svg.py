@@ -1,0 +1,84 @@
+"""Small line charts as SVG. A report of many cases would wait seconds for matplotlib."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from html import escape
+
+import numpy as np
+
+from pvspice.model.numerics import Array
+
+_WIDTH, _HEIGHT = 320, 230
+_LEFT, _RIGHT, _TOP, _BOTTOM = 46, 308, 26, 192
+_COLUMNS = 300
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    label: str
+    x: Array
+    y: Array
+    colour: str
+    width: float = 1.3
+    dashed: bool = False
+
+
+def envelope(time: Array, values: Array) -> list[int]:
+    """The indices of the lowest and the highest value in each pixel, so that ripple survives."""
+    edges = np.unique(np.searchsorted(time, np.linspace(time[0], time[-1], _COLUMNS)))
+    picks = [
+        start + pick(values[start:end])
+        for start, end in zip(edges, [*edges[1:], len(time)], strict=True)
+        for pick in (np.argmin, np.argmax)
+    ]
+    return sorted(set(map(int, picks)))
+
+
+def chart(lines: Sequence[Line], x_label: str, y_label: str) -> str:
+    across = _ticks(min(line.x.min() for line in lines), max(line.x.max() for line in lines))
+    up = _ticks(min(line.y.min() for line in lines), max(line.y.max() for line in lines))
+
+    def place(x: Array, y: Array) -> list[tuple[float, float]]:
+        columns = np.interp(x, across[[0, -1]], (_LEFT, _RIGHT))
+        return list(zip(columns, np.interp(y, up[[0, -1]], (_BOTTOM, _TOP)), strict=True))
+
+    parts = []
+    for tick, (x, _) in zip(across, place(across, 0 * across), strict=True):
+        parts.append(f'<path d="M{x:.1f} {_TOP}V{_BOTTOM}" stroke="#e3e7eb"/>')
+        parts.append(_text(x, _BOTTOM + 14, f"{tick:.5g}"))
+    for tick, (_, y) in zip(up, place(0 * up, up), strict=True):
+        parts.append(f'<path d="M{_LEFT} {y:.1f}H{_RIGHT}" stroke="#e3e7eb"/>')
+        parts.append(_text(_LEFT - 4, y + 4, f"{tick:.5g}", 'text-anchor="end"'))
+    key = _RIGHT
+    for line in lines:
+        points = " ".join(f"{x:.1f},{y:.1f}" for x, y in place(line.x, line.y))
+        dashes = ' stroke-dasharray="4 4"' if line.dashed else ""
+        parts.append(
+            f'<path d="M{points}h0" fill="none" stroke="{line.colour}"{dashes} '
+            f'stroke-width="{line.width}" stroke-linecap="round" stroke-linejoin="round"/>'
+        )
+        parts.append(_text(key, 14, line.label, f'text-anchor="end" fill="{line.colour}"'))
+        key -= 6 * len(line.label) + 12
+    parts += [
+        _text((_LEFT + _RIGHT) / 2, _HEIGHT - 6, x_label),
+        _text(2, 14, y_label, 'text-anchor="start"'),
+    ]
+    return (
+        f'<svg viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img" font-size="11" text-anchor="middle" '
+        f'aria-label="{escape(y_label)} over {escape(x_label)}">{"".join(parts)}</svg>'
+    )
+
+
+def _text(x: float, y: float, text: str, style: str = "") -> str:
+    return f'<text x="{x:.1f}" y="{y:.1f}" {style}>{escape(text)}</text>'
+
+
+def _ticks(low: float, high: float) -> Array:
+    span = max(high - low, 1e-3 * abs(high), 1e-12)
+    decade = 10.0 ** math.floor(math.log10(span / 6))
+    step = next(decade * factor for factor in (1, 2, 5, 10) if span / (decade * factor) <= 6)
+    first = math.floor(low / step + 1e-3)
+    return step * np.arange(first, max(math.ceil(high / step - 1e-3), first + 1) + 1, dtype=float)

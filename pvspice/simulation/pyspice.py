@@ -1,0 +1,31 @@
+"""PySpice's own simulator objects, on the ngspice that pvspice finds."""
+
+from __future__ import annotations
+
+import logging
+from functools import cache
+from typing import Any
+
+from pvspice.model.errors import SimulatorMissingError
+
+from .library import INSTALL_ADVICE
+from .pool import find_simulator
+from .worker.program import is_program
+from .worker.shared import pyspice_engine
+
+
+def pyspice_simulator(circuit: Any, **options: Any) -> Any:
+    """``circuit.simulator(**options)``. PySpice alone looks only for a file named libngspice.so.
+
+    It runs in this process, without the guards that ``validate`` and ``check`` have.
+    """
+    return circuit.simulator(simulator="ngspice-shared", ngspice_shared=_engine(), **options)
+
+
+@cache
+def _engine() -> Any:
+    library = find_simulator().library
+    if is_program(library):
+        raise SimulatorMissingError(f"PySpice needs ngspice's shared library. {INSTALL_ADVICE}")
+    logging.getLogger("PySpice.Spice.NgSpice").setLevel(logging.ERROR)  # "Unsupported version"
+    return pyspice_engine(library)()

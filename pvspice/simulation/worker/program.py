@@ -1,0 +1,79 @@
+"""The ngspice program, for machines without the shared library."""
+
+from __future__ import annotations
+
+import re
+import shutil
+import subprocess
+import tempfile
+from array import array
+from pathlib import Path
+
+from .outcome import Outcome
+
+_COMMANDS = ".control\nset filetype=binary\nrun\nwrite data.raw\nquit\n.endc\n.end\n"
+
+
+def is_program(path: str) -> bool:
+    return Path(path).suffix.lower() in ("", ".exe") and not Path(path).is_dir()
+
+
+class Program:
+    """It runs in a folder of its own, whose .spiceinit hides the user's."""
+
+    def __init__(self, path: str) -> None:
+        console = Path(path).with_name("ngspice_con.exe")
+        self.path = str(console) if console.is_file() else path
+        self._child: subprocess.Popen[str] | None = None
+        self._folder = Path(tempfile.mkdtemp(prefix="pvspice-"))
+        try:
+            found = re.search(r"ngspice-(\d+)", self._run("--version")[0])
+            if not found:
+                raise OSError("it does not say that it is ngspice")
+        except OSError:
+            self.stop()
+            raise
+        self.version = found[1]
+
+    def simulate(self, deck: str, vectors: list[str], mode: str) -> Outcome:
+        folder, outcome = self._folder, Outcome()
+        (folder / ".spiceinit").write_text(f"set ngbehavior={mode}\n" if mode else "")
+        circuit = re.sub(r"(?im)^\.end\s*\Z", "", deck)
+        (folder / "deck.cir").write_text(f"{circuit}\n{_COMMANDS}", encoding="utf-8")
+        (folder / "data.raw").unlink(missing_ok=True)
+        for stream, is_complaint in zip(self._run("-b", "deck.cir"), (False, True), strict=True):
+            for line in stream.splitlines():
+                outcome.hear(line, is_complaint)
+        if (folder / "data.raw").exists():
+            columns = _columns((folder / "data.raw").read_bytes())
+            outcome.data = [columns.get(name, b"") for name in vectors]
+        return outcome
+
+    def stop(self) -> None:
+        if self._child:
+            self._child.kill()
+            self._child.wait()
+        shutil.rmtree(self._folder, ignore_errors=True)
+
+    def _run(self, *arguments: str) -> tuple[str, str]:
+        self._child = subprocess.Popen(
+            [self.path, *arguments],
+            cwd=self._folder,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            encoding="utf-8",
+            errors="replace",
+        )
+        return self._child.communicate()
+
+
+def _columns(raw: bytes) -> dict[str, bytes]:
+    """A binary raw file's vectors, under the names that the shared library gives them."""
+    head, *body = re.split(rb"Binary:\r?\n", raw, maxsplit=1)
+    names = re.findall(r"(?m)^\t\d+\t(\S+)", head.decode(errors="replace").lower())
+    if not body or b"complex" in head.partition(b"Flags:")[2][:20]:
+        return {}
+    values = array("d", body[0][: len(body[0]) // 8 * 8])
+    plain = (re.sub(r"^v\((.*)\)$", r"\1", re.sub(r"^i\((.*)\)$", r"\1#branch", n)) for n in names)
+    return {name: values[index :: len(names)].tobytes() for index, name in enumerate(plain)}

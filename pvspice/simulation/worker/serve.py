@@ -1,0 +1,93 @@
+"""A worker's life. Its arguments are the ngspice files to try; it talks in pickles."""
+
+from __future__ import annotations
+
+import contextlib
+import logging
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+import time
+from pathlib import Path
+from typing import Any, BinaryIO, NoReturn
+
+from .program import Program, is_program
+from .shared import SharedLibrary
+
+_MEMORY_LIMIT = 4 << 30  # bytes; a subcircuit that contains itself grows without end
+Engine = Program | SharedLibrary
+
+
+def main(paths: list[str]) -> None:
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)  # whatever the library prints must not reach the pipe
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    logging.disable(logging.CRITICAL)
+    parent = os.getppid()
+
+    def reply(value: object) -> None:
+        pickle.dump(value, replies)
+        replies.flush()
+
+    try:
+        engine = _load(paths)
+    except Exception as error:
+        reply(str(error))
+        return
+    inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(requests, inbox, engine), daemon=True).start()
+    threading.Thread(target=_watch, args=(parent, engine), daemon=True).start()
+    _limit_memory()
+    try:
+        reply((engine.path, engine.version))
+        while True:
+            jobs = inbox.get()
+            started = time.perf_counter()
+            results = [engine.simulate(*job) for job in jobs]
+            reply((results, time.perf_counter() - started))
+    finally:
+        _leave(engine)
+
+
+def _load(paths: list[str]) -> Engine:
+    failures = {}
+    for path in paths:
+        try:
+            return Program(path) if is_program(path) else SharedLibrary(path)
+        except (OSError, ImportError) as error:
+            failures[path] = str(error).partition("Additionally")[0].strip()
+    # A file that is there and will not load says more than one that is not.
+    telling = [path for path in failures if Path(path).is_file()] or list(failures)
+    raise OSError("; ".join(f"{path}: {failures[path]}" for path in telling[:3]))
+
+
+def _listen(requests: BinaryIO, inbox: queue.SimpleQueue[Any], engine: Engine) -> None:
+    """The pipe closes when the parent ends, on every system, and even in mid-simulation."""
+    with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
+        while True:
+            inbox.put(pickle.load(requests))
+    _leave(engine)
+
+
+def _watch(parent: int, engine: Engine) -> None:
+    """A fork of the parent can hold the pipe open."""
+    while os.getppid() == parent:
+        time.sleep(0.25)
+    _leave(engine)
+
+
+def _leave(engine: Engine) -> NoReturn:
+    engine.stop()
+    os._exit(1)
+
+
+def _limit_memory() -> None:
+    if sys.platform == "linux":
+        import resource
+
+        with contextlib.suppress(ValueError):
+            resource.setrlimit(resource.RLIMIT_AS, (_MEMORY_LIMIT, _MEMORY_LIMIT))

@@ -1,0 +1,67 @@
+"""ngspice's shared library, through PySpice."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+from pathlib import Path
+from typing import Any
+
+from .outcome import Outcome
+
+
+def pyspice_engine(library: str) -> type[Any]:
+    """PySpice's engine on ``library``. Unlike PySpice's own, it takes no note for an error."""
+    from PySpice.Spice.NgSpice import Shared
+
+    if hasattr(os, "add_dll_directory") and Path(library).is_absolute():
+        with contextlib.suppress(OSError):
+            os.add_dll_directory(str(Path(library).parent))
+    Shared.FFI().dlopen(library)  # for the loader's own error
+
+    class Engine(Shared.NgSpiceShared):  # type: ignore[misc]
+        LIBRARY_PATH = library.replace("{", "{{").replace("}", "}}")
+        NGSPICE_PATH = Path(library).parent.parent
+
+        def _load_library(self, verbose: bool) -> None:
+            self.outcome = Outcome()
+            super()._load_library(verbose)
+
+        @staticmethod
+        def _send_char(message: Any, _: int, handle: Any) -> int:
+            engine = Shared.ffi.from_handle(handle)
+            stream, _, text = Shared.ffi.string(message).decode(errors="replace").partition(" ")
+            if stream != "stderr":
+                engine._stdout.append(text)
+            engine.outcome.hear(text, stream == "stderr")
+            return 0
+
+        def vector(self, name: str) -> bytes:
+            info = self._ngspice_shared.ngGet_Vec_Info(name.encode())
+            if Shared.ffi.NULL in (info, info and info.v_realdata):
+                return b""
+            return bytes(Shared.ffi.buffer(info.v_realdata, info.v_length * 8))
+
+    return Engine
+
+
+class SharedLibrary:
+    def __init__(self, path: str) -> None:
+        self._engine = pyspice_engine(path)()
+        self.path, self.version = self._engine.library_path, str(self._engine.ngspice_version)
+
+    def simulate(self, deck: str, vectors: list[str], mode: str) -> Outcome:
+        engine = self._engine
+        engine.exec_command(f"set ngbehavior={mode}" if mode else "unset ngbehavior")
+        outcome = engine.outcome = Outcome()
+        with contextlib.suppress(NameError):  # PySpice's way to report a failed call
+            engine.load_circuit(deck)
+            engine.exec_command("run")
+            engine.outcome = Outcome()
+            outcome.data = [engine.vector(name) for name in vectors]
+            engine.exec_command("destroy all")  # without these two, ngspice leaks and slows down
+            engine.exec_command("remcirc")
+        return outcome
+
+    def stop(self) -> None:
+        """It ends with its process."""

@@ -1,0 +1,1 @@
+"""The user's own circuit, run against the panel."""

@@ -1,0 +1,63 @@
+"""What the pattern of a validation's results says about a model."""
+
+from __future__ import annotations
+
+from pvspice.model.notes import Kind, Note, is_about
+
+from .results import Purpose, Validation
+
+AT_DEFAULT_TEMPERATURE = (
+    "It meets the ratings in a deck at SPICE's default of 27 °C, but not at the rated {:g} °C. "
+    "Give its diodes TNOM and temp, or tune it at the rated temperature."
+)
+
+
+def causes(validation: Validation) -> list[Note]:
+    reference, found = validation.reference, []
+    if reference and reference.measurement.points.isc <= 0:
+        found.append(
+            "The subcircuit delivers no current. Is its positive pin the first (--pins), and "
+            "does it need light (--light)?"
+        )
+    floating = [point for point in validation.equations if point.kind is Purpose.FLOATING]
+    if reference and reference.passed and not all(point.passed for point in floating):
+        found.append(
+            "It is right only with its negative pin at node 0, so it breaks in series. Inside "
+            "the subcircuit, connect to that pin in place of node 0."
+        )
+    if not validation.passed:
+        found += heat_doubts(validation)
+    return [Note(text, Kind.CAUSE) for text in found]
+
+
+def heat_doubts(validation: Validation) -> list[str]:
+    """For a model whose Voc is far from any real module's when hot or cold."""
+    moved = [point for point in validation.equations if point.kind is Purpose.HEAT]
+    wrong = [point for point in moved if not point.checks["voc"].passed]
+    if not wrong or not validation.reference or not validation.reference.checks["voc"].passed:
+        return []
+    worst, rated = max(wrong, key=lambda point: point.tcell), validation.reference
+    check = worst.checks["voc"]
+    rises = (check.simulated - rated.checks["voc"].simulated) * (worst.tcell - rated.tcell) > 0
+    fault = "Its Voc rises with temperature" if rises else "It is wrong away from its ratings"
+    text = (
+        f"{fault}: {check.simulated:.4g} V at {worst.tcell:g} °C, where such a module gives about "
+        f"{check.expected:.4g} V."
+    )
+    return [
+        f"{text} SPICE divides a diode's EG and XTI by N; multiply them by it." if rises else text
+    ]
+
+
+def missed_rows(validation: Validation) -> list[str]:
+    """The datasheet's rows do not decide the verdict, so a miss is said beside it."""
+    points = (*validation.fitted, *validation.predicted)
+    missed = [point for point in points if point.kind is Purpose.ROW and not point.passed]
+    if not missed or any(is_about(note, "rows") for note in validation.caveats):
+        return []
+    worst = max(missed, key=lambda point: abs(point.worst_error_pct))
+    return [
+        f"It misses {len(missed)} of the datasheet's rows, by up to "
+        f"{abs(worst.worst_error_pct):.1f} % (at {worst.irradiance:g} {validation.light_unit}, "
+        f"{worst.tcell:g} °C)."
+    ]

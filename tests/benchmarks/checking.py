@@ -1,0 +1,45 @@
+"""What `check` costs over ngspice alone, on the same decks and cores."""
+
+import os
+import subprocess
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+
+from tests.support.modules import KC200GT_FLAGS
+from tests.support.tools import PVSPICE
+
+from .common import QUIET, show, timed
+from .subcircuits import CONVERTERS, PARTS
+
+
+def alone(decks):
+    with ThreadPoolExecutor(os.cpu_count()) as threads:
+        list(threads.map(lambda deck: subprocess.run(["ngspice", "-b", deck], **QUIET), decks))
+
+
+def main(folder):
+    rows = []
+    for stop in ("25m", "75m"):
+        deck = folder / "boost.cir"
+        deck.write_text(f"boost\nX1 out 0 panel\n{PARTS}{CONVERTERS['boost']}\n.tran 100n {stop}\n")
+        command = [*PVSPICE, "check", deck, *map(str, KC200GT_FLAGS), "-o", folder]
+        runs = [
+            [
+                timed(subprocess.run, command, check=True, **QUIET)[0],
+                timed(alone, sorted(folder.glob("boost.case*.cir")))[0],
+            ]
+            for _ in range(3)
+        ]
+        ours, bare = np.median(runs, axis=0)
+        rows.append([f".tran {stop}", f"{bare:.1f}", f"{ours:.1f}", f"{ours / bare:.2f}"])
+    show(
+        "Five corners of a 100 kHz boost, median of 3", ["", "ngspice s", "check s", "ratio"], rows
+    )
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(scratch))
