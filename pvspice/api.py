@@ -32,6 +32,7 @@ from .model.layout import CellShade, Layout
 from .model.module import Model, Parameters
 from .model.origins import Origin
 from .model.profile import PROFILES, Profile
+from .model.uncertainty import Band, band
 from .readers.curves.sweeps import CurveOptions
 from .readers.datasheets.catalogue import search
 from .readers.datasheets.library import Catalogue, add_catalogue, catalogue, update_catalogue
@@ -63,6 +64,7 @@ __all__ = [
     "PROFILES",
     "TARGETS",
     "Axis",
+    "Band",
     "BatchResult",
     "BenchResult",
     "Build",
@@ -95,6 +97,7 @@ __all__ = [
     "Validation",
     "add_catalogue",
     "assemble",
+    "band",
     "batch",
     "bench",
     "build",

@@ -22,7 +22,10 @@ def run_build(options: Namespace, console: Console) -> int:
     paths = result.write(options.output, task.files)
     validation = result.validation
     tables = validation_tables(validation, model) if validation else []
-    tables[1:1] = [parameter_table(model), *(fit_tables(model) if not model.curves else ())]
+    tables[1:1] = [
+        parameter_table(model),
+        *(fit_tables(model) if not model.curves else fit_tables(model)[1:]),
+    ]
     library = f'"{paths[0]}"' if " " in str(paths[0]) else paths[0]
     paragraphs = [
         *(table.text() for table in tables),

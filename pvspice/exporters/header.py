@@ -40,7 +40,7 @@ def comment(prefix: str, lines: Iterable[str]) -> list[str]:
 
 def fingerprint(model: Model) -> str:
     """Tells ``validate`` whether a netlist claims to be this very model."""
-    values = (*vars(model.parameters).values(), *vars(model.law).values())
+    values = (*vars(model.parameters).values(), *model.law.stored().values())
     wiring = "" if model.layout == ONE_MODULE else repr(model.layout)
     wiring += "".join(map(repr, model.layout.additions().items())) if wiring else ""
     text = "%.4e" * len(values) % values + wiring

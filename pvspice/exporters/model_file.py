@@ -22,7 +22,7 @@ def to_model_json(model: Model) -> str:
         "subckt": model.subckt,
         **as_record(model),
         "parameters": model.parameters.as_dict(),
-        "law": {"name": model.law.name, **vars(model.law)},
+        "law": {"name": model.law.name, **model.law.stored()},
         "datasheet": datasheet_document(model.datasheet) if model.datasheet else None,
         "curves": [curve_document(curve) for curve in model.curves],
         "layout": layout_document(model.layout),

@@ -32,7 +32,7 @@ from pvspice.readers.datasheets.values import typed_values
 from pvspice.readers.source import read_table
 from pvspice.readers.text.upload import Upload
 from pvspice.reports.junit import Suite
-from pvspice.reports.results_table import COLUMNS, Outcome
+from pvspice.reports.results_table import COLUMNS, Outcome, low_light_efficiencies
 from pvspice.simulation.pool import POOL
 from pvspice.validation.bulk import BulkSweep
 from pvspice.validation.checker import validate
@@ -187,6 +187,8 @@ class _Runner:
         dialect = DIALECTS["spice"]
         built = [outcome for outcome in outcomes if outcome.model]
         models, names = [o.model for o in built if o.model], [o.subckt for o in built]
+        for outcome, percents in zip(built, low_light_efficiencies(models), strict=True):
+            outcome.low_light_pct = percents
         texts = [
             subcircuit(model, name, dialect) for model, name in zip(models, names, strict=True)
         ]

@@ -123,6 +123,9 @@ class Ratings:
     area: Quantity = option(
         "Area", "of one cell, for a current density such as 17mA/cm2", QUANTITY, "cm²"
     )
+    measured: bool = option(
+        "Measured on this specimen", "the ratings were measured, and are not a nameplate", SWITCH
+    )
     estimate: bool = option(
         "Estimate missing ratings", "fill in missing ratings from the technology", SWITCH
     )

@@ -122,6 +122,11 @@ class Datasheet:
     def light_unit(self) -> str:
         return self.irradiance_unit or "W/m²"
 
+    @property
+    def tells_of_low_light(self) -> bool:
+        dim = (row.fit and row.irradiance <= self.reference_irradiance / 2 for row in self.rows)
+        return self.relative_efficiency_200_pct is not None or any(dim)
+
     def coefficients(self) -> dict[str, float]:
         """The temperature coefficients that are stated, in %/K."""
         return {key: value for key in COEFFICIENTS if (value := getattr(self, key)) is not None}

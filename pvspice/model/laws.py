@@ -37,6 +37,10 @@ class _Equations:
         """The numbers in the equations, for a circuit that is rated at ``tref`` °C."""
         raise NotImplementedError
 
+    def stored(self) -> dict[str, Values]:
+        """The fields of a model file and a fingerprint. A later one counts only if it is used."""
+        return {k: v for k, v in vars(self).items() if (k, v) != ("linear_below", DIMMEST)}
+
     def terms(
         self, reference: SingleDiode, tref: Values, sun: Values, rise: Values
     ) -> dict[str, Values]:
@@ -59,7 +63,8 @@ class DatasheetLaw(_Equations):
     """Follows the datasheet's Isc, Voc and Pmp lines; docs/model.md has the equations.
 
     Slopes are relative and per kelvin. ``dark_share`` is the part of the shunt conductance
-    that remains in the dark.
+    that remains in the dark. Under ``linear_below`` of the reference light, the photocurrent is
+    in proportion to the light.
     """
 
     name: ClassVar[str] = "datasheet"
@@ -76,7 +81,7 @@ class DatasheetLaw(_Equations):
         "logfull": "ln(id/(1 - exp(-knee))) - knee",
         "rs": f"rated_rs*exp({SERIES_DRIFT}*drift + series_slope*dt)",
         "dim": f"ln(max(sun, {DIMMEST}))",
-        "il": "full*sun*exp(extra_exponent*dim)",
+        "il": "full*sun*exp(extra_exponent*max(dim, lowest_dim))",
         "logio": "logfull - saturation_exponent*dim",
         "gsh": f"dark_conductance + lit_conductance*pow(max(sun, {DARKEST}), shunt_exponent)",
     }
@@ -90,6 +95,7 @@ class DatasheetLaw(_Equations):
     shunt_exponent: Values = 1.0
     saturation_exponent: Values = 0.0
     photocurrent_exponent: Values = 1.0
+    linear_below: Values = DIMMEST
 
     def constants(self, reference: SingleDiode, tref: Values) -> dict[str, Values]:
         conductance = 1 / reference.resistance_shunt
@@ -98,6 +104,7 @@ class DatasheetLaw(_Equations):
             **_rated(reference, tref),
             "rated_voc": open_circuit_voltage(reference),
             "least_diode": LEAST_DIODE_SHARE * reference.photocurrent,
+            "lowest_dim": np.log(self.linear_below),
             "extra_exponent": self.photocurrent_exponent - 1,
             "dark_conductance": conductance * self.dark_share,
             "lit_conductance": conductance * (1 - self.dark_share),

@@ -14,6 +14,7 @@ from . import bounds
 from .curve import Curve
 from .datasheet import LUX, LUX_PER_WATT, TYPICAL_NOCT, Datasheet, cell_temperature
 from .diode import SingleDiode, thermal_voltage
+from .display import notebook
 from .errors import InputError
 from .laws import Law
 from .layout import ONE_MODULE, Layout
@@ -260,6 +261,14 @@ class Model:
         if not layout.is_chain:
             wiring(layout, self.parameters.cells_in_series)  # refuses a cell that is not there
         return replace(self, layout=layout)
+
+    def plot(self) -> bytes:
+        """The I-V and P-V curves as a PNG, which a notebook shows."""
+        picture: bytes = notebook().plot(self)
+        return picture
+
+    def _repr_html_(self) -> str:
+        return str(notebook().model_html(self))
 
     def lit_datasheet(self, purpose: str) -> Datasheet:
         """The datasheet, for a ``purpose`` that makes no sense for a dark curve's model."""

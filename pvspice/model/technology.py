@@ -29,6 +29,10 @@ MONOCRYSTALLINE = LowLight(ideality=1.2, leak_limit=0.0024)
 MULTICRYSTALLINE = LowLight(ideality=1.33, leak_limit=0.015)
 THIN_FILM = LowLight(ideality=1.58, leak_share=0.29)
 AMORPHOUS = LowLight(ideality=1.44, leak_share=0.023, photocurrent_exponent=1.08)
+DIMMEST_MATRIX = 100.0  # W/m²; the measurements behind these constants go no lower
+
+# A nameplate's Imp/Isc is rounded and binned, and tells little of the leak.
+NAMEPLATE_CDTE = LowLight(ideality=1.58, leak_share=0.1)
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,10 @@ class Technology:
     cell_voc: float
     cell_voc_range: tuple[float, float]
     low_light: LowLight
+
+    @property
+    def is_crystalline_silicon(self) -> bool:
+        return self is UNKNOWN or self.cell_voc_range == _SILICON
 
     @property
     def imp_share(self) -> float:
@@ -60,19 +68,19 @@ class Technology:
 
 
 _SILICON = (0.45, 0.8)
-UNKNOWN = Technology("crystalline silicon", 0.05, -0.31, -0.41, 0.63, (0.42, 1.3), MONOCRYSTALLINE)
+UNKNOWN = Technology("crystalline silicon", 0.05, -0.29, -0.38, 0.63, (0.42, 1.3), MONOCRYSTALLINE)
 III_V = Technology("III-V", 0.06, -0.23, -0.22, 0.9, (0.6, 5.5), MONOCRYSTALLINE)
+CDTE = Technology("CdTe", 0.04, -0.28, -0.29, 0.82, (0.55, 1.15), THIN_FILM)
+HETEROJUNCTION = Technology("heterojunction", 0.035, -0.24, -0.27, 0.72, _SILICON, MONOCRYSTALLINE)
+N_TYPE = Technology("n-type silicon", 0.045, -0.25, -0.3, 0.71, _SILICON, MONOCRYSTALLINE)
 
 # The first match wins: "amorphous/crystalline (HIT)" is not amorphous, nor "multi-junction" multi.
 _PATTERNS = (
     (
         r"\b(mt)?hit\b|hjt|\bshj\b|h[eé]t[eé]ro|a-?si ?/ ?c-?si",
-        Technology("heterojunction", 0.035, -0.25, -0.29, 0.72, _SILICON, MONOCRYSTALLINE),
+        HETEROJUNCTION,
     ),
-    (
-        r"cdte|cadmium",
-        Technology("CdTe", 0.04, -0.28, -0.29, 0.82, (0.55, 1.15), THIN_FILM),
-    ),
+    (r"cdte|cadmium", CDTE),
     (
         r"cigs|\b(mt)?cis\b|copper|indium.*selen",
         Technology("CIGS", 0.01, -0.3, -0.39, 0.62, (0.42, 0.85), THIN_FILM),
@@ -99,11 +107,11 @@ _PATTERNS = (
     ),
     (
         r"topcon|\b[ia]bc\b|\bn ?-? ?typ",
-        Technology("n-type silicon", 0.045, -0.25, -0.3, 0.71, _SILICON, MONOCRYSTALLINE),
+        N_TYPE,
     ),
     (
         r"mono|single|c-?si|\bxsi\b|perc|[ck]r[iy]stal|sili[cz]i|silicon|^si$",
-        Technology("monocrystalline", 0.05, -0.31, -0.41, 0.64, _SILICON, MONOCRYSTALLINE),
+        Technology("monocrystalline", 0.05, -0.28, -0.37, 0.64, _SILICON, MONOCRYSTALLINE),
     ),
 )
 

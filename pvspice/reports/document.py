@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from pvspice.model.module import Model
+from pvspice.model.records import as_record
 from pvspice.schema import enforce, stamp, to_json
 from pvspice.validation.results import Comparison, Validation
 
@@ -45,7 +46,7 @@ def validation_summary(validation: Validation | None, why_not: str = "") -> dict
             }
             for one in validation.curves
         ],
-        "corners": {name: vars(extreme) for name, extreme in validation.corners.items()},
+        "corners": {name: as_record(extreme) for name, extreme in validation.corners.items()},
         "maxima": [{"voltage": v, "current": i, "power": v * i} for v, i in validation.maxima],
         "failures": validation.failures(),
         "notes": list(validation.notes),

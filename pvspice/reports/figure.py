@@ -16,6 +16,8 @@ _STYLE = {
     "axes.spines.right": False,
     "axes.spines.top": False,
     "axes.titlesize": 11,
+    "axes.titley": 1.0,  # or matplotlib measures every tick to place a title
+    "axes.formatter.limits": (-3, 5),
     "grid.alpha": 0.3,
     "legend.fontsize": 9,
     "text.parse_math": False,  # a $ in a module's name is only a $
@@ -32,14 +34,20 @@ def render(title: str, rows: int, columns: int, draw: Callable[..., None], **lay
 
     with _LOCK, matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph")
-        figure = Figure(figsize=(10.5, 1 + 3.2 * rows), layout="constrained")
+        # Fixed margins: an automatic layout draws everything twice.
+        height = 0.5 + 3.7 * rows
+        figure = Figure(figsize=(10.5, height))
+        figure.subplots_adjust(0.085, 0.55 / height, 0.98, 1 - 0.7 / height, 0.22, 0.32)
         axes = figure.subplots(rows, columns, squeeze=False, **layout).ravel()
         for one in axes:
             one.set_prop_cycle(color=COLOURS)
+            one.xaxis.set_label_coords(0.5, -0.1)
+            one.yaxis.set_label_coords(-0.12, 0.5)
+            one.locator_params(nbins=6)
         draw(*axes)
         figure.suptitle("".join(c if c.isprintable() else " " for c in title)[:120])
         buffer = io.BytesIO()
-        figure.savefig(buffer, format="png", dpi=110)
+        figure.savefig(buffer, format="png", dpi=110, pil_kwargs={"compress_level": 3})
     return buffer.getvalue()
 
 

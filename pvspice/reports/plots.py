@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from pvspice.model.module import Model
+from pvspice.model.uncertainty import band
 from pvspice.validation.results import Comparison, Purpose, Validation
 
 from .figure import COLOURS, first_quadrant, label_iv, render
@@ -98,6 +99,8 @@ def plot_families(model: Model, validation: Validation) -> bytes | None:
             sweep = point.measurement
             current_axes.plot(sweep.voltage, sweep.current, label=label, color=colour)
             power_axes.plot(sweep.voltage, sweep.voltage * sweep.current, label=label, color=colour)
+            if point is not base:
+                _mark_band(power_axes, model, point, colour)
             for row in (
                 r for r in rows if (r.irradiance, r.tcell) == (point.irradiance, point.tcell)
             ):
@@ -106,6 +109,15 @@ def plot_families(model: Model, validation: Validation) -> bytes | None:
                     power_axes.plot(vmp, row.checks["pmp"].expected, color=colour, **_POINT)
         label_iv(*axes)
         first_quadrant(*axes)
+        power_axes.plot(
+            [],
+            [],
+            color="#555555",
+            marker="+",
+            markersize=9,
+            linestyle="none",
+            label="90 % of real modules",
+        )
         power_axes.legend(loc="upper left")
 
     def draw(*axes: Any) -> None:
@@ -122,3 +134,18 @@ def plot_families(model: Model, validation: Validation) -> bytes | None:
         axes[2].set_title(f"At {base.irradiance:g} {model.light_unit}", loc="left")
 
     return render(f"{model.title[-90:]} in {validation.simulator}", 2, 2, draw)
+
+
+def _mark_band(axes: Any, model: Model, point: Comparison, colour: str) -> None:
+    peak, spread = point.measurement.points, band(model, point.irradiance, point.tcell)
+    across, up = [peak.vmp * end for end in spread.vmp], [peak.pmp * end for end in spread.pmp]
+    axes.plot(
+        across,
+        [peak.pmp] * 2,
+        [peak.vmp] * 2,
+        up,
+        color=colour,
+        linewidth=1,
+        marker=".",
+        markersize=3,
+    )

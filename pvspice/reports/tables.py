@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pvspice.model.diode import QUANTITIES, UNITS
 from pvspice.model.module import Model
 from pvspice.model.notes import Kind, of_kind
+from pvspice.model.uncertainty import band
 from pvspice.validation.results import Comparison, Validation
 
 from .table import Table
@@ -47,7 +48,7 @@ def parameter_table(model: Model) -> Table:
 
 
 def fit_tables(model: Model) -> list[Table]:
-    """What the method itself reports: the errors of a fit, or the residuals of its equations."""
+    """How good the model is: the errors of a fit, the residuals of a method, and the bands."""
     tables = []
     if curves := model.diagnostics.get("curves"):
         rows = [[one["name"], str(one["points"]), *_curve_errors(one)] for one in curves]
@@ -55,6 +56,8 @@ def fit_tables(model: Model) -> list[Table]:
     if residuals := model.diagnostics.get("residuals"):
         rows = [[name, f"{abs(value):.1e}"] for name, value in residuals.items()]
         tables.append(Table("Residuals of the method's equations", ["", "size"], rows))
+    if model.datasheet:
+        tables.append(band_table(model))
     return tables
 
 
@@ -89,9 +92,24 @@ def corner_table(validation: Validation) -> Table:
                 f"{extreme.value:.5g} {unit}",
                 f"{extreme.irradiance:.4g}",
                 f"{extreme.tcell:g}",
+                "{:.4g} to {:.4g} ".format(*extreme.band) + unit if extreme.band else "",
             ]
         )
-    return Table("Design corners", ["", "simulated", validation.light_unit, "cell °C"], rows)
+    header = ["", "simulated", validation.light_unit, "cell °C", "real modules, 90 %"]
+    return Table("Design corners", header, rows)
+
+
+def band_table(model: Model) -> Table:
+    """By pvspice's equations, with the range that holds nine real modules in ten."""
+    light, heat, rows = model.reference_irradiance, model.reference_temperature, []
+    conditions = ((light / 2, heat), (light / 5, heat), (light, min(heat + 40, 250)))
+    for at in conditions if model.datasheet else ():
+        points, spread = model.quick_at(*at).key_points(), band(model, *at)
+        rows.append([f"{at[0]:g} {model.light_unit}, {at[1]:g} °C"])
+        for value, (low, high) in ((points.pmp, spread.pmp), (points.vmp, spread.vmp)):
+            rows[-1] += [f"{value:.4g}", f"{value * low:.4g} to {value * high:.4g}"]
+    header = ["", "Pmp (W)", "90 % band", "Vmp (V)", "90 % band"]
+    return Table("Away from the ratings: the model, and where real modules lie", header, rows)
 
 
 def verdict(validation: Validation) -> str:

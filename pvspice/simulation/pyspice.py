@@ -14,12 +14,15 @@ from .worker.program import is_program
 from .worker.shared import pyspice_engine
 
 
-def pyspice_simulator(circuit: Any, **options: Any) -> Any:
-    """``circuit.simulator(**options)``. PySpice alone looks only for a file named libngspice.so.
+def pyspice_simulator(circuit: Any, temperature: float = 27.0) -> Any:
+    """As ``circuit.simulator()``, at a deck temperature in °C.
 
+    PySpice alone looks only for a file named libngspice.so, which Debian's package lacks.
     It runs in this process, without the guards that ``validate`` and ``check`` have.
     """
-    return circuit.simulator(simulator="ngspice-shared", ngspice_shared=_engine(), **options)
+    return circuit.simulator(
+        simulator="ngspice-shared", ngspice_shared=_engine(), temperature=temperature
+    )
 
 
 @cache

@@ -15,6 +15,7 @@ from pvspice.model.datasheet import Datasheet
 from pvspice.model.errors import ConvergenceError, InputError
 from pvspice.model.module import Model
 from pvspice.model.notes import Kind, Note
+from pvspice.model.uncertainty import band
 from pvspice.simulation.netlist import candidates
 from pvspice.simulation.pool import DEFAULT_TIMEOUT, find_simulator
 from pvspice.simulation.sweep import Host, Probe
@@ -102,9 +103,10 @@ def _validation(
         tuple(sections.get("fitted", ())),
         tuple(sections.get("predicted", ())),
         tuple(compare_curve(rig, model, curve, limits["curve"]) for curve in curves),
-        _extremes(sections.get("corners", [])),
+        _extremes(sections.get("corners", []), model if planner.exact else None),
         caveats=tuple(model.caveats),
         light_unit=model.light_unit,
+        model=model,
     )
     if found.reference and not found.reference.passed and rig.deck_sets_heat:
         default = Host().temperature
@@ -150,16 +152,16 @@ def compare_curve(rig: Rig, model: Model, curve: Curve, tolerance_pct: float) ->
     return CurveComparison(curve, simulated, error, tolerance_pct, not layout.blocking_diode)
 
 
-def _extremes(corners: Sequence[Comparison]) -> dict[str, Extreme]:
+def _extremes(corners: Sequence[Comparison], model: Model | None) -> dict[str, Extreme]:
+    """``model`` gives the bands, if the netlist is that model."""
     if len(corners) < 4:  # the subcircuit could not be taken round the whole range
         return {}
-    return {
-        name: pick(
-            (
-                Extreme(getattr(c.measurement.points, quantity), c.irradiance, c.tcell)
-                for c in corners
-            ),
-            key=lambda extreme: extreme.value,
-        )
-        for name, (quantity, pick) in _EXTREMES.items()
-    }
+    found = {}
+    for name, (quantity, pick) in _EXTREMES.items():
+        values = [getattr(corner.measurement.points, quantity) for corner in corners]
+        value = pick(values)
+        at = corners[values.index(value)]
+        spread = getattr(band(model, at.irradiance, at.tcell), quantity, None) if model else None
+        ends = (value * spread[0], value * spread[1]) if spread else None
+        found[name] = Extreme(value, at.irradiance, at.tcell, ends)
+    return found

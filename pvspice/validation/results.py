@@ -10,7 +10,9 @@ from pvspice.extraction.curves.quality import CurveError
 from pvspice.model import bounds
 from pvspice.model.curve import Curve
 from pvspice.model.diode import QUANTITIES
+from pvspice.model.display import notebook
 from pvspice.model.errors import InputError
+from pvspice.model.module import Model
 from pvspice.model.notes import Kind, as_notes
 from pvspice.model.numerics import Array
 
@@ -103,11 +105,15 @@ class CurveComparison:
 
 @dataclass(frozen=True)
 class Extreme:
-    """One line of the designer's corner table: a value in V, A or W, and where it occurs."""
+    """One line of the designer's corner table: a value in V, A or W, and where it occurs.
+
+    For Pmp and Vmp, nine real modules in ten lie within ``band``.
+    """
 
     value: float
     irradiance: float
     tcell: float
+    band: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)
@@ -130,6 +136,7 @@ class Validation:
     notes: tuple[str, ...] = ()
     caveats: tuple[str, ...] = ()
     light_unit: str = "W/m²"
+    model: Model | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "notes", as_notes(self.notes, Kind.COVERAGE))
@@ -147,6 +154,14 @@ class Validation:
     def maxima(self) -> tuple[tuple[float, float], ...]:
         """The peaks of that sweep's P-V curve, as (V, A)."""
         return self.installed.measurement.maxima if self.installed else ()
+
+    def plot(self) -> bytes:
+        """The simulated curves as a PNG, which a notebook shows."""
+        picture: bytes = notebook().plot(self.model, self)
+        return picture
+
+    def _repr_html_(self) -> str:
+        return str(notebook().validation_html(self))
 
     def comparisons(self) -> Iterator[Comparison]:
         if self.reference:

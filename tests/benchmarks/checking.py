@@ -22,7 +22,7 @@ def alone(decks):
 
 def main(folder):
     rows = []
-    for stop in ("25m", "75m"):
+    for stop in ("8m", "24m"):
         deck = folder / "boost.cir"
         deck.write_text(f"boost\nX1 out 0 panel\n{PARTS}{CONVERTERS['boost']}\n.tran 100n {stop}\n")
         command = [*PVSPICE, "check", deck, *map(str, KC200GT_FLAGS), "-o", folder]

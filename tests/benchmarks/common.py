@@ -4,6 +4,7 @@ import csv
 import subprocess
 import time
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pvlib
@@ -48,10 +49,11 @@ def cec_stored_parameters():
         return [{key: float(row[key]) for key in keys} for row in list(csv.DictReader(file))[2:]]
 
 
-def matrix_modules():
+def matrix_modules(folder="matrix"):
     """Each module's STC datasheet and its measured rows."""
-    sheets = [entry.datasheet() for entry in pvspice.read_table(DATA / "matrix" / "modules.csv")]
-    return [(s, pvspice.read_rows(DATA / "matrix" / "matrix.csv", s.name)) for s in sheets]
+    entries = pvspice.read_table(DATA / folder / "modules.csv")
+    sheets = [replace(entry.datasheet(), measured=True) for entry in entries]
+    return [(s, pvspice.read_rows(DATA / folder / "matrix.csv", s.name)) for s in sheets]
 
 
 def is_crystalline(sheet):

@@ -21,7 +21,7 @@ def matrix_errors(with_rows):
     errors = {}
     for entry in pvspice.read_table(data("matrix/modules.csv")):
         sheet, rows = entry.datasheet(), pvspice.read_rows(data("matrix/matrix.csv"), entry.name)
-        model = pvspice.extract(replace(sheet, rows=rows) if with_rows else sheet)
+        model = pvspice.extract(replace(sheet, rows=rows if with_rows else (), measured=True))
         assert vars(model.at().key_points()) == pytest.approx(vars(sheet.key_points()), 1e-7)
         ratios = [model.at(r.irradiance, r.temperature).key_points().pmp / r.pmp for r in rows]
         errors[sheet] = 100 * np.sqrt(np.mean((np.array(ratios) - 1) ** 2))

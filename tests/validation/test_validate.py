@@ -141,3 +141,13 @@ def test_shading_gives_a_global_maximum_and_local_ones(model):
 def test_an_awkward_name_stays_a_comment(dialect):
     model = pvspice.extract(replace(KC200GT, name=AWKWARD_NAME * 4, technology=AWKWARD_NAME))
     assert pvspice.validate(pvspice.to_spice(model, dialect), model, tolerance=0.01).passed
+
+
+def test_a_model_and_a_validation_show_in_a_notebook():
+    model = pvspice.extract(replace(KC200GT, name="<script>"))
+    result = pvspice.validate(pvspice.to_spice(model), model)
+    assert "Photocurrent (A)" in model._repr_html_()
+    assert "Design corners" in result._repr_html_()
+    for shown in (model, result):
+        assert "<script>" not in shown._repr_html_()
+        assert shown.plot()._repr_png_().startswith(b"\x89PNG")

@@ -75,7 +75,9 @@ def test_a_lost_simulator_is_reported_and_then_replaced(monkeypatch, tmp_path):
         assert post("build", json={"values": VALUES}).json["verdict"].startswith("Not validated")
     pvspice.find_simulator()
     workers = [
-        child for child in psutil.Process().children() if "worker.py" in " ".join(child.cmdline())
+        child
+        for child in psutil.Process().children()
+        if "worker.serve" in " ".join(child.cmdline())
     ]
     for worker in workers:
         worker.kill()

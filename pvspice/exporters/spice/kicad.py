@@ -47,7 +47,8 @@ def _symbol(model: Model, form: str, count: int, parameters: str) -> str:
     if parameters:
         shown["Sim.Params"] = parameters
     lines = [
-        f'  (symbol "{name}" (pin_numbers hide) (pin_names (offset 0.5)) (in_bom yes) (on_board yes)'
+        f'  (symbol "{name}" (pin_numbers hide) (pin_names (offset 0.5))',
+        "    (in_bom yes) (on_board yes)",
     ]
     for row, (key, value) in enumerate({**shown, **hidden}.items()):
         look = "(justify left)" if key in shown else "hide"

@@ -238,7 +238,7 @@ def _fitted_sheet(diode: SingleDiode, known: dict[str, Any]) -> Datasheet:
         )
         raise ExtractionError(message, "current")
     resolve_coefficients(known, vars(points))
-    return Datasheet(**vars(points), **known)
+    return Datasheet(**vars(points), **{**known, "measured": True})
 
 
 def _dark_model(solution: Solution, method: str, known: dict[str, Any], curve: Curve) -> Model:

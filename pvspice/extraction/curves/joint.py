@@ -10,7 +10,7 @@ import numpy as np
 
 from pvspice.extraction.datasheets.refine import FREEDOMS, Freedom
 from pvspice.model.curve import Curve
-from pvspice.model.laws import Law
+from pvspice.model.laws import DIMMEST, DatasheetLaw, Law
 from pvspice.model.module import Model
 from pvspice.model.numerics import Array
 
@@ -49,6 +49,9 @@ def solve(first: Model, curves: Sequence[Curve], noise: float) -> tuple[Solution
     amps = [np.abs(curve.current).max() if curve.is_dark else curve.isc for curve in curves]
     # The noise in the first curve weighs the curves against the priors on the law.
     scatter = max(noise, _LEAST_SCATTER) * np.repeat(amps, sizes)
+    if isinstance(first.law, DatasheetLaw):
+        tested = float(np.clip(sun[sun > 0].min(initial=1), DIMMEST, first.law.linear_below))
+        first = replace(first, law=replace(first.law, linear_below=tested))
     names = _free_constants(first.law, sun, rise)
     scaling = scaling_for(points)
     prior = np.array([getattr(first.law, name) for name in names])

@@ -13,9 +13,11 @@ from pvspice.model.numerics import Array, Values, find_root
 
 from .family import Family
 from .inputs import Columns, no_solution
+from .nameplate import wanted_scale
 
 # At the family's limit Rs or 1/Rsh is zero; just below it the circuit keeps both resistors.
 LIMIT_MARGIN = 0.97
+_NAMEPLATE = "Low light: as is usual for such a nameplate (else --measured)."
 _DESOTO_STEP = 2.0  # K; the step at which De Soto's fifth equation is posed
 
 
@@ -40,7 +42,7 @@ def solve(columns: Columns, law: str) -> Choice:
     if law == DeSotoLaw.name:
         wanted = chosen = _desoto_scale(columns, family, np.where(feasible, highest, cap))
     else:
-        wanted = columns.ideality * columns.junction_voltage
+        wanted = wanted_scale(columns, family, cap)
         chosen = np.clip(wanted, family.lowest, cap)
     given = np.array([(one.sheet.ideality or 0) * one.volts_per_ideality for one in columns.inputs])
     refused = ~feasible | (given > highest) | ((given > 0) & (given < family.lowest))
@@ -56,6 +58,9 @@ def solve(columns: Columns, law: str) -> Choice:
             f"{chosen[index] / columns.junction_voltage[index]:.2f} per junction, which no real "
             "cell has. The key points are exact; trust the curve between them less."
         )
+    for one in columns.inputs if law != DeSotoLaw.name else ():
+        if one.usual_efficiency and not (one.sheet.ideality or one.sheet.tells_of_low_light):
+            one.assumptions.append(_NAMEPLATE)
     exponent = np.where(given > 0, 0.0, np.maximum(wanted / chosen - 1, 0.0))
     return Choice(family.member(chosen), exponent, refusals)
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from pvspice.model.diode import SingleDiode
-from pvspice.model.laws import LARGEST_DRIFT, SERIES_DRIFT, DatasheetLaw, DeSotoLaw, Law
+from pvspice.model.laws import DIMMEST, LARGEST_DRIFT, SERIES_DRIFT, DatasheetLaw, DeSotoLaw, Law
 from pvspice.model.numerics import Array, Values
 
 from .inputs import Columns
@@ -22,19 +22,27 @@ def derive_law(name: str, columns: Columns, reference: SingleDiode, exponent: Va
     """One law of arrays, for all the datasheets in ``columns``."""
     if name == DeSotoLaw.name:
         return DeSotoLaw(columns.alpha * columns.points.isc / reference.photocurrent)
+    law = light_law(columns, reference, exponent)
+    return follow_power_line(law, reference, columns.tref, columns.gamma)
+
+
+def light_law(columns: Columns, reference: SingleDiode, exponent: Values) -> DatasheetLaw:
+    """All of the law but the drift of its losses with heat."""
     rated = columns.points
     with np.errstate(invalid="ignore"):
         limit = columns.leak_limit * reference.resistance_shunt * rated.isc / rated.voc
-    law = DatasheetLaw(
+    return DatasheetLaw(
         photocurrent_slope=columns.alpha,
         voc_slope=columns.beta,
         dark_share=np.clip(
             limit, LEAST_DARK_SHARE, np.maximum(columns.leak_share, LEAST_DARK_SHARE)
         ),
         saturation_exponent=exponent,
-        photocurrent_exponent=columns.photocurrent_exponent,
+        photocurrent_exponent=np.where(
+            columns.linear_below < 1, columns.photocurrent_exponent, 1.0
+        ),
+        linear_below=np.where(columns.linear_below < 1, columns.linear_below, DIMMEST),
     )
-    return follow_power_line(law, reference, columns.tref, columns.gamma)
 
 
 def follow_power_line(

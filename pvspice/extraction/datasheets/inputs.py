@@ -9,24 +9,39 @@ from typing import Any
 
 import numpy as np
 
+from pvspice.model import era
 from pvspice.model.coefficients import COEFFICIENTS
 from pvspice.model.datasheet import NOCT_IRRADIANCE, Datasheet
 from pvspice.model.diode import ZERO_CELSIUS, KeyPoints, SingleDiode, thermal_voltage
 from pvspice.model.doubts import doubts, technology_of
 from pvspice.model.errors import ExtractionError
-from pvspice.model.laws import MAX_EXPONENT
+from pvspice.model.laws import DIMMEST, MAX_EXPONENT
 from pvspice.model.notes import Kind, Note
 from pvspice.model.numerics import Array
 from pvspice.model.rows import row_name
-from pvspice.model.technology import III_V, UNKNOWN, LowLight, classify
+from pvspice.model.technology import (
+    CDTE,
+    DIMMEST_MATRIX,
+    III_V,
+    MONOCRYSTALLINE,
+    NAMEPLATE_CDTE,
+    UNKNOWN,
+    LowLight,
+    Technology,
+    classify,
+)
 
 _COEFFICIENT_OF = {quantity.title(): key for key, quantity in COEFFICIENTS.items()}
+_VOC_SHARE = 0.79  # of Pmp's coefficient, roughly, in crystalline silicon
 _TYPICAL_IMP_LAG = 0.06  # %/K by which Imp's coefficient is below Isc's
 
 
 @dataclass
 class Inputs:
-    """What a method works from. Slopes are relative and per kelvin. Methods add to the notes."""
+    """What a method works from. Slopes are relative and per kelvin. Methods add to the notes.
+
+    ``usual_efficiency``, in percent at 200 W/m², is known for a nameplate of a well-measured kind.
+    """
 
     sheet: Datasheet
     cells: int
@@ -34,6 +49,7 @@ class Inputs:
     beta: float
     gamma: float
     low_light: LowLight
+    usual_efficiency: float | None
     assumptions: list[str]
     warnings: list[str]
     diagnostics: dict[str, Any] = field(default_factory=dict)
@@ -62,6 +78,8 @@ def complete(sheet: Datasheet) -> Inputs:
 
     typical = f"typical of {kind.label}"
     lag = kind.gamma_pmp_pct - kind.beta_voc_pct
+    needs_era = kind.is_crystalline_silicon and sheet.beta_voc_pct is None
+    by_era = era.voc_coefficient(sheet) if needs_era else None
     alpha, beta, gamma = sheet.alpha_isc_pct, sheet.beta_voc_pct, sheet.gamma_pmp_pct
     alpha_imp, beta_vmp = sheet.alpha_imp_pct, sheet.beta_vmp_pct
     if alpha is None and alpha_imp is not None:
@@ -71,7 +89,11 @@ def complete(sheet: Datasheet) -> Inputs:
     if beta is None and beta_vmp is not None:
         beta = assume("Voc", beta_vmp * sheet.vmp / sheet.voc, "as many V/K as Vmp")
     elif beta is None and gamma is not None:
+        if kind.is_crystalline_silicon:
+            lag = era.power_gap(_VOC_SHARE * gamma)
         beta = assume("Voc", min(gamma - lag, -0.1), f"from Pmp's, by the gap {typical}")
+    elif beta is None and by_era is not None:
+        beta = assume("Voc", by_era, "from the Voc of one cell")
     elif beta is None:
         beta = assume("Voc", kind.beta_voc_pct, typical)
     if gamma is None and (beta_vmp is not None or alpha_imp is not None):
@@ -81,13 +103,22 @@ def complete(sheet: Datasheet) -> Inputs:
         gamma = assume("Pmp", current + voltage, origin)
     elif gamma is None:
         origin = typical if beta == kind.beta_voc_pct else f"from Voc's, by the gap {typical}"
+        if kind.is_crystalline_silicon and beta != kind.beta_voc_pct:
+            lag = era.power_gap(beta)
         gamma = assume("Pmp", beta + lag, origin)
     for row, filled in zip(sheet.rows, sheet.all_rows() if sheet.rows else (), strict=False):
         if row.temperature is None and not (sheet.noct and row.irradiance == NOCT_IRRADIANCE):
             name = row_name(row, sheet)
             notes.append(f"Cell temperature of {name}: assumed {filled.temperature:g} °C.")
     slopes = (alpha / 100, beta / 100, gamma / 100)
-    return Inputs(sheet, cells, *slopes, kind.low_light, notes, [*doubts(sheet)])
+    usual = None if sheet.measured else era.usual_efficiency(sheet, kind, beta)
+    return Inputs(sheet, cells, *slopes, _low_light(sheet, kind), usual, notes, [*doubts(sheet)])
+
+
+def _low_light(sheet: Datasheet, kind: Technology) -> LowLight:
+    if not sheet.measured and kind.is_crystalline_silicon:
+        return MONOCRYSTALLINE
+    return NAMEPLATE_CDTE if not sheet.measured and kind is CDTE else kind.low_light
 
 
 class Columns:
@@ -109,7 +140,16 @@ class Columns:
         """
         thermal = thermal_voltage(self.tref)
         intercept = self.points.voc * (1 - self.beta * (self.tref + ZERO_CELSIUS))
-        return np.asarray(thermal * intercept / (1.206 + 3 * thermal))
+        return np.asarray(thermal * intercept / (era.BAND_GAP + 3 * thermal))
+
+    @cached_property
+    def linear_below(self) -> Array:
+        """The share of the reference light below which no photocurrent exponent was measured."""
+        sheets = [one.sheet for one in self.inputs]
+        tested = [
+            1.0 if s.irradiance_unit else DIMMEST_MATRIX / s.reference_irradiance for s in sheets
+        ]
+        return np.where(self.photocurrent_exponent == 1, DIMMEST, np.clip(tested, DIMMEST, 1.0))
 
     @cached_property
     def sharpest(self) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 
 from pvspice.model.datasheet import Datasheet, Row
 from pvspice.model.diode import SingleDiode
-from pvspice.model.laws import DatasheetLaw
+from pvspice.model.laws import DIMMEST, DatasheetLaw
 from pvspice.model.notes import Kind, Note
 from pvspice.model.numerics import Array
 from pvspice.model.rows import row_name
@@ -22,6 +22,8 @@ from .inputs import Columns, Inputs
 _SCATTER = {"isc": 0.005, "voc": 0.005, "imp": 0.015, "vmp": 0.015, "pmp": 0.002}
 _CLEAR_MISS = {"isc": 0.03, "voc": 0.03, "imp": 0.05, "vmp": 0.05, "pmp": 0.03}
 _EXACT = 0.0003  # for a coefficient line, or an efficiency that is stated on its own
+# A rounded NOCT row must not be met by bending low light, of which it says next to nothing.
+_DIM, _USUAL_SCATTER = 0.2, 0.01
 _OVERRULING_ROWS = 4  # this many hot or cold rows outweigh a stated coefficient
 
 
@@ -77,12 +79,20 @@ def refine(
     targets = [(row, len(row.stated()) == 1) for row in rows]
     if not overruled:
         targets += [(row, True) for row in _line_rows(inputs, reference, keep_gamma)]
+    if holds_low_light := bool(inputs.usual_efficiency and not sheet.tells_of_low_light):
+        dim = law.apply(reference, sheet.reference_temperature, _DIM, 0.0).key_points().pmp
+        usual = Row(_DIM * sheet.reference_irradiance, sheet.reference_temperature, pmp=float(dim))
+        targets.append((usual, False))
     sun = np.array([row.irradiance for row, _ in targets]) / sheet.reference_irradiance
     rise = np.array([row.temperature for row, _ in targets]) - sheet.reference_temperature
     stated = np.array([[row.stated().get(q, np.nan) for q in _SCATTER] for row, _ in targets])
     scatter = np.array(
         [[_EXACT if exact else s for s in _SCATTER.values()] for _, exact in targets]
     )
+    if holds_low_light:
+        scatter[-1] = _USUAL_SCATTER
+    law = replace(law, linear_below=float(np.clip(sun.min(), DIMMEST, law.linear_below)))
+
     family = Family(sheet.key_points())
     scale = reference.modified_ideality
     start = np.array([*(getattr(law, name) for name in names), 0.0])

@@ -1,0 +1,47 @@
+"""Models and validations in a notebook."""
+
+from __future__ import annotations
+
+from html import escape
+
+from pvspice.model.module import Model
+from pvspice.validation.results import Validation
+
+from .html import bullets
+from .plots import plot_curves
+from .table import Table
+from .tables import fit_tables, parameter_table, validation_tables, verdict
+
+
+class Picture(bytes):
+    """A PNG that a notebook shows. ``Path.write_bytes`` saves it."""
+
+    def _repr_png_(self) -> bytes:
+        return bytes(self)
+
+    def __repr__(self) -> str:
+        return f"<PNG of {len(self)} bytes>"
+
+
+def model_html(model: Model) -> str:
+    parts = [
+        f"<b>{escape(model.title)}</b>",
+        *map(Table.html, [parameter_table(model), *fit_tables(model)]),
+        bullets("Warnings", model.warnings),
+        bullets("Assumed", model.assumptions),
+    ]
+    return _small("".join(parts))
+
+
+def validation_html(validation: Validation) -> str:
+    tables = validation_tables(validation, validation.model) if validation.model else []
+    parts = [f"<b>{escape(verdict(validation))}</b>", *map(Table.html, tables)]
+    return _small("".join([*parts, bullets("Notes", validation.notes)]))
+
+
+def plot(model: Model, validation: Validation | None = None) -> Picture:
+    return Picture(plot_curves(model, validation))
+
+
+def _small(html: str) -> str:
+    return html.replace("<h2>", "<h4>").replace("</h2>", "</h4>")
