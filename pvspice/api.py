@@ -5,6 +5,7 @@ from .exporters.spice.fixed import to_spice_fixed
 from .exporters.spice.pyspice import to_pyspice
 from .exporters.spice.subcircuit import to_spice
 from .exporters.targets import TARGETS, export
+from .extraction.curves.against_ratings import check_curve
 from .extraction.curves.fitting import FIT_METHODS, fit, translate
 from .extraction.datasheets.pipeline import METHODS, extract, extract_many
 from .files import write_files
@@ -103,6 +104,7 @@ __all__ = [
     "build",
     "catalogue",
     "check",
+    "check_curve",
     "compare",
     "export",
     "extract",

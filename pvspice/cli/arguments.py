@@ -137,13 +137,27 @@ def translate(parser: ArgumentParser) -> None:
 
 def trace(parser: ArgumentParser) -> None:
     add, marks = parser.add_argument, "PIXEL=VALUE,PIXEL=VALUE"
-    add("image", metavar="IMAGE", help="PNG or JPEG")
-    add("--x-axis", required=True, metavar=marks, help="two marks: pixels from the left, and volts")
+    add("image", metavar="IMAGE", help="PNG, JPEG or PDF")
+    add("--x-axis", metavar=marks, help="two marks: pixels from the left, and volts")
+    add("--y-axis", metavar=marks, help="two marks: pixels from the top, and amperes")
     add(
-        "--y-axis", required=True, metavar=marks, help="two marks: pixels from the top, and amperes"
+        "--at",
+        action="append",
+        metavar="X,Y[,X,Y]",
+        help="a pixel on the curve, and a second where it is in doubt; repeat for more curves",
     )
-    add("--at", required=True, metavar="X,Y", help="a pixel on the curve")
+    add("--page", type=int, metavar="N", help="of a PDF (default 1)")
+    add("--save-page", metavar="FILE", help="only write that page as a PNG, to read pixels from")
+    add(
+        "--against",
+        dest="source",
+        metavar="SOURCE",
+        help="refuse a curve that is not this module's",
+    )
     _file(parser, "CSV file")
+    add_options(parser, Evidence, without=set(options_of(Evidence)) - {"module"})
+    conditions = {"irradiance", "temperature"}
+    add_options(parser, Measurement, without=set(options_of(Measurement)) - conditions)
 
 
 def search(parser: ArgumentParser) -> None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from pvspice.model.curve import Curve
 from pvspice.model.module import Model
 from pvspice.model.records import (
@@ -32,8 +34,10 @@ def to_model_json(model: Model) -> str:
     return to_json(enforce("model", document))
 
 
-def to_curve_csv(curve: Curve) -> str:
-    """A curve and its conditions, in a form that pvspice and spreadsheets both read."""
+def to_curve_csv(curve: Curve | Sequence[Curve]) -> str:
+    """A curve or several, with conditions, in a form that pvspice and spreadsheets both read."""
+    if not isinstance(curve, Curve):
+        return "\n".join(map(to_curve_csv, curve))
     stated = {
         "Temperature (C)": curve.temperature,
         "Irradiance (W/m2)": curve.irradiance,

@@ -26,7 +26,7 @@ def marked_pages(origins: Sequence[Origin]) -> dict[str, bytes]:
     pictures = {}
     for page in pages:
         own = [origin for origin in marks if origin.page == page]
-        pictures[f"The values that were used, marked on {own[0].place}"] = _marked(own, page)
+        pictures[f"The values that were used, marked on {own[0].place}"] = _marked(own)
     return pictures
 
 
@@ -36,13 +36,18 @@ def png(image: Image) -> bytes:
     return buffer.getvalue()
 
 
-def _marked(origins: Sequence[Origin], page: int) -> bytes:
+def page_of(origin: Origin) -> tuple[Image, float]:
+    """The page that a value came from, and its pixels for each unit of the value's box."""
+    upload = Upload(origin.document, origin.place)
+    if upload.is_pdf:
+        return pdf_picture(upload, origin.page or 1, _PIXELS)
+    return open_picture(upload), 1.0
+
+
+def _marked(origins: Sequence[Origin]) -> bytes:
     from PIL import ImageDraw
 
-    upload = Upload(origins[0].document, origins[0].place)
-    image, scale = (
-        pdf_picture(upload, page, _PIXELS) if upload.is_pdf else (open_picture(upload), 1.0)
-    )
+    image, scale = page_of(origins[0])
     pen = ImageDraw.Draw(image, "RGBA")
     boxes = [[edge * scale for edge in origin.box] for origin in origins if origin.box]
     for left, top, right, bottom in boxes:

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import mimetypes
 import re
 from typing import Any
 
-from flask import Flask, Response, abort, request
+from flask import Flask, Response, abort, render_template, request
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from pvspice.model.errors import PvspiceError, SimulatorError
 
+from .fields import page_fields
 from .form import for_the_page
 from .routes import api
+from .sources import sources
 
 MAX_REQUEST_BYTES = 20_000_000
 # Any other name could be a stranger's, pointed at this machine to read our answers.
@@ -25,10 +28,14 @@ _HEADERS = {
 
 
 def create_app() -> Flask:
+    # Windows' registry may call these plain text, which a browser then refuses.
+    mimetypes.add_type("text/javascript", ".js")
+    mimetypes.add_type("text/css", ".css")
     app = Flask(__name__)
     app.config.update(MAX_CONTENT_LENGTH=MAX_REQUEST_BYTES)
     app.register_blueprint(api)
-    app.add_url_rule("/", "page", lambda: app.send_static_file("index.html"))
+    app.register_blueprint(sources)
+    app.add_url_rule("/", "page", lambda: render_template("index.html", **page_fields()))
     app.before_request(_only_our_page)
     app.after_request(_with_headers)
     app.register_error_handler(PvspiceError, _our_error)

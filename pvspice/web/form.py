@@ -5,10 +5,14 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+import flask
+
 import pvspice
 from pvspice.jobs.options import options_of, respell
-from pvspice.jobs.request import Checks, Request, Targets
+from pvspice.jobs.request import Checks, Ratings, Request, Targets
 from pvspice.jobs.syntax import COEFFICIENT, NUMBER, QUANTITY
+from pvspice.jobs.task import Task
+from pvspice.model import bounds
 from pvspice.model.datasheet import NOCT_IRRADIANCE
 from pvspice.model.diode import QUANTITIES
 from pvspice.model.errors import InputError
@@ -53,12 +57,27 @@ class Form:
         text = self.get("model", str, "")
         return pvspice.read_model(Upload(text.encode(errors="replace"), "model.json"))
 
+    def curves(self) -> list[pvspice.Curve]:
+        return self._records("curves", pvspice.Curve, MOST_CURVES)
+
+    def ratings(self) -> pvspice.Model | None:
+        """The module of the form's own values, if those are complete."""
+        request = Request(**Request.from_texts(self._texts()).given(Ratings))
+        return (
+            Task(request).model()
+            if request.isc and request.voc and request.imp and request.vmp
+            else None
+        )
+
     def request(self) -> Request:
         """A saved ``model`` stands for the ratings, the rows and the curves."""
         texts = self._texts()
         if self.get("model", str):
-            return Request.from_texts(texts, source=self.saved_model())
-        curves = self._records("curves", pvspice.Curve, MOST_CURVES)
+            model = self.saved_model()
+            if self.get("rewired", bool):  # the form holds its whole layout
+                model = model.installed(pvspice.Layout())
+            return Request.from_texts(texts, source=model)
+        curves = self.curves()
         if curves and not self.get("anchored", bool):
             texts = {name: text for name, text in texts.items() if name not in QUANTITIES}
         rows = self._records("rows", pvspice.Row, _MOST_ROWS)
@@ -73,11 +92,14 @@ class Form:
             del given["method"]
         if given.get("law") == "datasheet":
             del given["law"]
-        return {
+        texts = {
             name: _field_value(name, value)
             for name, value in given.items()
             if name in FIELDS and value is not None and str(value).strip()
         }
+        if profile := given.get("profile"):  # by name only: the page takes no paths
+            texts["profile"] = bounds.choice(profile, "profile", pvspice.PROFILES)
+        return texts
 
     def _records(self, key: str, kind: type, most: int) -> list[Any]:
         items = self.get(key, list, [])
@@ -107,14 +129,47 @@ def form_values(sheet: pvspice.Datasheet) -> dict[str, Any]:
     if first and (first.irradiance, first.temperature, first.fit) == (NOCT_IRRADIANCE, None, True):
         at_noct = rows.pop(0)
         values |= {key + NOCT_SUFFIX: at_noct[key] for key in QUANTITIES if key in at_noct}
+    if unit := values.pop("irradiance_unit", ""):
+        values["reference_irradiance"] = f"{sheet.reference_irradiance:g} {unit}"
     return {"values": values, "rows": rows}
 
 
-def shown_command(request: Request, model: pvspice.Model) -> str:
+def layout_values(model: pvspice.Model) -> dict[str, Any]:
+    """A saved model's layout, as the form's fields."""
+    layout, light = model.layout, model.reference_irradiance
+    patterns = (
+        ",".join(f"{share * light:.10g}" for share in one)
+        for one in (layout.shading, *layout.other_shading)
+    )
+    shades = (
+        f"{one.string or ''}/{one.module}/{one.first}-{one.last}:{one.share * light:.10g}".lstrip(
+            "/"
+        )
+        for one in layout.shaded_cells
+    )
+    return {
+        "series": layout.series,
+        "parallel": layout.parallel,
+        "bypass": layout.bypass_diodes,
+        "shading": "/".join(patterns),
+        "shade_cells": ",".join(shades),
+        "breakdown": layout.breakdown_voltage,
+        "capacitance": layout.capacitance or None,
+        "half_cut": layout.half_cut,
+        "blocking_diode": layout.blocking_diode,
+    }
+
+
+def shown_command(request: Request, subckt: str) -> str:
     """From flags where they can say it all, and else from the saved model."""
     if request.source is None and not request.curve and not request.rows:
         return request.command()
     saved = Request(**request.given(Targets), **request.given(Checks))
-    return replace(
-        saved, source=f"{model.subckt}.model.json", irradiance=request.irradiance
-    ).command()
+    return replace(saved, source=f"{subckt}.model.json", irradiance=request.irradiance).command()
+
+
+def request_form() -> Form:
+    try:
+        return Form(flask.request.get_json())
+    except RecursionError:
+        raise InputError("The request nests too deeply.") from None

@@ -5,8 +5,10 @@ import pytest
 from PIL import Image
 
 import pvspice
+from tests.benchmarks.tracing import MISPLACED, makers_cases, outcome
 from tests.support import plots
 from tests.support.modules import TSM290
+from tests.support.tools import data
 
 
 @pytest.fixture(scope="module")
@@ -64,3 +66,60 @@ def test_a_huge_or_broken_picture_is_refused(picture):
     ):
         with pytest.raises(pvspice.InputError, match=message):
             pvspice.trace(pvspice.Upload(content), picture.calibration, (300, 300))
+
+
+def follow(picture, *points):
+    at, *also = (picture.pixel(*point) for point in points)
+    return pvspice.trace(pvspice.Upload(picture.data), picture.calibration, at, also=also)
+
+
+def tail_error(curve, diode):
+    tail = curve.current < 0.9 * diode.photocurrent
+    return np.abs(curve.voltage - diode.voltage(curve.current))[tail].max() / diode.voltage(0.0)
+
+
+def test_power_curves_of_the_same_colour_neither_lead_astray_nor_pass_for_one(model):
+    picture, diode = plots.draw(model, jpeg=True, kind="power"), model.at()
+    assert tail_error(follow(picture, (8, diode.current(8))), diode) < 0.002
+    for point in ((26.3, 1.12 * 7.61), (29.5, 1.12 * 29.5 * diode.current(29.5) / 26.3), (12, 4)):
+        with pytest.raises(pvspice.InputError):
+            follow(picture, point)
+
+
+def test_in_a_bundle_a_second_click_is_asked_for_and_settles_it(model):
+    picture, diode = plots.draw(model, black=True, jpeg=True, kind="heat"), model.at(1000, 40)
+    with pytest.raises(pvspice.InputError, match="second click"):
+        follow(picture, (8, diode.current(8)))
+    assert (
+        tail_error(follow(picture, (8, diode.current(8)), (diode.voltage(6.0), 6)), diode) < 0.002
+    )
+
+
+def test_the_makers_plots_are_right_or_refused():
+    data("plots")
+    for row, *rest in makers_cases():
+        if row["today"] != "right":
+            is_unsure = row["curve"].endswith((*MISPLACED, "bundle"))
+            assert outcome(row, *rest)[0] == ("refused" if is_unsure else "right"), row
+
+
+def test_several_curves_of_a_pdfs_page_go_into_one_model(command, tmp_path, picture, model):
+    image = Image.open(io.BytesIO(picture.data))
+    image.save(tmp_path / "sheet.pdf", quality=95)
+    assert command("trace", "sheet.pdf", "--save-page", "page.png").status == 0
+    scale = Image.open(tmp_path / "page.png").width / image.width
+    words = ["trace", "sheet.pdf", "--temperature", 25, "--against", "cec:KC200GT", "-o", "iv.csv"]
+    for flag, axis in zip(
+        ("--x-axis", "--y-axis"), vars(picture.calibration).values(), strict=True
+    ):
+        words += [
+            flag,
+            f"{axis.first_pixel * scale}=0,{axis.second_pixel * scale}={axis.second_value}",
+        ]
+    for light in (1000, 400):
+        x, y = picture.pixel(26, model.at(light).current(26))
+        words += ["--at", f"{x * scale},{y * scale}"]
+    assert "does not match the ratings" in command(*words, "--irradiance", "1000,600").err
+    assert command(*words, "--irradiance", "1000,400").status == 0
+    fitted = pvspice.fit(pvspice.read_curves(tmp_path / "iv.csv"))
+    assert fitted.at(400).key_points().pmp == pytest.approx(model.at(400).key_points().pmp, 0.005)

@@ -21,15 +21,26 @@ class Picture:
         return float(self.calibration.x.pixel(voltage)), float(self.calibration.y.pixel(current))
 
 
-def draw(model, black=False, jpeg=False, grid="#b0b0b0", dashes="-", width=1.6):
+def conditions(kind):
+    if kind == "heat":
+        return [(1000, tcell) for tcell in (10, 25, 40, 55, 70)]
+    return [(irradiance, 25) for irradiance in IRRADIANCES]
+
+
+def draw(model, black=False, jpeg=False, grid="#b0b0b0", dashes="-", width=1.6, kind="light"):
+    """``kind`` is "light", "power" for P-V curves as well, or "heat"."""
     figure = Figure(figsize=(7, 5), dpi=160)
     axes = figure.add_axes((0.11, 0.12, 0.85, 0.8))
     rated = model.at().key_points()
-    for irradiance, colour in zip(IRRADIANCES, COLOURS, strict=True):
-        voltage, current = model.at(irradiance).curve(400)
-        label = f"{irradiance} W/m²"
-        axes.plot(voltage, current, color="black" if black else colour, lw=width, label=label)
-        axes.text(0.08 * rated.voc, current[0] + 0.012 * rated.isc, label, fontsize=9)
+    for (irradiance, tcell), colour in zip(conditions(kind), COLOURS, strict=True):
+        voltage, current = model.at(irradiance, tcell).curve(400)
+        label = f"{tcell} °C" if kind == "heat" else f"{irradiance} W/m²"
+        style = {"color": "black" if black else colour, "lw": width}
+        axes.plot(voltage, current, label=label, **style)
+        if kind == "power":
+            axes.plot(voltage, 1.12 * voltage * current / rated.vmp, **style)
+        if kind != "heat":
+            axes.text(0.08 * rated.voc, current[0] + 0.012 * rated.isc, label, fontsize=9)
     axes.set(xlim=(0, 1.12 * rated.voc), ylim=(0, 1.25 * rated.isc), title="I-V curves")
     axes.set(xlabel="Voltage (V)", ylabel="Current (A)")
     axes.grid(color=grid, linestyle=dashes, linewidth=0.7)

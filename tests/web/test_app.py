@@ -1,3 +1,4 @@
+import mimetypes
 from concurrent.futures import ThreadPoolExecutor
 
 import psutil
@@ -5,6 +6,7 @@ import pytest
 
 import pvspice
 from pvspice.web.app import MAX_REQUEST_BYTES, create_app
+from pvspice.web.form import FIELDS
 from pvspice.web.server import _listen
 
 VALUES = {"isc": "8.21", "voc": "32.9", "imp": "7.61", "vmp": "26.3"}
@@ -83,3 +85,22 @@ def test_a_lost_simulator_is_reported_and_then_replaced(monkeypatch, tmp_path):
         worker.kill()
     psutil.wait_procs(workers, timeout=5)
     assert post("build", json={"values": VALUES}).json["validation"]["passed"]
+
+
+def test_scripts_keep_their_type_whatever_the_system_says():
+    mimetypes.add_type("text/plain", ".js")
+    assert create_app().test_client().get("/static/main.js").mimetype == "text/javascript"
+
+
+def test_every_option_has_a_field_and_no_message_names_a_flag():
+    page = create_app().test_client().get("/").text
+    own_controls = {"to", "tcell", "module", "noct_row"}
+    assert {name for name in FIELDS if f'name="{name}"' not in page} == own_controls
+    answer = post("build", json={"values": {**VALUES, "shade_cells": "1:0"}}).json
+    assert "--" not in " ".join([page, *answer["warnings"], *answer["assumptions"]])
+
+
+def test_a_profile_is_a_name_and_never_a_path(tmp_path):
+    (tmp_path / "day.csv").write_text("0,100\n1,200\n")
+    body = {"values": {**VALUES, "profile": str(tmp_path / "day.csv")}}
+    assert post("build", json=body).json["field"] == "profile"

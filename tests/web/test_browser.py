@@ -3,78 +3,15 @@
 import base64
 import json
 import shlex
-import subprocess
 import zipfile
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import pvspice
 from tests.support import plots
+from tests.support.browser import TYPED, calibrate, download, fill, screen_point
 from tests.support.modules import AWKWARD_NAME, MAKERS_TABLE, TSM290
-from tests.support.tools import PVSPICE, program
-
-QUIET = ("--disable-background-networking", "--disable-component-update", "--disable-quic")
-TYPED = {"name": "TSM-290", "isc": "8.53", "voc": "44,9", "imp": "8.04", "vmp": "36.1"}
-expect.set_options(timeout=60_000)
-
-
-@pytest.fixture(scope="module")
-def address():
-    command = [*PVSPICE, "serve", "--port", "0", "--no-browser"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-        yield server.stdout.readline().split()[3]
-        server.terminate()
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        bundled = playwright.chromium.executable_path  # what .ci/setup installs on Ubuntu
-        path = program("chromium", bundled, "chromium-browser", "google-chrome")
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
-
-
-@pytest.fixture
-def page(browser, address):
-    page = browser.new_page(viewport={"width": 1366, "height": 800})
-    faults, requests = [], []
-    page.on("pageerror", faults.append)
-    page.on("request", lambda request: requests.append(request.url))
-    page.goto(address)
-    yield page
-    page.close()
-    assert not faults
-    assert all(url.startswith((address, "blob:", "data:")) for url in requests)
-
-
-def fill(page, values):
-    for name, value in values.items():
-        page.fill(f"[name={name}]", str(value))
-
-
-def download(page, selector, folder):
-    with page.expect_download(timeout=120_000) as pending:
-        page.click(selector)
-    path = folder / pending.value.suggested_filename
-    pending.value.save_as(path)
-    return path
-
-
-def screen_point(page, picture, voltage, current):
-    page.locator("#canvas").scroll_into_view_if_needed()
-    script = """([x, y]) => { const matrix = document.querySelector('#canvas').getScreenCTM();
-        const point = new DOMPoint(x, y).matrixTransform(matrix); return [point.x, point.y]; }"""
-    return page.evaluate(script, list(picture.pixel(voltage, current)))
-
-
-def calibrate(page, picture):
-    file = {"name": "plot.png", "mimeType": "image/png", "buffer": picture.data}
-    page.set_input_files("#picture", file)
-    expect(page.locator("#canvas circle")).to_have_count(4)
-    for voltage, current in ((0, 1), (40, 1), (20, 0), (20, 10)):
-        page.mouse.click(*screen_point(page, picture, voltage, current))
-    fill(page, {"v2": 40, "i2": 10})
 
 
 def test_typed_values_become_a_library_that_passes_validate(page, tmp_path, command):

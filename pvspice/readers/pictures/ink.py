@@ -3,37 +3,54 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pvspice.model.errors import InputError
 from pvspice.model.numerics import Array, Values
-from pvspice.readers.text.picture import open_picture
-from pvspice.readers.text.upload import Upload
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
 
 _WORKING_SIZE = 1200  # a larger picture is reduced to this many pixels a side
 _SNAP = 4  # how far, in pixels, a click may miss
+_FAINT = 0.5  # the contrast of a pale curve, which may cross a dark one
 _GRID_CREDIT = 0.45  # a curve may lie on a grid line, so that is better than blank paper
 
 
-def load_picture(upload: Upload) -> tuple[Array, float]:
-    """RGB from 0 to 1 on white, and the factor by which it was reduced."""
-    image = open_picture(upload)
-    factor = -(-max(image.size) // _WORKING_SIZE)
-    return np.asarray(image.reduce(factor), dtype=float) / 255, factor
+def working_copy(
+    image: Image, origin: tuple[float, float], reach: tuple[float, float]
+) -> tuple[Array, Array, int]:
+    """The plot in RGB from 0 to 1, its corner in the image, and the factor that reduced it.
+
+    ``reach`` is the furthest pixel that is known to be in the plot: a page has other things on it.
+    """
+    width, height = reach[0] - origin[0], origin[1] - reach[1]
+    far = max(width, height)
+    left, bottom = max(int(origin[0]) - 20, 0), min(int(origin[1]) + 20, image.height)
+    right = min(int(reach[0] + 1.5 * far) + 20, image.width)
+    top = max(int(reach[1] - far) - 20, 0)
+    if min(right - left, bottom - top) < 40:
+        raise InputError("The point to trace from must lie inside the plot, off both axes.", "at")
+    factor = -(-max(right - left, bottom - top) // _WORKING_SIZE)
+    part = image.crop((left, top, right, bottom)).reduce(factor)
+    return np.asarray(part, dtype=float) / 255, np.array([left, top], dtype=float), factor
 
 
 @dataclass(frozen=True, eq=False)
 class Ink:
     """``raw`` is all the ink, ``curve`` has no grid, and ``guide`` gives the grid some credit.
 
-    Array indices are pixel centres. ``seed`` is the click, moved onto the line.
+    ``marked`` is ink of any colour. Array indices are pixel centres. ``seed`` is the click, moved
+    onto the line.
     """
 
     raw: Array
     curve: Array
     guide: Array
     grid: Array
+    marked: Array
     seed: tuple[int, int]
 
 
@@ -75,7 +92,8 @@ def find_ink(picture: Array, click: tuple[float, float], origin: tuple[float, fl
     grid = _grid(ink, click, origin)
     curve = np.clip((ink - grid) / np.maximum(1 - grid, 0.5), 0, 1.3)
     guide = np.maximum(np.minimum(curve / 0.8, 1) * likeness, _GRID_CREDIT * np.minimum(grid, 1))
-    return Ink(ink, curve, guide, grid, (column, row))
+    marked = np.minimum(strength / min(float(strength[row, column]), _FAINT), 1)
+    return Ink(ink, curve, guide, grid, marked, (column, row))
 
 
 def _grid(ink: Array, click: tuple[float, float], origin: tuple[float, float]) -> Array:

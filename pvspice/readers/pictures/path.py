@@ -7,6 +7,8 @@ all paths, so a grid line, a label or a neighbouring curve cannot lead it astray
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
@@ -25,8 +27,26 @@ _SLACK = 2  # heights by which the path may miss the seed
 _SAMPLES = (0.125, 0.375, 0.625, 0.875)
 
 
-def best_path(ink: Ink, origin: tuple[float, float]) -> tuple[Array, Array]:
-    """The path's x and y in pixels, from the current axis to the voltage axis."""
+@dataclass(frozen=True, eq=False)
+class Track:
+    """Pixels from the current axis to the voltage axis. ``cost`` is its length off the ink."""
+
+    xs: Array
+    ys: Array
+    origin: tuple[float, float]
+    cost: float = 0.0
+
+    @property
+    def shares(self) -> Array:
+        """Each point's current over the first one's."""
+        return np.asarray((self.origin[1] - self.ys) / (self.origin[1] - self.ys[0]))
+
+    @property
+    def power(self) -> float:
+        return float(((self.xs - self.origin[0]) * (self.origin[1] - self.ys)).max())
+
+
+def best_path(ink: Ink, origin: tuple[float, float]) -> Track:
     height, width = ink.guide.shape
     x, y = ink.seed
     spans = {-1: x - max(origin[0], 0) + y, 1: width - x + min(origin[1], height) - y}
@@ -46,7 +66,7 @@ def best_path(ink: Ink, origin: tuple[float, float]) -> tuple[Array, Array]:
     across = np.interp(along, sorted(nodes), [nodes[key] for key in sorted(nodes)])
     xs, ys = (along + across) / 2, (along - across) / 2
     inside = (xs >= origin[0]) & (ys <= origin[1])
-    return xs[inside], ys[inside]
+    return Track(xs[inside], ys[inside], origin, _STEP * float(totals.min()))
 
 
 def _reach(step: int) -> int:

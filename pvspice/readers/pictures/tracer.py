@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from pvspice.files import PathLike
@@ -9,48 +11,77 @@ from pvspice.model import bounds
 from pvspice.model.curve import Curve
 from pvspice.model.errors import InputError
 from pvspice.model.numerics import Array
+from pvspice.readers.text.picture import picture_of
 from pvspice.readers.text.upload import Upload
 
 from .axes import Calibration
-from .ink import Ink, find_ink, load_picture, sample
+from .doubts import CROWDED, NO_CURVE, doubt, through
+from .ink import Ink, find_ink, sample, working_copy
 from .path import best_path
+from .tail import with_diode_tail
 
 _OFFSETS = np.arange(-8, 8.01, 0.25)  # pixels across the line
 _POINTS = 70
-_LEAST_COVERAGE = 0.55
 
 
-def trace(image: PathLike | Upload, calibration: Calibration, at: tuple[float, float]) -> Curve:
+def trace(
+    image: PathLike | Upload,
+    calibration: Calibration,
+    at: tuple[float, float],
+    *,
+    also: Sequence[tuple[float, float]] = (),
+    page: int | None = None,
+    irradiance: float | None = None,
+    temperature: float | None = None,
+) -> Curve:
     """Follow the curve that passes through the pixel ``at``, from 0 V to 0 A.
 
-    Voltage must rise to the right and current upwards. The points can go straight to ``fit``.
+    Voltage must rise to the right and current upwards. ``also`` are more pixels of the same curve,
+    for where it is in doubt. ``page`` is of a PDF. The curve can go straight to ``fit``.
     """
     if calibration.x.per_pixel < 0 or calibration.y.per_pixel > 0:
         raise InputError(
             "Voltage must rise to the right, and current upwards; check the marks.", "calibration"
         )
     upload = Upload.of(image)
-    picture, factor = load_picture(upload)
-    click = (bounds.number(at[0], "at") / factor - 0.5, bounds.number(at[1], "at") / factor - 0.5)
-    origin = (calibration.x.pixel(0.0) / factor - 0.5, calibration.y.pixel(0.0) / factor - 0.5)
-    if click[0] <= origin[0] or click[1] >= origin[1] or min(picture.shape[:2]) < 40:
+    pixels = np.array([[bounds.number(value, "at") for value in click] for click in (at, *also)])
+    zero = (calibration.x.pixel(0.0), calibration.y.pixel(0.0))
+    if pixels[:, 0].min() <= zero[0] or pixels[:, 1].max() >= zero[1]:
         raise InputError("The point to trace from must lie inside the plot, off both axes.", "at")
-    ink = find_ink(picture, click, origin)
-    xs, ys = best_path(ink, origin)
-    coverage = float(np.mean(sample(ink.guide, xs, ys) > 0.2)) if len(xs) > 30 else 0.0
-    # A path that only follows grid lines is no curve, however much ink it lies on.
-    is_curve = coverage >= _LEAST_COVERAGE and np.mean(sample(ink.grid, xs, ys) < 0.2) > 0.2
-    xs, ys = _centred(ink, xs, ys) if is_curve else (xs[:0], ys[:0])
-    if len(xs) < 15:
-        message = (
-            "No I-V curve runs through that point. Click where the curve stands alone, or use a "
-            "sharper picture."
-        )
-        raise InputError(message, "at")
+    reach = (
+        max(pixels[:, 0].max(), calibration.x.first_pixel, calibration.x.second_pixel),
+        min(pixels[:, 1].min(), calibration.y.first_pixel, calibration.y.second_pixel),
+    )
+    picture, corner, factor = working_copy(picture_of(upload, page), zero, reach)
+    origin, *clicks = (tuple(row) for row in (np.vstack([zero, pixels]) - corner) / factor - 0.5)
+    xs, ys = _followed(picture, origin, clicks)
     groups = np.array_split(np.column_stack([xs, ys]), min(len(xs), _POINTS))
-    xs, ys = (np.array([group.mean(axis=0) for group in groups]).T + 0.5) * factor
-    note = f"Traced {len(xs)} points from {upload.name}; {coverage:.0%} of the path lay on ink."
-    return Curve(calibration.x.value(xs), calibration.y.value(ys), name=upload.stem, notes=(note,))
+    xs, ys = ((np.array([group.mean(axis=0) for group in groups]) + 0.5) * factor + corner).T
+    return Curve(
+        calibration.x.value(xs),
+        calibration.y.value(ys),
+        name=upload.stem,
+        irradiance=irradiance,
+        temperature=temperature,
+        notes=(f"Traced {len(xs)} points from {upload.name}.",),
+    )
+
+
+def _followed(
+    picture: Array, origin: tuple[float, float], clicks: Sequence[tuple[float, float]]
+) -> tuple[Array, Array]:
+    # A later click is where the curve stands alone, so it has the truest colour.
+    ink = through(find_ink(picture, clicks[-1], origin), clicks[:-1])
+    track = best_path(ink, origin)
+    if len(track.xs) < 30:
+        raise InputError(NO_CURVE, "at")
+    track = with_diode_tail(ink, track)
+    if reason := doubt(ink, track, clicks):
+        raise InputError(reason, "also" if reason is CROWDED else "at")
+    xs, ys = _centred(ink, track.xs, track.ys)
+    if len(xs) < 15:
+        raise InputError(NO_CURVE, "at")
+    return xs, ys
 
 
 def _centred(ink: Ink, xs: Array, ys: Array) -> tuple[Array, Array]:

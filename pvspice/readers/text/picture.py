@@ -6,14 +6,17 @@ import io
 import warnings
 from typing import TYPE_CHECKING
 
+from pvspice.model import bounds
 from pvspice.model.errors import InputError
 
 from .limits import MAX_IMAGE_PIXELS
+from .pdf import pdf_picture
 from .upload import Upload
 
 if TYPE_CHECKING:
     from PIL.Image import Image
 
+PAGE_PIXELS = 3000
 _FORMATS = ("PNG", "JPEG", "GIF", "BMP", "WEBP")
 
 
@@ -38,3 +41,10 @@ def open_picture(upload: Upload) -> Image:
             f"{upload.name} is not a readable picture; save it as PNG or JPEG.", "image"
         ) from error
     return Image.alpha_composite(Image.new("RGBA", image.size, "white"), image).convert("RGB")
+
+
+def picture_of(upload: Upload, page: int | None = None) -> Image:
+    """A picture, or a page of a PDF at ``PAGE_PIXELS`` along its longer side."""
+    if not upload.is_pdf:
+        return open_picture(upload)
+    return pdf_picture(upload, bounds.count(1 if page is None else page, "page", 1), PAGE_PIXELS)[0]

@@ -26,6 +26,8 @@ export const get = async (route, query) => (await call(route, {}, query)).json()
 export const post = async (route, body) => (await call(route, asJson(body))).json();
 export const upload = async (route, body, query) => (await call(route, { method: "POST", body }, query)).json();
 
+export const picture = async (body, query) => (await call("page", { method: "POST", body }, query)).blob();
+
 export async function download(body) {
   const response = await call("download", asJson(body));
   const link = document.createElement("a");

@@ -12,32 +12,56 @@ export class Canvas {
   #lines = svg("g");
   #handles = svg("g");
 
-  constructor({ onClick, onMove, onDelete }) {
-    Object.assign(this, { onMove, onDelete });
+  #lens = $("#magnifier");
+  #hairs = svg("path");
+
+  constructor({ onClick, onGrab, onMove, onPoint, onDelete }) {
+    Object.assign(this, { onGrab, onMove, onPoint, onDelete });
     this.#root.addEventListener("click", (event) => {
-      if (event.target.tagName !== "circle") onClick(this.#pixelOf(event));
+      if (event.target.tagName !== "circle") onClick(this.#pixelOf(event), event.shiftKey);
     });
+    this.#root.addEventListener("pointermove", (event) => this.magnify(this.#pixelOf(event)));
   }
 
   load(url, width, height) {
     this.size = [width, height];
     this.#root.setAttribute("viewBox", `0 0 ${width} ${height}`);
     this.#root.replaceChildren(svg("image", { href: url, width, height }), this.#lines, this.#handles);
+    this.#lens.replaceChildren(svg("image", { href: url, width, height }), this.#hairs);
   }
 
-  // At 1 the picture fits the window. The selected mark is kept in view.
+  magnify({ x, y }) {
+    const reach = 12 * Math.max(this.#unit(), 0.6);
+    this.#lens.setAttribute("viewBox", `${x - reach} ${y - reach} ${2 * reach} ${2 * reach}`);
+    this.#hairs.setAttribute("d", `M${x - reach} ${y}h${2 * reach}M${x} ${y - reach}v${2 * reach}`);
+    this.onPoint({ x, y });
+  }
+
+  // Then a click on a mark is a click on the picture: the origin belongs to both axes.
+  set seeThrough(isOn) {
+    this.#root.classList.toggle("see-through", isOn);
+  }
+
+  #unit() {
+    return this.size[0] / (this.#root.getBoundingClientRect().width || this.size[0]);
+  }
+
+  // At 1 the picture fits the window. What was in the middle of the view stays there.
   zoom(factor) {
     const [width, height] = this.size;
+    const view = $("#viewport");
+    const across = (view.scrollLeft + view.clientWidth / 2) / view.scrollWidth;
+    const down = (view.scrollTop + view.clientHeight / 2) / view.scrollHeight;
     const fitting = Math.min($("#viewport").offsetWidth - 2, ((innerHeight * 0.78 - 4) * width) / height);
     this.#root.style.width = `${fitting * factor}px`;
     this.show(this.marks, this.selected);
-    if (factor > 1) this.#circle()?.scrollIntoView({ block: "nearest", inline: "center" });
+    view.scrollTo(across * view.scrollWidth - view.clientWidth / 2, down * view.scrollHeight - view.clientHeight / 2);
   }
 
   // Marks with a label are all tab stops; a crowd of unlabelled points is one.
   show(marks, selected = 0) {
     Object.assign(this, { marks, selected: Math.min(selected, marks.length - 1) });
-    const unit = this.size[0] / this.#root.getBoundingClientRect().width;
+    const unit = this.#unit();
     this.#handles.replaceChildren(...marks.map((mark, index) => this.#handle(mark, index, unit)));
     this.select(this.selected);
   }
@@ -55,12 +79,17 @@ export class Canvas {
     const mark = this.marks[index];
     mark.x = Math.min(Math.max(x, 0), this.size[0]);
     mark.y = Math.min(Math.max(y, 0), this.size[1]);
+    mark.placed = true;
     this.#handles.children[index].setAttribute("transform", `translate(${mark.x} ${mark.y})`);
+    this.#handles.children[index].classList.remove("waiting");
+    this.magnify(mark);
     this.onMove();
   }
 
   drawLines(paths) {
-    this.#lines.replaceChildren(...paths.map((attributes) => svg("path", attributes)));
+    const unit = this.#unit();
+    const caption = (label, [x, y]) => svg("text", { class: "grid", x: x + 2 * unit, y: y - 3 * unit, "font-size": 11 * unit }, label);
+    this.#lines.replaceChildren(...paths.flatMap(({ label, at, ...rest }) => [svg("path", rest), ...(label ? [caption(label, at)] : [])]));
   }
 
   #circle() {
@@ -78,20 +107,22 @@ export class Canvas {
     circle.addEventListener("focus", () => this.select(index));
     circle.addEventListener("pointerdown", (event) => {
       circle.setPointerCapture(event.pointerId);
+      this.onGrab();
       this.select(index, true);
     });
     circle.addEventListener("pointermove", (event) => {
       if (circle.hasPointerCapture(event.pointerId)) this.move(index, this.#pixelOf(event));
     });
     circle.addEventListener("keydown", (event) => this.#press(event, mark, index));
-    const text = svg("text", { x: 11 * unit, y: -9 * unit, "font-size": 13 * unit }, mark.label ?? "");
-    return svg("g", { transform: `translate(${mark.x} ${mark.y})` }, circle, text);
+    const text = svg("text", { x: (mark.label?.[0] === "I" ? -26 : 11) * unit, y: -9 * unit, "font-size": 13 * unit }, mark.label ?? "");
+    return svg("g", { transform: `translate(${mark.x} ${mark.y})`, class: mark.placed === false ? "waiting" : "" }, circle, text);
   }
 
   #press(event, mark, index) {
     const turn = { PageDown: 1, PageUp: -1 }[event.key];
     if (event.key in ARROWS) {
       const [dx, dy] = ARROWS[event.key].map((way) => way * (event.shiftKey ? 5 : 0.25));
+      this.onGrab();
       this.move(index, { x: mark.x + dx, y: mark.y + dy });
     } else if (turn) {
       this.select((index + turn + this.marks.length) % this.marks.length, true);

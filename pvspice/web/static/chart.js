@@ -1,35 +1,42 @@
-// One line chart, with a dashed reference curve and a marked point.
-
-import { polyline, significant, svg } from "./dom.js";
+// One line chart: a curve, its dashed reference, measured points, and the peak with its band.
+import { polyline, significant, svg, ticks } from "./dom.js";
 
 const [LEFT, RIGHT, TOP, BOTTOM] = [56, 370, 10, 210];
 
-function ticks(top) {
-  const decade = 10 ** Math.floor(Math.log10(top / 5));
-  const step = decade * [1, 2, 5, 10].find((factor) => top / (decade * factor) <= 7);
-  return Array.from({ length: Math.floor(top / step) + 1 }, (_, index) => index * step);
-}
-
-export function drawChart(target, { curve, reference, mark, label }) {
+export function drawChart(target, { curve, reference, measured, mark, band, label, describe }) {
   // The axes follow the reference, so that the curve is seen to move.
-  const reach = (axis, room) => Math.max(...reference.map((p) => p[axis] * room), ...curve.map((p) => p[axis] * 1.02));
+  const reach = (axis, room) =>
+    Math.max(...reference.map((p) => p[axis] * room), ...[...curve, ...measured].map((p) => p[axis] * 1.05));
   const [xTop, yTop] = [reach(0, 1.25), reach(1, 1.3)];
   const place = ([x, y]) => [LEFT + (x / xTop) * (RIGHT - LEFT), BOTTOM - (y / yTop) * (BOTTOM - TOP)];
-  const gridLine = (from, to) => svg("path", { class: "grid", d: polyline([from, to].map(place)) });
-  const [cx, cy] = place(mark);
+  const line = (kind, points) => svg("path", { class: kind, d: polyline(points.map(place)) });
+  const dot = (kind, point, r) => svg("circle", { class: kind, cx: place(point)[0], cy: place(point)[1], r });
+  const hover = svg("g");
+  const corners = band ? [[0, 0], [1, 0], [1, 1], [0, 1]].map(([i, j]) => [mark[0] * band.vmp[i], mark[1] * band.pmp[j]]) : [];
   target.replaceChildren(
     ...ticks(xTop).flatMap((x) => [
-      gridLine([x, 0], [x, yTop]),
+      line("grid", [[x, 0], [x, yTop]]),
       svg("text", { x: place([x, 0])[0], y: BOTTOM + 16 }, significant(x)),
     ]),
     ...ticks(yTop).flatMap((y) => [
-      gridLine([0, y], [xTop, y]),
+      line("grid", [[0, y], [xTop, y]]),
       svg("text", { class: "end", x: LEFT - 6, y: place([0, y])[1] + 4 }, significant(y)),
     ]),
-    svg("path", { class: "reference", d: polyline(reference.map(place)) }),
-    svg("path", { d: polyline(curve.map(place)) }),
-    svg("circle", { cx, cy, r: 4 }),
+    line("band", corners),
+    line("", curve),
+    line("reference", reference),
+    ...measured.map((point) => dot("measured", point, 1.6)),
+    dot("", mark, 3),
     svg("text", { x: (LEFT + RIGHT) / 2, y: BOTTOM + 35 }, "Voltage (V)"),
     svg("text", { transform: `translate(12 ${(TOP + BOTTOM) / 2}) rotate(-90)` }, label),
+    hover,
   );
+  target.onpointerleave = () => hover.replaceChildren();
+  target.onpointermove = ({ clientX, clientY }) => {
+    const { x } = new DOMPoint(clientX, clientY).matrixTransform(target.getScreenCTM().inverse());
+    const distances = curve.map((point) => Math.abs(place(point)[0] - x));
+    const nearest = distances.indexOf(Math.min(...distances));
+    const text = svg("text", { class: "end readout", x: RIGHT - 4, y: TOP + 12 }, describe(nearest));
+    hover.replaceChildren(dot("hover", curve[nearest], 4), text);
+  };
 }

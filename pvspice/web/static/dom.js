@@ -1,7 +1,8 @@
 // Small helpers. Text only ever reaches the page through text nodes.
 
 export const $ = (selector) => document.querySelector(selector);
-export const input = (name) => $(`[name="${CSS.escape(name)}"]`);
+export const all = (selector, within = document) => [...within.querySelectorAll(selector)];
+export const input = (name) => $(`#sheet [name="${CSS.escape(name)}"]`) ?? $(`[name="${CSS.escape(name)}"]`);
 
 function fill(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
@@ -42,3 +43,18 @@ export function table({ title, header, rows }) {
   const grid = html("table", {}, row("th", header), ...rows.map((cells) => row("td", cells)));
   return html("div", {}, html("h3", {}, title), html("div", { class: "scroll" }, grid));
 }
+
+export function ticks(top, most = 7) {
+  const decade = 10 ** Math.floor(Math.log10(top / most));
+  const step = decade * [1, 2, 5, 10].find((factor) => top / (decade * factor) <= most);
+  return Array.from({ length: Math.floor(top / step + 1e-9) + 1 }, (_, index) => index * step);
+}
+
+export function onSubmit(selector, action) {
+  $(selector).addEventListener("submit", (event) => {
+    event.preventDefault();
+    action();
+  });
+}
+
+export const filledIn = (form) => Object.fromEntries([...new FormData(form)].filter(([, value]) => value !== ""));

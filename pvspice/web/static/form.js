@@ -1,58 +1,104 @@
-// The module's form, and the rows and curves that ride along with it.
+// The module's form, and what rides along with it: rows, curves and a saved model.
+import { $, all, html, input, numberIn, say } from "./dom.js";
+import { keep, kept } from "./store.js";
 
-import { $, html, input, numberIn, say } from "./dom.js";
-
-const LAYOUT = ["series", "parallel", "bypass_diodes"];
 const CONDITIONS = ["temperature", "irradiance"];
-const form = $("#sheet");
-let rows = [];
-let curves = [];
+const OF_THE_SITE = "[data-group=installation], [data-group=checks]"; // these outlast a module
+const NOTHING = { rows: [], curves: [], model: null, halfCut: false };
 
-function showExtras() {
+const form = $("#sheet");
+const fields = all("[name]", form);
+let extras = { ...NOTHING };
+
+export const saysHalfCut = () => extras.halfCut;
+export const hasCurves = () => extras.curves.length > 0;
+
+function put(field, value) {
+  if (field.type === "checkbox") field.checked = Boolean(value);
+  else if (field.tagName !== "SELECT") field.value = typeof value === "number" ? Number(value.toPrecision(10)) : (value ?? "");
+  else field.selectedIndex = Math.max([...field.options].findIndex((option) => option.value === value), 0);
+}
+
+function refresh() {
+  const { rows, curves } = extras;
   const points = curves.reduce((sum, curve) => sum + curve.voltage.length, 0);
   const parts = [];
   if (rows.length) parts.push(`${rows.length} further datasheet rows`);
-  if (curves.length) parts.push(`${points} curve points`);
+  if (curves.length) parts.push(`${points} points of ${curves.length > 1 ? `${curves.length} curves` : "a curve"}`);
   $("#extras").hidden = !parts.length;
   $("#extras span").textContent = `Also using ${parts.join(" and ")}.`;
   $("#curve-options").hidden = !curves.length;
-  for (const name of CONDITIONS) input(name).disabled = curves.length > 1;
+  for (const name of CONDITIONS) input(name).disabled = curves.length !== 1;
+  explainChoices();
+  keep("form", { values: Object.fromEntries(new FormData(form)), extras });
 }
 
-export function setModule(module) {
-  for (const field of form.querySelectorAll("input:not([type=checkbox])")) {
-    const value = LAYOUT.includes(field.name) ? "" : (module.values[field.name] ?? "");
-    field.value = typeof value === "number" ? Number(value.toPrecision(10)) : value;
+function explainChoices() {
+  for (const select of all("label > select")) select.nextElementSibling.textContent = select.selectedOptions[0].dataset.help;
+}
+
+export function setModule({ values, rows } = { values: {}, rows: [] }) {
+  const stays = (field) => field.closest(OF_THE_SITE) || field.name === "law";
+  for (const field of fields) if (!stays(field)) put(field, values[field.name]);
+  for (const name of ["shade_cells", "half_cut", "assemble"]) put(input(name), null); // of the module before
+  extras = { ...NOTHING, rows, halfCut: Boolean(values.half_cut) };
+  refresh();
+}
+
+export function setCurves(curves) {
+  extras = { ...extras, curves, model: null };
+  for (const name of CONDITIONS) put(input(name), curves.length === 1 ? curves[0][name] : null);
+  refresh();
+}
+
+export function addRows(rows) {
+  extras = { ...extras, rows: [...extras.rows, ...rows], model: null };
+  refresh();
+}
+
+export function setValues(values) {
+  for (const [name, value] of Object.entries(values)) put(input(name), value);
+  refresh();
+}
+
+// A saved model is used as it is, until a value of its module is edited.
+export function setSaved(model, layout) {
+  const { method, law, rated } = JSON.parse(model);
+  extras.model = model;
+  setValues({ ...layout, method, law: law.name, anchored: rated });
+}
+
+export function clear() {
+  form.reset();
+  setModule();
+  clearError();
+}
+
+export function restore() {
+  const state = kept("form");
+  if (state) {
+    for (const field of fields) put(field, state.values[field.name]);
+    extras = state.extras;
   }
-  rows = module.rows;
-  setCurves([]);
-}
-
-export function setCurves(list) {
-  curves = list;
-  for (const name of CONDITIONS) input(name).value = list.length === 1 ? (list[0][name] ?? "") : "";
-  showExtras();
-}
-
-export function setChoices({ method, law, layout, rated }) {
-  const offered = [...input("method").options].some((option) => option.value === method);
-  input("method").value = offered ? method : "auto";
-  input("law").value = law.name;
-  input("anchored").checked = rated;
-  for (const name of LAYOUT) input(name).value = layout[name];
+  refresh();
 }
 
 export function request() {
+  refresh();
+  const { rows, curves, model } = extras;
   const values = Object.fromEntries(new FormData(form));
+  if (model) {
+    const ofTheSite = Object.entries(values).filter(([name]) => input(name).closest(OF_THE_SITE));
+    return { model, rewired: true, values: Object.fromEntries(ofTheSite) };
+  }
   const conditions = Object.fromEntries(CONDITIONS.map((name) => [name, numberIn(name)]));
+  for (const name of CONDITIONS) delete values[name];
   return {
     values,
     rows,
     curves: curves.length === 1 ? [{ ...curves[0], ...conditions }] : curves,
     anchored: input("anchored").checked,
-    method: values.method,
-    law: values.law,
-    layout: Object.fromEntries(LAYOUT.map((name) => [name, numberIn(name)])),
+    check_ratings: true,
   };
 }
 
@@ -68,7 +114,10 @@ export function clearError() {
 export function showError(error) {
   clearError();
   const field = error.field && form.elements.namedItem(error.field);
-  if (!field) return say($("#form-status"), error.message, true);
+  if (!field || field.closest("[hidden]")) {
+    say($("#form-status"), error.message, true);
+    return $("#digitiser").hidden && $("#form-status").scrollIntoView({ block: "nearest" });
+  }
   field.closest("details")?.setAttribute("open", "");
   field.setAttribute("aria-invalid", "true");
   field.setAttribute("aria-describedby", "field-error");
@@ -79,8 +128,13 @@ export function showError(error) {
   field.focus();
 }
 
+form.addEventListener("input", ({ target }) => {
+  if (!target.closest(OF_THE_SITE)) extras.model = null;
+  refresh();
+});
+$("#download-options").addEventListener("input", explainChoices);
 $("#extras button").addEventListener("click", () => {
-  rows = [];
+  extras.rows = [];
   setCurves([]);
   form.dispatchEvent(new Event("input"));
 });

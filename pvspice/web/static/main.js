@@ -1,31 +1,33 @@
 // Wires the page together: sources fill the form, and the form builds a model.
-
 import * as api from "./api.js";
-import { connectDigitiser, loadPicture, openDigitiser, overlay } from "./digitiser.js";
-import { $, html, input, say, significant } from "./dom.js";
+import { connectCells, showCells } from "./cells.js";
+import { connectDigitiser, loadPicture, openDigitiser, overlay, restorePicture } from "./digitiser.js";
+import { $, all, filledIn, html, input, onSubmit, say, significant } from "./dom.js";
 import * as form from "./form.js";
-import { showComparison, showResult } from "./result.js";
+import { showMarks } from "./marked.js";
+import { setStale, showComparison, showResult } from "./result.js";
+import { keep, kept } from "./store.js";
 
 const EXAMPLE = {
   name: "TSM-290 PC/PA14",
   technology: "multi",
   ...{ isc: 8.53, voc: 44.9, imp: 8.04, vmp: 36.1, cells_in_series: 72, alpha_isc_pct: 0.046, beta_voc_pct: -0.33 },
 };
-const READ_OPTIONS = ["area", "sweep", "current_unit", "voltage_unit"];
+
 const sourceStatus = $("#source-status");
 let latest = 0;
 let lastFile = null;
 
-// An answer is shown only if nothing newer has been asked for.
-async function submit(route, body, show) {
+// An answer is shown only if nothing was asked for or edited meanwhile.
+async function submit(route, show, request = form.request()) {
   const ticket = ++latest;
   form.clearError();
   say($("#form-status"), "Simulating…");
   try {
-    const result = await api.post(route, body);
+    const result = await api.post(route, request);
     if (ticket === latest) {
       form.clearError();
-      show(result);
+      show(result, request);
     }
     return result.verdict;
   } catch (error) {
@@ -34,30 +36,48 @@ async function submit(route, body, show) {
   }
 }
 
-const build = (body = form.request(), moveFocus = true) =>
-  submit("build", body, (result) => {
+function outdate() {
+  latest++;
+  setStale(true);
+  keep("built", false);
+  if ($("#form-status").textContent === "Simulating…") form.clearError();
+}
+
+function build(goThere = true) {
+  outdate();
+  return submit("build", (result, request) => {
     $("#comparison").hidden = true;
-    showResult(result);
+    showResult(result, request);
+    showCells(result, form.saysHalfCut());
     overlay(result);
-    if (moveFocus) $("#result").focus({ preventScroll: $("#result").offsetLeft > $("#module").offsetLeft });
+    keep("built", true);
+    if (!goThere) return;
+    $("#result").focus({ preventScroll: true });
+    const { top, bottom } = $("#downloads").getBoundingClientRect();
+    if (top < 130 || bottom > innerHeight) $("#result").scrollIntoView();
   });
+}
 
 const alreadyShown = () => {};
 
-function choose(module) {
+function choose(module, pages) {
   form.setModule(module);
+  showMarks(module, pages);
   build().catch(alreadyShown);
 }
 
-function offer(modules) {
+function offer(modules, pages) {
   const item = (module) => {
-    const { name, imp, vmp } = module.values;
-    const button = html("button", { type: "button" }, `${name} · ${significant(imp * vmp, 3)} W`);
-    button.addEventListener("click", () => choose(module));
+    const { name, imp, vmp, pmp = imp * vmp } = module.values;
+    const button = html("button", { type: "button" }, pmp ? `${name} · ${significant(pmp, 3)} W` : name);
+    button.addEventListener("click", () => {
+      for (const other of all("#choices button")) other.setAttribute("aria-pressed", other === button);
+      choose(module, pages);
+    });
     return html("li", {}, button);
   };
   $("#choices").replaceChildren(...(modules.length > 1 ? modules.map(item) : []));
-  if (modules.length === 1) choose(modules[0]);
+  if (modules.length === 1) choose(modules[0], pages);
 }
 
 async function fromSource(action) {
@@ -66,51 +86,77 @@ async function fromSource(action) {
     say(sourceStatus, await action());
   } catch (error) {
     say(sourceStatus, error.message, true);
-    if (READ_OPTIONS.includes(error.field)) $("#read-options").hidden = false;
+    if (error.field && $("#read-options").elements.namedItem(error.field)) $("#read-options").hidden = false;
     sourceStatus.scrollIntoView({ block: "nearest" });
   }
 }
 
-function open(file, options = {}) {
-  return fromSource(async () => {
-    if (file.type.startsWith("image/")) return loadPicture(file).then(() => "");
-    lastFile = file;
-    const { modules = [], curves = [], model, notes } = await api.upload("read", file, { name: file.name, ...options });
-    $("#read-options").hidden = !curves.length || Boolean(model);
-    if (model || curves.length) {
-      offer([]);
-      if (model) form.setModule(modules[0] ?? { values: {}, rows: [] });
-      if (model) form.setChoices(JSON.parse(model));
-      else if (!input("anchored").checked) form.setModule({ values: {}, rows: [] });
-      form.setCurves(curves);
-      build(model ? { model } : form.request()).catch(alreadyShown);
-    } else {
-      offer(modules);
-    }
-    return [modules.length > 1 ? `${modules.length} modules; choose one.` : "", ...notes].filter(Boolean).join("\n");
-  });
+async function read(file, options = {}) {
+  lastFile = file;
+  $("#pdf-page").hidden = !/\.pdf$/i.test(file.name);
+  const { modules = [], curves = [], model, layout, pages, notes } = await api.upload("read", file, { name: file.name, ...options });
+  $("#read-options").hidden = !curves.length || Boolean(model);
+  if (model || curves.length) {
+    offer([]);
+    showMarks();
+    if (model || !input("anchored").checked) form.setModule(modules[0]);
+    form.setCurves(curves);
+    if (model) form.setSaved(model, layout);
+    build().catch(alreadyShown);
+  } else {
+    offer(modules, pages);
+  }
+  return [modules.length > 1 ? `${modules.length} modules; choose one.` : "", ...notes].filter(Boolean).join("\n");
 }
 
-function onSubmit(selector, action) {
-  $(selector).addEventListener("submit", (event) => {
-    event.preventDefault();
-    action();
+// The values that were typed for an earlier curve are not this picture's.
+async function digitise(picture) {
+  await loadPicture(picture);
+  if (form.hasCurves() && !input("isc").value) form.setModule();
+  if (form.hasCurves()) form.setCurves([]);
+  if (!input("isc").value) outdate();
+  return "";
+}
+
+function open(file) {
+  $("#read-options").reset();
+  return fromSource(() => (file.type.startsWith("image/") ? digitise(file) : read(file)));
+}
+
+function onPick(selector, action) {
+  $(selector).addEventListener("change", async ({ target }) => {
+    if (target.files.length) await action(target.files[0]);
+    target.value = "";
   });
 }
 
 onSubmit("#sheet", () => build().catch(alreadyShown));
-onSubmit("#read-options", () => open(lastFile, Object.fromEntries(new FormData($("#read-options")))));
+onSubmit("#read-options", () => fromSource(() => read(lastFile, filledIn($("#read-options")))));
+onSubmit("#pdf-page", () =>
+  fromSource(async () => {
+    const page = await api.picture(lastFile, { name: lastFile.name, ...filledIn($("#pdf-page")) });
+    return digitise(new File([page], lastFile.name.replace(/pdf$/i, "png"), { type: "image/png" }));
+  }),
+);
 onSubmit("#search-form", () =>
   fromSource(async () => {
-    const { count, modules } = await api.get("search", { words: $("#words").value });
+    const { count, modules, advice } = await api.get("search", { words: $("#words").value });
     offer(modules);
-    if (!count) return "Nothing found. Try fewer or shorter words.";
+    if (!count) return `Nothing found. Try fewer or shorter words. ${advice}`;
     return count > modules.length ? `The first ${modules.length} of ${count}; add a word to narrow it.` : `${count} found.`;
   }),
 );
-$("#sheet").addEventListener("input", () => $("#result").classList.add("stale"));
-$("#compare").addEventListener("click", () => submit("compare", form.request(), showComparison).catch(alreadyShown));
+
+$("#sheet").addEventListener("input", outdate);
+$("#compare").addEventListener("click", () => submit("compare", showComparison).catch(alreadyShown));
 $("#example").addEventListener("click", () => choose({ values: EXAMPLE, rows: [] }));
+$("#clear").addEventListener("click", () => {
+  form.clear();
+  showMarks();
+  outdate();
+  $("#result").hidden = $("#comparison").hidden = true;
+  $("#welcome").hidden = false;
+});
 $("#show-digitiser").addEventListener("click", openDigitiser);
 $("#show-paste").addEventListener("click", (event) => {
   event.target.setAttribute("aria-expanded", !$("#paste-panel").toggleAttribute("hidden"));
@@ -119,11 +165,19 @@ $("#show-paste").addEventListener("click", (event) => {
 $("#read-paste").addEventListener("click", () => open(new File([$("#pasted").value], "pasted")));
 for (const [button, picker] of [["#choose-file", "#file"], ["#choose-picture", "#picture"]]) {
   $(button).addEventListener("click", () => $(picker).click());
-  $(picker).addEventListener("change", async ({ target }) => {
-    if (target.files.length) await open(target.files[0]);
-    target.value = "";
-  });
+  onPick(picker, open);
 }
+for (const button of all("[data-rows]")) {
+  button.addEventListener("click", () => Object.assign($("#rows-file"), { purpose: button.dataset.rows }).click());
+}
+onPick("#rows-file", (file) =>
+  fromSource(async () => {
+    const query = { name: file.name, module: input("name").value, [$("#rows-file").purpose ?? "fit"]: "" };
+    form.addRows((await api.upload("rows", file, query)).rows);
+    build().catch(alreadyShown);
+    return "";
+  }),
+);
 addEventListener("dragover", (event) => event.preventDefault());
 addEventListener("drop", (event) => {
   if (!event.dataTransfer.files.length) return;
@@ -135,16 +189,26 @@ addEventListener("paste", ({ clipboardData }) => {
   if (clipboardData.files.length && !clipboardData.getData("text/plain")) open(clipboardData.files[0]);
 });
 
+connectCells(() => build(false).catch(alreadyShown));
 connectDigitiser({
-  onSlopes(slopes) {
-    for (const [name, slope] of Object.entries(slopes)) input(name).value = significant(slope, 6);
-    input("method").value = "graphical";
+  onSlopes({ slope_sc: atIsc, slope_oc: atVoc }) {
     form.setCurves([]);
-    return build(form.request(), false);
+    form.setValues({ slope_sc: significant(atIsc, 6), slope_oc: significant(atVoc, 6), method: "graphical" });
+    return build(false);
   },
-  onCurve(curve) {
-    input("method").value = "auto";
-    form.setCurves([curve]);
-    return build(form.request(), false);
+  onCurves(curves, isAnotherModule) {
+    if (isAnotherModule) {
+      form.setModule();
+      showMarks();
+    }
+    form.setValues({ method: "auto" });
+    form.setCurves(curves);
+    return build(false);
   },
+  onEdit: () => form.hasCurves() && outdate(),
+  onTable: (file) => fromSource(() => read(file)),
 });
+
+form.restore();
+restorePicture();
+if (kept("built")) build(false).catch(alreadyShown);

@@ -1,46 +1,57 @@
-// The built model: verdict, circuit, curves, tables and downloads.
-
+// The built model: verdict, circuit, tables, downloads and the command that does the same.
 import * as api from "./api.js";
-import { drawChart } from "./chart.js";
-import { $, html, listItems, say, significant, table } from "./dom.js";
+import { condition, showCurves } from "./curves.js";
+import { $, all, filledIn, html, listItems, onSubmit, say, significant, table } from "./dom.js";
+import { keep, kept } from "./store.js";
 
-const TARGET_NAMES = {
-  spice: "SPICE (ngspice)",
-  pspice: "PSpice",
-  xyce: "Xyce",
-  ltspice: "LTspice",
-  "spice-fixed": "SPICE, one condition",
-  xcos: "Xcos",
-  plecs: "PLECS",
-  simscape: "Simscape",
-};
-let model = null;
-let drawing = false;
+let shown = null;
+let latestCommand = 0;
 
-const condition = () => ({ irradiance: Number($("#light").value), tcell: Number($("#heat").value) });
-
-export function showResult(result) {
-  model = result.model;
+export function showResult(result, request) {
+  const restored = shown ? null : kept("download");
+  shown = { ...result, request };
   $("#welcome").hidden = true;
   $("#result").hidden = false;
-  $("#result").classList.remove("stale");
-  $("#result-name").textContent = result.name;
+  setStale(false);
+  $("#result-name").textContent = result.title;
   $("#verdict").textContent = result.verdict;
-  $("#verdict").classList.toggle("pass", result.validation.passed === true);
+  $("#verdict").className = !result.validation.passed ? "" : result.validation.caveats.length ? "doubt" : "pass";
   $("#warnings").replaceChildren(...listItems(result.warnings));
-  $("#assumptions").replaceChildren(...listItems(result.assumptions.length ? result.assumptions : ["Nothing."]));
+  const remarks = [...result.assumptions, ...result.notes];
+  $("#assumptions").replaceChildren(...listItems(remarks.length ? remarks : ["Nothing."]));
   $("#tables").replaceChildren(...result.tables.map(table));
-  $("#command").replaceChildren(...result.command.split(/(?= -)/).map((part) => html("span", {}, part)));
   say($("#download-status"), "");
-  if (!$("#target").length) {
-    $("#target").append(...result.targets.map((value) => html("option", { value }, TARGET_NAMES[value] ?? value)));
-  }
   labelCircuit(result.parameters);
-  const { irradiance, tcell } = result.reference;
-  Object.assign($("#light"), { min: irradiance / 100, max: 1.4 * irradiance, step: irradiance / 100, value: irradiance });
-  Object.assign($("#heat"), { min: Math.min(-40, tcell), max: Math.max(90, tcell), step: tcell % 1 ? "any" : 1, value: tcell });
-  $("#curves").hidden = !result.outline.voltage.length;
-  if (!$("#curves").hidden) redraw();
+  if (restored) $("#target").value = restored.to;
+  showCurves(result, restored?.name === result.name ? restored.at : {});
+  setCommand(result.command);
+  showCommand();
+}
+
+// A model that the form no longer describes cannot be downloaded.
+export function setStale(isStale) {
+  $("#result").classList.toggle("stale", isStale);
+  $("#downloads").disabled = isStale;
+}
+
+function downloadOptions() {
+  const options = { ...condition(), ...filledIn($("#download-options")) };
+  if (options.ambient) delete options.tcell;
+  return options;
+}
+
+function setCommand(command) {
+  $("#command").replaceChildren(...command.split(/(?= -)/).map((part) => html("span", {}, part)));
+  $("#needs-model").hidden = !command.includes(".model.json");
+}
+
+async function showCommand() {
+  const [ticket, to] = [++latestCommand, $("#target").value];
+  keep("download", { name: shown.name, to, at: condition() });
+  // The curve's own light is in its saved model; here the flag means the download's.
+  const values = { ...shown.request.values, irradiance: null, temperature: null, ...downloadOptions(), to };
+  const answer = await api.post("command", { ...shown.request, values, subckt: shown.subckt }).catch((error) => error);
+  if (ticket === latestCommand) setCommand(answer.command ?? answer.message);
 }
 
 export function showComparison({ table: grid, left_out: leftOut, notes, plot }) {
@@ -65,48 +76,18 @@ function labelCircuit(values) {
   for (const [key, text] of Object.entries(labels)) $(`[data-value=${key}]`).textContent = text;
 }
 
-// One request at a time; whatever changed meanwhile is drawn next.
-async function redraw() {
-  const asked = { model, ...condition() };
-  $("#light-value").value = `${significant(asked.irradiance)} W/m²`;
-  $("#heat-value").value = `${significant(asked.tcell)} °C`;
-  if (drawing) return;
-  drawing = true;
-  try {
-    drawCurves(await api.post("curve", asked));
-  } catch (error) {
-    say($("#key-points"), error.message, true);
-  }
-  drawing = false;
-  if (JSON.stringify(asked) !== JSON.stringify({ model, ...condition() })) redraw();
-}
-
-function drawCurves({ chosen, reference }) {
-  for (const [id, label, height] of [
-    ["#iv-chart", "Current (A)", (v, i) => i],
-    ["#pv-chart", "Power (W)", (v, i) => v * i],
-  ]) {
-    const points = (curve) => curve.voltage.map((v, k) => [v, height(v, curve.current[k])]);
-    const mark = [chosen.vmp, height(chosen.vmp, chosen.imp)];
-    drawChart($(id), { curve: points(chosen), reference: points(reference), mark, label });
-  }
-  const units = { Isc: "A", Voc: "V", Imp: "A", Vmp: "V", Pmp: "W" };
-  const parts = Object.entries(units).map(([name, unit]) => `${name}\u00a0${significant(chosen[name.toLowerCase()])}\u00a0${unit}`);
-  say($("#key-points"), parts.join(" · "));
-}
-
 async function save(to) {
+  const checks = all("[data-group=checks] input").map(({ name }) => [name, shown.request.values?.[name]]);
+  const values = { ...Object.fromEntries(checks), ...downloadOptions() };
   say($("#download-status"), "Preparing…");
   try {
-    say($("#download-status"), `Saved ${await api.download({ model, to, ...condition() })}.`);
+    say($("#download-status"), `Saved ${await api.download({ model: shown.model, to, values })}.`);
   } catch (error) {
     say($("#download-status"), error.message, true);
   }
 }
 
-$("#light").addEventListener("input", redraw);
-$("#heat").addEventListener("input", redraw);
+for (const control of all("#light, #heat, #target, #download-options")) control.addEventListener("change", showCommand);
+onSubmit("#download-options", showCommand);
 $("#download").addEventListener("click", () => save($("#target").value));
-for (const button of document.querySelectorAll("[data-download]")) {
-  button.addEventListener("click", () => save(button.dataset.download));
-}
+for (const button of all("[data-download]")) button.addEventListener("click", () => save(button.dataset.download));

@@ -1,0 +1,94 @@
+"""Reasons not to believe a track. The search finds one through any point."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from pvspice.model.numerics import Array, Mask
+
+from .ink import Ink, sample
+from .path import Track, best_path
+
+NO_CURVE = (
+    "No I-V curve runs through that point. Click where the curve stands alone, or use a sharper "
+    "picture."
+)
+_ON_GRID = "That is a grid line or the frame; click on the curve itself."
+_BROKEN = (
+    "The line through that point does not go on as an I-V curve does. Is it a power curve? If "
+    "something covers the curve, add a second click beyond that."
+)
+CROWDED = "Several curves run through that point. Add a second click where this one stands alone."
+_ACROSS = np.arange(-3, 3.1, 0.5)
+_KNEE = (0.6, 0.95)  # of Isc; there the curves of a family are furthest apart
+_BARRED = -8.0
+_LEAST_COVERAGE = 0.55
+_GAP, _COVERED_GAP = 0.015, 0.15  # of the length; the second is for a curve with more clicks
+_FAINTEST, _BUNDLE = 0.12, 1.7  # widths of ink, of one part over another's
+_NEARLY = 0.3  # of the knee's length, by which a rival may be more off the ink
+
+
+def doubt(ink: Ink, track: Track, clicks: Sequence[tuple[float, float]]) -> str:
+    """What to tell the user, or nothing if the track can be believed."""
+    flat, tail = track.shares > 0.97, track.shares < 0.8
+    coverage = np.mean(sample(ink.guide, track.xs, track.ys) > 0.2)
+    if coverage < _LEAST_COVERAGE or min(flat.sum(), tail.sum()) < 8 or track.shares[-1] > 0.1:
+        return NO_CURVE
+    # The width of ink that each part has beyond the grid's.
+    widths = sample(ink.curve, track.xs[flat, None], track.ys[flat, None] + _ACROSS).sum(axis=1)
+    level = np.quantile(widths, 0.4)
+    widths = sample(ink.curve, track.xs[tail, None] + _ACROSS, track.ys[tail, None]).sum(axis=1)
+    fall = np.median(widths)
+    if min(level, fall) < _FAINTEST * max(level, fall):
+        return _ON_GRID
+    for x, y in clicks:
+        miss, stroke = np.hypot(track.xs - x, track.ys - y).min(), len(track.xs) / 300
+        if sample(ink.grid, np.array([x]), np.array([y]))[0] > 0.15 and miss > 2.5 + stroke:
+            return _ON_GRID
+        if miss > 4.5 + stroke:
+            return NO_CURVE
+    if _longest_gap(ink, track) > (_GAP if len(clicks) == 1 else _COVERED_GAP):
+        return _BROKEN
+    knee = (track.shares > _KNEE[0]) & (track.shares < _KNEE[1])
+    if any(np.hypot(track.xs - x, track.ys - y)[knee].min(initial=9) < 4 for x, y in clicks):
+        return ""
+    is_only_in_a_bundle = level > _BUNDLE * fall and clicks[-1][1] < track.ys[~flat][0]
+    return CROWDED if is_only_in_a_bundle or _has_rival(ink, track, knee) else ""
+
+
+def through(ink: Ink, clicks: Sequence[tuple[float, float]]) -> Ink:
+    """Bar every path that does not pass each click."""
+    ys, xs = np.mgrid[: len(ink.guide), : len(ink.guide[0])]
+    guide = ink.guide.copy()
+    for x, y in clicks:
+        guide[(np.abs(xs + ys - x - y) < 3) & (np.abs(xs - ys - x + y) > 5)] = _BARRED
+    return replace(ink, guide=guide)
+
+
+def _longest_gap(ink: Ink, track: Track) -> float:
+    """Of the track's length. The gaps of a dashed line do not count."""
+    near = [sample(ink.marked, track.xs + step, track.ys - step) for step in (-0.5, 0, 0.5)]
+    blank: Mask = np.max(near, axis=0) < 0.4
+    blank[:3] = blank[-3:] = False
+    edges = np.flatnonzero(np.diff(blank))
+    gaps: Array = (edges[1::2] - edges[::2]).astype(float)
+    usual = 2 * np.median(gaps) if len(gaps) > 10 else 0.0
+    return float((gaps.max(initial=0) - usual) / len(blank))
+
+
+def _has_rival(ink: Ink, track: Track, knee: Mask) -> bool:
+    """Whether another curve fits about as well, once this one's knee is barred."""
+    from scipy.ndimage import binary_dilation
+
+    barred = np.zeros(ink.guide.shape, bool)
+    rows, columns = (np.rint(values[knee]).astype(int) for values in (track.ys, track.xs))
+    barred[rows.clip(0, barred.shape[0] - 1), columns.clip(0, barred.shape[1] - 1)] = True
+    guide = np.where(binary_dilation(barred, iterations=2), -1.0, ink.guide)
+    rival = best_path(replace(ink, guide=guide), track.origin)
+    if len(rival.xs) < 30:
+        return False
+    is_other = abs(rival.power / track.power - 1) > 0.015 and _longest_gap(ink, rival) <= _GAP
+    return is_other and rival.cost - track.cost < _NEARLY * 2 * knee.sum()
