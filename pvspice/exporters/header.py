@@ -22,6 +22,9 @@ def plain(text: str) -> str:
     if not text.isascii():
         for fancy, simple in _SPELLINGS:
             text = text.replace(fancy, simple)
+    is_printable = text.isascii() and text.isprintable()
+    if is_printable and not ("*" in text or "?" in text or "\\" in text):  # nearly always
+        return text
     return _UNSAFE.sub(lambda match: f"<U+{ord(match[0]):04X}>", text)
 
 

@@ -42,7 +42,7 @@ from pvspice.validation.results import Tolerance, tolerances
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-_CHUNK = 600
+_CHUNK = 1000
 _CORNER_CHUNK = 20
 _MOST_WORKERS = 6  # more would only wait for this process to prepare their decks
 _JUNIT = {"ok": "", "failed": "failure", "refused": "error", "unvalidated": "skipped"}

@@ -107,5 +107,5 @@ def _bypass_diodes(model: Model, wanted: Installation, warn: Notify) -> float | 
         return wanted.bypass
     if model.datasheet and model.datasheet.bypass_diodes:
         return model.datasheet.bypass_diodes
-    warn(f"Bypass diodes not given: assumed {_TYPICAL_BYPASS_DIODES} per module (--bypass N).")
+    warn(f"Bypass diodes not given: assumed {_TYPICAL_BYPASS_DIODES} per module (--bypass).")
     return _TYPICAL_BYPASS_DIODES

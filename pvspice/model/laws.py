@@ -39,7 +39,10 @@ class _Equations:
 
     def stored(self) -> dict[str, Values]:
         """The fields of a model file and a fingerprint. A later one counts only if it is used."""
-        return {k: v for k, v in vars(self).items() if (k, v) != ("linear_below", DIMMEST)}
+        values = dict(vars(self))
+        if values.get("linear_below") == DIMMEST:
+            del values["linear_below"]
+        return values
 
     def terms(
         self, reference: SingleDiode, tref: Values, sun: Values, rise: Values

@@ -42,7 +42,7 @@ def render(title: str, rows: int, columns: int, draw: Callable[..., None], **lay
         for one in axes:
             one.set_prop_cycle(color=COLOURS)
             one.xaxis.set_label_coords(0.5, -0.1)
-            one.yaxis.set_label_coords(-0.12, 0.5)
+            one.yaxis.set_label_coords(-0.055 * columns, 0.5)
             one.locator_params(nbins=6)
         draw(*axes)
         figure.suptitle("".join(c if c.isprintable() else " " for c in title)[:120])

@@ -37,7 +37,10 @@ def plot_curves(model: Model, validation: Validation | None) -> bytes:
             if label := _SWEEPS.get(point.kind):
                 if point.kind is Purpose.REFERENCE and model.layout.is_shaded:
                     label += ", unshaded"
-                both(point.measurement.voltage, point.measurement.current, label=label)
+                # Where the two sweeps coincide, the wider one still shows.
+                is_under = validation and validation.installed not in (point, None)
+                look = {"linewidth": 4.5, "alpha": 0.4} if is_under else {}
+                both(point.measurement.voltage, point.measurement.current, label=label, **look)
         if validation and validation.reference and model.rated:
             rated = {
                 quantity: check.expected for quantity, check in validation.reference.checks.items()

@@ -16,7 +16,7 @@ from pvspice.readers.datasheets.entry import Entry
 from pvspice.readers.datasheets.values import KINDS
 from pvspice.readers.source import located
 
-from .table import Table
+from .table import Table, plain_label
 
 _UNITS = {**KINDS, **dict.fromkeys(COEFFICIENTS, "%/K")}
 _NOT_VALUES = ("rows", "notes", "estimated")
@@ -76,7 +76,7 @@ class ModuleReading:
             origin = origins.get(key)
             rows.append(
                 [
-                    key,
+                    plain_label(key.removesuffix("_pct")),
                     shown.strip()[:40],
                     origin.text[:40] if origin else "",
                     origin.place if origin else "",

@@ -6,6 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
 
+_UNITS = {"v": "V", "a": "A", "w": "W", "pct": "%"}
+_SPELLINGS = {word.lower(): word for word in ("Isc", "Voc", "Imp", "Vmp", "Pmp", "NOCT")}
+
 
 @dataclass(frozen=True)
 class Table:
@@ -29,3 +32,11 @@ class Table:
 
         body = row("th", self.header) + "".join(row("td", cells) for cells in self.rows)
         return f'<h2>{escape(self.title)}</h2><div class="scroll"><table>{body}</table></div>'
+
+
+def plain_label(key: str) -> str:
+    """From module_power_w to "Module power (W)"."""
+    *words, last = key.split("_")
+    unit = f" ({_UNITS[last]})" if words and last in _UNITS else ""
+    text = " ".join(_SPELLINGS.get(word, word) for word in (words if unit else [*words, last]))
+    return text[:1].upper() + text[1:] + unit

@@ -10,7 +10,7 @@ from pvspice.model.notes import Kind, of_kind
 from pvspice.model.uncertainty import band
 from pvspice.validation.results import Comparison, Validation
 
-from .table import Table
+from .table import Table, plain_label
 
 _CORNER_LABELS = {
     "highest_voc": ("Highest Voc", "V"),
@@ -54,7 +54,7 @@ def fit_tables(model: Model) -> list[Table]:
         rows = [[one["name"], str(one["points"]), *_curve_errors(one)] for one in curves]
         tables.append(Table("Fit", ["curve", "points", *_CURVE_HEADER], rows))
     if residuals := model.diagnostics.get("residuals"):
-        rows = [[name, f"{abs(value):.1e}"] for name, value in residuals.items()]
+        rows = [[plain_label(name), f"{abs(value):.1e}"] for name, value in residuals.items()]
         tables.append(Table("Residuals of the method's equations", ["", "size"], rows))
     if model.datasheet:
         tables.append(band_table(model))

@@ -64,7 +64,9 @@ class BulkSweep:
 
     def _job(self, part: slice) -> Job:
         smallest = float(self._isc[part].min())
-        text = "".join(self._texts[part])
+        # As `validate` reads a file: continuations joined, and no comments. Each line costs time.
+        lines = "".join(self._texts[part]).replace("\n+ ", " ").split("\n")
+        text = "\n".join([line for line in lines if line[:1] != "*"])
         return sweep_job(
             text, self._probes[part], _SHAPES, self._weights[part], HOSTILE_HOST, smallest
         )

@@ -1,10 +1,15 @@
-"""Speed and memory, beside SAM and pvlib. Run it on an otherwise idle machine."""
+"""Speed and memory, beside SAM and pvlib. Run it on an otherwise idle machine.
 
+Any commits that are given as arguments are timed in the same run.
+"""
+
+import compileall
 import subprocess
 import sys
 import tempfile
 import time
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +20,7 @@ import pvspice
 from pvspice.readers.datasheets.library import cec_library
 from pvspice.simulation.pool import POOL
 from tests.support.modules import KC200GT_FLAGS
-from tests.support.tools import PVSPICE
+from tests.support.tools import PVSPICE, ROOT
 
 from .common import QUIET, cec_sheets, fit_with_pvlib, fit_with_sam, show, timed
 
@@ -82,32 +87,44 @@ def throughput(folder):
     show("Scaling of batch", ["modules", "s", "ms each", "peak MB"], rows)
 
 
-def start_up(folder):
+def released(folder, commit):
+    """A copy of an earlier commit, and the folder to run it in."""
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True, check=True)
+    Path(folder, commit).mkdir()
+    subprocess.run(["tar", "-x"], cwd=Path(folder, commit), input=archive.stdout, check=True)
+    return Path(folder, commit)
+
+
+def side_by_side(folder, trees):
+    """`python -m` takes the package from the folder that it runs in."""
+    for tree in trees.values():
+        compileall.compile_dir(tree / "pvspice", quiet=1)  # as an installation does
     commands = {
-        "import numpy": (sys.executable, "-c", "import numpy"),
-        "--help": (*PVSPICE, "--help"),
+        "import numpy": ((sys.executable, "-c", "import numpy"), 11),
+        "--help": ((*PVSPICE, "--help"), 11),
+        "search": ((*PVSPICE, "search", "kyocera", "200"), 11),
         "build --no-plots": (
-            *PVSPICE,
-            "build",
-            *map(str, KC200GT_FLAGS),
-            "--no-plots",
-            "-o",
-            folder,
+            (*PVSPICE, "build", *map(str, KC200GT_FLAGS), "--no-plots", "-o", folder),
+            11,
         ),
+        "build cec:KC200GT": ((*PVSPICE, "build", "cec:KC200GT", "-o", folder), 11),
+        "batch cec:": ((*PVSPICE, "batch", "cec:", "-o", folder), 3),
     }
-    runs = [
-        [timed(subprocess.run, words, check=True, **QUIET)[0] for words in commands.values()]
-        for _ in range(11)
-    ]
-    medians = np.median(runs, axis=0)
+    seconds = {name: [] for name in commands}
+    for turn in range(11):
+        for name, (words, repeats) in commands.items():
+            if turn < repeats:
+                run = partial(timed, subprocess.run, words, check=True, **QUIET)
+                seconds[name].append([run(cwd=tree)[0] for tree in trees.values()])
+    numpy = np.median(seconds["import numpy"])
     rows = [
-        [name, f"{1e3 * s:.0f}", f"{s / medians[0]:.2f}"]
-        for name, s in zip(commands, medians, strict=True)
+        [name, *(f"{s:.2f} s, {s / numpy:.1f} x" for s in np.median(runs, axis=0))]
+        for name, runs in seconds.items()
     ]
-    show("Start-up, median of 11", ["", "ms", "times import numpy"], rows)
+    show("Medians, and times import numpy", ["", *trees], rows)
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        start_up(scratch)
+        side_by_side(scratch, {"now": ROOT, **{c: released(scratch, c) for c in sys.argv[1:]}})
         throughput(scratch)

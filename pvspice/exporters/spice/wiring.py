@@ -39,6 +39,9 @@ class Section:
     parallel: float = 1.0
 
 
+_WHOLE_MODULE = Section("", "p", "n", "j", "")
+
+
 @dataclass
 class Plan:
     """The law is written for ``unit`` modules in series and in parallel.
@@ -63,6 +66,8 @@ class Plan:
 def light_parameters(model: Model) -> dict[str, float]:
     """``sun1``, ``sun2``, ...: the share of the irradiance on each section, or at each level."""
     layout = model.layout
+    if layout is ONE_MODULE:
+        return {}
     shares = (
         layout.sections
         if layout.is_chain
@@ -89,6 +94,8 @@ def light_note(model: Model) -> list[str]:
 
 
 def plan_of(model: Model) -> Plan:
+    if model.layout is ONE_MODULE and model.parameters.resistance_series:  # a batch has thousands
+        return Plan((1, 1), sections=[_WHOLE_MODULE])
     return _chain(model) if model.layout.is_chain else _tree(model)
 
 

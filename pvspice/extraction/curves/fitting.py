@@ -30,6 +30,11 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 FIT_METHODS = ("least-squares", "external-resistor")
+_IN_WORDS = {
+    "saturation_current": "saturation current",
+    "resistance_series": "series resistance",
+    "resistance_shunt": "shunt resistance",
+}
 
 
 @spelled_out(Known)
@@ -272,7 +277,10 @@ def _assessed(model: Model, solution: Solution, warnings: list[str]) -> Model:
     total = sum(report["points"] for report in reports)
     rmse = math.sqrt(sum(report["rmse"] ** 2 * report["points"] for report in reports) / total)
     open_ended = undetermined(solution)
-    warnings += [f"{key} is not determined by the data: {why}." for key, why in open_ended.items()]
+    warnings += [
+        f"The {_IN_WORDS.get(key, key)} is not determined by the data: {why}."
+        for key, why in open_ended.items()
+    ]
     diagnostics: dict[str, Any] = {
         "rmse": rmse,
         "curves": reports,

@@ -16,7 +16,7 @@ from .family import Family
 from .inputs import Columns
 
 OWN_SAY = 0.15  # its rank correlation with the measured efficiency is between 0 and 0.2
-_IDEALITIES = (0.95, 1.4)  # per junction
+IDEALITIES = (0.95, 1.4)  # per junction
 
 
 def wanted_scale(columns: Columns, family: Family, cap: Array) -> Array:
@@ -40,7 +40,7 @@ def wanted_scale(columns: Columns, family: Family, cap: Array) -> Array:
         own = efficiency(columns.ideality)
         target = usual + OWN_SAY * (own - usual)
         # The efficiency is close to a straight line, whose slope is some 17 points for each unit.
-        trial = np.clip(columns.ideality + (own - target) / 17, *_IDEALITIES)
+        trial = np.clip(columns.ideality + (own - target) / 17, *IDEALITIES)
         slope = (efficiency(trial) - own) / (trial - columns.ideality)
-        found = np.clip(columns.ideality + (target - own) / slope, *_IDEALITIES)
+        found = np.clip(columns.ideality + (target - own) / slope, *IDEALITIES)
     return np.asarray(np.where(np.isfinite(found), found, columns.ideality) * junctions)

@@ -17,6 +17,7 @@ from .auto import LIMIT_MARGIN
 from .behaviour import ANCHORS, LEAST_DARK_SHARE, follow_power_line
 from .family import Family
 from .inputs import Columns, Inputs
+from .nameplate import IDEALITIES
 
 # How far a stated value is trusted. The peak is flat, so Imp and Vmp scatter more than Pmp.
 _SCATTER = {"isc": 0.005, "voc": 0.005, "imp": 0.015, "vmp": 0.015, "pmp": 0.002}
@@ -100,7 +101,9 @@ def refine(
     room = (
         max(float(np.log(LIMIT_MARGIN * family.highest() / scale)), 0.0) if free_ideality else 0.0
     )
-    sharpest = max(float(family.lowest), min(float(scale), float(Columns([inputs]).sharpest[0])))
+    columns = Columns([inputs])
+    least = IDEALITIES[0] * columns.junction_voltage if holds_low_light else columns.sharpest
+    sharpest = max(float(family.lowest), min(float(scale), float(least[0])))
     low = np.array([*(FREEDOMS[name].low for name in names), np.log(sharpest / scale)])
     high = np.array([*(FREEDOMS[name].high for name in names), room + 1e-9])
 

@@ -85,7 +85,7 @@ def _has_rival(ink: Ink, track: Track, knee: Mask) -> bool:
 
     barred = np.zeros(ink.guide.shape, bool)
     rows, columns = (np.rint(values[knee]).astype(int) for values in (track.ys, track.xs))
-    barred[rows.clip(0, barred.shape[0] - 1), columns.clip(0, barred.shape[1] - 1)] = True
+    barred[rows.clip(0, len(barred) - 1), columns.clip(0, len(barred[0]) - 1)] = True
     guide = np.where(binary_dilation(barred, iterations=2), -1.0, ink.guide)
     rival = best_path(replace(ink, guide=guide), track.origin)
     if len(rival.xs) < 30:
