@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import sys
 import zipfile
 
@@ -17,6 +18,7 @@ import pvspice, pvspice.web.app
 sheet = pvspice.Datasheet(8.21, 32.9, 7.61, 26.3)
 assert pvspice.build(sheet, plots=False).passed and pvspice.bench("iv-sweep", sheet).figures
 assert pvspice.web.app.create_app().test_client().get("/static/main.js").status_code == 200
+assert pvspice.web.app.create_app().test_client().get("/").status_code == 200
 assert callable(pvspice.extract) and callable(pvspice.validate)
 print(pvspice.__file__)"""
     environment = {**os.environ, "PYTHONPATH": str(tmp_path / "site")}
@@ -34,3 +36,10 @@ def test_the_python_in_the_docs_runs(tmp_path):
     result = run(sys.executable, "-c", "\n".join(blocks), cwd=tmp_path)
     assert blocks
     assert result.returncode == 0, result.stderr
+
+
+def test_the_worked_example_runs_as_it_says(command):
+    page = (ROOT / "docs" / "README.md").read_text("utf-8").replace("\\\n", "")
+    lines = re.findall(r"(?m)^pvspice (.*)", page)
+    words = [shlex.split(line.replace("netlists/", f"{ROOT}/netlists/")) for line in lines]
+    assert [command(*one).status for one in words] == [0, 0, 0, 1]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import io
 import os
 import signal
@@ -50,6 +52,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _prepare_process() -> None:
     # Our matrices are tiny, and idle BLAS threads would take the cores that ngspice needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports and batches make many objects and few cycles; the default would scan them constantly.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)  # nor need it scan them all at the end
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     if threading.current_thread() is threading.main_thread():

@@ -41,6 +41,11 @@ def comment(prefix: str, lines: Iterable[str]) -> list[str]:
     return wrapped
 
 
+def first_line(model: Model) -> str:
+    """Of a library: some programs take that for a title."""
+    return f'* pvspice library of "{plain(model.title)[:80]}"'
+
+
 def fingerprint(model: Model) -> str:
     """Tells ``validate`` whether a netlist claims to be this very model."""
     values = (*vars(model.parameters).values(), *model.law.stored().values())

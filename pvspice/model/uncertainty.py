@@ -64,4 +64,6 @@ def band(model: Model, irradiance: float, tcell: float) -> Band:
 
 def _distance(place: float, told: Sequence[float]) -> float:
     """To the reference, or less where a row or a curve is nearer."""
+    if not told:
+        return abs(place)
     return min([abs(place), *(abs(place - one) + _LEFT_AT_A_ROW * abs(one) for one in told)])

@@ -22,6 +22,8 @@ _STYLE = {
     "legend.fontsize": 9,
     "text.parse_math": False,  # a $ in a module's name is only a $
     "text.usetex": False,
+    "xtick.bottom": False,  # the grid marks them
+    "ytick.left": False,
 }
 _LOCK = threading.Lock()  # matplotlib's settings are global
 
@@ -47,7 +49,7 @@ def render(title: str, rows: int, columns: int, draw: Callable[..., None], **lay
         draw(*axes)
         figure.suptitle("".join(c if c.isprintable() else " " for c in title)[:120])
         buffer = io.BytesIO()
-        figure.savefig(buffer, format="png", dpi=110, pil_kwargs={"compress_level": 3})
+        figure.savefig(buffer, format="png", dpi=100, pil_kwargs={"compress_level": 2})
     return buffer.getvalue()
 
 

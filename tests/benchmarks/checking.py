@@ -1,6 +1,7 @@
 """What `check` costs over ngspice alone, on the same decks and cores."""
 
 import os
+import shutil
 import subprocess
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
@@ -21,7 +22,7 @@ def alone(decks):
 
 
 def main(folder):
-    rows = []
+    rows, through_program = [], os.environ | {"PVSPICE_NGSPICE": shutil.which("ngspice")}
     for stop in ("8m", "24m"):
         deck = folder / "boost.cir"
         deck.write_text(f"boost\nX1 out 0 panel\n{PARTS}{CONVERTERS['boost']}\n.tran 100n {stop}\n")
@@ -29,15 +30,15 @@ def main(folder):
         runs = [
             [
                 timed(subprocess.run, command, check=True, **QUIET)[0],
+                timed(subprocess.run, command, check=True, env=through_program, **QUIET)[0],
                 timed(alone, sorted(folder.glob("boost.case*.cir")))[0],
             ]
             for _ in range(3)
         ]
-        ours, bare = np.median(runs, axis=0)
-        rows.append([f".tran {stop}", f"{bare:.1f}", f"{ours:.1f}", f"{ours / bare:.2f}"])
-    show(
-        "Five corners of a 100 kHz boost, median of 3", ["", "ngspice s", "check s", "ratio"], rows
-    )
+        *ours, bare = np.median(runs, axis=0)
+        rows.append([f".tran {stop}", f"{bare:.1f}", *(f"{one / bare:.2f}" for one in ours)])
+    header = ["", "ngspice alone, s", "check over that", "through the program"]
+    show("Five corners of a 100 kHz boost, median of 3", header, rows)
 
 
 if __name__ == "__main__":

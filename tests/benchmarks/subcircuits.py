@@ -45,14 +45,14 @@ def switching(folder):
         for name, converter in CONVERTERS.items():
             runs = [
                 [cpu_seconds(folder, f"{one}\n{PARTS}{converter}") for one in circuits]
-                for _ in range(5)
+                for _ in range(15)
             ]
             bare, *others = np.min(runs, axis=0)
             rows.append(
                 [f"{sheet.name}, {name}", f"{bare:.2f}", *(f"{s / bare:.2f}" for s in others)]
             )
     show(
-        "CPU time over four bare elements, best of 5",
+        "CPU time over four bare elements, best of 15",
         ["", "bare (s)", "plain", "_sun", "_live"],
         rows,
     )
@@ -63,6 +63,8 @@ def layout_errors(seed):
     model, irradiance, tcell = random_installation(seed)
     circuit, library, errors = model.network_at(irradiance, tcell), pvspice.to_spice(model), []
     top = 1.15 * model.uniform_at(irradiance, tcell).voltage(0.0)
+    # A dark cell can leave next to no current at all.
+    isc = max(circuit.current(0.0), 0.05 * model.uniform_at(irradiance, tcell).photocurrent)
     with tempfile.TemporaryDirectory() as folder:
         for options in ("", ".options reltol=1e-6\n"):
             for form in FORMS:
@@ -75,8 +77,7 @@ def layout_errors(seed):
                     errors.append(np.nan)
                     continue
                 right = circuit.current(volts)
-                inside = right > -circuit.current(0.0)
-                errors.append(np.abs(amps - right)[inside].max() / circuit.current(0.0))
+                errors.append(np.abs(amps - right)[right > -isc].max() / isc)
     return errors
 
 

@@ -138,7 +138,7 @@ def test_a_curve_away_from_stc_is_right_at_its_own_conditions():
     curve = at(640, 52)
     model = pvspice.fit(curve)
     np.testing.assert_allclose(model.at(640, 52).current(curve.voltage), curve.current, atol=1e-8)
-    assert "irradiance=640 tcell=52" in pvspice.to_spice(model, live=False).splitlines()[0]
+    assert "irradiance=640 tcell=52" in pvspice.to_spice(model).splitlines()[1]
 
 
 def test_iec_60891_brings_a_curve_to_stc():

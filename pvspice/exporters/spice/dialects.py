@@ -31,10 +31,11 @@ class Dialect:
 
     def opening(self, card: str, terms: Mapping[str, str], comments: list[str]) -> list[str]:
         """The ``.subckt`` card, the comments and the derived parameters."""
-        settings = [f"{name}={{{self.spell(text)}}}" for name, text in terms.items()]
         if self.terms_on_card:
-            return [*continued(card), *(f"+ {setting}" for setting in settings), *comments]
-        return [*continued(card), *comments, *(f".param {setting}" for setting in settings)]
+            settings = [f"+ {name}={{{text}}}" for name, text in terms.items()]
+            return [*continued(card), *settings, *comments]
+        settings = [f".param {name}={{{self.spell(text)}}}" for name, text in terms.items()]
+        return [*continued(card), *comments, *settings]
 
     def cautions(self, layout: Layout) -> list[str]:
         """What a user of this dialect must know, for the header."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from pvspice.exporters.equations import number
-from pvspice.exporters.header import comment, describe_uniform
+from pvspice.exporters.header import comment, describe_uniform, first_line
 from pvspice.model.diode import thermal_voltage
 from pvspice.model.module import Model
 from pvspice.model.string import AUXILIARY_TEMPERATURE
@@ -40,4 +40,6 @@ def to_spice_fixed(
     if diode.resistance_series:
         lines.append(f"Rs j p {number(diode.resistance_series)}")
     lines.append(f".model pv_cell D(IS={number(saturation)} N={number(emission)})")
-    return "\n".join([f".subckt {name} p n", *comment("*", notes), *lines, f".ends {name}\n"])
+    return "\n".join(
+        [first_line(model), f".subckt {name} p n", *comment("*", notes), *lines, f".ends {name}\n"]
+    )

@@ -39,9 +39,9 @@ from .parts import cell_diode, series_resistor, times
 from .wiring import IDLE_SHARE, Section, light_note, light_settings, plan_of, surroundings
 
 _HEAT = "min(max(V(tcell),{:g}),{:g})".format(*TEMPERATURE_RANGE)
-_TAIL = "exp(-pv_knee)"
+_TAIL = "/(1-exp(-pv_knee)))"  # it ends a logarithm
 _MEANINGS = {
-    "tail": "exp(-Voc/A)",
+    "tail": "ln(1 - exp(-Voc/A))",
     "dt": "K above the rated temperature",
     "drift": "growth of the losses with heat",
     "voc": "Voc, less its rated value",
@@ -205,16 +205,14 @@ class _Live(_Circuit):
         for name in (name for name in self.law if name not in self.of_light):
             text, short = self.law[name].replace("/pv_a", f"*(1-V(soft))/{scale}"), name[3:]
             if _TAIL in text:
-                tail = self.node("tail", f"exp(-max({meanings['pv_knee']},1e-3))")
-                text = text.replace(_TAIL, tail)
+                tail = self.node("tail", f"ln(1-exp(-max({meanings['pv_knee']},1e-3)))")
+                text = text.replace(_TAIL, f")-{tail}")
             text = substitute(text, meanings)
             if name == "pv_a":
                 self.node("soft", f"1-{_ratio(scale, text)}")
             elif name == "pv_rs":
                 self.node("gs", f"{_ratio(number(rated.resistance_series), text)}-1")
             elif name == self.in_full_light:
-                # On its way to a solution, the solver can make the argument negative.
-                text = re.sub(r"^ln(\(.*\(1-V\(tail\)\)\))", r"ln(abs\1)", text)
                 self.node("io", _plus(text, -math.log(rated.saturation_current)))
             elif self.uses(name) > 1 and short in _MEANINGS:
                 usual = float(at_rated[short])

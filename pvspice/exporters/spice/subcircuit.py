@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pvspice.exporters.equations import Assignments, assignments, depending_on, substitute
-from pvspice.exporters.header import comment, describe
+from pvspice.exporters.header import comment, describe, first_line
 from pvspice.model.module import Model
 
 from .dialects import Dialect, dialect_named
@@ -18,13 +18,8 @@ def to_spice(model: Model, dialect: str = "spice", *, live: bool = True) -> str:
     ``dialect`` is "spice" (ngspice), "ltspice", "pspice" or "xyce".
     """
     flavour, name = dialect_named(dialect), model.subckt
-    plain = subcircuit(model, name, flavour)
-    if not live:
-        return plain
-    # Some programs take a library's first line for a title.
-    opening = comment("*", [f'pvspice library of "{model.title[:60]}", {flavour.name} dialect'])
-    others = [form(model, name, flavour) for form in (live_subcircuit, sun_subcircuit)]
-    return "\n".join([*opening, plain, *others])
+    forms = (subcircuit, live_subcircuit, sun_subcircuit) if live else (subcircuit,)
+    return "\n".join([first_line(model), *(form(model, name, flavour) for form in forms)])
 
 
 def usage(model: Model, subckt: str) -> str:
@@ -50,20 +45,21 @@ def circuit(model: Model, dialect: Dialect) -> tuple[Assignments, list[str]]:
     plan = plan_of(model)
     law = assignments(model, *plan.unit)
     own = depending_on(law, ["irradiance"]) if plan.lights else set()
-    terms = {name: text for name, text in law.items() if name not in own}
-    names = {level: {n: n + level if n in own else n for n in law} for level in plan.levels}
+    terms = {name: text for name, text in law.items() if name not in own} if own else law
     for level in plan.lights:
-        meanings = {**names[level], "irradiance": plan.irradiance(level)}
+        meanings = {name: name + level for name in own} | {"irradiance": plan.irradiance(level)}
         terms |= {meanings[n]: substitute(text, meanings) for n, text in law.items() if n in own}
     elements = []
     for part in plan.sections:
-        term = names[part.level]
-        light = f"{{{term['pv_il']}{times(part.parallel)}}}"
-        elements.append(f"IL{part.tag} {part.bottom} {part.junction} {light}")
-        elements += cell_diode(part, part.junction, term["pv_logio"], dialect)
-        if "pv_gsh" in term:
-            elements.append(shunt_resistor(part, term["pv_gsh"]))
-        if "pv_rs" in term:
+        light, log_io, conductance = (
+            name + part.level if name in own else name for name in ("pv_il", "pv_logio", "pv_gsh")
+        )
+        amps = f"{{{light}{times(part.parallel)}}}"
+        elements.append(f"IL{part.tag} {part.bottom} {part.junction} {amps}")
+        elements += cell_diode(part, part.junction, log_io, dialect)
+        if "pv_gsh" in law:
+            elements.append(shunt_resistor(part, conductance))
+        if "pv_rs" in law:
             elements.append(series_resistor(part))
     return terms, elements + surroundings(model, plan, dialect)
 

@@ -17,7 +17,7 @@ from .dialects import Dialect
 IDLE_SHARE = 1e-3
 # Of the rated current at Voc. With no leak, the voltage of a dark part is undefined.
 _LEAK = 2e-6
-_BYPASSED_LEAK = 2e-4  # a dark part's current goes round it, so there a larger one changes nothing
+_BYPASSED_LEAK = 2e-4  # current goes round a dark section, so there a larger one changes nothing
 # High in a string, reltol of a node's voltage exceeds a bypass diode's whole drop, and ngspice
 # accepts a wrong solution. So each drop is copied to a node near this voltage, which must converge.
 _WATCH_VOLTS = 10
@@ -128,7 +128,8 @@ def _leaks(model: Model, plan: Plan) -> list[str]:
     own, shares = 1 / model.module_at(0.0).resistance_shunt, light_parameters(model)
     lines = []
     for one in plan.sections if plan.sections[1:] else ():
-        is_bypassed = model.layout.bypass_diodes and shares.get(plan.lights.get(one.level, "")) == 0
+        is_dark = shares.get(plan.lights.get(one.level, "")) == 0
+        is_bypassed = is_dark and model.layout.bypass_diodes and model.layout.is_chain
         leak = rated * (_BYPASSED_LEAK if is_bypassed else _LEAK)
         if own < leak:
             ohms = plan.unit[0] / plan.unit[1] * one.series / one.parallel / leak

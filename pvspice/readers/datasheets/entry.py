@@ -124,7 +124,7 @@ class Entry:
 def _datasheet(values: dict[str, Any]) -> Datasheet:
     notes: list[Note] = []
     kinds = set(map(type, values.values()))
-    for value in values.values() if any(issubclass(kind, InputError) for kind in kinds) else ():
+    for value in values.values():
         if isinstance(value, InputError):
             raise value
     if isinstance(light := values.get("reference_irradiance"), Illuminance):

@@ -28,6 +28,8 @@ def run_cases(
     timeout: float,
     progress: Progress | None,
 ) -> list[CaseResult]:
+    rejections: list[NetlistError] = []
+
     def run_case(at: Condition) -> CaseResult:
         where = f"profile {at.profile.name}" if at.profile else f"{at.irradiance:g}, {at.tcell:g} C"
         title = f"{stage.deck.name} with {stage.model.title[:60]} at {where}, as pvspice ran it"
@@ -38,8 +40,9 @@ def run_cases(
             raise
         except SimulatorError as error:
             return CaseResult(at, job.deck, error=error.message)
-        except NetlistError as error:
-            raise blame(error, stage.cards) from None
+        except NetlistError as error:  # which may be of this condition alone
+            rejections.append(blame(error, stage.cards))
+            return CaseResult(at, job.deck, error=rejections[-1].message)
         figures, waveforms, notes = read_run(data, len(stage.sockets), stage.model, at, settle)
         measures = {name: printed.get(name) for name in stage.deck.measure_names}
         if failed := [name for name, value in measures.items() if value is None]:
@@ -64,6 +67,8 @@ def run_cases(
             if isinstance(error, KeyboardInterrupt):  # the threads wait on their workers
                 POOL.close()
             raise
+    if len(rejections) == len(conditions):
+        raise rejections[0]
     return [future.result() for future in futures]
 
 
