@@ -48,12 +48,15 @@ def read_profile(source: PathLike | Upload, model: Model) -> Profile:
     """
     upload = Upload.of(source)
     grid = next(grids(upload))
-    rows = [(n, row) for n, row in enumerate(grid.rows(), 1) if row and not row[0].startswith("#")]
+    rows = [(n, row) for n, row in enumerate(grid.rows(), 1) if row and not _is_comment(row)]
     first = next((i for i, (_, row) in enumerate(rows) if _is_data(row)), len(rows))
     if not 2 <= len(rows) - first <= MOST_POINTS:
         message = f"{upload.name} needs 2 to {MOST_POINTS:,} rows of time and irradiance."
         raise InputError(message, "profile")
     columns = _columns([row for _, row in rows[:first]], len(rows[first][1]), upload.name)
+    for role in {"tcell", "air"} & set(columns):
+        if not any("".join(row[columns[role][0] :][:1]) for _, row in rows[first:]):
+            del columns[role]
     values = {
         role: [
             _value(
@@ -91,6 +94,11 @@ def read_profile(source: PathLike | Upload, model: Model) -> Profile:
     is_clock = _clock(rows[first][1][columns["time"][0]]) is not None
     time = [moment - time[0] for moment in time] if is_clock or time[0] > 1e8 else time
     return Profile(tuple(time), tuple(light), tuple(heat), upload.stem)
+
+
+def _is_comment(row: list[str]) -> bool:
+    """A spreadsheet's #REF! is none."""
+    return row[0].startswith(("#", "```")) and not re.fullmatch(r"#[A-Z/0]+[!?A]", row[0])
 
 
 def _is_data(row: list[str]) -> bool:
@@ -134,7 +142,7 @@ def _value(cell: str, role: str, unit: str, decimal: str, place: str) -> float:
     number, own = split_quantity(cell, decimal) or (0.0, "?")
     unit = own.lower().strip("° ").replace("^", "") or unit
     if unit and unit not in _UNITS[role]:
-        raise InputError(f'{place}: "{cell[:30]}" is no {role}; correct it.', "profile")
+        raise InputError(f'{place}: "{cell[:30]}" cannot be read; correct it.', "profile")
     factor, offset = _UNITS[role].get(unit, (1, 0))
     return number * factor + offset
 

@@ -81,7 +81,15 @@ def tail_error(curve, diode):
 def test_power_curves_of_the_same_colour_neither_lead_astray_nor_pass_for_one(model):
     picture, diode = plots.draw(model, jpeg=True, kind="power"), model.at()
     assert tail_error(follow(picture, (8, diode.current(8))), diode) < 0.002
-    for point in ((26.3, 1.12 * 7.61), (29.5, 1.12 * 29.5 * diode.current(29.5) / 26.3), (12, 4)):
+    dim = model.at(200)
+    assert tail_error(follow(picture, (17, dim.current(17))), dim) < 0.004
+    low_peak = (27, 1.12 * 27 * dim.current(27) / 26.3)
+    for point in (
+        low_peak,
+        (26.3, 1.12 * 7.61),
+        (29.5, 1.12 * 29.5 * diode.current(29.5) / 26.3),
+        (12, 4),
+    ):
         with pytest.raises(pvspice.InputError):
             follow(picture, point)
 

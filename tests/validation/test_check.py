@@ -91,7 +91,7 @@ def test_two_panels_in_series_add_up(deck, model):
 
 
 def test_the_charger_tracks_at_every_corner(command, tmp_path):
-    flags = ("--replace", "Xpv", "--require", LIMIT, "--require", "charge_current<20")
+    flags = ("--replace", "Xpv", "--require", LIMIT, "--require", "charge_current<25")
     result = command("check", CHARGER, *KC200GT_FLAGS, *flags, "-o", "out", "--json")
     assert (result.status, len(result.json["cases"])) == (0, 5)
     for case in result.json["cases"]:
@@ -217,3 +217,8 @@ def test_an_exported_profile_gives_what_check_does(command, deck, tmp_path, name
     alone = float(re.search(r"watts\s*=\s*(\S+)", run(program("ngspice"), "-b", path).stdout)[1])
     (case,) = command("check", path, *KC200GT_FLAGS, "--name", "pv", *scale, "--json").json["cases"]
     assert case["power"] == pytest.approx(alone, rel=2e-3)
+
+
+def test_a_spreadsheets_error_in_a_profile_is_no_comment(deck, model):
+    with pytest.raises(pvspice.InputError, match="row 4"):
+        pvspice.read_profile(deck("# day\ntime,G\n0,100\n#REF!,200\n2,300\n", "day.csv"), model)

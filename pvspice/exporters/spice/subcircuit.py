@@ -18,7 +18,9 @@ def to_spice(model: Model, dialect: str = "spice", *, live: bool = True) -> str:
     ``dialect`` is "spice" (ngspice), "ltspice", "pspice" or "xyce".
     """
     flavour, name = dialect_named(dialect), model.subckt
-    forms = (subcircuit, live_subcircuit, sun_subcircuit) if live else (subcircuit,)
+    if not live:
+        return subcircuit(model, name, flavour)
+    forms = (subcircuit, live_subcircuit, sun_subcircuit)
     return "\n".join([first_line(model), *(form(model, name, flavour) for form in forms)])
 
 

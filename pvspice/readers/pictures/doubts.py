@@ -22,6 +22,7 @@ _BROKEN = (
     "something covers the curve, add a second click beyond that."
 )
 CROWDED = "Several curves run through that point. Add a second click where this one stands alone."
+_POWER = "That is a power curve; click the I-V curve, at its knee."
 _ACROSS = np.arange(-3, 3.1, 0.5)
 _KNEE = (0.6, 0.95)  # of Isc; there the curves of a family are furthest apart
 _BARRED = -8.0
@@ -42,7 +43,8 @@ def doubt(ink: Ink, track: Track, clicks: Sequence[tuple[float, float]]) -> str:
     level = np.quantile(widths, 0.4)
     widths = sample(ink.curve, track.xs[tail, None] + _ACROSS, track.ys[tail, None]).sum(axis=1)
     fall = np.median(widths)
-    if min(level, fall) < _FAINTEST * max(level, fall):
+    off_grid = np.mean(sample(ink.grid, track.xs, track.ys) < 0.2)
+    if min(level, fall) < _FAINTEST * max(level, fall, 2.0) or off_grid < 0.2:
         return _ON_GRID
     for x, y in clicks:
         miss, stroke = np.hypot(track.xs - x, track.ys - y).min(), len(track.xs) / 300
@@ -53,10 +55,17 @@ def doubt(ink: Ink, track: Track, clicks: Sequence[tuple[float, float]]) -> str:
     if _longest_gap(ink, track) > (_GAP if len(clicks) == 1 else _COVERED_GAP):
         return _BROKEN
     knee = (track.shares > _KNEE[0]) & (track.shares < _KNEE[1])
+    rival = _rival(ink, track, knee)
+    # Of two that share their level and their end, the outer one is the other's power curve.
+    is_pair = rival and abs(rival.xs[-1] - track.xs[-1]) < 0.012 * (track.xs[-1] - track.origin[0])
+    if rival and is_pair:
+        return _POWER if rival.power < track.power else ""
     if any(np.hypot(track.xs - x, track.ys - y)[knee].min(initial=9) < 4 for x, y in clicks):
         return ""
     is_only_in_a_bundle = level > _BUNDLE * fall and clicks[-1][1] < track.ys[~flat][0]
-    return CROWDED if is_only_in_a_bundle or _has_rival(ink, track, knee) else ""
+    # A click on the tail settles it, unless the rival passes there too.
+    is_rivalled = rival and all(np.hypot(rival.xs - x, rival.ys - y).min() < 8 for x, y in clicks)
+    return CROWDED if is_only_in_a_bundle or is_rivalled else ""
 
 
 def through(ink: Ink, clicks: Sequence[tuple[float, float]]) -> Ink:
@@ -79,16 +88,18 @@ def _longest_gap(ink: Ink, track: Track) -> float:
     return float((gaps.max(initial=0) - usual) / len(blank))
 
 
-def _has_rival(ink: Ink, track: Track, knee: Mask) -> bool:
-    """Whether another curve fits about as well, once this one's knee is barred."""
+def _rival(ink: Ink, track: Track, knee: Mask) -> Track | None:
+    """Another curve from the same flat part that fits about as well, once this knee is barred."""
     from scipy.ndimage import binary_dilation
 
     barred = np.zeros(ink.guide.shape, bool)
     rows, columns = (np.rint(values[knee]).astype(int) for values in (track.ys, track.xs))
     barred[rows.clip(0, len(barred) - 1), columns.clip(0, len(barred[0]) - 1)] = True
     guide = np.where(binary_dilation(barred, iterations=2), -1.0, ink.guide)
-    rival = best_path(replace(ink, guide=guide), track.origin)
-    if len(rival.xs) < 30:
-        return False
-    is_other = abs(rival.power / track.power - 1) > 0.015 and _longest_gap(ink, rival) <= _GAP
-    return is_other and rival.cost - track.cost < _NEARLY * 2 * knee.sum()
+    on_flat = int(np.argmax(track.shares < 0.97)) // 2
+    seed = (round(track.xs[on_flat]), round(track.ys[on_flat]))
+    rival = best_path(replace(ink, guide=guide, seed=seed), track.origin)
+    if len(rival.xs) < 30 or abs(rival.power / track.power - 1) < 0.015:
+        return None
+    is_as_good = rival.cost - track.cost < _NEARLY * 2 * knee.sum()
+    return rival if is_as_good and _longest_gap(ink, rival) <= _GAP else None
