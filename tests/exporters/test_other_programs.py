@@ -1,5 +1,6 @@
 """Xcos in Scilab, PLECS and Simscape scripts in Octave, and the C-Script in a C compiler."""
 
+import os
 from dataclasses import replace
 
 import numpy as np
@@ -56,9 +57,13 @@ def test_scilab_simulates_the_diagram(tmp_path, exported):
         f'clear I_L I_o R_s; loadXcosLibs(); importXcosDiagram("{model.subckt}.xcos");\n'
         'scicos_simulate(scs_m, list(), "nw");\n'
         'csvWrite([pv_voltage.values pv_current.values], "curve.csv");\n'
+        # Now and then Scilab's own exit waits forever for its Tcl thread, so a finished script
+        # does not go through it. -quit still ends one that has failed.
+        'unix("kill -KILL " + string(getpid()));\n'
     )
     scilab = (program("scilab"), "-nw", "-nb", "-quit", "-f", "test.sce")
-    result = run(program("xvfb-run"), "-a", *scilab, cwd=tmp_path)
+    own_scratch = os.environ | {"TMPDIR": str(tmp_path)}  # a killed Scilab does not tidy up
+    result = run(program("xvfb-run"), "-a", *scilab, cwd=tmp_path, env=own_scratch)
     assert (tmp_path / "curve.csv").exists(), result.stdout[-2000:]
     voltage, current = np.loadtxt(tmp_path / "curve.csv", delimiter=",").T
     assert voltage[-1] > diode.voltage(0.0)
