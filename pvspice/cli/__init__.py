@@ -28,9 +28,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     _prepare_process()
     try:
         if command_in(words) in SIMULATING:  # ngspice loads while this process imports NumPy
-            from pvspice.simulation.pool import POOL
+            from pvspice.simulation.pool import POOL, cores
 
-            POOL.warm_up(min(os.cpu_count() or 1, 4) if command_in(words) == "check" else 1)
+            POOL.warm_up(min(cores(), 4) if command_in(words) == "check" else 1)
         options = parse(words)
         module, function = options.handler
         with warnings.catch_warnings():

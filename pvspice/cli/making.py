@@ -24,7 +24,7 @@ def run_build(options: Namespace, console: Console) -> int:
     tables = validation_tables(validation, model) if validation else []
     tables[1:1] = [
         parameter_table(model),
-        *(fit_tables(model) if not model.curves else fit_tables(model)[1:]),
+        *fit_tables(model, with_curves=validation is None),  # else the netlist's errors are shown
     ]
     library = f'"{paths[0]}"' if " " in str(paths[0]) else paths[0]
     paragraphs = [

@@ -33,7 +33,7 @@ from pvspice.readers.source import read_table
 from pvspice.readers.text.upload import Upload
 from pvspice.reports.junit import Suite
 from pvspice.reports.results_table import COLUMNS, Outcome, low_light_efficiencies
-from pvspice.simulation.pool import POOL
+from pvspice.simulation.pool import POOL, cores
 from pvspice.validation.bulk import BulkSweep
 from pvspice.validation.checker import validate
 from pvspice.validation.plan import CornerRange
@@ -84,7 +84,7 @@ def batch(
     Only the reference conditions are simulated, unless ``corners`` is given. ``progress`` is
     told how many more rows are done. ``overrides`` are ``Datasheet`` fields for every row.
     """
-    workers = min(_cores(), _MOST_WORKERS) if jobs is None else bounds.count(jobs, "jobs", 1, 256)
+    workers = min(cores(), _MOST_WORKERS) if jobs is None else bounds.count(jobs, "jobs", 1, 256)
     runner = _Runner(method, law, tolerances(tolerance), corners, live, typed_values(overrides))
     POOL.warm_up()
     if isinstance(table, str | os.PathLike):
@@ -125,10 +125,6 @@ def batch(
         if junit:
             paths[2].write_text(suite.text(), encoding="utf-8")
     return BatchResult(dict(counts), tuple(problems), tuple(targets), runner.why_not)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass

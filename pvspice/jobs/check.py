@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -15,7 +14,7 @@ from pvspice.readers.text.limits import MAX_FILE_BYTES
 from pvspice.readers.text.upload import Upload
 from pvspice.reports.converter import check_files
 from pvspice.simulation.deck import read_deck
-from pvspice.simulation.pool import find_simulator
+from pvspice.simulation.pool import cores, find_simulator
 from pvspice.validation.checker import DEFAULT_CORNERS
 from pvspice.validation.converter import conditions
 from pvspice.validation.converter.limits import parse_limit
@@ -85,7 +84,7 @@ def check(
         cases or conditions.design_corners(model, corners),
         limits,
         settle=None if settle is None else bounds.number(settle, "settle", 0),
-        jobs=bounds.count(jobs, "jobs", 1, 256) if jobs is not None else os.cpu_count() or 1,
+        jobs=bounds.count(jobs, "jobs", 1, 256) if jobs is not None else cores(),
         timeout=bounds.number(timeout, "timeout", 1e-3, 1e6),
         progress=progress,
     )

@@ -5,6 +5,7 @@ SciPy has both kernels, but importing it would double the start-up time of every
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
@@ -74,3 +75,9 @@ def find_root(
             smooth = (phi**2 < xi) & ((1 - phi) ** 2 < 1 - xi)
             share = np.minimum(np.maximum(np.where(smooth, quadratic, 0.5), least), 1 - least)
     return root
+
+
+def round_step(span: float, most: int) -> float:
+    """The least of 1, 2 or 5 times a power of ten that covers ``span`` in ``most`` steps."""
+    decade = 10.0 ** math.floor(math.log10(span / most))
+    return next(decade * factor for factor in (1, 2, 5, 10) if span / (decade * factor) <= most)

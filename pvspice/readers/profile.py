@@ -70,9 +70,8 @@ def read_profile(source: PathLike | Upload, model: Model) -> Profile:
         ]
         for role, (index, unit) in columns.items()
     }
-    if (columns["irradiance"][1] == "lux") != (model.light_unit == "lux") and columns["irradiance"][
-        1
-    ]:
+    light_unit = columns["irradiance"][1]
+    if light_unit and (light_unit == "lux") != (model.light_unit == "lux"):
         raise InputError(f"{upload.name} must give the light in {model.light_unit}.", "profile")
     light = [max(level, 0.0) for level in values["irradiance"]]  # sensors read below zero at night
     if max(light) <= 2 < model.reference_irradiance / 50:

@@ -16,7 +16,7 @@ from .figure import COLOURS
 from .html import bullets, page
 from .junit import Suite
 from .svg import Line, chart, envelope
-from .table import Table
+from .table import Table, shown
 
 _COLUMNS = {
     "power": "drawn W",
@@ -78,13 +78,13 @@ def check_tables(found: DeckCheck) -> list[Table]:
     for case in found.cases:
         label, values = found.name_of(case), case.figures
         outcome = "no result" if case.error else "FAIL" if case.broken else "pass"
-        figures.append([label, *(_shown(values.get(key)) for key in _COLUMNS)])
+        figures.append([label, *(shown(values.get(key)) for key in _COLUMNS)])
         figures[-1].append(outcome if found.limits or case.error else "ran")
-        measures.append([label, *(_shown(case.measures.get(name)) for name in names)])
+        measures.append([label, *(shown(case.measures.get(name)) for name in names)])
         if case.condition.profile:
             keys = ("energy", "available_energy", "tracking_efficiency_pct")
-            energies.append([label, *(_shown(values.get(key)) for key in keys)])
-    weighted = [[_WEIGHTED[name], _shown(value)] for name, value in found.weighted.items()]
+            energies.append([label, *(shown(values.get(key)) for key in keys)])
+    weighted = [[_WEIGHTED[name], shown(value)] for name, value in found.weighted.items()]
     title = f"{found.deck} with {found.model.title}, after settling"
     tables = [
         Table(title, ["", *_COLUMNS.values(), ""], figures),
@@ -117,10 +117,6 @@ def check_junit(found: DeckCheck) -> str:
     if found.weighted or found.broken:
         suite.add("weighted", "failure" if found.broken else "", "; ".join(found.broken))
     return suite.text()
-
-
-def _shown(value: float | None) -> str:
-    return "-" if value is None else f"{value:.5g}"
 
 
 def _html(found: DeckCheck) -> str:

@@ -9,7 +9,7 @@ from html import escape
 
 import numpy as np
 
-from pvspice.model.numerics import Array
+from pvspice.model.numerics import Array, round_step
 
 _WIDTH, _HEIGHT = 320, 230
 _LEFT, _RIGHT, _TOP, _BOTTOM = 46, 308, 26, 192
@@ -78,7 +78,6 @@ def _text(x: float, y: float, text: str, style: str = "") -> str:
 
 def _ticks(low: float, high: float) -> Array:
     span = max(high - low, 1e-3 * abs(high), 1e-12)
-    decade = 10.0 ** math.floor(math.log10(span / 6))
-    step = next(decade * factor for factor in (1, 2, 5, 10) if span / (decade * factor) <= 6)
+    step = round_step(span, 6)
     first = math.floor(low / step + 1e-3)
     return step * np.arange(first, max(math.ceil(high / step - 1e-3), first + 1) + 1, dtype=float)

@@ -40,3 +40,7 @@ def plain_label(key: str) -> str:
     unit = f" ({_UNITS[last]})" if words and last in _UNITS else ""
     text = " ".join(_SPELLINGS.get(word, word) for word in (words if unit else [*words, last]))
     return text[:1].upper() + text[1:] + unit
+
+
+def shown(value: float | None, style: str = ".5g") -> str:
+    return "-" if value is None else format(value, style)

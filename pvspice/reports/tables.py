@@ -10,7 +10,7 @@ from pvspice.model.notes import Kind, of_kind
 from pvspice.model.uncertainty import band
 from pvspice.validation.results import Comparison, Validation
 
-from .table import Table, plain_label
+from .table import Table, plain_label, shown
 
 _CORNER_LABELS = {
     "highest_voc": ("Highest Voc", "V"),
@@ -39,7 +39,7 @@ def parameter_table(model: Model) -> Table:
     for key, label in _PARAMETER_LABELS.items():
         rows.append([label, f"{getattr(model.parameters, key):.6g}"])
         if isinstance(errors, dict):
-            rows[-1].append(_optional(errors.get(key), "{:.2g}"))
+            rows[-1].append(shown(errors.get(key), ".2g"))
     title = (
         f"Parameters of one module at {model.reference_irradiance:g} {model.light_unit}, "
         f"{model.reference_temperature:g} °C (method {model.method})"
@@ -47,10 +47,10 @@ def parameter_table(model: Model) -> Table:
     return Table(title, ["", "value", "standard error"][: len(rows[0])], rows)
 
 
-def fit_tables(model: Model) -> list[Table]:
+def fit_tables(model: Model, with_curves: bool = True) -> list[Table]:
     """How good the model is: the errors of a fit, the residuals of a method, and the bands."""
     tables = []
-    if curves := model.diagnostics.get("curves"):
+    if with_curves and (curves := model.diagnostics.get("curves")):
         rows = [[one["name"], str(one["points"]), *_curve_errors(one)] for one in curves]
         tables.append(Table("Fit", ["curve", "points", *_CURVE_HEADER], rows))
     if residuals := model.diagnostics.get("residuals"):
@@ -103,7 +103,7 @@ def band_table(model: Model) -> Table:
     """By pvspice's equations, with the range that holds nine real modules in ten."""
     light, heat, rows = model.reference_irradiance, model.reference_temperature, []
     conditions = ((light / 2, heat), (light / 5, heat), (light, min(heat + 40, 250)))
-    for at in conditions if model.datasheet else ():
+    for at in conditions:
         points, spread = model.quick_at(*at).key_points(), band(model, *at)
         rows.append([f"{at[0]:g} {model.light_unit}, {at[1]:g} °C"])
         for value, (low, high) in ((points.pmp, spread.pmp), (points.vmp, spread.vmp)):
@@ -191,11 +191,7 @@ _CURVE_HEADER = ("RMSE (A)", "RMSE/Isc 0..Voc", "near the MPP")
 
 def _curve_errors(error: dict[str, float | None]) -> list[str]:
     shares = (error["rmse_over_isc"], error["rmse_over_isc_near_mpp"])
-    return [_optional(error["rmse"], "{:.6e}"), *(_optional(share, "{:.3e}") for share in shares)]
-
-
-def _optional(value: float | None, pattern: str) -> str:
-    return "-" if value is None else pattern.format(value)
+    return [shown(error["rmse"], ".6e"), *(shown(share, ".3e") for share in shares)]
 
 
 def _measured(validation: Validation) -> Table:

@@ -30,10 +30,6 @@ class Block:
     def pins(self) -> tuple[str, ...]:
         return tuple(self.cards[0].positional[1:])
 
-    @property
-    def calls(self) -> list[str]:
-        return [card.positional[-1] for card in self.cards if card.kind == "x" and card.positional]
-
 
 Blocks = Mapping[str, Block]
 
@@ -64,15 +60,22 @@ def split_blocks(cards: Iterable[Card]) -> tuple[list[Card], dict[str, Block]]:
     return outside, blocks
 
 
+def called_by(cards: Iterable[Card]) -> list[str]:
+    return [card.positional[-1] for card in cards if card.kind == "x" and card.positional]
+
+
 def needed(blocks: Blocks, names: Iterable[str]) -> list[str]:
     """These blocks and those that they call: a library may hold thousands of others."""
     wanted = [name for name in dict.fromkeys(names) if name in blocks]
+    seen = set(wanted)
     for name in wanted:
-        if name in blocks[name].calls:
-            raise NetlistError(f'Subcircuit "{name}" contains itself; remove that call.', "netlist")
-        wanted += [
-            call for call in dict.fromkeys(blocks[name].calls) if call in blocks.keys() - wanted
-        ]
+        for call in called_by(blocks[name].cards):
+            if call == name:
+                message = f'Subcircuit "{name}" contains itself; remove that call.'
+                raise NetlistError(message, "netlist")
+            if call in blocks and call not in seen:
+                seen.add(call)
+                wanted.append(call)
     return wanted
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from pvspice.model.errors import NetlistError
 
 from . import measures
-from .blocks import Block, needed, split_blocks
+from .blocks import Block, called_by, needed, split_blocks
 from .cards import (
     ANALYSES,
     DEFINITIONS,
@@ -68,10 +68,8 @@ class Deck:
 
     def cards(self) -> list[Card]:
         """The circuit, the subcircuits that it uses, and its measurements."""
-        calls = (
-            card.positional[-1] for card in self.circuit if card.kind == "x" and card.positional
-        )
-        inner = [card for name in needed(self.blocks, calls) for card in self.blocks[name].cards]
+        used = needed(self.blocks, called_by(self.circuit))
+        inner = [card for name in used for card in self.blocks[name].cards]
         found = [*inner, *self.circuit]
         for card in self.measures if self.transient else ():
             if measures.is_transient(card):

@@ -38,13 +38,13 @@ def wrapped(
             settable |= card.settings
         elif card not in loads and card.keyword != ".global":
             body.append(card)
-    body += [  # a source may follow the load's current
-        load.rewritten(f"V{load.keyword[1:]} {ends[0]} pvs_load 0")
-        for load in loads[:1]
-        if load.kind == "v" and any(re.search(rf"(?i)\b{load.keyword}\b", c.text) for c in body)
-    ]
-    if body and body[-1].words[2:3] == ["pvs_load"]:
-        ends[0] = "pvs_load"
+    for load in loads[:1]:
+        is_followed = any(re.search(rf"(?i)\b{load.keyword}\b", card.text) for card in body)
+        if (
+            load.kind == "v" and is_followed
+        ):  # a source needs its current, so it stays as an ammeter
+            body.append(load.rewritten(f"V{load.keyword[1:]} {ends[0]} pvs_load 0"))
+            ends[0] = "pvs_load"
     values = "".join(f" {name}={value}" for name, value in settable.items())
     opening = Card(1, f".subckt {NAME} {' '.join(ends)}" + (f" params:{values}" if values else ""))
     removed = f", without its load {loads[0].text.split()[0]}" if loads else ""

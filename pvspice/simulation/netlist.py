@@ -48,11 +48,6 @@ class Netlist:
     cards: tuple[Card, ...] = ()
 
 
-def parse(text: str, subckt: str | None = None, dialect: str | None = None) -> Netlist:
-    """The likeliest panel of a file, or the one named; or raise ``NetlistError``."""
-    return candidates(text, subckt, dialect)[0]
-
-
 def candidates(
     text: str,
     subckt: str | None = None,

@@ -182,6 +182,11 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=POOL.forget)
 
 
+def cores() -> int:
+    """How many this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def find_simulator() -> Simulator:
     """Load ngspice, or raise ``SimulatorMissingError`` with advice on installing it."""
     with POOL.worker() as worker:

@@ -44,6 +44,10 @@ class CornerRange:
                 checked = sorted(check(end, f"{name}_range") for end in ends)
                 object.__setattr__(self, name, tuple(checked))
 
+    def lights(self, rated: float) -> tuple[float, float]:
+        """The dimmest and the brightest, for a module that is ``rated`` at this irradiance."""
+        return self.irradiance or (0.1 * rated, 1.2 * rated)
+
 
 @dataclass(frozen=True)
 class Case:
@@ -171,7 +175,7 @@ class Planner:
 
     def _corners(self, corners: CornerRange) -> list[Case]:
         rated, tref = self.model.reference_irradiance, self.model.reference_temperature
-        (cold, hot), (dim, bright) = corners.tcell, corners.irradiance or (0.1 * rated, 1.2 * rated)
+        (cold, hot), (dim, bright) = corners.tcell, corners.lights(rated)
         # Vmp peaks at middling light, where the drop across Rs has not yet caught up with Voc.
         levels = [dim + (bright - dim) * step / 40 for step in range(41)]
         peak = levels[int(np.argmax(self.model.module_at(levels, cold).key_points().vmp))]

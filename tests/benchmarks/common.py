@@ -12,7 +12,7 @@ import pvlib
 import pvspice
 from pvspice.readers.datasheets.library import cec_library
 from pvspice.reports.table import Table
-from pvspice.simulation.netlist import parse
+from pvspice.simulation.netlist import candidates
 from pvspice.simulation.sweep import HOSTILE_HOST, Probe, Sweeper
 from pvspice.validation.measure import measure
 from tests.support.tools import DATA
@@ -105,7 +105,7 @@ def fit_with_pvlib(sheet):
 
 def in_ngspice(model, conditions):
     """The exported subcircuit's key points, as arrays, in a host deck at 100 °C."""
-    netlist = parse(pvspice.to_spice(model, live=False))
+    netlist = candidates(pvspice.to_spice(model, live=False))[0]
     light, heat = np.transpose(conditions)
     expected = model.at(light, heat)
     probes = [Probe(netlist.subcircuit, {"irradiance": g, "tcell": t}) for g, t in conditions]

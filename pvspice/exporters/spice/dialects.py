@@ -7,11 +7,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from pvspice.model import bounds
-from pvspice.model.layout import Layout
 from pvspice.model.string import AUXILIARY_TEMPERATURE
 
 _WIDTH = 130
 _PARAMETER = re.compile(r"(?<!V\()\b(?:pv_[a-z]+|sun)\d*\b")
+_STEP_TEMP = (
+    "Do not use .STEP TEMP: Xyce then heats the diodes in here too, and the model is wrong. Step a "
+    "parameter, and pass that as tcell."
+)
 
 
 @dataclass(frozen=True)
@@ -37,15 +40,9 @@ class Dialect:
         settings = [f".param {name}={{{self.spell(text)}}}" for name, text in terms.items()]
         return [*continued(card), *comments, *settings]
 
-    def cautions(self, layout: Layout) -> list[str]:
+    def cautions(self) -> list[str]:
         """What a user of this dialect must know, for the header."""
-        found = []
-        if self.name == "xyce":
-            found.append(
-                "Do not use .STEP TEMP: Xyce then heats the diodes in here too, and the model is "
-                "wrong. Step a parameter, and pass that as tcell."
-            )
-        return found
+        return [_STEP_TEMP] if self.name == "xyce" else []
 
     def diode(
         self, name: str, nodes: str, saturation: str, emission: str, tcell: str = "", area: str = ""

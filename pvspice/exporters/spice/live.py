@@ -105,7 +105,7 @@ class _Circuit:
             *describe(self.model),
             *notes,
             *light_note(self.model),
-            *self.dialect.cautions(self.model.layout),
+            *self.dialect.cautions(),
         ]
         opening = self.dialect.opening(card, self.parameters, comment("*", header))
         others = surroundings(self.model, self.plan, self.dialect)

@@ -8,6 +8,7 @@ from pvspice.exporters.equations import number
 from pvspice.exporters.header import plain
 from pvspice.model.module import Model
 from pvspice.model.names import LIVE_SUFFIX, SUN_SUFFIX
+from pvspice.model.numerics import round_step
 
 from .dialects import DIALECTS
 from .selftest import expectations, measurements
@@ -69,8 +70,8 @@ def schematic(model: Model, irradiance: float, tcell: float) -> str:
     voc = model.uniform_at(irradiance or None, tcell).voltage(0.0)
     checks = []
     if irradiance:
-        own = model.quick_at(irradiance, tcell).voltage(0.0)
-        expected = expectations(model, (irradiance, tcell), "", "I(Vload)", "V(pv)*I(Vload)", own)
+        circuit = model.quick_at(irradiance, tcell)
+        expected = expectations(circuit, "", "I(Vload)", "V(pv)*I(Vload)", circuit.voltage(0.0))
         checks = measurements(expected, DIALECTS["ltspice"])
     lines = [
         "Version 4",
@@ -121,8 +122,7 @@ def plot_settings(model: Model, irradiance: float, tcell: float) -> str:
 
 def _axis(top: float) -> str:
     """The prefix, the decimals, the start, the step and the end."""
-    decade = 10.0 ** math.floor(math.log10(top / 10))
-    step = next(decade * factor for factor in (1, 2, 5, 10) if top <= 10 * decade * factor)
+    step = round_step(top, 10)
     prefix, unit = next((p, u) for p, u in _PREFIXES if top >= u or p == "n")
     decimals = max(-math.floor(math.log10(step / unit) + 1e-9), 0)
     return f"('{prefix}',{decimals},0,{step:g},{step * math.ceil(top / step):g})"

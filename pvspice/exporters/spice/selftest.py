@@ -6,8 +6,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from pvspice.exporters.header import comment
+from pvspice.model.diode import SingleDiode
 from pvspice.model.module import Model
 from pvspice.model.names import LIVE_SUFFIX, SUN_SUFFIX
+from pvspice.model.network import Network
 
 from .dialects import DIALECTS, Dialect, continued
 
@@ -27,10 +29,9 @@ class Expectation:
 
 
 def expectations(
-    model: Model, at: tuple[float, float], tag: str, current: str, power: str, full: float
+    circuit: SingleDiode[float] | Network, tag: str, current: str, power: str, full: float
 ) -> list[Expectation]:
     """For a sweep that reaches Voc at ``full``."""
-    circuit = model.quick_at(*at)
     points = circuit.key_points()
     tail, beyond = (circuit.current(points.voc * share) for share in (_TAIL, _TAIL + _TOLERANCE))
     margin = _TOLERANCE * points.isc
@@ -78,8 +79,7 @@ def _deck(model: Model, stem: str, dialect: Dialect) -> str:
         f'Self-test of "{model.title[:60]}", {dialect.name} dialect, written by pvspice.',
         f"Run it beside {stem}.lib. The measurement `passed` is 1 if Isc, Pmp and the voltage near "
         f"open circuit are within {100 * _TOLERANCE:g} %, and 0 if not. Each subcircuit is swept "
-        "at "
-        f"the reference, and at irradiance={corner[0]:g} tcell={corner[1]:g}.",
+        f"at the reference, and at irradiance={corner[0]:g} tcell={corner[1]:g}.",
     ]
     if dialect.classic:
         notes.append("Without .meas, compare the plotted currents with the values in those lines.")
@@ -87,7 +87,8 @@ def _deck(model: Model, stem: str, dialect: Dialect) -> str:
     expected = []
     for place, at in {"rated": (light, heat), "hot": corner}.items():
         lines += [f"Vg_{place} g_{place} 0 {at[0]:.10g}", f"Vt_{place} t_{place} 0 {at[1]:.10g}"]
-        lines.append(f"E{place} v_{place} 0 share 0 {model.quick_at(*at).voltage(0.0):.10g}")
+        circuit = model.quick_at(*at)
+        lines.append(f"E{place} v_{place} 0 share 0 {circuit.voltage(0.0):.10g}")
         calls = {
             "": f"{model.subckt} params: irradiance={at[0]:.10g} tcell={at[1]:.10g}",
             SUN_SUFFIX: f"g_{place} {model.subckt}{SUN_SUFFIX} params: tcell={at[1]:.10g}",
@@ -97,6 +98,6 @@ def _deck(model: Model, stem: str, dialect: Dialect) -> str:
             tag = f"_{place}{form}"
             lines += [*continued(f"X{tag} p{tag} 0 {call}"), f"Vi{tag} p{tag} v_{place} 0"]
             lines += dialect.source("V", f"w{tag}", f"w{tag} 0", f"V(v_{place})*I(Vi{tag})")
-            expected += expectations(model, at, tag, f"I(Vi{tag})", f"V(w{tag})", 1.0)
+            expected += expectations(circuit, tag, f"I(Vi{tag})", f"V(w{tag})", 1.0)
     lines += [".dc Vshare -0.002 1 0.002", *measurements(expected, dialect), ".end"]
     return "\n".join(lines) + "\n"

@@ -34,7 +34,7 @@ def subcircuit(model: Model, subckt: str, dialect: Dialect) -> str:
         *describe(model),
         f"Use ({dialect.name} dialect; {model.light_unit}, cell C): {usage(model, subckt)}",
         *light_note(model),
-        *dialect.cautions(model.layout),
+        *dialect.cautions(),
     ]
     terms, elements = circuit(model, dialect)
     card = f".subckt {subckt} p n params: {_defaults(model)}{light_settings(model)}"

@@ -72,8 +72,7 @@ def curves_in(upload: Upload, options: CurveOptions) -> list[Curve]:
     if not sweeps:
         raise NoCurveError(
             f"{upload.name} has no columns of voltage and current with {MIN_POINTS} or more "
-            "points. "
-            'Head them "V" and "I", or give --columns.',
+            'points. Head them "V" and "I", or give --columns.',
             "source",
         )
     if len(sweeps) == 1 and options.sweep in (None, "all"):

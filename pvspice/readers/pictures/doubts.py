@@ -70,7 +70,7 @@ def doubt(ink: Ink, track: Track, clicks: Sequence[tuple[float, float]]) -> str:
 
 def through(ink: Ink, clicks: Sequence[tuple[float, float]]) -> Ink:
     """Bar every path that does not pass each click."""
-    ys, xs = np.mgrid[: len(ink.guide), : len(ink.guide[0])]
+    ys, xs = np.ogrid[: len(ink.guide), : len(ink.guide[0])]
     guide = ink.guide.copy()
     for x, y in clicks:
         guide[(np.abs(xs + ys - x - y) < 3) & (np.abs(xs - ys - x + y) > 5)] = _BARRED

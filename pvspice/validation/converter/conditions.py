@@ -28,12 +28,9 @@ def design_corners(model: Model, corners: CornerRange | None) -> list[Condition]
     rated = model.reference_irradiance
     found = [Condition("reference", rated, model.reference_temperature)]
     if corners:
-        lights = zip(
-            ("dim", "bright"), corners.irradiance or (0.1 * rated, 1.2 * rated), strict=True
-        )
         found += [
             Condition(f"{warmth}, {brightness}", light, heat)
-            for brightness, light in lights
+            for brightness, light in zip(("dim", "bright"), corners.lights(rated), strict=True)
             for warmth, heat in zip(("cold", "hot"), corners.tcell, strict=True)
         ]
     return found

@@ -14,7 +14,7 @@ from pvspice.model.errors import InputError
 from pvspice.model.module import Model
 from pvspice.model.names import LIVE_SUFFIX, SUN_SUFFIX
 from pvspice.model.profile import Profile
-from pvspice.simulation.blocks import sensed_pins
+from pvspice.simulation.blocks import called_by, sensed_pins
 from pvspice.simulation.cards import GROUND, Card, value_of
 from pvspice.simulation.deck import Deck
 from pvspice.simulation.measures import SAVED
@@ -111,7 +111,8 @@ def _instances(deck: Deck, model: Model) -> list[Card]:
     calls = [card for card in deck.circuit if card.kind == "x" and len(card.positional) > 2]
     for stem in (_USUAL_NAME, model.subckt.lower()):
         forms = {stem + form for form in ("", SUN_SUFFIX, LIVE_SUFFIX)}
-        if inner := [block.name for block in deck.blocks.values() if forms & set(block.calls)]:
+        inner = [one.name for one in deck.blocks.values() if forms & set(called_by(one.cards))]
+        if inner:
             message = f"{stem} is used inside subcircuit {inner[0]}; name an instance of that"
             raise InputError(f"{message} with --replace, or move the panel out of it.", "replace")
         if found := [card for card in calls if card.positional[-1] in forms]:

@@ -8,21 +8,21 @@ from pvspice.model.module import Model
 from pvspice.model.numerics import Array
 from pvspice.model.profile import Profile
 
-# What a limit can be set on, with its label and unit.
-FIGURES = {
-    "power": ("Power drawn", "W"),
-    "available_power": ("Power available", "W"),
-    "tracking_efficiency_pct": ("Tracking efficiency", "%"),
-    "voltage": ("Panel voltage", "V"),
-    "voltage_min": ("Lowest voltage", "V"),
-    "voltage_max": ("Highest voltage", "V"),
-    "voltage_ripple": ("Ripple", "V"),
-    "voltage_ripple_pct": ("Ripple", "%"),
-    "voltage_peak": ("Highest of the whole run", "V"),
-    "current": ("Panel current", "A"),
-    "energy": ("Energy captured", "J"),
-    "available_energy": ("Energy available", "J"),
-}
+# What a limit can be set on.
+FIGURES = (
+    "power",
+    "available_power",
+    "tracking_efficiency_pct",
+    "voltage",
+    "voltage_min",
+    "voltage_max",
+    "voltage_ripple",
+    "voltage_ripple_pct",
+    "voltage_peak",
+    "current",
+    "energy",
+    "available_energy",
+)
 # The weight of each share of the rated power.
 WEIGHTINGS = {
     "european_efficiency_pct": {0.05: 0.03, 0.1: 0.06, 0.2: 0.13, 0.3: 0.1, 0.5: 0.48, 1.0: 0.2},
