@@ -1,6 +1,7 @@
 """Small PDF datasheets of an invented maker."""
 
 import io
+import re
 
 from reportlab.pdfgen.canvas import Canvas
 
@@ -50,5 +51,17 @@ def pdf(rows=TABLE, under=(), pages=1, rotation=0, password=None):
         canvas.rect(40, 200, 500, 380, stroke=0, fill=1)
         draw(canvas, rows)
         canvas.showPage()
+    canvas.save()
+    return buffer.getvalue()
+
+
+def spaced_pdf(text):
+    """Each phrase stands where it does in the text."""
+    buffer = io.BytesIO()
+    canvas = Canvas(buffer)
+    canvas.setFont("Helvetica", 7)
+    for row, line in enumerate(text.replace("μ", "u").splitlines()):
+        for phrase in re.finditer(r"\S+(?: \S+)*", line):
+            canvas.drawString(30 + 4.8 * phrase.start(), 800 - 11 * row, phrase[0])
     canvas.save()
     return buffer.getvalue()

@@ -42,7 +42,8 @@ _SAM = {  # the names in SAM's and pvlib's libraries carry fixed units
 SANDIA = {"aisc": "alpha_isc_pct", "aimp": "alpha_imp_pct"}  # fractions, but only beside "Isco"
 # The patterns are matched in order, against lower-case words without their accents.
 _AT_PEAK = (
-    r"max|mas+im|mpp?\b|pmp|rated|optim|operat|operac|peak|nominal|nenn|work|trabajo|betriebs"
+    r"max|mas+im|(?<!te)(?<!\ba)mpp?\b|pmp|rated|optim|operat|operac|peak|nominal|nenn|work"
+    r"|trabajo|betriebs"
 )
 _CURRENT = r"current|strom|courant|cor+i?ente|intensi[td]"
 _VOLTAGE = r"voltage|spannung|tensi|tensao|voltaje"

@@ -6,15 +6,16 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from itertools import groupby, islice, pairwise
+from itertools import groupby, islice, pairwise, zip_longest
 
+from pvspice.model.coefficients import COEFFICIENTS
 from pvspice.model.diode import QUANTITIES
 from pvspice.model.errors import InputError
 from pvspice.model.origins import Origin
 from pvspice.readers.text.grid import Grid, file_lines, grids
 from pvspice.readers.text.limits import MAX_PRINTED_LINES
 from pvspice.readers.text.lines import row_lines, text_lines
-from pvspice.readers.text.numbers import decimal_mark, is_number
+from pvspice.readers.text.numbers import is_number
 from pvspice.readers.text.units import parse_unit
 from pvspice.readers.text.upload import Notify, Upload
 
@@ -23,6 +24,7 @@ from .labels import NOCT, SANDIA, Label, recognise, refuse_misspelt
 
 _SEARCHED_ROWS = 300
 _ANOTHER_CONDITION = re.compile(r"(?i)^(noct|nmot|bnpi|bstc)$|\bgain\b|^\+? ?\d\d? ?%$")
+_NAMES_A_LIGHT = re.compile(r"(?i)\bAM ?0\b|lux\b|\d ?lx\b|W ?/ ?c?m")
 _SUMMARY_ROW = re.compile(r"(grand )?totals?:?|sum(me)?|average|mean", re.IGNORECASE)
 
 
@@ -66,6 +68,9 @@ def _is_plain_list(rows: list[list[str]], grid: Grid) -> bool:
     body = [row for row in rows[1:] if sum(map(is_number, row[:30])) >= 2]
     if any(_ANOTHER_CONDITION.search(cell) for row in rows[1:] for cell in row[:2]):
         return False
+    labels = (recognise(row[0]) for row in rows[1:] if row and sum(map(is_number, row[:30])) == 1)
+    if any(label and label.field in COEFFICIENTS for label in labels):
+        return False
     return grid.separator != " " or all(len(row) == len(rows[0]) for row in body)
 
 
@@ -83,7 +88,7 @@ def _printed_entries(grid: Grid, upload: Upload) -> list[Entry]:
         sheets and sheets[0].tables and len(rows) < _SEARCHED_ROWS / 5
     ):
         lines = text_lines(islice(file_lines(upload), MAX_PRINTED_LINES), grid.name)
-        sheets.append(Sheet.of(lines, decimal_mark(w for line in lines for w in line.text.split())))
+        sheets.append(Sheet.of(lines))
     best = max(
         sheets, key=lambda sheet: (sheet.sound_points, sum(bool(r.quantity) for r in sheet.runs))
     )
@@ -125,13 +130,16 @@ def _read_rows(grid: Grid, top: list[list[str]], header_at: int, upload: Upload)
         labels = {at: replace(one, unit=stated.get(at) or one.unit) for at, one in labels.items()}
         has_third_row = [row[:1] for row in top[start + 1 : start + 2]] == [["[0]"]]  # as SAM's has
         start += 2 if has_third_row else 1
+    has_light = any(label.field == "reference_irradiance" for label in labels.values())
+    conditions = Entry("") if has_light else _stated_conditions(top, header_at, grid)
     after_gap = False
     for number, row in enumerate(islice(grid.rows(), start, None), start + 1):
         if row and _SUMMARY_ROW.fullmatch(row[0]):
             upload.notify(f'Row {number}, "{row[0]}", is not a module and was left out.')
         elif row and row != header and not _is_remark(row, after_gap):
             place = f"row {number}"
-            entry = Entry(place, {}, partial(_origins, labels, row, grid.name, place), True)
+            origins = partial(_origins, labels, row, grid.name, place, conditions)
+            entry = Entry(place, dict(conditions.values), origins, True)
             for column, label in labels.items():
                 if column < len(row):
                     entry.put(label, row[column], grid.decimal)
@@ -146,7 +154,22 @@ def _read_rows(grid: Grid, top: list[list[str]], header_at: int, upload: Upload)
         after_gap = not row
 
 
-def _origins(labels: dict[int, Label], row: list[str], name: str, place: str) -> Iterator[Origin]:
+def _stated_conditions(top: list[list[str]], header_at: int, grid: Grid) -> Entry:
+    """What a list's title or footnote says of the light, as a space cell's does."""
+    prose = [row if sum(map(is_number, row[:30])) < 4 else [] for row in top]
+    prose[header_at] = []
+    if not any(_NAMES_A_LIGHT.search(cell) for row in prose for cell in row[:30]):
+        return Entry("")
+    from .printed.rating_light import light_of_a_list
+
+    lines = row_lines(([" ".join(row[:30])] for row in prose), grid.name)
+    return light_of_a_list(lines, sum(map(any, prose[:header_at])), grid.decimal)
+
+
+def _origins(
+    labels: dict[int, Label], row: list[str], name: str, place: str, conditions: Entry
+) -> Iterator[Origin]:
+    yield from conditions.origins
     for column, label in labels.items():
         if column < len(row) and row[column]:
             yield Origin(label.field, f"{name}, {place}, column {column + 1}", row[column][:120])
@@ -168,18 +191,26 @@ def _is_remark(row: list[str], after_gap: bool) -> bool:
     )
 
 
+def _banners(header: list[str], above: list[str]) -> list[str]:
+    """What stands over each column: "STC" or "NOCT" is merged over several."""
+    names = [text for text in above if text]
+    fields = [label.field if (label := recognise(text)) else "" for text in header]
+    again = [at for at, key in enumerate(fields) if key in QUANTITIES and key in fields[:at]]
+    if len(names) == 2 and again:  # pasted text loses the empty cells between the two
+        return [names[column >= again[0]] for column in range(len(header))]
+    banners = [""]
+    for text, _ in zip_longest(above if len(above) > 1 else (), header):
+        banners.append(text or banners[-1])
+    return banners[1 : len(header) + 1]
+
+
 def _header_labels(header: list[str], above: list[str], notify: Notify) -> dict[int, Label]:
     labels: dict[int, Label] = {}
     unknown = []
     is_sandia = "isco" in map(str.lower, header)
-    banner = ""  # "STC" or "NOCT", merged over several columns
-    for column, text in enumerate(header):
-        banner = (
-            above[column] if column < len(above) and above[column] and len(above) > 1 else banner
-        )
-        label = (
-            None if (column, text) == (0, "STC") else recognise(text)
-        )  # a title, not SAM's watts
+    for column, (text, banner) in enumerate(zip(header, _banners(header, above), strict=True)):
+        is_title = (column, text) == (0, "STC")  # and not SAM's watts
+        label = None if is_title else recognise(text)
         if is_sandia and text.lower() in SANDIA:
             label = Label(SANDIA[text.lower()], parse_unit("1/K"))
         if label:

@@ -20,6 +20,7 @@ TEXT_FIELDS = ("name", "technology", "irradiance_unit")
 _UNTYPED = ("rows", "notes", "origins", "estimated", "estimate")
 _BLANKS = {"", "-", "--", "n/a", "na", "n.a.", "nan", "none", "null", "#n/a", "?"}
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_LEAST_MILLIVOLTS = 10  # below it, "2,700 mV" has lost its thousands
 _EXAMPLES = {"i": "0.05%/K or 3.18mA/K", "v": "-0.33%/K or -123mV/K", "p": "-0.41%/K"}
 KINDS = {
     **{
@@ -78,6 +79,9 @@ def converted(key: str, number: float, unit: Unit | None) -> Any:
     if unit is None:
         return number
     wanted = KINDS.get(key)
+    if unit.kind == wanted == "V" and unit.factor == 1e-3 and 0 < number < _LEAST_MILLIVOLTS:
+        message = f"{key} is {number:g} mV, less than any cell gives."
+        raise InputError(f"{message} If that is {number:g} V, write it so.", key)
     if unit.kind == wanted:
         return unit.convert(number)
     if (unit.kind, wanted) == ("A/cm2", "A"):

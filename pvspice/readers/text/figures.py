@@ -17,7 +17,7 @@ _NUMBER = re.compile(
     r"(?<![\w.,\ufffd])(?<!\w[-+])(?:[-+] ?)?(?:\d+(?:[.,]\d+)*|(?<= )\.\d+|^\.\d+)"
     r"(?:[eE][-+]\d{1,2}| ?[x×] ?10\^?-\d)?(?![\d\ufffd]|\.(?:\s|$|\ufffd)|[.,]\d)"
 )
-_UNIT_ENDS = re.compile(r"(?<=\S)(?=[\s)\],;*/]|$)")
+_UNIT_ENDS = re.compile(r"(?<=\S)(?=[\s)\],;*/]|\.?$|\.\s)")
 _LONGEST_UNIT = 18
 
 

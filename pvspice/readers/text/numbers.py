@@ -19,9 +19,10 @@ _QUANTITY = re.compile(
 _UNIT = re.compile(r"[^\d\s;,|:=+-]{0,9}(?: ?/ ?[^\d\s;,|]{1,4})?(?:\^?-?[12])?")
 _MAYBE_GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _ONE_MARK = re.compile(r"\d*([.,])\d+")
-# "± 2", "(±2 °C)" or "+/- 5 %"; a percent sign that starts a unit, as in %/K, is not part of it.
+# "± 2", "(±2 °C)", "+/- 5 %" or "(0/+5 W)". The percent sign of a unit, as in %/K, is not in it.
 _TOLERANCE = re.compile(
     r"(?:\( ?)?(?:±|\+ ?/? ?-) ?\d+(?:[.,]\d+)? ?(?:%(?! ?/))?(?:[^\d\s()]{0,2}\))?"
+    r"|\( ?[-+]?\d ?(?:W|%)? ?[/~] ?[-+]\d+(?:[.,]\d)? ?(?:Wp?|%)? ?\)"
 )
 
 

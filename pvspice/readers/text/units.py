@@ -52,6 +52,12 @@ _UNITS = {
     "a/m2": Unit("A/cm2", 1e-4),
     "%": Unit("%"),
     "%/k": Unit("%/K"),
+    "%/f": Unit("%/K", 1.8),
+    **{
+        f"{prefix}{base.lower()}/f": Unit(f"{base}/K", 1.8 * _PREFIXES[prefix])
+        for base in "AVW"
+        for prefix in ("", "m")
+    },
     "1/k": Unit("%/K", 100),
     "/k": Unit("%/K", 100),
     "ppm/k": Unit("%/K", 1e-4),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -63,7 +64,10 @@ def _told_by_size(
 
 def read_coefficient(reading: Reading, key: str, runs: Sequence[Run], table: Table) -> None:
     figures = [_figure_for(run, table, reading.point) for run in runs]
-    if runs[0].line.is_row and len(runs) == 1:  # a cell that was typed for us is not second-guessed
+    cell = figures[0].line.cells[figures[0].cell].text
+    is_annotated = "/K" in figures[0].kind and bool(re.search(r"[\[(].{3}|\d */| for ", cell))
+    # A cell that was typed for us is not second-guessed.
+    if runs[0].line.is_row and len(runs) == 1 and not is_annotated:
         reading.put_cell(runs[0].label or Label(key), figures[0], key)
         return
     possible = {}

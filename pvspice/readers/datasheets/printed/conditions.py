@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pvspice.model.errors import InputError
 from pvspice.readers.text.lines import Line
 
+from .columns import read_columns
 from .points import AT_NOCT, DIM, GAIN, RATED, Point, Table, condition_of, conditions_named
 
 # The ranges of Isc and of Voc, over their rated values, that each condition can give.
@@ -18,7 +19,7 @@ _RATIOS = {
 _HEADING_LINES = 5
 
 
-def read_headings(tables: Sequence[Table], lines: Sequence[Line]) -> None:
+def read_headings(tables: Sequence[Table], lines: Sequence[Line], decimal: str) -> None:
     """Give each table the lines above it, and each point the condition that they name."""
     for table in tables:
         others = [t for t in tables if t is not table and t.box.overlap(table.box) > 0.3]
@@ -33,6 +34,7 @@ def read_headings(tables: Sequence[Table], lines: Sequence[Line]) -> None:
             and table.over(line)
         ]
         table.above = above[::-1]
+        read_columns(table, decimal)
         headings = [" ".join(table.over(line)) for line in table.above[:_HEADING_LINES]]
         nearest = (" ".join(table.over(line)) for line in table.above[: len(table.points) + 1])
         stacked = [text for text in nearest if len(text) < 8 and conditions_named(text)]
@@ -45,6 +47,20 @@ def read_headings(tables: Sequence[Table], lines: Sequence[Line]) -> None:
                     point.says = point.says or name
             table.says = table.says or condition_of(text)
             break
+
+
+def mark_gains(tables: Sequence[Table]) -> None:
+    """However it is headed, a table with an earlier one's voltages and more current is of gain."""
+    for index, table in enumerate(tables):
+        earlier = [point for one in tables[:index] for point in one.points]
+        if table.says != RATED and all(_gains_on(point, earlier) for point in table.points):
+            table.says = GAIN
+
+
+def _gains_on(point: Point, ratings: Sequence[Point]) -> bool:
+    return any(
+        _is(point, GAIN, one) and abs(point["vmp"] / one["vmp"] - 1) < 0.006 for one in ratings
+    )
 
 
 def rated_points(tables: Sequence[Table], mentioned: set[str]) -> list[tuple[Table, Point]]:

@@ -7,7 +7,6 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from pvspice.model.errors import InputError
 from pvspice.model.notes import Kind
 from pvspice.model.technology import III_V, UNKNOWN, classify
 from pvspice.readers.datasheets.labels import plain_words, recognise
@@ -16,9 +15,11 @@ from pvspice.readers.text.figures import Figure, figures_in
 from pvspice.readers.text.lines import Cell, Line
 
 from .points import Table
+from .rating_light import put_rating_light
 from .reading import Reading
 
 _CELLS = r"cells?|cellules?|celulas?|celle|(solar)?zellen?|zelltyp|zellenzahl"
+_COUNT_LABEL = r"^(cells? (quantity|number|count)\b|number per module$)"
 _COUNT = re.compile(
     r"(?<![\d.,/x×-])(?<![x×] )(\d{1,3})(?: ?[x×*] ?(\d{1,3}))?"
     r"(?![\d.,]*\s?(?:[\d%°]|mm|cm|inch|[x×*] ?\d|busbar|BB|[WVA]\b|years?))",
@@ -31,7 +32,6 @@ _TECHNOLOGIES = re.compile(
 _DIODES = re.compile(r"(?i)(?<![\w.])(\d) ?x? ?(?:schottky )?(?:by[- ]?pass|diod)")
 _LOW_LIGHT = re.compile(r"(?i)(?<![\d.,])200 ?W ?/ ?m")
 _EFFICIENCY = re.compile(r"(?i)effi[cz]i|wirkungsgrad|rendement|eficiencia")
-_ABOUT_A_TEST = re.compile(r"(?i)\bSTC\b|condition|\bAM ?[01]|bedingung|irradian|illumina")
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ class Facts:
             if key not in values:
                 read(reading)
         if "reference_irradiance" not in values:
-            self._reference(reading, table)
+            put_rating_light(reading, table, self._figures)
         if "area" not in values and any(f.kind == "A/cm2" for f in reading.point.figures.values()):
             self._area(reading, table)
 
@@ -156,6 +156,9 @@ class Facts:
             if previous and previous.cell == first:
                 texts[0] = texts[0][previous.end :]
             yield figure, " ".join(texts).strip()[-120:]
+            label = line.cells[figure.cell - 1].text if figure.cell and not figure.start else ""
+            if label.endswith(")"):  # a label may hold its test's conditions
+                yield figure, label.rpartition("(")[0]
             previous = figure
 
     def _diodes(self, reading: Reading) -> None:
@@ -183,32 +186,6 @@ class Facts:
                     )
                     return
 
-    def _reference(self, reading: Reading, table: Table) -> None:
-        """The nearest statement of a test's light over the table, which is for space or indoors."""
-        for line in table.above[:25]:
-            text = " ".join(table.over(line))
-            figures = [f for f in self._figures[line] if f.box.overlap(table.box) > 0.3]
-            lights = [f for f in figures if f.kind in ("W/m2", "lux") and _is_a_rating_light(f)]
-            if lights and _ABOUT_A_TEST.search(text):
-                if converted("reference_irradiance", lights[0].number, lights[0].unit) != 1000:
-                    reading.put("reference_irradiance", lights[0])
-                    for heat in [f for f in figures if f.kind == "°C" and 20 <= f.number <= 30][:1]:
-                        reading.put("reference_temperature", heat)
-                return
-            if (
-                re.search(r"(?i)(\bindoor|\bAM0\b)(?!.*curve)", text)
-                and len(text) < 50
-                and not figures
-            ):
-                message = (
-                    f'The ratings under "{text}" are not at 1000 W/m², and their light is not '
-                    "stated beside them. Give --reference-irradiance, as in 200lux or 1367."
-                )
-                reading.entry.values["reference_irradiance"] = InputError(
-                    message, "reference_irradiance"
-                )
-                return
-
     def _area(self, reading: Reading, table: Table) -> None:
         """The one area that the sheet states, within any bound that heads the column."""
         areas = [
@@ -229,13 +206,16 @@ class Facts:
 def _is_about_cells(one: Statement) -> bool:
     words = plain_words(one.text[:200])
     is_prose = len(one.cell.text) > 70 or "temp" in words
-    return bool(re.search(rf"\b({_CELLS})\b|technolog", words)) and not is_prose
+    return bool(re.search(rf"\b({_CELLS})\b|technolog|^number per module", words)) and not is_prose
 
 
 def _counts(one: Statement) -> Iterator[int]:
     """The numbers that follow a label about cells, or that stand just before the word."""
     text = one.cell.text
-    is_labelled = re.search(rf"\b({_CELLS})\b", plain_words(one.label)) and len(one.label) < 40
+    label = plain_words(one.label)
+    is_labelled = re.search(_COUNT_LABEL, label) or (
+        re.search(rf"\b({_CELLS})\b", label) and len(one.label) < 40
+    )
     for match in _COUNT.finditer(text):
         before, after = plain_words(text[: match.start()]), plain_words(text[match.end() :])
         follows = is_labelled or (re.search(rf"\b({_CELLS})\b", before) and len(before) < 32)
@@ -243,12 +223,6 @@ def _counts(one: Statement) -> Iterator[int]:
         if (follows or precedes) and int(match[1]) * int(match[2] or 1):
             yield int(match[1]) * int(match[2] or 1)
             return
-
-
-def _is_a_rating_light(figure: Figure) -> bool:
-    return figure.kind == "lux" or (
-        figure.unit is not None and figure.unit.convert(figure.number) >= 1000
-    )
 
 
 def _bound(figure: Figure) -> str:

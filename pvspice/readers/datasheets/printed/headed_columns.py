@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from pvspice.model.diode import QUANTITIES
-from pvspice.readers.datasheets.labels import recognise
+from pvspice.model.diode import QUANTITIES, UNITS
+from pvspice.readers.datasheets.labels import Label, recognise
 from pvspice.readers.text.figures import Figure
 from pvspice.readers.text.lines import Line
 
@@ -23,17 +23,27 @@ def headed_tables(runs: Sequence[Run], lines: Sequence[Line]) -> list[Table]:
         if run.quantity or len(run.figures) < 4:
             continue
         for figures in _sets(run.figures):
-            span = figures[0].box.joined(figures[-1].box)
-            table = next((t for t in reversed(tables) if _goes_on(t, figures)), None)
-            point = _by_units(figures) or _like(table, figures) or _by_headings(figures, lines)
-            if not point:
-                continue
-            point.name, point.says = _beside(figures[0])
-            if table is None:
-                tables.append(table := Table([], span, run.line))
-            table.points.append(point)
-            table.box = table.box.joined(span)
+            while len(figures) >= 4 and (point := _add_point(tables, figures, lines)):
+                # The same module may follow at another condition.
+                figures = [figure for figure in figures if figure.box.left >= point.box.right]
     return tables
+
+
+def _add_point(
+    tables: list[Table], figures: Sequence[Figure], lines: Sequence[Line]
+) -> Point | None:
+    """To the table that these figures continue, or else to a new one."""
+    above = [table for table in tables if _goes_on(table, figures)]
+    table = min(above[::-1], key=lambda t: abs(t.box.left - figures[0].box.left), default=None)
+    point = _by_units(figures) or _like(table, figures) or _by_headings(figures, lines)
+    if point:
+        span = figures[0].box.joined(point.box)
+        point.name, point.says = _beside(figures[0])
+        if table is None:
+            tables.append(table := Table([], span, figures[0].line))
+        table.points.append(point)
+        table.box = table.box.joined(span)
+    return point
 
 
 def _sets(figures: Sequence[Figure]) -> Iterator[Sequence[Figure]]:
@@ -88,11 +98,17 @@ def _by_headings(figures: Sequence[Figure], lines: Sequence[Line]) -> Point | No
             if cell.box.overlap(figure.box) > 0.3 and len(cell.text) < 45
         ]
         labels = (recognise(" ".join(words[-count:])) for count in range(1, 5))
-        label = next((one for one in labels if one and one.field[:3] in QUANTITIES), None)
+        label = next((one for one in labels if one and _is_a_rating(one)), None)
         if label and label.field[:3] not in found:
             found[label.field[:3]] = replace(figure, unit=figure.unit or label.unit)
     point = Point(found)
     return point if point.is_sound else _in_order(figures, above)
+
+
+def _is_a_rating(label: Label) -> bool:
+    """The last line of "Voltage at Pmax (V)" alone would be a power."""
+    unit = UNITS.get(label.field[:3])
+    return bool(unit) and (label.unit is None or label.unit.kind[0] == unit)
 
 
 def _in_order(figures: Sequence[Figure], above: Sequence[Line]) -> Point | None:

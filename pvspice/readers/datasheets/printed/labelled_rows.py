@@ -117,6 +117,8 @@ def _table(chosen: dict[str, Run]) -> Table:
     box = runs[0].box
     for run in runs:
         box = box.joined(run.box)
+    ends = [figure.box.right for column in columns for figure in column.values()]
+    box = box._replace(right=max(ends, default=box.right))  # without the strays
     says = next(filter(None, (_says(run) or condition_of(run.title) for run in runs)), "")
     return Table([Point(column) for column in columns], box, runs[0].line, says=says)
 

@@ -23,12 +23,13 @@ def name_points(table: Table, points: list[Point], lines: Sequence[Line], stem: 
     if not all(point.name for point in points):
         titles = _from_headings(table, points) or [""] * len(points)
         for point, title in zip(points, titles, strict=True):
-            point.name = point.name or title
+            point.name = point.name or ("" if title == point.heading else title)
     for point in points:
         power = f"{point['pmp']:.4g}" if "pmp" in point.figures else ""
         point.name = point.name or _from_title(power, lines)
         if not point.name:
-            point.name = f"{stem} {power} W" if power and len(points) > 1 else stem
+            detail = point.heading if point.light else power and f"{power} W"
+            point.name = f"{stem} {detail}" if detail and len(points) > 1 else stem
 
 
 def number_repeats(points: Sequence[Point]) -> None:

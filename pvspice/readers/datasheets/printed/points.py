@@ -12,7 +12,8 @@ from pvspice.readers.datasheets.labels import NOCT
 from pvspice.readers.text.figures import Figure
 from pvspice.readers.text.lines import Line
 
-RATED, AT_NOCT, DIM, GAIN = "rated", "noct", "low", "gain"
+RATED, AT_NOCT, DIM, GAIN, ASIDE = "rated", "noct", "low", "gain", "aside"
+STANDARD_LIGHTS = {1000, 800, 200}  # W/m²: STC, NOCT and low light
 _SAYS = {
     RATED: re.compile(r"\bSTC\d?\b|standard[ -]?(test|mess)", re.IGNORECASE),
     AT_NOCT: re.compile(rf"{NOCT.pattern}|normal operating", re.IGNORECASE),
@@ -54,6 +55,8 @@ class Point:
     figures: dict[str, Figure]
     says: str = ""
     name: str = ""
+    heading: str = ""  # where the columns are not power classes
+    light: Figure | None = None  # where each column has its own
     others: dict[str, Point] = field(default_factory=dict)  # the same module, by condition
 
     def __getitem__(self, quantity: str) -> float:

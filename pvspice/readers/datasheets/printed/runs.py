@@ -16,6 +16,11 @@ from pvspice.readers.text.units import Unit, parse_unit, split_label
 _CONDITION_KINDS = ("°C", "W/m2", "lux", "%", "cm2")
 _BETWEEN = re.compile(r"[\s/|;,*()\[\]≥≤<>~=]*")
 _MOST_LABEL_CELLS = 4
+_SYMBOL = r"\b(?i:isc|[vu]oc|[ivup]m(?:pp?|ax))\b"
+_SYMBOLS = re.compile(rf"{_SYMBOL}(?: ?/ ?{_SYMBOL})+")
+_NAMED_AFTER = re.compile(rf" ?(?:\(|for |of )({_SYMBOL})")
+_ENDS_NAMED = re.compile(rf"{_NAMED_AFTER.pattern}\W*$")
+_FRACTION = parse_unit("1/K")
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,9 +61,38 @@ def runs_in(lines: Sequence[Line], decimal: str) -> list[Run]:
                 runs[-1].words, (*runs[-1].figures, *found[0].figures), runs[-1].box
             )
             runs.pop()
-        runs += found
+        elif not found and runs and (unit := _unit_below(runs[-1], line)):
+            runs[-1] = _labelled(runs[-1].words, runs[-1].figures, runs[-1].box, unit)
+            continue
+        runs += [part for run in found for part in _labelled_after(run) or _parted(run)]
         waiting = None if found or line.is_row or len(line.cells) > 3 else line
     return runs
+
+
+def _parted(run: Run) -> list[Run]:
+    """One label for several values, as in "Voc / Isc", names them in its order."""
+    listed = _SYMBOLS.search(run.words[-1]) if run.words else None
+    symbols = re.findall(_SYMBOL, listed[0]) if listed else []
+    if len({recognise(symbol) for symbol in symbols}) < 2:
+        return [run]
+    if len(symbols) != len(run.figures):
+        return [replace(run, label=None)]
+    return [_alone(run, *pair) for pair in zip(symbols, run.figures, strict=True)]
+
+
+def _labelled_after(run: Run) -> list[Run]:
+    """As in "-0.41 %/K (Pmax), -0.30 %/K (Voc)", which the last value of the cell gives away."""
+    figure = run.figures[0]
+    text = figure.line.cells[figure.cell].text
+    named = _NAMED_AFTER.match(text, figure.end)
+    if named and len(run.figures) == 1 and "/K" in figure.kind and _ENDS_NAMED.search(text):
+        return [_alone(run, named[1], figure)]
+    return []
+
+
+def _alone(run: Run, symbol: str, figure: Figure) -> Run:
+    label = recognise(f"coefficient {symbol}" if "/K" in figure.kind else symbol)
+    return replace(run, label=label, figures=(figure,))
 
 
 def _continues(runs: list[Run], found: list[Run]) -> bool:
@@ -68,6 +102,15 @@ def _continues(runs: list[Run], found: list[Run]) -> bool:
         return False
     last = runs[-1].figures[-1]
     return last.start == last.cell == 0 and found[0].box.y - last.box.y < 1.5
+
+
+def _unit_below(run: Run, line: Line) -> Unit | None:
+    """One cell per line again: a unit alone, straight under numbers that have none."""
+    last = run.figures[-1]
+    is_next = (
+        len(line.cells) == len(last.line.cells) == 1 and line.cells[0].box.y - last.box.y < 1.5
+    )
+    return parse_unit(line.text) if is_next and run.label and not (last.unit or line.page) else None
 
 
 def _line_runs(line: Line, decimal: str) -> Iterator[Run]:
@@ -122,7 +165,14 @@ def _labelled(
         text = " ".join(words[-count:])[-150:]
         if text.upper() != "STC" and (label := recognise(f"{hint} {text}".strip())):
             break
-    unit = unit or (label.unit if label else None)
+    unit = unit or (label.unit if label else None) or _closing_unit(figures)
+    if "%" in " ".join(words[-2:]):  # as in "Coefficient (%)  -0.48/°C"
+        figures = tuple(replace(f, unit=Unit("%/K")) if f.unit == _FRACTION else f for f in figures)
     if unit and unit.kind not in _CONDITION_KINDS:
         figures = tuple(one if one.unit else replace(one, unit=unit) for one in figures)
     return Run(words, figures, label, box)
+
+
+def _closing_unit(figures: Sequence[Figure]) -> Unit | None:
+    """In "55.6 58.6 61.5 mA", the unit is of all three."""
+    return None if any(figure.unit for figure in figures[:-1]) else figures[-1].unit

@@ -12,17 +12,17 @@ from pvspice.model.errors import InputError
 from pvspice.model.notes import Kind
 from pvspice.readers.datasheets.entry import REQUIRED, Entry
 from pvspice.readers.datasheets.labels import Label, recognise, refuse_misspelt
-from pvspice.readers.text.lines import Line
-from pvspice.readers.text.numbers import is_number
+from pvspice.readers.text.lines import Cell, Line
+from pvspice.readers.text.numbers import decimal_mark, is_number
 from pvspice.readers.text.units import parse_unit
 
 from .coefficients import coefficient_runs, read_coefficient
-from .conditions import rated_points, read_headings, refuse_unsure
+from .conditions import mark_gains, rated_points, read_headings, refuse_unsure
 from .facts import Facts
 from .headed_columns import headed_tables
 from .labelled_rows import doubtful_table, labelled_tables
 from .names import name_points, number_repeats
-from .points import AT_NOCT, GAIN, Point, Table, conditions_named
+from .points import ASIDE, AT_NOCT, GAIN, Point, Table, conditions_named
 from .reading import Reading
 from .runs import Run, runs_in
 from .unplaced import unplaced_tables
@@ -30,6 +30,7 @@ from .unplaced import unplaced_tables
 _INVERTER = re.compile(
     r"(?i)\binverter|\bMPPT\b|wechselrichter|onduleur|inversor|charge controller"
 )
+_BIFACIAL = re.compile(r"(?i)bi-?fa[cz]|\bback\b")
 _SHORT_TEXT = 40  # lines; a longer text is a whole sheet, where a stray label means nothing
 
 
@@ -43,7 +44,9 @@ class Sheet:
     tables: list[Table]
 
     @classmethod
-    def of(cls, lines: Sequence[Line], decimal: str = "") -> Sheet:
+    def of(cls, lines: Sequence[Line], decimal: str | None = None) -> Sheet:
+        if decimal is None:
+            decimal = decimal_mark(word for line in lines for word in line.text.split())
         runs = runs_in(lines, decimal)
         tables = (
             labelled_tables(runs)
@@ -61,8 +64,10 @@ class Sheet:
         tables = self.tables or self._doubtful()
         if not tables:
             return []
-        read_headings(tables, self.lines)
+        read_headings(tables, self.lines, self.decimal)
         mentioned = {name for line in self.lines for name in conditions_named(line.text)}
+        if any(_BIFACIAL.search(line.text) for line in self.lines):
+            mark_gains(tables)
         rated = rated_points(tables, mentioned)
         if not rated:
             raise InputError(
@@ -119,6 +124,10 @@ class Sheet:
         self._put_row_temperature(reading)
         for text in filter(None, (table.remark, remark)):
             reading.entry.remark(text, Kind.UNUSUAL)
+        if aside := dict.fromkeys(one.heading for one in table.points if one.says == ASIDE):
+            reading.entry.remark(
+                f'The ratings are those under "{point.heading}", not under {", ".join(aside)}.'
+            )
         self._say_what_is_missing(reading)
         if unused := self._unused_ratings():
             reading.entry.remark(
@@ -144,8 +153,21 @@ class Sheet:
             reading.put_cell(label or Label(key), figure, key)
         elif label and label.odd_unit and not figure.unit and "pmp" not in point.figures:
             reading.put_cell(label, figure, key)
+        elif quantity == "isc" and not figure.unit and (stray := self._stray_milliamps()):
+            message = f"{key} has no unit beside it, and may be in the mA of {stray.place}."
+            reading.put_value(
+                key,
+                InputError(f"{message} Type the currents.", key),
+                figure.line,
+                Cell(figure.text, figure.box),
+            )
         else:
             reading.put(key, replace(figure, number=abs(figure.number)))
+
+    def _stray_milliamps(self) -> Line | None:
+        """Copied text may part a column of units from its numbers."""
+        lone = (line for line in self.lines if len(line.cells) == 1)
+        return next((line for line in lone if re.fullmatch(r"\W?[muμ]A\W?", line.text)), None)
 
     def _put_other_rows(self, reading: Reading, table: Table) -> None:
         """In a delimited table, a row may hold any other field of a datasheet."""
@@ -177,12 +199,13 @@ class Sheet:
         if key == "noct":
             return is_number(text) and "W" not in text
         if key == "cells_in_series":
-            return "seri" in line.cells[0].text.lower() or not re.search(r"[(\[x×]", text)
+            is_bare = not re.search(r"[^\d.,]", text) and len(self.tables) <= 1  # else Voc decides
+            return "seri" in line.cells[0].text.lower() or is_bare or not self.sound_points
         if key.startswith("reference"):
             return (
                 len(self.tables) <= 1
                 and len({cell.text for cell in line.cells[1:]}) <= 2
-                and not reading.point.others
+                and not (reading.point.others or reading.point.heading)
             )
         return True
 

@@ -54,7 +54,7 @@ def _streamed_tables(lines: Sequence[Line], decimal: str) -> list[Table]:
 
 def _unlabelled_tables(runs: Sequence[Run]) -> list[Table]:
     """Five lines of equal length, under labels of an unknown language or drawn as pictures."""
-    rows = [run for run in runs if len(run.figures) > 1]
+    rows = [run for run in runs if len(run.figures) > 1 or run.figures[0].kind in ("A", "V", "W")]
     tables: list[Table] = []
     for index, first in enumerate(rows):
         if (

@@ -1,0 +1,177 @@
+"""The light and the heat of a table's ratings, which for space or indoors are not STC's."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+from pvspice.model.errors import InputError
+from pvspice.model.notes import Kind
+from pvspice.readers.datasheets.entry import Entry
+from pvspice.readers.text.figures import Figure, figures_in
+from pvspice.readers.text.lines import Line
+from pvspice.readers.text.units import Unit
+
+from .points import STANDARD_LIGHTS, Point, Table, size
+from .reading import Reading
+
+_KEY = "reference_irradiance"
+_LINES_ABOVE, _LINES_BELOW = 25, 6
+_ABOUT_A_TEST = re.compile(
+    r"(?i)\bSTC\b|condition|\bAM ?[01]|bedingung|irradian|illumina|measured|tested"
+)
+_NOT_SUNLIGHT = re.compile(r"(?i)^(?!.*(outdoor|curve)).*\b(indoor|AM ?0|lux|lx)\b")
+_STC = re.compile(r"(?i)\bSTC|standard test")
+_SUNLIGHT = re.compile(rf"{_STC.pattern}|\bAM ?1[.,]5|\b(1|one|full) sun")
+_OTHER_HEAT = re.compile(r"(?i)noct|nmot|ptc|ambient|\bair\b(?! mass)|wind|curve")
+_LUX_HEADING = re.compile(r"(?i)\D*\b(lux|lx)\b\W*")
+
+Figures = Mapping[Line, Sequence[Figure]]
+
+
+def put_rating_light(reading: Reading, table: Table, figures: Figures) -> None:
+    _put_nearest(reading, table, figures)
+    if reading.entry.values.keys().isdisjoint((_KEY, "reference_temperature")):
+        _put_heat_in_sunlight(reading, figures)
+
+
+def _put_nearest(reading: Reading, table: Table, figures: Figures) -> None:
+    """The nearest statement counts: in the table, over it, under it, or anywhere on the sheet."""
+    if own := reading.point.light or _in_the_table(reading.point, table, figures):
+        _put(reading, own, figures)
+        return
+    heading = ""
+    for line in table.above[:_LINES_ABOVE]:
+        text = " ".join(table.over(line))
+        over = [figure for figure in figures[line] if figure.box.overlap(table.box) > 0.3]
+        lights = _lights(over)
+        is_title = line in table.above[:3] and len(text) < 70
+        if lights and (_ABOUT_A_TEST.search(text) or (is_title and lights[0].kind == "lux")):
+            _put_one_of(reading, lights, figures, text)
+            return
+        if _NOT_SUNLIGHT.search(text) and len(text) < 50 and not any(f.unit for f in over):
+            heading = text
+            break
+    _from_elsewhere(reading, table, figures, heading)
+
+
+def light_of_a_list(prose: Sequence[Line], above: int, decimal: str) -> Entry:
+    """The same for a plain list, from the lines round it; ``above`` of them are over it."""
+    box = prose[0].cells[0].box._replace(top=above - 1, bottom=above - 0.5)
+    table = Table([], box, prose[max(above - 1, 0)], list(prose[:above])[::-1])
+    reading = Reading(Point({}), "", decimal)
+    put_rating_light(reading, table, {line: figures_in(line, decimal) for line in prose})
+    del reading.entry.values["name"]
+    return reading.entry
+
+
+def _in_the_table(point: Point, table: Table, figures: Figures) -> Figure | None:
+    """A column of conditions, which has the lux in each cell or in its heading."""
+    heads = [
+        cell for line in table.above[:2] for cell in line.cells if _LUX_HEADING.fullmatch(cell.text)
+    ]
+    found = []
+    for line in dict.fromkeys(figure.line for figure in point.figures.values()):
+        beside = [figure for figure in figures[line] if figure.kind == "lux"] or [
+            replace(figure, unit=Unit("lux"))
+            for figure in figures[line]
+            if not figure.unit and any(head.box.overlap(figure.box) > 0.3 for head in heads)
+        ]
+        if len(beside) != 1:
+            return None
+        found += beside
+    return found[0] if len(_levels(found)) == 1 else None
+
+
+def _from_elsewhere(reading: Reading, table: Table, figures: Figures, heading: str) -> None:
+    """``heading`` is one that rules out sunlight, if the table has such."""
+    every = [figure for found in figures.values() for figure in found]
+    stated = _lights(every)
+    others = [figure for figure in every if _is_unusual(figure)]
+    plain = [line for line in figures if not any(figure.line is line for figure in others)]
+    has_sunlight = any(_SUNLIGHT.search(line.text) for line in plain) or any(map(_is_stc, stated))
+    if not has_sunlight:
+        hint = next((line.text for line in figures if _NOT_SUNLIGHT.search(line.text)), "")
+        if others or hint:
+            _put_one_of(reading, others, figures, hint or others[0].line.text)
+        return
+    if heading:
+        _ask(reading, heading)
+        return
+    below = [
+        line
+        for line in figures
+        if line.page == table.line.page and line.cells[0].box.y > table.box.bottom
+    ][:_LINES_BELOW]
+    near = " ".join(line.text for line in (*table.above[:_LINES_BELOW], table.line, *below))
+    footnotes = [f for f in stated if f.line in below and _ABOUT_A_TEST.search(f.line.text)]
+    if footnotes and (set(footnotes) <= set(others)) and not _SUNLIGHT.search(near):
+        _put_one_of(reading, footnotes, figures, footnotes[0].line.text)
+    elif others and not (footnotes or _SUNLIGHT.search(near)):
+        reading.entry.remark(
+            "The ratings were taken to be at 1000 W/m², but the sheet also names "
+            f"{others[0].text} ({others[0].line.place}). If they are at that, give "
+            "--reference-irradiance.",
+            Kind.CAVEAT,
+            _KEY,
+        )
+
+
+def _lights(figures: Iterable[Figure]) -> list[Figure]:
+    """Those at which a cell may be rated."""
+    return [f for f in figures if f.kind == "lux" or (f.kind == "W/m2" and size(f) >= 1000)]
+
+
+def _is_unusual(light: Figure) -> bool:
+    """Less than a sun may be the legend of a plot, so a test must be spoken of."""
+    if light.kind != "W/m2":
+        return light.kind == "lux"
+    is_of_a_test = re.search(r"(?i)measured|tested|condition", light.line.text)
+    return size(light) > 1300 or (size(light) not in STANDARD_LIGHTS and bool(is_of_a_test))
+
+
+def _levels(lights: Iterable[Figure]) -> set[tuple[str, float]]:
+    return {(light.kind, size(light)) for light in lights}
+
+
+def _is_stc(light: Figure) -> bool:
+    return light.kind == "W/m2" and size(light) == 1000
+
+
+def _put_one_of(reading: Reading, lights: Sequence[Figure], figures: Figures, text: str) -> None:
+    if len(_levels(lights)) == 1 or (lights and _is_stc(lights[0])):
+        _put(reading, lights[0], figures)
+    else:
+        _ask(reading, text)
+
+
+def _put(reading: Reading, light: Figure, figures: Figures) -> None:
+    if _is_stc(light):
+        return
+    reading.put(_KEY, light)
+    heats = [f for f in figures_in(light.line) if f.kind == "°C" and 20 <= size(f) <= 30]
+    if heats:
+        reading.put("reference_temperature", heats[0])
+
+
+def _put_heat_in_sunlight(reading: Reading, figures: Figures) -> None:
+    """Only on a sheet that knows nothing of STC or 25 °C; elsewhere it is of a plot or the NOCT."""
+    heats = [figure for found in figures.values() for figure in found if figure.kind == "°C"]
+    if 25 in map(size, heats) or any(_STC.search(line.text) for line in figures):
+        return
+    stated = [
+        heat
+        for heat in heats
+        if any(map(_is_stc, figures[heat.line])) and not _OTHER_HEAT.search(heat.line.text)
+    ]
+    if len(stated) == 1 and 15 <= size(stated[0]) <= 80:
+        reading.put("reference_temperature", stated[0])
+
+
+def _ask(reading: Reading, text: str) -> None:
+    reading.entry.values[_KEY] = InputError(
+        f'The sheet says "{text[:60]}", so its ratings may not be at 1000 W/m², and it does not '
+        "give them one light. Give --reference-irradiance, as in 200lux or 1367.",
+        _KEY,
+    )

@@ -1,0 +1,200 @@
+"""Layouts of makers' tables in which a plausible reading is the wrong one."""
+
+import re
+
+import pytest
+
+import pvspice
+from tests.support.sheets import spaced_pdf
+
+MODULE = "Isc  8.21 A\nVoc  32.9 V\nImp  7.61 A\nVmp  26.3 V\n"
+SPACE_CELL = "Isc  473 mA\nVoc  2.60 V\nImp  455 mA\nVmp  2.32 V\n"
+INDOOR_CELL = "Isc  147 μA\nVoc  0.60 V\nImp  131 μA\nVmp  0.48 V\n"
+FORMS = {
+    "pdf": lambda text: pvspice.Upload(spaced_pdf(text), "sheet.pdf"),
+    "aligned": lambda text: pvspice.Upload(text.encode(), "sheet.txt"),
+    "tabs": lambda text: pvspice.Upload(re.sub(" {2,}", "\t", text).encode(), "sheet.txt"),
+}
+
+
+@pytest.fixture(params=FORMS)
+def read(request):
+    return lambda text: [e.datasheet() for e in pvspice.read_table(FORMS[request.param](text))]
+
+
+def columns(*rows):
+    return "".join(f"{row[0]:26}" + "".join(f"{c:16}" for c in row[1:]) + "\n" for row in rows)
+
+
+def two_columns(first, second):
+    return columns(
+        ["", first, second],
+        ["Isc (A)", "8.21", "8.32"],
+        ["Voc (V)", "32.9", "28.6"],
+        ["Imp (A)", "7.61", "7.59"],
+        ["Vmp (V)", "26.3", "22.0"],
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "light", "heat"),
+    [
+        (f"{SPACE_CELL}Spectrum: AM0 = 1367 W/m²; T = 28 °C", (1367, None), 28),
+        (f"{INDOOR_CELL}All values are for a white LED at 200 lux, 22 °C.", (200, "lux"), 22),
+        (INDOOR_CELL.replace("\n", "   at 500 lx\n"), (500, "lux"), 25),
+        (f"Measured at an irradiance of 500 W/m², AM1.5\n{MODULE}", (500, None), 25),
+        (f"Electrical data measured at 1000 W/m², cell at 28 °C\n{MODULE}", (1000, None), 28),
+        (f"{MODULE}STC: 1000 W/m², 25 °C\nUsable from 200 lux upwards.", (1000, None), 25),
+        (
+            "Typical values (AM0, 1367 W/m², 28 °C)\n"
+            + columns(
+                ["Type", "Isc (mA)", "Voc (V)", "Imp (mA)", "Vmp (V)"],
+                ["ZQ-3J", "473", "2.60", "455", "2.32"],
+            ),
+            (1367, None),
+            28,
+        ),
+    ],
+    ids=["space", "indoor", "beside", "half sun", "warm", "only mentioned", "over a list"],
+)
+def test_the_ratings_light_is_found_wherever_it_is_stated(read, text, light, heat):
+    (sheet,) = read(text)
+    assert (sheet.reference_irradiance, sheet.irradiance_unit) == light
+    assert sheet.reference_temperature == heat
+
+
+@pytest.mark.parametrize("remark", ["Under the AM0 spectrum.", "Made for 200 lux to 1000 lux."])
+def test_a_light_that_is_open_is_asked_for(read, remark):
+    with pytest.raises(pvspice.InputError, match="give them one light"):
+        read(SPACE_CELL + remark)
+
+
+def test_each_column_keeps_its_own_light(read):
+    sheets = read(
+        columns(
+            ["Light", "200 lux", "1000 lux"],
+            ["Isc (mA)", "0.059", "0.294"],
+            ["Voc (V)", "0.57", "0.62"],
+            ["Imp (mA)", "0.052", "0.262"],
+            ["Vmp (V)", "0.46", "0.50"],
+        )
+    )
+    assert [(one.reference_irradiance, one.voc) for one in sheets] == [(200, 0.57), (1000, 0.62)]
+
+
+@pytest.mark.parametrize(
+    ("rated", "other"),
+    [
+        ("Typ.", "Min."),
+        ("Front", "Back"),
+        ("Stabilized", "Initial"),
+        ("BOL", "1E15"),
+        ("STC", "PTC"),
+        ("25 °C", "60 °C"),
+    ],
+)
+def test_a_column_that_is_no_rating_is_no_power_class(read, rated, other):
+    for headings, voc in (((rated, other), 32.9), ((other, rated), 28.6)):
+        (sheet,) = read("Column" + two_columns(*headings)[6:])
+        assert sheet.voc == voc
+        assert f"not under {other}" in " ".join(sheet.notes)
+
+
+def test_rear_gain_is_told_by_its_physics(read):
+    gain = MODULE.replace("8.21", "9.03").replace("7.61", "8.37")
+    assert [s.isc for s in read(f"{MODULE}Bifazialer Mehrertrag\n{gain}")] == [8.21]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Temperature coefficients (Pmax / Voc / Isc)   -0.45 / -0.36 / +0.054 %/K",
+        "Temperature coefficients   -0.45 %/K (Pmax), -0.36 %/K (Voc), +0.054 %/K (Isc)",
+        "Temperature coefficients   -0.36 %/K for Voc, -0.45 %/K for Pmax, 0.054 %/K for Isc",
+        "Power Temp Coef.  -0.45 %/K\nVoltage Temp Coef.  -0.36 %/K\nCurrent Temp Coef.  0.054 %/K",
+        "TC Pmax  -0.25 %/°F\nTC Voc  -0.20 %/°F\nTC Isc  0.03 %/°F",
+        "TC Pmax (%)  -0.45/°C\nTC Voc (%)  -0.36/°C\nTC Isc (%)  +0.054/°C",
+    ],
+    ids=["one label", "in brackets", "in words", "abbreviated", "fahrenheit", "percent in label"],
+)
+def test_each_coefficient_gets_its_own_value(read, text):
+    (sheet,) = read(MODULE + text)
+    assert sheet.coefficients() == {
+        "alpha_isc_pct": 0.054,
+        "beta_voc_pct": -0.36,
+        "gamma_pmp_pct": -0.45,
+    }
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Voc  7.2 V\nIsc  1,250 mA\nVmp  6.0 V\nImp  1,150 mA",
+        "Voc  7,2 V\nIsc  1.250 mA\nVmp  6,0 V\nImp  1.150 mA",
+        "Vmp / Imp  6.0 V / 1.15 A\nVoc / Isc  7.2 V / 1.25 A",
+        "Potencia (0/+5 W)  6.9 W\nVoc  7.2 V\nIsc  1.25 A\nVmp  6.0 V\nImp  1.15 A",
+        "Vermogen  6,9 W\nKlemspanning  7,2 V\nStroom  1,25 A\nSpanning  6,0 V\nWerkstroom  1,15 A",
+        "Voc\n7.2\nV\nIsc\n1250\nmA\nVmp\n6.0\nV\nImp\n1150\nmA",
+    ],
+    ids=["thousands", "german", "paired", "tolerance", "unknown language", "unit below"],
+)
+@pytest.mark.parametrize("form", ["aligned", "pdf"])
+def test_ratings_keep_their_size(form, text):
+    if form == "pdf":  # a page has its unit beside the number
+        text = re.sub(r"\n(?=\d|m?[AV]$)", "  ", text, flags=re.MULTILINE)
+    sheet = pvspice.read(FORMS[form](text))
+    assert (sheet.isc, sheet.voc, sheet.imp, sheet.vmp) == (1.25, 7.2, 1.15, 6.0)
+
+
+def test_a_unit_that_closes_a_line_is_of_every_number():
+    text = "Isc 55.6 58.6 mA\nVoc 2.62 2.76 V\nImp 52.3 55.1 mA\nVmp 2.12 2.23 V"
+    entries = pvspice.read_table(FORMS["aligned"](text))
+    assert [entry.datasheet().isc for entry in entries] == [0.0556, 0.0586]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Voc  2,700 mV\nIsc  520 mA\nVmp  2,411 mV\nImp  504 mA", "less than any cell"),
+        ("Voc\n2.76\nIsc\n25.6\nVmp\n2.23\nImp\n24.1\nUnits\nV\nmA\nV\nmA", "may be in the mA"),
+    ],
+)
+def test_a_size_that_is_in_doubt_is_refused(text, message):
+    with pytest.raises(pvspice.InputError, match=message):
+        pvspice.read(FORMS["aligned"](text))
+
+
+def test_stc_and_noct_on_one_line(read):
+    labels = ["Pmax(W)", "Vmp(V)", "Imp(A)", "Voc(V)", "Isc(A)"]
+    rows = [
+        ["", "STC", "", "", "", "", "NMOT"],
+        ["Model", *labels, *labels],
+        [
+            "ZQ-405",
+            "405",
+            "31.21",
+            "12.98",
+            "37.23",
+            "13.78",
+            "306",
+            "29.47",
+            "10.38",
+            "35.12",
+            "11.04",
+        ],
+        [
+            "ZQ-410",
+            "410",
+            "31.45",
+            "13.04",
+            "37.45",
+            "13.85",
+            "310",
+            "29.72",
+            "10.43",
+            "35.23",
+            "11.10",
+        ],
+    ]
+    sheets = read("".join("".join(f"{cell:10}" for cell in row) + "\n" for row in rows))
+    assert [(one.isc, one.rows[0].isc) for one in sheets] == [(13.78, 11.04), (13.85, 11.1)]
