@@ -26,12 +26,16 @@ _LEAST_SHARE = 0.3  # of a file's rows that must be readings, where no header vo
 
 @dataclass
 class Block:
-    """The rows under one header, and the facts that were stated before or beside them."""
+    """The rows under one header, and the facts that were stated before or beside them.
+
+    Unless ``is_headed``, it is a guess which column is the voltage.
+    """
 
     columns: list[Column]
     facts: Facts
     decimal: str
     first_row: int
+    is_headed: bool
     rows: list[list[str]] = field(default_factory=list)
     skipped: int = 0
     _by_role: dict[str, list[Column]] = field(default_factory=lambda: defaultdict(list))
@@ -60,6 +64,7 @@ def find_blocks(grid: Grid, chosen: tuple[int, int] | None) -> list[Block]:
     rows = [row for _, row in numbered]
     counts = [sum(map(is_reading, row[:12])) for row in rows]
     starts = _headed_starts(rows, counts)
+    is_headed = bool(chosen or starts)
     if chosen or not starts:
         starts = _unheaded_start(rows, chosen, starts, grid.name)
     blocks: list[Block] = []
@@ -70,7 +75,7 @@ def find_blocks(grid: Grid, chosen: tuple[int, int] | None) -> list[Block]:
     for index, (number, row) in enumerate(numbered):
         if index in starts:
             facts, fresh = facts | fresh, {}
-            blocks.append(Block(starts[index], dict(facts), grid.decimal, number))
+            blocks.append(Block(starts[index], dict(facts), grid.decimal, number, is_headed))
             voltages = [column.index for column in blocks[-1].having("voltage")]
             used = {column.index for column in starts[index] if column.role in ("voltage", *FLOWS)}
         is_labelled = 0 in used and len(row[0]) > 3 and not is_reading(row[0])

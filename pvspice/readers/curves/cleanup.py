@@ -8,8 +8,10 @@ from itertools import pairwise
 import numpy as np
 
 from pvspice.model.curve import MIN_POINTS
+from pvspice.model.errors import InputError
 from pvspice.model.numerics import Array, Mask
 
+_ENOUGH_TO_JUDGE = 15  # points; with fewer, the peak is too coarse
 OVERFLOW = 1e30  # instruments write 9.9e37 for a reading that is out of range
 
 
@@ -69,6 +71,24 @@ def clean(
             ~tail, voltage, current, "clipped at the instrument's limit (compliance)", notes
         )
     return voltage, current
+
+
+def refuse_swapped(voltage: Array, current: Array) -> None:
+    """A cell's curve is flatter at short circuit than it is steep at open circuit."""
+    peak = int(np.argmax(voltage * current))
+    lit = voltage[current >= 0]
+    if voltage[peak] <= 0 or current[peak] <= 0 or current[-1] > 0.3 * current[0]:
+        return
+    voltage_share, current_share = (
+        voltage[peak] / lit.max(),
+        current[peak] / np.interp(0, voltage, current),
+    )
+    if len(lit) >= _ENOUGH_TO_JUDGE and voltage_share > max(0.9, current_share + 0.04):
+        raise InputError(
+            "The file has no header, and by its shape the current comes first. Give --columns 2,1; "
+            "or --columns 1,2 if the voltage does.",
+            "columns",
+        )
 
 
 def _keep(

@@ -8,16 +8,20 @@ from dataclasses import dataclass
 
 from pvspice.model.errors import InputError
 from pvspice.model.notes import Kind, Note
+from pvspice.readers.text.figures import figures_in
+from pvspice.readers.text.lines import row_lines
 from pvspice.readers.text.numbers import is_number, split_quantity
 from pvspice.readers.text.units import Unit, bare_words, parse_unit, split_label
 
-TEMPERATURE = r"temp|^t ?(cell|mod\w*|pv|dut|sample|panel)?$"
+TEMPERATURE = r"temp|^t ?(c|cell|m|mod\w*|back\w*|bom|pv|dut|sample|panel)?$"
 IRRADIANCE = (
-    r"irradia|intensity|einstrahlung|illumination|insolation|^suns$|^[ge] ?(eff|poa)?$|^poa$"
+    r"irradia|intensity|einstrahlung|illumination|insolation|ensoleillement|clairement"
+    r"|irraggiamento|^(suns|irr|poa)$|^[ge] ?(eff|poa)?$"
 )
 # Of something else than the device as it was measured.
 NOT_THE_DEVICES = (
     r"ambient|umgebung|\bair\b|coef|room|\bref|\bstc\b|\bset|target|nominal|noct|correct"
+    r"|lamp temp|irradiance sensor temp|\b(min|max)(imum)?\b|threshold|range"
 )
 _LABELS = {
     "area": (r"\barea\b|fläche", ("cm2",)),
@@ -27,7 +31,13 @@ _LABELS = {
     "external_resistance": (r"(external|series) resistor|external resistance|\br ?ext", ("ohm",)),
     "compliance": (r"compliance|current limit", ("A", "A/cm2")),
 }
-_OF_THE_DEVICE = re.compile(r"cell|mod|panel|sample|dut|zell|active|eff")
+_OF_THE_DEVICE = re.compile(r"cell|mod|panel|sample|dut|zell|active|eff|mask|aperture|poa")
+_A_CONDITION = re.compile(r"\d ?(?:[km]?W ?/? ?c?m|suns?\b|°|C\b|deg)")
+_UNIT_IN_WORDS = re.compile(r"(?i:\b(current|voltage)(?: units?\W+| in |\W+))([mμµun][AV])\b(?!/)")
+_CORRECTED_TO_STC = re.compile(
+    r"(?i)\b(curve|data|points)\b(?!.*\b(not|no|false|off)\b).*\b(corrected|translated) to STC"
+)
+_SENSORS_AGREE = 3.0  # K
 _AREA_IN_WORDS = re.compile(r"(?<![\w.,/])(\d+(?:[.,]\d+)?) ?([cm]m(?:\^?2|²))")
 
 
@@ -53,6 +63,7 @@ def facts_in(
 ) -> Iterator[tuple[str, Fact]]:
     """A value follows its label, or else stands under it or just before it."""
     cells = row[:40] if len(row) > 1 else re.split(r"\s{2,}|\t", row[0][:400])
+    yield from _stated_in_words(cells, number, decimal)
     is_heading = len(below) == len(cells) and not any(map(is_number, cells))
     for index, cell in enumerate(cells):
         if not cell or len(cell) > 200 or is_number(cell):
@@ -80,6 +91,30 @@ def facts_in(
                 yield from _read(key, values, unit, text, decimal, rank_of(words))
 
 
+def _stated_in_words(cells: list[str], number: int, decimal: str) -> Iterator[tuple[str, Fact]]:
+    """What needs no label: "at 830 W/m² and 47 °C", "current in mA", "corrected to STC"."""
+    text = " ".join(cells)[:400]
+    place = f'row {number}: "{text.strip()[:60]}"'
+    for found in _UNIT_IN_WORDS.finditer(text):
+        yield f"{found[1].lower()}_unit", Fact((1.0,), parse_unit(found[2]), place)
+    if _CORRECTED_TO_STC.search(text):
+        yield "at_stc", Fact((1.0,), None, place)
+    if not _A_CONDITION.search(text) or re.search(NOT_THE_DEVICES, bare_words(text.lower())):
+        return
+    (line,) = row_lines([cells], "")
+    figures = figures_in(line, decimal)
+    is_header = not cells[0] or is_number(cells[0]) or re.match(r"(?i)[vu]\b|volt", cells[0])
+    lights, heats = ([one for one in figures if one.kind == kind] for kind in ("W/m2", "°C"))
+    if not is_header:  # a cell that is a number alone belongs to the label before it
+        lights = [one for one in lights if not is_number(line.cells[one.cell].text)]
+    if not (lights or (is_header and len(heats) > 1) or "measured at" in text.lower()):
+        return  # a temperature alone may be that of a process
+    for key, own in (("irradiance", lights), ("temperature", heats)):
+        is_for_each_sweep = len({one.cell for one in own}) == len(own) and is_header
+        for group in filter(None, [own] if is_for_each_sweep else [[one] for one in own]):
+            yield key, Fact(tuple(one.number for one in group), group[0].unit, place, rank=0)
+
+
 def rank_of(label: str) -> int:
     return 2 if _OF_THE_DEVICE.search(label) else 1
 
@@ -98,12 +133,13 @@ def settled(key: str, facts: Facts, share: float, notes: list[str]) -> float | N
     if not found:
         return None
     flag = {"cells_in_series": "cells", "external_resistance": "resistors"}.get(key, key)
-    allowed = 1.0 if key == "temperature" else 0.02 * max(found)
+    allowed = _SENSORS_AGREE if key == "temperature" else 0.02 * max(found)
+    listed = "; ".join(fact.text for fact, _ in list(found.values())[:3])
     if max(found) - min(found) > allowed:
-        listed = "; ".join(fact.text for fact, _ in list(found.values())[:3])
         raise InputError(f"The file gives more than one {key} ({listed}). Give --{flag}.", key)
-    value, (fact, remarks) = next(iter(found.items()))
-    notes += [f"From the file: {key.replace('_', ' ')} {value:g} ({fact.text}).", *remarks]
+    value, remarks = sum(found) / len(found), next(iter(found.values()))[1]
+    source = f"the mean of {listed}" if len(found) > 1 else listed
+    notes += [f"From the file: {key.replace('_', ' ')} {value:g} ({source}).", *remarks]
     return value
 
 

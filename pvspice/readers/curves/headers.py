@@ -14,13 +14,18 @@ from pvspice.readers.text.units import Unit, bare_words, parse_unit, split_label
 from .facts import IRRADIANCE, NOT_THE_DEVICES, TEMPERATURE
 
 FLOWS = ("current", "density")
+_CONDITION_KINDS = ("W/m2", "°C")
 _ROLE_OF_UNIT = {"V": "voltage", "A": "current", "A/cm2": "density"}
 _SUMMARY = (
     r"(?<![a-z])([vuij] ?(oc|sc|mpp?)|ff|effi\w*)(?![a-z])|compliance|limit|step|start|stop|range"
 )
-_ENDING = r"(\d*|meas|out|pv|dark|light|illum|fwd|for|rev|cell|mod|load)$"
+_NO_READING = (
+    r"power|^p$|time|index|param|descr|^n[or]?$|ambient|\bair\b|std|error|(?<!vs )\bref|monitor"
+)
+_CORRECTED = re.compile(r"stc\b|cor(r|r?ected)?\b|korr|translated|normali[sz]ed")
+_ENDING = r"(\d*|raw|corr?|stc|meas|out|pv|dark|light|illum|fwd|for|rev|cell|mod|load)$"
 _ROLES = (
-    ("other", _SUMMARY + r"|power|^p$|time|index|param|descr|^n[or]?$|ambient|\bair\b|std|error"),
+    ("other", f"{_SUMMARY}|{_NO_READING}"),
     ("temperature", rf"^(?!.*({NOT_THE_DEVICES})).*({TEMPERATURE})"),
     ("irradiance", rf"^(?!.*({NOT_THE_DEVICES})).*({IRRADIANCE})"),
     ("external_resistance", r"resistor|\br ?ext|external"),
@@ -42,13 +47,24 @@ class Column:
     def odd_unit(self) -> str | None:
         return None if self.unit else unknown_unit(self.title)
 
+    @property
+    def is_corrected(self) -> bool:
+        """To other conditions than those of the measurement."""
+        return bool(_CORRECTED.search(bare_words(self.title.lower())))
+
 
 def is_reading(cell: str) -> bool:
     try:
         float(cell)
     except ValueError:
-        return is_number(cell)
+        return is_number(cell) and not _is_a_condition(cell)
     return True
+
+
+def _is_a_condition(cell: str) -> bool:
+    """A sweep may be titled "800 W/m²"."""
+    unit = parse_unit((split_quantity(cell) or (0, ""))[1])
+    return unit is not None and unit.kind in _CONDITION_KINDS
 
 
 def header_columns(above: list[list[str]], first: list[str]) -> list[Column]:
@@ -57,7 +73,7 @@ def header_columns(above: list[list[str]], first: list[str]) -> list[Column]:
     is_units = all(not cell or cell[0] in "([" or parse_unit(cell) for cell in titles)
     if is_units and len(above) == 2 and _could_be_titles(over := _in_step(above[0], first), titles):
         titles, units = over, titles
-    if len(titles) < 2 or any(map(is_number, titles[:2])):
+    if len(titles) < 2 or any(map(is_reading, titles[:2])):
         return []
     columns = []
     for index, title in enumerate(titles + [""] * (len(units) - len(titles))):
@@ -67,6 +83,8 @@ def header_columns(above: list[list[str]], first: list[str]) -> list[Column]:
         alone = parse_unit(title) if is_units or title not in ("V", "C", "F", "K") else None
         unit = parse_unit(own_row) or unit or alone or parse_unit(beside)
         role = next((role for role, pattern in _ROLES if re.search(pattern, bare_words(words))), "")
+        if unit and unit.kind in _CONDITION_KINDS and (role in FLOWS or _is_a_condition(title)):
+            unit = None  # as in "I at 25 °C"
         if unit and role in ("", *FLOWS, "voltage", "sweep"):
             role = _ROLE_OF_UNIT.get(unit.kind, "other")
         is_numeric = index < len(first) and is_reading(first[index])
@@ -93,6 +111,8 @@ def numbered_columns(
             "columns",
         )
     titles, by_index = _in_step(above, rows[0]), {column.index: column for column in known}
+    if not chosen and len(titles) == len(rows[0]) and not any(map(is_number, titles)):
+        _refuse_other_quantities(titles[:2])
     columns = []
     for index, role in zip(chosen or (0, 1), ("voltage", "current"), strict=True):
         title = titles[index] if index < len(titles) else ""
@@ -104,6 +124,16 @@ def numbered_columns(
     taken = {column.index for column in columns}
     conditions = ("temperature", "irradiance", "external_resistance", "sweep")
     return columns + [one for one in known if one.role in conditions and one.index not in taken]
+
+
+def _refuse_other_quantities(titles: list[str]) -> None:
+    for title in titles:
+        if re.search(r"^(p|power|time)$|^[vui] ?/ ?[vui] ?(oc|sc)$", split_label(title)[0].strip()):
+            raise InputError(
+                f'Column "{title[:40]}" is neither a voltage nor a current, and no other is headed '
+                "so. Give a curve in volts and amperes, or name its columns, as in --columns 1,3.",
+                "columns",
+            )
 
 
 def _in_step(titles: list[str], first: list[str]) -> list[str]:

@@ -81,7 +81,8 @@ def _column(
     block: Block, column: Column, given: str | None, field: str, *kinds: str
 ) -> tuple[Array, Unit | None]:
     values, unit = block.numbers(column)
-    unit = stated_unit(given, field, *kinds) or unit
+    in_words = (fact.unit for fact in block.facts.get(field, ()) if column.role != "density")
+    unit = stated_unit(given, field, *kinds) or unit or next(in_words, None)
     if (unit and unit.kind not in kinds) or (not unit and column.odd_unit):
         flag = field.replace("_", "-")
         raise InputError(

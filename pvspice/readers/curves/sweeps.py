@@ -12,6 +12,7 @@ import numpy as np
 from pvspice.model import bounds
 from pvspice.model.curve import MIN_POINTS, Curve
 from pvspice.model.errors import InputError
+from pvspice.model.notes import Kind, Note
 from pvspice.model.numerics import Array
 from pvspice.readers.datasheets.document import load_document
 from pvspice.readers.text.grid import Grid, grids
@@ -20,7 +21,7 @@ from pvspice.readers.text.units import parse_unit
 from pvspice.readers.text.upload import Upload
 
 from .blocks import Block, find_blocks
-from .cleanup import are_sweeps, clean, split_passes
+from .cleanup import are_sweeps, clean, refuse_swapped, split_passes
 from .facts import Fact, rank_of, settled
 from .headers import Column
 from .scales import amps, to_amps, volts
@@ -115,10 +116,14 @@ def _pick(sweeps: list[Curve], titles: list[str], wanted: str | int | None) -> l
 
 def _sweeps(block: Block, options: CurveOptions, name: str) -> Iterator[Curve]:
     flows, axes = _current_columns(block, options), block.having("voltage")
+    flows = [column for column in flows if not column.is_corrected] or flows
+    axes = [axis for axis in axes if axis.is_corrected == flows[0].is_corrected] or axes
     starts = [axis.index for axis in axes]
+    options, remarks = _if_corrected(block, flows[0], options)
     for position, column in enumerate(flows):
         axis, share = axes[max(bisect(starts, column.index) - 1, 0)], position / len(flows)
         read = [f"Skipped {block.skipped} line(s) that are not data."] if block.skipped else []
+        read += remarks
         voltage = volts(block, axis, options.voltage_unit, options.cells_in_series, read)
         area = options.area or settled("area", block.facts, share, read)
         light = _condition("irradiance", block, slice(None), share, options, []) or 0.0
@@ -132,12 +137,36 @@ def _sweeps(block: Block, options: CurveOptions, name: str) -> Iterator[Curve]:
             points = clean(voltage[part], current[part], options.current_sign, compliance, notes)
             if len(points[0]) < MIN_POINTS:
                 continue
+            if not block.is_headed:
+                refuse_swapped(*points)
             found = {
                 key: _condition(key, block, part, share, options, notes) for key in _CONDITIONS
             }
             conditions: dict[str, Any] = {k: v for k, v in found.items() if v is not None}
             notes.insert(0, f"Read {len(points[0])} points {summary}")
             yield Curve(*points, **conditions, name=column.title, notes=tuple(notes))
+
+
+def _if_corrected(
+    block: Block, column: Column, options: CurveOptions
+) -> tuple[CurveOptions, list[str]]:
+    """The conditions in the file of a corrected curve are those from before the correction."""
+    stated = [fact.text for fact in block.facts.get("at_stc", ())]
+    if "stc" in column.title.lower() or (stated and not column.is_corrected):
+        heat = 25.0 if options.temperature is None else options.temperature
+        light = 1000.0 if options.irradiance is None else options.irradiance
+        source = stated[0] if stated else f'column "{column.title}"'
+        note = (
+            f"The curve is corrected to STC ({source}), so the file's own conditions are not used."
+        )
+        return replace(options, temperature=heat, irradiance=light), [note]
+    if column.is_corrected and None in (options.temperature, options.irradiance):
+        text = (
+            f'Column "{column.title}" is corrected, perhaps to other conditions than the file '
+            "states. Give --temperature and --irradiance."
+        )
+        return options, [Note(text, Kind.CAVEAT, "temperature")]
+    return options, []
 
 
 def _current_columns(block: Block, options: CurveOptions) -> list[Column]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from pvspice.model.errors import InputError
@@ -117,12 +117,21 @@ def split_label(label: str) -> tuple[str, Unit | None]:
     text = tidy(label).strip("#:* ")
     places = list(re.finditer(r"[(\[]([^()\[\]}]*)[)\]}]", text))[::-1]
     for match in places:
-        if unit := parse_unit(match[1]):
+        if unit := parse_unit(match[1]) or _multiplied(match[1]):
             return f"{text[: match.start()]} {text[match.end() :]}".strip().lower(), unit
     for match in re.finditer(r"(?i)[\s_/,]+(?=\S{1,14}$|deg(rees)? \w+$)", text):
         if unit := parse_unit(text[match.end() :]):
             return re.sub(r" in$", "", text[: match.start()].lower()), unit
+    if joined := re.fullmatch(r"(.*[a-z]|[IVU])([mu][AV])", text):  # as in currentmA
+        return joined[1].lower(), parse_unit(joined[2])
     return text.lower(), None
+
+
+def _multiplied(text: str) -> Unit | None:
+    """As in "×10^-3 A"."""
+    found = re.fullmatch(r"[x×*]? ?(?:10\^?|1[eE])(-\d{1,2}) ?(\S+)", text)
+    unit = parse_unit(found[2]) if found else None
+    return replace(unit, factor=unit.factor * 10.0 ** int(found[1])) if found and unit else None
 
 
 def unknown_unit(label: str) -> str | None:
