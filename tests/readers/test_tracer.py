@@ -103,6 +103,15 @@ def test_in_a_bundle_a_second_click_is_asked_for_and_settles_it(model):
     )
 
 
+def test_a_coloured_bundle_is_doubted_too(model):
+    picture, diode = plots.draw(model, width=3, kind="heat"), model.at(1000, 25)
+    with pytest.raises(pvspice.InputError, match="second click"):
+        follow(picture, (8, diode.current(8)))
+    curve = follow(picture, (diode.voltage(5.0), 5))
+    assert tail_error(curve, diode) < 0.002
+    assert "Isc may be" in " ".join(pvspice.fit(curve).caveats)
+
+
 def test_the_makers_plots_are_right_or_refused():
     data("plots")
     for row, *rest in makers_cases():

@@ -24,6 +24,10 @@ _BROKEN = (
 CROWDED = "Several curves run through that point. Add a second click where this one stands alone."
 _POWER = "That is a power curve; click the I-V curve, at its knee."
 _ACROSS = np.arange(-3, 3.1, 0.5)
+_WIDE = np.arange(-16, 16.1, 0.25)
+_FLAT_PART = 0.8  # of Vmp
+_MERGED = 1.5  # times the width of the tail
+_DEEPEST_DENT = 0.012
 _KNEE = (0.6, 0.95)  # of Isc; there the curves of a family are furthest apart
 _BARRED = -8.0
 _LEAST_COVERAGE = 0.55
@@ -52,7 +56,8 @@ def doubt(ink: Ink, track: Track, clicks: Sequence[tuple[float, float]]) -> str:
             return _ON_GRID
         if miss > 4.5 + stroke:
             return NO_CURVE
-    if _longest_gap(ink, track) > (_GAP if len(clicks) == 1 else _COVERED_GAP):
+    longest_gap = _GAP if len(clicks) == 1 else _COVERED_GAP
+    if _longest_gap(ink, track) > longest_gap or _dent(track) > _DEEPEST_DENT:
         return _BROKEN
     knee = (track.shares > _KNEE[0]) & (track.shares < _KNEE[1])
     rival = _rival(ink, track, knee)
@@ -60,12 +65,44 @@ def doubt(ink: Ink, track: Track, clicks: Sequence[tuple[float, float]]) -> str:
     is_pair = rival and abs(rival.xs[-1] - track.xs[-1]) < 0.012 * (track.xs[-1] - track.origin[0])
     if rival and is_pair:
         return _POWER if rival.power < track.power else ""
-    if any(np.hypot(track.xs - x, track.ys - y)[knee].min(initial=9) < 4 for x, y in clicks):
+    if max(x for x, _ in clicks) < track.origin[0] + _FLAT_PART * track.peak_voltage:
+        if level > _BUNDLE * fall or bundle(ink, track):
+            return CROWDED
+    elif any(np.hypot(track.xs - x, track.ys - y)[knee].min(initial=9) < 4 for x, y in clicks):
         return ""
-    is_only_in_a_bundle = level > _BUNDLE * fall and clicks[-1][1] < track.ys[~flat][0]
     # A click on the tail settles it, unless the rival passes there too.
     is_rivalled = rival and all(np.hypot(rival.xs - x, rival.ys - y).min() < 8 for x, y in clicks)
-    return CROWDED if is_only_in_a_bundle or is_rivalled else ""
+    return CROWDED if is_rivalled else ""
+
+
+def bundle(ink: Ink, track: Track) -> float:
+    """How far, as a share of Isc, the flat part may be off because others merge with it."""
+    flat = track.xs - track.origin[0] < _FLAT_PART * track.peak_voltage
+    tail = track.shares < 0.8
+    off_grid = ink.marked * (ink.grid < 0.3)
+    level = _stroke(sample(off_grid, track.xs[flat, None], track.ys[flat, None] + _WIDE))
+    fall = _stroke(sample(ink.marked, track.xs[tail, None] + _WIDE, track.ys[tail, None]))
+    return (level - fall) / (track.origin[1] - track.ys[0]) if level > _MERGED * fall else 0.0
+
+
+def _stroke(sections: Array) -> float:
+    """The usual width in pixels of the ink that touches the middle of each cross-section."""
+    inked, middle = sections > 0.45, len(_WIDE) // 2
+    sides = (inked[:, middle::-1], inked[:, middle + 1 :])
+    widths = sum(np.logical_and.accumulate(side, axis=1).sum(axis=1) for side in sides)
+    found = np.asarray(widths)[inked[:, middle]]
+    return float(np.quantile(found, 0.3) * (_WIDE[1] - _WIDE[0])) if len(found) else 0.0
+
+
+def _dent(track: Track) -> float:
+    """How far it sags below its own hull, over its length. One that changes curves has a step."""
+    from scipy.spatial import ConvexHull
+
+    points = np.column_stack([track.xs, track.ys])
+    faces = ConvexHull(np.vstack([points, track.origin])).equations
+    outer = faces[faces[:, 0] > faces[:, 1]]  # those that look up and to the right
+    depth = (-(points @ outer[:, :2].T + outer[:, 2])).min(axis=1).max()
+    return float(max(depth - 1.5, 0) / len(points))
 
 
 def through(ink: Ink, clicks: Sequence[tuple[float, float]]) -> Ink:

@@ -42,6 +42,12 @@ class Track:
         return np.asarray((self.origin[1] - self.ys) / (self.origin[1] - self.ys[0]))
 
     @property
+    def peak_voltage(self) -> float:
+        """In pixels from the current axis."""
+        across = self.xs - self.origin[0]
+        return float(across[np.argmax(across * (self.origin[1] - self.ys))])
+
+    @property
     def power(self) -> float:
         return float(((self.xs - self.origin[0]) * (self.origin[1] - self.ys)).max())
 

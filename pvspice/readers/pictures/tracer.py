@@ -10,18 +10,20 @@ from pvspice.files import PathLike
 from pvspice.model import bounds
 from pvspice.model.curve import Curve
 from pvspice.model.errors import InputError
+from pvspice.model.notes import Kind, Note
 from pvspice.model.numerics import Array
 from pvspice.readers.text.picture import picture_of
 from pvspice.readers.text.upload import Upload
 
 from .axes import Calibration
-from .doubts import CROWDED, NO_CURVE, doubt, through
+from .doubts import CROWDED, NO_CURVE, bundle, doubt, through
 from .ink import Ink, find_ink, sample, working_copy
 from .path import best_path
 from .tail import with_diode_tail
 
 _OFFSETS = np.arange(-8, 8.01, 0.25)  # pixels across the line
 _POINTS = 70
+_TOLD_SPREAD = 0.008
 
 
 def trace(
@@ -54,22 +56,29 @@ def trace(
     )
     picture, corner, factor = working_copy(picture_of(upload, page), zero, reach)
     origin, *clicks = (tuple(row) for row in (np.vstack([zero, pixels]) - corner) / factor - 0.5)
-    xs, ys = _followed(picture, origin, clicks)
+    xs, ys, spread = _followed(picture, origin, clicks)
     groups = np.array_split(np.column_stack([xs, ys]), min(len(xs), _POINTS))
     xs, ys = ((np.array([group.mean(axis=0) for group in groups]) + 0.5) * factor + corner).T
+    notes = [f"Traced {len(xs)} points from {upload.name}."]
+    if spread > _TOLD_SPREAD:
+        text = (
+            f"Other curves merge with this one's flat part, so Isc may be {100 * spread:.0f} % off."
+        )
+        notes.append(Note(text, Kind.CAVEAT, "isc"))
     return Curve(
         calibration.x.value(xs),
         calibration.y.value(ys),
         name=upload.stem,
         irradiance=irradiance,
         temperature=temperature,
-        notes=(f"Traced {len(xs)} points from {upload.name}.",),
+        notes=tuple(notes),
     )
 
 
 def _followed(
     picture: Array, origin: tuple[float, float], clicks: Sequence[tuple[float, float]]
-) -> tuple[Array, Array]:
+) -> tuple[Array, Array, float]:
+    """The pixels, and the share by which their flat part is in doubt."""
     # A later click is where the curve stands alone, so it has the truest colour.
     ink = through(find_ink(picture, clicks[-1], origin), clicks[:-1])
     track = best_path(ink, origin)
@@ -81,7 +90,7 @@ def _followed(
     xs, ys = _centred(ink, track.xs, track.ys)
     if len(xs) < 15:
         raise InputError(NO_CURVE, "at")
-    return xs, ys
+    return xs, ys, bundle(ink, track)
 
 
 def _centred(ink: Ink, xs: Array, ys: Array) -> tuple[Array, Array]:
