@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -95,6 +95,9 @@ def read_deck(path: Path, load: Callable[[Path], str], dialect: str | None = Non
     if "startup" in chosen.words:
         notes.append("LTspice's startup was run as uic: the sources are on from the start.")
     kept = [card for card in cards if card.keyword not in ANALYSES | OUTPUTS]
+    for card, setting in _first_steps(analyses, kept):
+        kept.insert(0, card.rewritten(f".param {setting}"))
+        notes.append(f"The stepped parameter has its first value, {setting}.")
     outside, blocks = split_blocks(translated(kept))
     circuit = tuple(card for card in outside if card.keyword not in MEASURES)
     return Deck(
@@ -109,6 +112,16 @@ def read_deck(path: Path, load: Callable[[Path], str], dialect: str | None = Non
         tuple(notes),
         tuple(split_blocks(kept)[0]),
     )
+
+
+def _first_steps(analyses: Sequence[Card], circuit: Sequence[Card]) -> Iterator[tuple[Card, str]]:
+    """In LTspice, a parameter that is stepped needs no definition."""
+    defined = {name for card in circuit if card.keyword == ".param" for name in card.settings}
+    for card in analyses:
+        if card.keyword == ".step" and "param" in card.words:
+            words = [word for word in card.words[card.words.index("param") + 1 :] if word != "list"]
+            if len(words) > 1 and words[0] not in defined:
+                yield card, f"{words[0]}={words[1]}"
 
 
 def _transient(card: Card, circuit: Sequence[Card]) -> Transient:

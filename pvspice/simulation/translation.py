@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 
 from pvspice.model.errors import NetlistError
 
+from .behavioural import behavioural
 from .cards import Card
 
 MODES = {"spice": "", "xyce": "", "ltspice": "lt", "pspice": "psa"}
@@ -16,6 +17,8 @@ _PARASITICS = re.compile(rf"(?i)\s(rser|lser|rpar|cpar){_VALUE}")
 _CATALOGUE_DATA = re.compile(
     rf"(?i)\s(?:(?:mfg|pn|type|irms|ipk|iave|vpk|tol|pwr|diss){_VALUE}|noiseless\b|load$)"
 )
+_INFIX = re.compile(r"(?i)(?<![\w.])(?<![vi]\()(?![123]N\d{3})(\d+)(meg|[rkmunp])(\d+)(?![\w.])")
+_SET_VALUE = re.compile(rf"{_VALUE}|\{{[^{{}}]*\}}")
 _PSPICE = re.compile(r"(?i)\bt_abs\s*=|\b[vi]switch\b")
 _FUNCTIONS = {
     "if": ".func if(pvs_x,pvs_a,pvs_b) {ternary_fcn(pvs_x,pvs_a,pvs_b)}",
@@ -48,7 +51,9 @@ def translated(cards: Sequence[Card]) -> list[Card]:
             found.append(card)
         elif not (card.keyword == ".model" and card.words[1:2] and card.words[1] in ideal):
             plain = card.rewritten(re.sub("[µμ]", "u", card.text).replace("§", "_"))
-            found += map(card.rewritten, _respelled(plain, ideal))
+            plain = card.rewritten(_with_points(plain))
+            parts = map(card.rewritten, _respelled(plain, ideal))
+            found += (part.rewritten(behavioural(part)) for part in parts)
     return found
 
 
@@ -75,6 +80,17 @@ def _respelled(card: Card, ideal: dict[str, dict[str, str]]) -> Iterator[str]:
         yield from _with_parasitics(card)
     else:
         yield card.text
+
+
+def _with_points(card: Card) -> str:
+    """To ngspice, 4k7 is 4k and 2R2 is 2. Names such as 1N914 stand where no value does."""
+
+    def respelled(text: str) -> str:
+        return _INFIX.sub(lambda m: f"{m[1]}.{m[3]}{m[2] if m[2] not in 'Rr' else ''}", text)
+
+    if card.kind in "rclvi" and len(parts := card.text.split(maxsplit=3)) == 4:
+        return " ".join([*parts[:3], respelled(parts[3])])
+    return _SET_VALUE.sub(lambda match: respelled(match[0]), card.text)
 
 
 def _without_commas(text: str) -> str:

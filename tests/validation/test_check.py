@@ -222,3 +222,28 @@ def test_an_exported_profile_gives_what_check_does(command, deck, tmp_path, name
 def test_a_spreadsheets_error_in_a_profile_is_no_comment(deck, model):
     with pytest.raises(pvspice.InputError, match="row 4"):
         pvspice.read_profile(deck("# day\ntime,G\n0,100\n#REF!,200\n2,300\n", "day.csv"), model)
+
+
+@pytest.mark.parametrize(
+    "load",
+    [
+        "R1 a 0 2R5",
+        "R1 a 0 0k0025",
+        "R1 a 0 {ohms}\n.param ohms=2R5",
+        "R1 a 0 {ohms}\n.step param ohms list 2.5 5",
+        "R1 a 0 R=2.5+0*time",
+        "B1 a 0 R={half}*2\n.param half=1.25",
+        "B1 a 0 I=table(V(a),0,0,50,20)",
+        "G1 a 0 a 0 table=(0,0 50,20)",
+        "B1 a 0 I=V(a)*table(V(a),0,0,1,0.4)",  # level beyond its end
+    ],
+)
+def test_ltspices_ways_to_write_a_load(deck, model, load):
+    path = deck(f"load\nX1 a 0 panel\n{load}\n.tran 1m\n")
+    (case,) = pvspice.check(path, model, at=[(1000, 25)]).cases
+    assert case.figures["power"] == pytest.approx(into_resistor(model, 1000, 25, 2.5)[0], 1e-3)
+
+
+def test_a_multiplied_panel_is_not_taken_for_one(deck, model):
+    with pytest.raises(pvspice.NetlistError, match="--parallel"):
+        pvspice.check(deck("load\nX1 a 0 panel m=2\nR1 a 0 2\n.op\n"), model)

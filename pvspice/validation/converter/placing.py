@@ -131,6 +131,8 @@ def _on_offer(deck: Deck) -> str:
 
 def _socket(card: Card, deck: Deck, index: int) -> Socket:
     element, (plus, minus) = card.text.split()[0], card.words[1:3]
+    if value_of(card.settings.get("m", "1")) != 1:
+        raise card.refuse("stands for several panels; remove its m, and give --parallel")
     if card.kind == "x":
         plus, minus = _ends_of_instance(card, deck)
     elif card.kind in "ig" or (card.kind == "b" and "i" in card.settings):
