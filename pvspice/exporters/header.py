@@ -49,9 +49,9 @@ def first_line(model: Model) -> str:
 def fingerprint(model: Model) -> str:
     """Tells ``validate`` whether a netlist claims to be this very model."""
     values = (*vars(model.parameters).values(), *model.law.stored().values())
-    wiring = "" if model.layout == ONE_MODULE else repr(model.layout)
-    wiring += "".join(map(repr, model.layout.additions().items())) if wiring else ""
-    text = "%.4e" * len(values) % values + wiring
+    text = "%.4e" * len(values) % values
+    if model.layout != ONE_MODULE:
+        text += repr(model.layout) + "".join(map(repr, model.layout.additions().items()))
     return hashlib.blake2s(text.encode(), digest_size=5).hexdigest()
 
 

@@ -22,7 +22,7 @@ from pvspice.simulation.sweep import HOSTILE_HOST, Probe, Shapes, Sweeper, sweep
 
 from .measure import measure, parabola_peak, zero_crossing
 
-_MODULES_PER_DECK = 20
+_MODULES_PER_DECK = 30
 _PEAK_STEP, _END_STEP = 4e-4, 1e-4
 _SHAPES = Shapes(
     steps=range(6),

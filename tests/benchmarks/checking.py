@@ -1,5 +1,6 @@
 """What `check` costs over ngspice alone, on the same decks and cores."""
 
+import compileall
 import os
 import shutil
 import subprocess
@@ -10,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from tests.support.modules import KC200GT_FLAGS
-from tests.support.tools import PVSPICE
+from tests.support.tools import PVSPICE, ROOT
 
 from .common import QUIET, show, timed
 from .subcircuits import CONVERTERS, PARTS
@@ -22,6 +23,7 @@ def alone(decks):
 
 
 def main(folder):
+    compileall.compile_dir(ROOT / "pvspice", quiet=1)  # as an installation does
     rows, through_program = [], os.environ | {"PVSPICE_NGSPICE": shutil.which("ngspice")}
     for stop in ("8m", "24m"):
         deck = folder / "boost.cir"

@@ -132,7 +132,7 @@ def _read_rows(grid: Grid, top: list[list[str]], header_at: int, upload: Upload)
         start += 2 if has_third_row else 1
     has_light = any(label.field == "reference_irradiance" for label in labels.values())
     conditions = Entry("") if has_light else _stated_conditions(top, header_at, grid)
-    after_gap = False
+    after_gap, stem = False, upload.stem
     for number, row in enumerate(islice(grid.rows(), start, None), start + 1):
         if row and _SUMMARY_ROW.fullmatch(row[0]):
             upload.notify(f'Row {number}, "{row[0]}", is not a module and was left out.')
@@ -149,7 +149,7 @@ def _read_rows(grid: Grid, top: list[list[str]], header_at: int, upload: Upload)
                     "hold the separator."
                 )
                 entry.values = {"row": InputError(message, "source"), **entry.values}
-            entry.values.setdefault("name", upload.stem)
+            entry.values.setdefault("name", stem)
             yield entry
         after_gap = not row
 
