@@ -6,7 +6,9 @@ from reportlab.lib.utils import ImageReader
 from reportlab.pdfgen.canvas import Canvas
 
 import pvspice
+from pvspice.model.origins import Box
 from pvspice.readers.text import limits, ocr
+from pvspice.readers.text.lines import page_lines
 from pvspice.readers.text.pdf import pdf_picture
 from pvspice.reports.marked_sheet import png
 from tests.benchmarks.reading import labelled_sheets, outcome
@@ -39,6 +41,11 @@ def test_everything_that_the_sheet_states_is_read(options):
     )
     assert (sheet.technology, sheet.relative_efficiency_200_pct) == ("Monocrystalline PERC", 96.5)
     assert str(next(o for o in sheet.origins if o.field == "voc")) == 'sheet.pdf, page 1: "37.5"'
+
+
+def test_words_from_ocr_stay_apart_where_their_boxes_touch():
+    pieces = [("8.06", Box(0, 0, 21, 10)), ("10.98", Box(20, 0, 45, 10))]
+    assert page_lines(pieces, "x", 1, whole_words=True)[0].text == "8.06 10.98"
 
 
 def test_read_lists_batch_takes_all_and_build_asks(command):

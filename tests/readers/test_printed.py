@@ -157,6 +157,7 @@ def test_a_unit_that_closes_a_line_is_of_every_number():
     [
         ("Voc  2,700 mV\nIsc  520 mA\nVmp  2,411 mV\nImp  504 mA", "less than any cell"),
         ("Voc\n2.76\nIsc\n25.6\nVmp\n2.23\nImp\n24.1\nUnits\nV\nmA\nV\nmA", "may be in the mA"),
+        ("Currents in mA\nVoc  2.76\nIsc  25.6\nVmp  2.23\nImp  24.1", "may be in the mA"),
     ],
 )
 def test_a_size_that_is_in_doubt_is_refused(text, message):
@@ -197,4 +198,30 @@ def test_stc_and_noct_on_one_line(read):
         ],
     ]
     sheets = read("".join("".join(f"{cell:10}" for cell in row) + "\n" for row in rows))
+    assert [(one.isc, one.rows[0].isc) for one in sheets] == [(13.78, 11.04), (13.85, 11.1)]
+
+
+@pytest.mark.parametrize("line", ["Rated voltage  24 V", "Open circuit voltage at -10 °C  37.2 V"])
+def test_a_line_that_only_looks_like_a_rating_yields(read, line):
+    first, rest = MODULE.split("\n", 1)
+    (sheet,) = read(f"{first}\n{line}\n{rest}")
+    assert (sheet.voc, sheet.vmp, pvspice.extract(sheet).caveats) == (32.9, 26.3, [])
+
+
+def test_two_lines_that_both_fit_are_not_settled_silently(read):
+    (sheet,) = read(f"{MODULE}Optimum voltage  27.1 V")
+    assert "may also be" in " ".join(pvspice.extract(sheet).caveats)
+
+
+def test_a_coefficient_per_cell_by_its_label(read):
+    (sheet,) = read(f"{MODULE}Number of cells  54\nTC Voc (per cell)  -2.2 mV/°C")
+    assert sheet.beta_voc_pct == pytest.approx(-0.22 * 54 / 32.9)
+
+
+def test_pairs_of_stc_and_noct_one_cell_to_a_line():
+    text = (
+        "STC / NOCT,Vmp (V),31.21 / 29.47,31.45 / 29.72,Imp (A),12.98 / 10.38,13.04 / 10.43,"
+        "Voc (V),37.23 / 35.12,37.45 / 35.23,Isc (A),13.78 / 11.04,13.85 / 11.10"
+    )
+    sheets = [e.datasheet() for e in pvspice.read_table(FORMS["aligned"](text.replace(",", "\n")))]
     assert [(one.isc, one.rows[0].isc) for one in sheets] == [(13.78, 11.04), (13.85, 11.1)]

@@ -126,7 +126,9 @@ def _read_rows(grid: Grid, top: list[list[str]], header_at: int, upload: Upload)
     start = header_at + 1
     units = top[start] if start < len(top) else []
     if not any(map(is_number, units)) and any(parse_unit(cell) for cell in units[1:]):
-        stated = dict(enumerate(map(parse_unit, units)))
+        # Pasted text loses the empty cell under the names.
+        shift = int(len(units) == len(header) - 1 and all(map(parse_unit, units)))
+        stated = dict(enumerate(map(parse_unit, units), shift))
         labels = {at: replace(one, unit=stated.get(at) or one.unit) for at, one in labels.items()}
         has_third_row = [row[:1] for row in top[start + 1 : start + 2]] == [["[0]"]]  # as SAM's has
         start += 2 if has_third_row else 1

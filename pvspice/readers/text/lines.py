@@ -66,8 +66,13 @@ def row_lines(rows: Iterable[Sequence[str]], name: str) -> list[Line]:
     return lines
 
 
-def page_lines(pieces: Iterable[tuple[str, Box]], name: str, page: int) -> list[Line]:
-    """Join scattered pieces of text: each continues the line that it best lines up with."""
+def page_lines(
+    pieces: Iterable[tuple[str, Box]], name: str, page: int, whole_words: bool = False
+) -> list[Line]:
+    """Join scattered pieces of text: each continues the line that it best lines up with.
+
+    Pieces that are ``whole_words`` stay apart even where their boxes touch.
+    """
     rows: list[list[Cell]] = []
     for cell in sorted(_cells(pieces), key=lambda cell: cell.box.left):
         costs = [_misfit(row[-1].box, cell.box) for row in rows]
@@ -77,7 +82,8 @@ def page_lines(pieces: Iterable[tuple[str, Box]], name: str, page: int) -> list[
         row = rows[costs.index(min(costs))]
         last = row[-1]
         if cell.box.left - last.box.right < 0.25 * cell.box.height:
-            space = " " if cell.box.left - last.box.right > 0.12 * cell.box.height else ""
+            is_apart = whole_words or cell.box.left - last.box.right > 0.12 * cell.box.height
+            space = " " if is_apart else ""
             row[-1] = Cell(last.text + space + cell.text, last.box.joined(cell.box))
         else:
             row.append(cell)

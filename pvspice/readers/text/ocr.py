@@ -40,7 +40,7 @@ def picture_lines(image: Image, scale: float, name: str, page: int) -> list[Line
         (left, top), (right, bottom) = corners.min(axis=0) / scale, corners.max(axis=0) / scale
         if score >= _SURE:
             pieces.append((text, Box(float(left), float(top), float(right), float(bottom))))
-    return page_lines(pieces, name, page)
+    return page_lines(pieces, name, page, whole_words=True)
 
 
 @cache

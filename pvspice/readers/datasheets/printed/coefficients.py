@@ -67,7 +67,7 @@ def read_coefficient(reading: Reading, key: str, runs: Sequence[Run], table: Tab
     cell = figures[0].line.cells[figures[0].cell].text
     is_annotated = "/K" in figures[0].kind and bool(re.search(r"[\[(].{3}|\d */| for ", cell))
     # A cell that was typed for us is not second-guessed.
-    if runs[0].line.is_row and len(runs) == 1 and not is_annotated:
+    if runs[0].line.is_row and len(runs) == 1 and not (is_annotated or "cell" in figures[0].kind):
         reading.put_cell(runs[0].label or Label(key), figures[0], key)
         return
     possible = {}

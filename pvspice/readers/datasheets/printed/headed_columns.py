@@ -35,7 +35,7 @@ def _add_point(
     """To the table that these figures continue, or else to a new one."""
     above = [table for table in tables if _goes_on(table, figures)]
     table = min(above[::-1], key=lambda t: abs(t.box.left - figures[0].box.left), default=None)
-    point = _by_units(figures) or _like(table, figures) or _by_headings(figures, lines)
+    point = by_units(figures) or _like(table, figures) or _by_headings(figures, lines)
     if point:
         span = figures[0].box.joined(point.box)
         point.name, point.says = _beside(figures[0])
@@ -61,7 +61,7 @@ def _goes_on(table: Table, figures: Sequence[Figure]) -> bool:
     return figures[0].line.page == table.line.page and is_next and box.overlap(table.box) > 0.7
 
 
-def _by_units(figures: Sequence[Figure]) -> Point | None:
+def by_units(figures: Sequence[Figure]) -> Point | None:
     """Of two currents the larger is Isc, and of two voltages Voc."""
     amps, volts, watts = (
         sorted((figure for figure in figures if figure.kind == kind), key=size) for kind in "AVW"

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from itertools import product
 from statistics import median
 
@@ -13,12 +14,15 @@ from .points import AT_NOCT, DIM, Point, Table, condition_of, fits, size
 from .runs import Run
 
 _REACH = 14  # runs from a table's first rating to its last
+_NOMINAL_VOLTAGE = re.compile(r"(?i)^(?!.*(mp|max|peak)).*(nominal|rated|nenn)")
+_NOT_AT_25 = re.compile(r"(?<![\d.,])(?!25\b)\d+ ?°C")
 _POWER_REACH = 9.0  # line heights from the ratings to a line of powers
 
 
 def labelled_tables(runs: Sequence[Run]) -> list[Table]:
     """Each set of four lines that physics accepts, from the top down."""
     left = [run for run in runs if run.quantity in RATINGS and fits(run.figures[0], run.quantity)]
+    left = [run for run in left if not _is_outranked(run, left)]
     powers = [run for run in runs if _is_power(run)]
     tables = []
     while left:
@@ -41,6 +45,43 @@ def doubtful_table(runs: Sequence[Run]) -> Table | None:
         return None
     table = _table(chosen)
     return table if table.points else None
+
+
+def rivals(table: Table, unused: Sequence[Run]) -> Iterator[Run]:
+    """Other lines at the table's edge or in it, which physics would accept as well."""
+    for run in unused:
+        reach = 1.5 * run.box.height
+        is_near = table.box.top - reach < run.box.y < table.box.bottom + reach
+        is_alike = len(run.figures) == len(table.points) and _says(run) in ("", table.says)
+        if not (is_near and is_alike and run.line.page == table.line.page) or _is_weak(run):
+            continue
+        own = table.points[0]
+        other = Point(own.figures | {run.quantity: run.figures[0]})
+        if (
+            run.box.overlap(table.box) > 0.5
+            and other.is_sound
+            and other.power_error < own.power_error + 0.01
+            and not other.same_as(own)
+        ):
+            yield run
+
+
+def _is_outranked(run: Run, ratings: Sequence[Run]) -> bool:
+    """A battery's "nominal voltage", or a value in the cold, yields to a plainer line nearby."""
+    return _is_weak(run) and any(
+        other.quantity == run.quantity
+        and _says(other) == _says(run)
+        and not _is_weak(other)
+        and _stacks_on(other, run)
+        and abs(other.box.y - run.box.y) < _POWER_REACH * run.box.height
+        for other in ratings
+    )
+
+
+def _is_weak(run: Run) -> bool:
+    is_whole_volts = not any(figure.number % 1 for figure in run.figures)
+    is_nominal = is_whole_volts and _NOMINAL_VOLTAGE.search(run.title)
+    return bool(is_nominal or (_NOT_AT_25.search(run.title) and not _says(run)))
 
 
 def _is_power(run: Run) -> bool:

@@ -97,11 +97,18 @@ def _alone(run: Run, symbol: str, figure: Figure) -> Run:
 
 def _continues(runs: list[Run], found: list[Run]) -> bool:
     """One cell per line, as a PDF viewer copies a row."""
-    is_lone = len(found) == len(found[0].figures) == len(found[0].line.cells) == 1
-    if not (is_lone and runs and runs[-1].label and not found[0].line.page):
+    line = found[0].line
+    if not (len(found) == 1 and _is_one_cell(line, found[0].figures) and runs and runs[-1].label):
         return False
-    last = runs[-1].figures[-1]
-    return last.start == last.cell == 0 and found[0].box.y - last.box.y < 1.5
+    last = runs[-1].figures[-1].line
+    before = [figure for figure in runs[-1].figures if figure.line is last]
+    return _is_one_cell(last, before) and found[0].box.y - before[0].box.y < 1.5 and not line.page
+
+
+def _is_one_cell(line: Line, figures: Sequence[Figure]) -> bool:
+    """A number, or a pair such as "405 / 306"."""
+    is_pair = len(figures) == 2 and bool(re.search(r"[/(]", line.text))
+    return len(line.cells) == 1 and figures[0].start == 0 and (len(figures) == 1 or is_pair)
 
 
 def _unit_below(run: Run, line: Line) -> Unit | None:
@@ -170,9 +177,17 @@ def _labelled(
         figures = tuple(replace(f, unit=Unit("%/K")) if f.unit == _FRACTION else f for f in figures)
     if unit and unit.kind not in _CONDITION_KINDS:
         figures = tuple(one if one.unit else replace(one, unit=unit) for one in figures)
+    if re.search(r"(?i)per cell", " ".join(words[-2:])):
+        figures = tuple(map(_per_cell, figures))
     return Run(words, figures, label, box)
 
 
 def _closing_unit(figures: Sequence[Figure]) -> Unit | None:
     """In "55.6 58.6 61.5 mA", the unit is of all three."""
     return None if any(figure.unit for figure in figures[:-1]) else figures[-1].unit
+
+
+def _per_cell(figure: Figure) -> Figure:
+    if figure.unit and figure.kind == "V/K":
+        return replace(figure, unit=replace(figure.unit, kind="V/K/cell"))
+    return figure

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from pvspice.model.coefficients import COEFFICIENTS
 from pvspice.model.diode import QUANTITIES
@@ -20,7 +21,7 @@ from .coefficients import coefficient_runs, read_coefficient
 from .conditions import mark_gains, rated_points, read_headings, refuse_unsure
 from .facts import Facts
 from .headed_columns import headed_tables
-from .labelled_rows import doubtful_table, labelled_tables
+from .labelled_rows import doubtful_table, labelled_tables, rivals
 from .names import name_points, number_repeats
 from .points import ASIDE, AT_NOCT, GAIN, Point, Table, conditions_named
 from .reading import Reading
@@ -31,6 +32,7 @@ _INVERTER = re.compile(
     r"(?i)\binverter|\bMPPT\b|wechselrichter|onduleur|inversor|charge controller"
 )
 _BIFACIAL = re.compile(r"(?i)bi-?fa[cz]|\bback\b")
+_MILLIAMPS = re.compile(r"^\W?[muμ]A\W?$|\bin [muμ]A\b(?!/)")
 _SHORT_TEXT = 40  # lines; a longer text is a whole sheet, where a stray label means nothing
 
 
@@ -129,6 +131,7 @@ class Sheet:
                 f'The ratings are those under "{point.heading}", not under {", ".join(aside)}.'
             )
         self._say_what_is_missing(reading)
+        self._say_what_has_a_rival(reading, table)
         if unused := self._unused_ratings():
             reading.entry.remark(
                 f"Another table has values that are missing or impossible, and was not "
@@ -136,14 +139,23 @@ class Sheet:
             )
         return reading.entry
 
+    @cached_property
+    def _left_over(self) -> list[Run]:
+        """Lines of ratings that are in no table."""
+        points = (point for table in self.tables for point in table.points)
+        used = {figure.line for point in points for figure in point.figures.values()}
+        return [run for run in self.runs if run.quantity in REQUIRED and run.line not in used]
+
+    def _say_what_has_a_rival(self, reading: Reading, table: Table) -> None:
+        for run in rivals(table, self._left_over) if self.tables else ():
+            reading.entry.remark(
+                f'{run.quantity} may also be "{run.title}" ({run.line.place}), which was not used.',
+                Kind.CAVEAT,
+                run.quantity,
+            )
+
     def _unused_ratings(self) -> Line | None:
-        used = {
-            f.line
-            for table in self.tables
-            for point in table.points
-            for f in point.figures.values()
-        }
-        left = [run for run in self.runs if run.quantity in REQUIRED and run.line not in used]
+        left = self._left_over
         return left[0].line if self.tables and len({run.quantity for run in left}) >= 3 else None
 
     def _put_rating(self, reading: Reading, key: str, point: Point, quantity: str) -> None:
@@ -165,9 +177,8 @@ class Sheet:
             reading.put(key, replace(figure, number=abs(figure.number)))
 
     def _stray_milliamps(self) -> Line | None:
-        """Copied text may part a column of units from its numbers."""
-        lone = (line for line in self.lines if len(line.cells) == 1)
-        return next((line for line in lone if re.fullmatch(r"\W?[muμ]A\W?", line.text)), None)
+        """A unit may be stated once for all, or be parted from its numbers by copying."""
+        return next((line for line in self.lines if _MILLIAMPS.search(line.text)), None)
 
     def _put_other_rows(self, reading: Reading, table: Table) -> None:
         """In a delimited table, a row may hold any other field of a datasheet."""

@@ -16,17 +16,19 @@ from pvspice.readers.datasheets.labels import Label, recognise
 from pvspice.readers.text.figures import Figure, figures_in
 from pvspice.readers.text.lines import Line
 
+from .headed_columns import by_units
 from .points import Point, Table, size
 from .runs import Run
 
 _LABEL_LINES = 10  # from the first label to the last
 _VALUE_LINES = 150
 _MOST_CLASSES = 18
+_NO_LABELS = "The table's labels were not understood; its lines were told by their physics."
 
 
 def unplaced_tables(lines: Sequence[Line], runs: Sequence[Run], decimal: str) -> list[Table]:
     """A stray Voc or Isc shows that the values are out of order, and may be of mixed classes."""
-    tables = _streamed_tables(lines, decimal) or _unlabelled_tables(runs)
+    tables = _streamed_tables(lines, decimal) or _unlabelled_tables(runs) or _told_by_units(runs)
     points = [point for table in tables for point in table.points]
     used = {abs(figure.number) for point in points for figure in point.figures.values()}
     ends = [abs(point.figures[key].number) for point in points for key in ("isc", "voc")]
@@ -54,7 +56,7 @@ def _streamed_tables(lines: Sequence[Line], decimal: str) -> list[Table]:
 
 def _unlabelled_tables(runs: Sequence[Run]) -> list[Table]:
     """Five lines of equal length, under labels of an unknown language or drawn as pictures."""
-    rows = [run for run in runs if len(run.figures) > 1 or run.figures[0].kind in ("A", "V", "W")]
+    rows = [run for run in runs if len(run.figures) > 1]
     tables: list[Table] = []
     for index, first in enumerate(rows):
         if (
@@ -71,13 +73,26 @@ def _unlabelled_tables(runs: Sequence[Run]) -> list[Table]:
         if readings := list(_readings(first, alike)):
             points = readings[0]
             if all(other[0].same_as(points[0]) for other in readings):
-                remark = (
-                    "The table's labels were not understood; its lines were told by their physics."
-                )
-                tables.append(
-                    Table(points, first.box.joined(points[-1].box), first.line, remark=remark)
-                )
+                box = first.box.joined(points[-1].box)
+                tables.append(Table(points, box, first.line, remark=_NO_LABELS))
     return tables
+
+
+def _told_by_units(runs: Sequence[Run]) -> list[Table]:
+    """One module, where the whole text has just two currents, two voltages and their power."""
+    own = [run for run in runs if run.figures[0].kind in ("A", "V", "W")]
+    point = by_units([figure for run in own for figure in run.figures])
+    if (
+        not point
+        or not point.is_typical
+        or len(point.figures) != len(own)
+        or "pmp" not in point.figures
+    ):
+        return []
+    told = {figure: key for key, figure in point.figures.items()}
+    if any(run.quantity not in ("", told[run.figures[0]]) for run in own):
+        return []
+    return [Table([point], own[0].box.joined(point.box), own[0].line, remark=_NO_LABELS)]
 
 
 def _readings(first: Run, rows: list[Run]) -> Iterator[list[Point]]:
