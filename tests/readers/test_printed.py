@@ -225,3 +225,9 @@ def test_pairs_of_stc_and_noct_one_cell_to_a_line():
     )
     sheets = [e.datasheet() for e in pvspice.read_table(FORMS["aligned"](text.replace(",", "\n")))]
     assert [(one.isc, one.rows[0].isc) for one in sheets] == [(13.78, 11.04), (13.85, 11.1)]
+
+
+def test_values_before_their_labels():
+    text = "8.21,Isc (A)\n32.9,Voc (V)\n7.61,Imp (A)\n26.3,Vmp (V)\n5.4e1,Number of cells"
+    sheet = pvspice.read(pvspice.Upload(text.encode(), "sheet.csv"))
+    assert (sheet.isc, sheet.vmp, sheet.cells_in_series) == (8.21, 26.3, 54)

@@ -83,7 +83,7 @@ def refuse_swapped(voltage: Array, current: Array) -> None:
         voltage[peak] / lit.max(),
         current[peak] / np.interp(0, voltage, current),
     )
-    if len(lit) >= _ENOUGH_TO_JUDGE and voltage_share > max(0.9, current_share + 0.04):
+    if len(lit) >= _ENOUGH_TO_JUDGE and voltage_share > max(0.86, current_share + 0.03):
         raise InputError(
             "The file has no header, and by its shape the current comes first. Give --columns 2,1; "
             "or --columns 1,2 if the voltage does.",

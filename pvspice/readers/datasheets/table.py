@@ -81,6 +81,8 @@ def _printed_entries(grid: Grid, upload: Upload) -> list[Entry]:
     rows = list(islice(grid.rows(), MAX_PRINTED_LINES))
     if _has_sweep(rows):
         return []
+    if sum(len(row) == 2 and is_number(row[0]) and bool(recognise(row[1])) for row in rows) >= 4:
+        rows = [row[::-1] for row in rows]  # each value stands before its label
     sheets = []
     if grid.separator != " " and not (grid.separator == "," and _splits_numbers(rows)):
         sheets.append(Sheet.of(row_lines(rows, grid.name), grid.decimal))

@@ -210,7 +210,7 @@ class Sheet:
         if key == "noct":
             return is_number(text) and "W" not in text
         if key == "cells_in_series":
-            is_bare = not re.search(r"[^\d.,]", text) and len(self.tables) <= 1  # else Voc decides
+            is_bare = is_number(text) and len(self.tables) <= 1  # else Voc decides
             return "seri" in line.cells[0].text.lower() or is_bare or not self.sound_points
         if key.startswith("reference"):
             return (
