@@ -41,6 +41,7 @@ def two_columns(first, second):
     [
         (f"{SPACE_CELL}Spectrum: AM0 = 1367 W/m²; T = 28 °C", (1367, None), 28),
         (f"{INDOOR_CELL}All values are for a white LED at 200 lux, 22 °C.", (200, "lux"), 22),
+        (f"{SPACE_CELL}Efficiency at 1367 W/m²  29 %\nAM0; T = 28 °C", (1367, None), 28),
         (INDOOR_CELL.replace("\n", "   at 500 lx\n"), (500, "lux"), 25),
         (f"Measured at an irradiance of 500 W/m², AM1.5\n{MODULE}", (500, None), 25),
         (f"Electrical data measured at 1000 W/m², cell at 28 °C\n{MODULE}", (1000, None), 28),
@@ -55,7 +56,7 @@ def two_columns(first, second):
             28,
         ),
     ],
-    ids=["space", "indoor", "beside", "half sun", "warm", "only mentioned", "over a list"],
+    ids=["space", "indoor", "apart", "beside", "half sun", "warm", "only mentioned", "over a list"],
 )
 def test_the_ratings_light_is_found_wherever_it_is_stated(read, text, light, heat):
     (sheet,) = read(text)

@@ -94,3 +94,9 @@ def test_the_current_first_and_no_header():
     with pytest.raises(pvspice.InputError, match="--columns 2,1"):
         read("", AMPS, VOLTS)
     assert read("", AMPS, VOLTS, columns=(2, 1))[0].isc == pytest.approx(AMPS[0], 1e-4)
+
+
+def test_an_order_that_is_only_doubtful_is_said():
+    volts, amps = pvspice.extract(pvspice.Datasheet(8.0, 40.0, 7.04, 30.4)).at().curve(200)
+    assert "may come first" in " ".join(pvspice.fit(read("", amps, volts)).caveats)
+    assert not pvspice.fit(read("", volts, amps)).caveats

@@ -9,6 +9,7 @@ import numpy as np
 
 from pvspice.model.curve import MIN_POINTS
 from pvspice.model.errors import InputError
+from pvspice.model.notes import Kind, Note
 from pvspice.model.numerics import Array, Mask
 
 _ENOUGH_TO_JUDGE = 15  # points; with fewer, the peak is too coarse
@@ -73,7 +74,7 @@ def clean(
     return voltage, current
 
 
-def refuse_swapped(voltage: Array, current: Array) -> None:
+def check_order(voltage: Array, current: Array, notes: list[str]) -> None:
     """A cell's curve is flatter at short circuit than it is steep at open circuit."""
     peak = int(np.argmax(voltage * current))
     lit = voltage[current >= 0]
@@ -83,12 +84,14 @@ def refuse_swapped(voltage: Array, current: Array) -> None:
         voltage[peak] / lit.max(),
         current[peak] / np.interp(0, voltage, current),
     )
-    if len(lit) >= _ENOUGH_TO_JUDGE and voltage_share > max(0.86, current_share + 0.03):
-        raise InputError(
-            "The file has no header, and by its shape the current comes first. Give --columns 2,1; "
-            "or --columns 1,2 if the voltage does.",
-            "columns",
-        )
+    if len(lit) < _ENOUGH_TO_JUDGE or voltage_share < max(0.86, current_share + 0.03):
+        return
+    advice = "Give --columns 2,1; or --columns 1,2 if the voltage does."
+    if voltage_share > max(0.9, current_share + 0.04):
+        message = f"The file has no header, and by its shape the current comes first. {advice}"
+        raise InputError(message, "columns")
+    text = f"The file has no header, and by its shape the current may come first. {advice}"
+    notes.append(Note(text, Kind.CAVEAT, "columns"))
 
 
 def _keep(

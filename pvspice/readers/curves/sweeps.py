@@ -21,7 +21,7 @@ from pvspice.readers.text.units import parse_unit
 from pvspice.readers.text.upload import Upload
 
 from .blocks import Block, find_blocks
-from .cleanup import are_sweeps, clean, refuse_swapped, split_passes
+from .cleanup import are_sweeps, check_order, clean, split_passes
 from .facts import Fact, rank_of, settled
 from .headers import Column
 from .scales import amps, to_amps, volts
@@ -138,7 +138,7 @@ def _sweeps(block: Block, options: CurveOptions, name: str) -> Iterator[Curve]:
             if len(points[0]) < MIN_POINTS:
                 continue
             if not block.is_headed:
-                refuse_swapped(*points)
+                check_order(*points, notes)
             found = {
                 key: _condition(key, block, part, share, options, notes) for key in _CONDITIONS
             }

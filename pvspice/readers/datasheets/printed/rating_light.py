@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 
 from pvspice.model.errors import InputError
 from pvspice.model.notes import Kind
@@ -150,9 +151,13 @@ def _put(reading: Reading, light: Figure, figures: Figures) -> None:
     if _is_stc(light):
         return
     reading.put(_KEY, light)
-    heats = [f for f in figures_in(light.line) if f.kind == "°C" and 20 <= size(f) <= 30]
-    if heats:
+    heats = _test_heats(figures_in(light.line))[:1] or _test_heats(chain(*figures.values()))
+    if len(_levels(heats)) == 1:
         reading.put("reference_temperature", heats[0])
+
+
+def _test_heats(figures: Iterable[Figure]) -> list[Figure]:
+    return [figure for figure in figures if figure.kind == "°C" and 20 <= size(figure) <= 30]
 
 
 def _put_heat_in_sunlight(reading: Reading, figures: Figures) -> None:
