@@ -40,9 +40,7 @@ def wrapped(
             body.append(card)
     for load in loads[:1]:
         is_followed = any(re.search(rf"(?i)\b{load.keyword}\b", card.text) for card in body)
-        if (
-            load.kind == "v" and is_followed
-        ):  # a source needs its current, so it stays as an ammeter
+        if load.kind == "v" and is_followed:  # by a source, so it stays as an ammeter
             body.append(load.rewritten(f"V{load.keyword[1:]} {ends[0]} pvs_load 0"))
             ends[0] = "pvs_load"
     values = "".join(f" {name}={value}" for name, value in settable.items())

@@ -232,3 +232,13 @@ def test_values_before_their_labels():
     text = "8.21,Isc (A)\n32.9,Voc (V)\n7.61,Imp (A)\n26.3,Vmp (V)\n5.4e1,Number of cells"
     sheet = pvspice.read(pvspice.Upload(text.encode(), "sheet.csv"))
     assert (sheet.isc, sheet.vmp, sheet.cells_in_series) == (8.21, 26.3, 54)
+
+
+def test_a_name_is_no_unit_of_light(read):
+    (sheet,) = read(f"Lux Solar LX\n{MODULE}")
+    assert (sheet.reference_irradiance, pvspice.extract(sheet).caveats) == (1000, [])
+
+
+def test_a_light_that_is_named_in_passing_is_doubted(read):
+    (sheet,) = read(f"{INDOOR_CELL}Works from 200 lux.")
+    assert "taken to be at 200 lux" in " ".join(pvspice.extract(sheet).caveats)

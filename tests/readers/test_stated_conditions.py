@@ -100,3 +100,8 @@ def test_an_order_that_is_only_doubtful_is_said():
     volts, amps = pvspice.extract(pvspice.Datasheet(8.0, 40.0, 7.04, 30.4)).at().curve(200)
     assert "may come first" in " ".join(pvspice.fit(read("", amps, volts)).caveats)
     assert not pvspice.fit(read("", volts, amps)).caveats
+
+
+@pytest.mark.parametrize("line", ["Short circuit current (mA),6890", "Peak current in mA: 6890"])
+def test_the_unit_of_a_summary_is_not_the_datas(line):
+    assert read(f"{line}\nV,I", VOLTS, AMPS)[0].isc == pytest.approx(AMPS[0], 1e-4)

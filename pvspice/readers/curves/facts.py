@@ -33,7 +33,9 @@ _LABELS = {
 }
 _OF_THE_DEVICE = re.compile(r"cell|mod|panel|sample|dut|zell|active|eff|mask|aperture|poa")
 _A_CONDITION = re.compile(r"\d ?(?:[km]?W ?/? ?c?m|suns?\b|°|C\b|deg)")
-_UNIT_IN_WORDS = re.compile(r"(?i:\b(current|voltage)(?: units?\W+| in |\W+))([mμµun][AV])\b(?!/)")
+_UNIT_IN_WORDS = re.compile(
+    r"(?i:\b(current|voltage)(?: units?\W+| in ))([mμµun][AV])\b(?!/|\W*\d)"
+)
 _CORRECTED_TO_STC = re.compile(
     r"(?i)\b(curve|data|points)\b(?!.*\b(not|no|false|off)\b).*\b(corrected|translated) to STC"
 )

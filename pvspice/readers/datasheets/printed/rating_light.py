@@ -22,11 +22,11 @@ _LINES_ABOVE, _LINES_BELOW = 25, 6
 _ABOUT_A_TEST = re.compile(
     r"(?i)\bSTC\b|condition|\bAM ?[01]|bedingung|irradian|illumina|measured|tested"
 )
-_NOT_SUNLIGHT = re.compile(r"(?i)^(?!.*(outdoor|curve)).*\b(indoor|AM ?0|lux|lx)\b")
+_NOT_SUNLIGHT = re.compile(r"(?i)^(?!.*(outdoor|curve)).*(\b(indoor|AM ?0)\b|[(\[]lu?x[)\]])")
 _STC = re.compile(r"(?i)\bSTC|standard test")
 _SUNLIGHT = re.compile(rf"{_STC.pattern}|\bAM ?1[.,]5|\b(1|one|full) sun")
 _OTHER_HEAT = re.compile(r"(?i)noct|nmot|ptc|ambient|\bair\b(?! mass)|wind|curve")
-_LUX_HEADING = re.compile(r"(?i)\D*\b(lux|lx)\b\W*")
+_LUX_HEADING = re.compile(r"(?i)\D*[(\[/] ?lu?x\W*|lux")
 
 Figures = Mapping[Line, Sequence[Figure]]
 
@@ -96,6 +96,10 @@ def _from_elsewhere(reading: Reading, table: Table, figures: Figures, heading: s
         hint = next((line.text for line in figures if _NOT_SUNLIGHT.search(line.text)), "")
         if others or hint:
             _put_one_of(reading, others, figures, hint or others[0].line.text)
+        is_in_passing = not any(_ABOUT_A_TEST.search(figure.line.text) for figure in others)
+        if is_in_passing and len(_levels(others)) == 1:
+            text = f"The ratings were taken to be at {others[0].text} ({others[0].line.place})"
+            reading.entry.remark(f"{text}. If not, give --reference-irradiance.", Kind.CAVEAT, _KEY)
         return
     if heading:
         _ask(reading, heading)

@@ -172,7 +172,7 @@ def _labelled(
         text = " ".join(words[-count:])[-150:]
         if text.upper() != "STC" and (label := recognise(f"{hint} {text}".strip())):
             break
-    unit = unit or (label.unit if label else None) or _closing_unit(figures)
+    unit = unit or (label.unit if label else None) or _closing_unit(figures, label)
     if "%" in " ".join(words[-2:]):  # as in "Coefficient (%)  -0.48/°C"
         figures = tuple(replace(f, unit=Unit("%/K")) if f.unit == _FRACTION else f for f in figures)
     if unit and unit.kind not in _CONDITION_KINDS:
@@ -182,9 +182,11 @@ def _labelled(
     return Run(words, figures, label, box)
 
 
-def _closing_unit(figures: Sequence[Figure]) -> Unit | None:
-    """In "55.6 58.6 61.5 mA", the unit is of all three."""
-    return None if any(figure.unit for figure in figures[:-1]) else figures[-1].unit
+def _closing_unit(figures: Sequence[Figure], label: Label | None) -> Unit | None:
+    """In "55.6 58.6 61.5 mA", the unit is of all three, unless the last is another table's."""
+    wanted = UNITS.get(label.field[:3]) if label else None
+    is_a_stray = wanted and not figures[-1].kind.startswith(wanted)
+    return None if is_a_stray or any(one.unit for one in figures[:-1]) else figures[-1].unit
 
 
 def _per_cell(figure: Figure) -> Figure:
