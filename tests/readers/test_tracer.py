@@ -112,6 +112,18 @@ def test_a_coloured_bundle_is_doubted_too(model):
     assert "Isc may be" in " ".join(pvspice.fit(curve).caveats)
 
 
+def test_a_click_where_two_curves_cross_needs_a_second(model):
+    picture, hot, dim = plots.draw(model, kind="mixed"), model.at(1000, 60), model.at(800)
+    volts = np.linspace(20, 28, 801)
+    crossing = volts[np.argmin(np.abs(hot.current(volts) - dim.current(volts)))]
+    click = (crossing, dim.current(crossing))
+    with pytest.raises(pvspice.InputError, match="second click"):
+        follow(picture, click)
+    curve = follow(picture, click, (8, dim.current(8)))
+    assert curve.isc == pytest.approx(dim.current(0.0), 0.005)
+    assert tail_error(curve, dim) < 0.004
+
+
 def test_the_makers_plots_are_right_or_refused():
     data("plots")
     for row, *rest in makers_cases():

@@ -22,13 +22,15 @@ class Picture:
 
 
 def conditions(kind):
+    if kind == "mixed":
+        return [(1000, 25), (1000, 60), (800, 25), (500, 25), (200, 25)]
     if kind == "heat":
         return [(1000, tcell) for tcell in (10, 25, 40, 55, 70)]
     return [(irradiance, 25) for irradiance in IRRADIANCES]
 
 
 def draw(model, black=False, jpeg=False, grid="#b0b0b0", dashes="-", width=1.6, kind="light"):
-    """``kind`` is "light", "power" for P-V curves as well, or "heat"."""
+    """``kind`` is "light", "power" for P-V curves as well, "heat" or "mixed"."""
     figure = Figure(figsize=(7, 5), dpi=160)
     axes = figure.add_axes((0.11, 0.12, 0.85, 0.8))
     rated = model.at().key_points()

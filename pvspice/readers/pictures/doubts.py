@@ -27,6 +27,7 @@ _ACROSS = np.arange(-3, 3.1, 0.5)
 _WIDE = np.arange(-16, 16.1, 0.25)
 _FLAT_PART = 0.8  # of Vmp
 _MERGED = 1.5  # times the width of the tail
+_DRAWN = 0.7  # of a curve, that is ink and no grid line
 _DEEPEST_DENT = 0.012
 _KNEE = (0.6, 0.95)  # of Isc; there the curves of a family are furthest apart
 _BARRED = -8.0
@@ -68,6 +69,8 @@ def doubt(ink: Ink, track: Track, clicks: Sequence[tuple[float, float]]) -> str:
     if max(x for x, _ in clicks) < track.origin[0] + _FLAT_PART * track.peak_voltage:
         if level > _BUNDLE * fall or bundle(ink, track):
             return CROWDED
+    elif len(clicks) == 1 and _is_at_a_crossing(ink, track):
+        return CROWDED
     elif any(np.hypot(track.xs - x, track.ys - y)[knee].min(initial=9) < 4 for x, y in clicks):
         return ""
     # A click on the tail settles it, unless the rival passes there too.
@@ -125,14 +128,30 @@ def _longest_gap(ink: Ink, track: Track) -> float:
     return float((gaps.max(initial=0) - usual) / len(blank))
 
 
-def _rival(ink: Ink, track: Track, knee: Mask) -> Track | None:
-    """Another curve from the same flat part that fits about as well, once this knee is barred."""
+def _barring(guide: Array, track: Track, part: Mask) -> Array:
     from scipy.ndimage import binary_dilation
 
-    barred = np.zeros(ink.guide.shape, bool)
-    rows, columns = (np.rint(values[knee]).astype(int) for values in (track.ys, track.xs))
+    barred = np.zeros(guide.shape, bool)
+    rows, columns = (np.rint(values[part]).astype(int) for values in (track.ys, track.xs))
     barred[rows.clip(0, len(barred) - 1), columns.clip(0, len(barred[0]) - 1)] = True
-    guide = np.where(binary_dilation(barred, iterations=2), -1.0, ink.guide)
+    return np.where(binary_dilation(barred, iterations=2), -1.0, guide)
+
+
+def _is_at_a_crossing(ink: Ink, track: Track) -> bool:
+    """Whether a curve of another Isc, in any colour, runs through the click as well."""
+    strokes = ink.marked * (ink.grid < 0.3)
+    guide = _barring(np.maximum(strokes, 0.5 * ink.grid), track, track.shares > 0.9)
+    other = best_path(replace(ink, guide=guide), track.origin)
+    if len(other.xs) < 30 or other.shares[-1] > 0.1 or _dent(other) > _DEEPEST_DENT / 3:
+        return False
+    height = (track.origin[1] - other.ys[0]) / (track.origin[1] - track.ys[0])
+    is_drawn = np.mean(sample(strokes, other.xs, other.ys) > 0.4) > _DRAWN
+    return bool(abs(height - 1) > 0.08 and is_drawn and _longest_gap(ink, other) <= _GAP)
+
+
+def _rival(ink: Ink, track: Track, knee: Mask) -> Track | None:
+    """Another curve from the same flat part that fits about as well, once this knee is barred."""
+    guide = _barring(ink.guide, track, knee)
     on_flat = int(np.argmax(track.shares < 0.97)) // 2
     seed = (round(track.xs[on_flat]), round(track.ys[on_flat]))
     rival = best_path(replace(ink, guide=guide, seed=seed), track.origin)
