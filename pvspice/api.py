@@ -1,5 +1,6 @@
 """The public API. ``pvspice`` itself loads these names on first use."""
 
+from .converter.results import CaseResult, DeckCheck
 from .exporters.model_file import to_curve_csv, to_model_json
 from .exporters.spice.fixed import to_spice_fixed
 from .exporters.spice.pyspice import to_pyspice
@@ -54,7 +55,6 @@ from .reports.junit import to_junit
 from .simulation.pool import find_simulator
 from .simulation.pyspice import pyspice_simulator
 from .validation.checker import validate
-from .validation.converter.results import CaseResult, DeckCheck
 from .validation.plan import CornerRange
 from .validation.results import Validation
 

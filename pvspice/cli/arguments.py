@@ -79,10 +79,15 @@ def check(parser: ArgumentParser) -> None:
     add("deck", metavar="DECK", help="an ngspice or LTspice netlist with a .tran or .op")
     add("--panel", dest="source", metavar="SOURCE", help=_SOURCE)
     repeated = partial(add, action="append", default=[])
-    repeated("--replace", metavar="ELEMENT", help="what the panel replaces (default: any `panel`)")
+    repeated(
+        "--replace",
+        metavar="ELEMENT",
+        help="what the panel replaces (default: what looks like one)",
+    )
     repeated("--at", metavar="G,T", help="a case in W/m2 and C (default: the design corners)")
     repeated("--require", metavar="'NAME<=VALUE'", help="a limit on a figure or a .meas")
     add("--settle", metavar="S", help="when the figures start to count (default: half way)")
+    add("--quick", action="store_true", help="run each case once, and do not confirm its figures")
     add("--weighted", action="store_true", help="give the European and CEC weighted efficiencies")
     _dialect(parser)
     _jobs(parser)
@@ -197,7 +202,9 @@ def _file(parser: ArgumentParser, kind: str) -> None:
 
 
 def _dialect(parser: ArgumentParser) -> None:
-    parser.add_argument("--dialect", metavar="NAME", help="spice, ltspice, pspice or xyce")
+    parser.add_argument(
+        "--dialect", metavar="NAME", help="spice, ltspice, pspice or xyce (default: detected)"
+    )
 
 
 def _junit(parser: ArgumentParser) -> None:

@@ -11,6 +11,7 @@ from pvspice.files import write_files
 from pvspice.jobs.check import CASE_TIMEOUT, check
 from pvspice.jobs.syntax import PAIR
 from pvspice.model.errors import InputError, SimulatorError
+from pvspice.netlist.scanner import value_of
 from pvspice.reports.converter import (
     check_files,
     check_junit,
@@ -19,7 +20,6 @@ from pvspice.reports.converter import (
     check_tables,
     check_verdict,
 )
-from pvspice.simulation.cards import value_of
 
 from .console import Console, listing
 
@@ -52,6 +52,7 @@ def run_check(options: Namespace, console: Console) -> int:
             timeout=CASE_TIMEOUT if request.timeout is None else request.timeout,
             progress=progress,
             inputs=task.files,
+            quick=options.quick,
         )
     paths = write_files(options.output, check_files(found), task.files)
     if options.junit:

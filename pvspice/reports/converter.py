@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from pvspice.converter.results import FIGURES, CaseResult, DeckCheck, Waveforms
 from pvspice.model.names import subckt_name
 from pvspice.schema import stamp, to_json
-from pvspice.validation.converter.results import FIGURES, CaseResult, DeckCheck, Waveforms
 
 from .figure import COLOURS
 from .html import bullets, page
@@ -27,6 +27,7 @@ _COLUMNS = {
     "voltage_ripple": "ripple V",
 }
 _WEIGHTED = {"european_efficiency_pct": "European", "cec_efficiency_pct": "CEC"}
+_QUICK = "Each case ran once (--quick), so its figures are unconfirmed."
 _GREY = "#8a949e"
 
 
@@ -51,6 +52,10 @@ def check_summary(found: DeckCheck) -> dict[str, Any]:
             "settled_from": case.waveforms.settled if case.waveforms else None,
             "measures": case.measures,
             "passed": case.passed,
+            "status": case.status,
+            "reason": case.reason or None,
+            "unconfirmed": list(case.unconfirmed),
+            "step": case.step,
             "broken": list(case.broken),
             "error": case.error or None,
             "notes": list(case.notes),
@@ -62,13 +67,15 @@ def check_summary(found: DeckCheck) -> dict[str, Any]:
         "name": found.model.name,
         "simulator": found.simulator,
         "passed": found.passed,
+        "status": found.status,
+        "quick": found.quick,
         "limits": list(found.limits),
         "cases": cases,
         **found.weighted,
         "failures": found.failures(),
         "notes": list(found.notes),
-        "assumptions": list(found.model.assumptions),
-        "warnings": list(found.model.warnings),
+        "assumptions": [*found.assumed, *found.model.assumptions],
+        "warnings": [*found.warnings, *found.model.warnings],
     }
 
 
@@ -77,15 +84,16 @@ def check_tables(found: DeckCheck) -> list[Table]:
     figures, measures, energies = [], [], []
     for case in found.cases:
         label, values = found.name_of(case), case.figures
-        outcome = "no result" if case.error else "FAIL" if case.broken else "pass"
-        figures.append([label, *(shown(values.get(key)) for key in _COLUMNS)])
-        figures[-1].append(outcome if found.limits or case.error else "ran")
-        measures.append([label, *(shown(case.measures.get(name)) for name in names)])
+        outcome = {"pass": "pass" if found.limits else "ran", "fail": "FAIL"}.get(case.status)
+        figures.append([label, *(_cell(case, key, values.get(key)) for key in _COLUMNS)])
+        figures[-1].append(outcome or ("no result" if case.error else case.status))
+        own = (_cell(case, f"measures.{name}", case.measures.get(name)) for name in names)
+        measures.append([label, *own])
         if case.condition.profile:
             keys = ("energy", "available_energy", "tracking_efficiency_pct")
             energies.append([label, *(shown(values.get(key)) for key in keys)])
     weighted = [[_WEIGHTED[name], shown(value)] for name, value in found.weighted.items()]
-    title = f"{found.deck} with {found.model.title}, after settling"
+    title = f"{found.deck} with {found.model.title}"
     tables = [
         Table(title, ["", *_COLUMNS.values(), ""], figures),
         Table("The deck's own measurements", ["", *names], measures if names else []),
@@ -95,6 +103,10 @@ def check_tables(found: DeckCheck) -> list[Table]:
     return [table for table in tables if table.rows]
 
 
+def _cell(case: CaseResult, name: str, value: float | None) -> str:
+    return shown(value) + "?" * (value is not None and name in case.unconfirmed)
+
+
 def check_notes(found: DeckCheck) -> list[str]:
     own = (f"{found.name_of(case)}: {note}" for case in found.cases for note in case.notes)
     return [*found.notes, *own]
@@ -102,25 +114,29 @@ def check_notes(found: DeckCheck) -> list[str]:
 
 def check_verdict(found: DeckCheck) -> str:
     if not found.passed:
-        return "\n".join([f"FAIL in {found.simulator}:", *found.failures()])
-    doubts = "".join(f"\nBut: {caveat}" for caveat in found.model.caveats)
-    if not found.limits:
-        return f"Every case ran in {found.simulator}. No limit was set (--require).{doubts}"
-    return f"PASS in {found.simulator}: every case meets {', '.join(found.limits)}.{doubts}"
+        lines = [f"{found.status.upper()} in {found.simulator}:", *found.failures()]
+    elif found.limits:
+        lines = [f"PASS in {found.simulator}: every case meets {', '.join(found.limits)}."]
+    else:
+        lines = [f"Every case ran in {found.simulator}. No limit was set (--require)."]
+    doubts = [_QUICK] * found.quick + list(found.model.caveats if found.passed else ())
+    lines += [f"But: {text}" for text in doubts]
+    return "\n".join([*lines, *(f"Assumed. {text}" for text in found.assumed)])
 
 
 def check_junit(found: DeckCheck) -> str:
     suite = Suite(found.deck)
     for case in found.cases:
-        outcome = "error" if case.error else "failure" if case.broken else ""
-        suite.add(found.name_of(case), outcome, case.error or "; ".join(case.broken))
+        outcome = {"pass": "", "fail": "failure", "inconclusive": "error"}[case.status]
+        suite.add(found.name_of(case), outcome, case.reason)
     if found.weighted or found.broken:
         suite.add("weighted", "failure" if found.broken else "", "; ".join(found.broken))
     return suite.text()
 
 
 def _html(found: DeckCheck) -> str:
-    look = "fail" if not found.passed else "pass" if found.limits else "pass doubt"
+    is_plain_pass = found.passed and found.limits and not found.quick
+    look = "fail" if found.breaks_a_limit else "pass" if is_plain_pass else "pass doubt"
     parts = [
         f'<p class="verdict {look}">{escape(check_verdict(found))}</p>',
         *map(Table.html, check_tables(found)),

@@ -13,9 +13,13 @@ from pathlib import Path
 
 OVERRIDES = ("PVSPICE_NGSPICE", "NGSPICE_LIBRARY_PATH")  # the second is PySpice's own
 INSTALL_ADVICE = (
-    "Install it with `sudo apt install libngspice0` (Debian, Ubuntu), `brew install libngspice` "
-    "(macOS) or `conda install -c conda-forge ngspice-lib`. On Windows, unpack either of "
-    f"ngspice's archives in C:\\. If it is elsewhere, set {OVERRIDES[0]} to its file or folder."
+    "Install it with `sudo apt install ngspice libngspice0` (Debian, Ubuntu; the first has the "
+    "code models), `brew install libngspice` (macOS) or `conda install -c conda-forge "
+    "ngspice-lib`. On Windows, unpack either of ngspice's archives in C:\\. If it is elsewhere, "
+    f"set {OVERRIDES[0]} to its file or folder."
+)
+CODE_MODEL_ADVICE = (
+    "on Debian and Ubuntu, ngspice's code models are in the package ngspice, and not in libngspice0"
 )
 _LIBRARIES = ("libngspice.so*", "libngspice*.dylib", "ngspice.dll", "libngspice-0.dll")
 _PROGRAMS = ("ngspice_con.exe", "ngspice")  # on Windows, ngspice.exe opens a window

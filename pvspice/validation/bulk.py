@@ -15,12 +15,12 @@ from pvspice.extraction.datasheets.inputs import stack
 from pvspice.model.errors import PvspiceError, SimulatorMissingError
 from pvspice.model.module import Model
 from pvspice.model.numerics import Array
-from pvspice.simulation.netlist import Netlist
+from pvspice.netlist.panel_file import Netlist
+from pvspice.netlist.subcircuit import Subcircuit
 from pvspice.simulation.run import Job, run
-from pvspice.simulation.subcircuit import Subcircuit
-from pvspice.simulation.sweep import HOSTILE_HOST, Probe, Shapes, Sweeper, sweep_job
 
 from .measure import measure, parabola_peak, zero_crossing
+from .sweep import HOSTILE_HOST, Probe, Shapes, Sweeper, sweep_job
 
 _MODULES_PER_DECK = 30
 _PEAK_STEP, _END_STEP = 4e-4, 1e-4
@@ -67,8 +67,14 @@ class BulkSweep:
         # As `validate` reads a file: continuations joined, and no comments. Each line costs time.
         lines = "".join(self._texts[part]).replace("\n+ ", " ").split("\n")
         text = "\n".join([line for line in lines if line[:1] != "*"])
+        probes = self._probes[part]
         return sweep_job(
-            text, self._probes[part], _SHAPES, self._weights[part], HOSTILE_HOST, smallest
+            Netlist(text, probes[0].subcircuit),
+            probes,
+            _SHAPES,
+            self._weights[part],
+            HOSTILE_HOST,
+            smallest,
         )
 
     def _currents(self) -> Array:

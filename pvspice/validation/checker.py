@@ -16,15 +16,15 @@ from pvspice.model.errors import ConvergenceError, InputError
 from pvspice.model.module import Model
 from pvspice.model.notes import Kind, Note
 from pvspice.model.uncertainty import band
-from pvspice.simulation.netlist import candidates
+from pvspice.netlist.panel_file import candidates
 from pvspice.simulation.pool import DEFAULT_TIMEOUT, find_simulator
-from pvspice.simulation.sweep import Host, Probe
 
 from . import diagnosis
 from .hookup import hook_up
 from .plan import Case, CornerRange, Planner
 from .results import Check, Comparison, CurveComparison, Extreme, Tolerance, Validation, tolerances
 from .rig import Rig
+from .sweep import Host, Probe
 
 DEFAULT_CORNERS = CornerRange()
 _CURVE_POINTS = 2001
@@ -63,6 +63,8 @@ def validate(
     netlists = candidates(netlist, subckt, dialect, ends)
     model = against if isinstance(against, Model) else extract(against)
     chosen = hook_up(netlists, model, ends, {"irradiance": light, "tcell": heat}, timeout)
+    if chosen.definition and not chosen.text:
+        chosen = replace(chosen, notes=(*chosen.notes, *chosen.definition.notes()))
     try:
         return _validation(Rig(chosen, model, timeout), model, corners, limits)
     except ConvergenceError as error:
@@ -87,10 +89,13 @@ def _validation(
     planner = Planner(model, rig.netlist.subcircuit, follows_deck)
     cases = planner.cases(corners)
     sections: dict[str, list[Comparison]] = {}
-    for case, point in zip(cases, _compare(rig, cases, limits), strict=True):
-        if point.checks:
+    points = _compare(rig, cases, limits)
+    for case, point in zip(cases, points, strict=True):
+        if point and point.checks:
             sections.setdefault(case.section, []).append(point)
     notes = [*rig.netlist.notes, *planner.notes]
+    if None in points:
+        notes.append(diagnosis.NOT_SOLVED_FLOATING)
     curves = [c for c in model.curves if planner.can_reach(model.irradiance_of(c), c.temperature)]
     if curves and model.layout.is_shaded:
         curves = []
@@ -110,7 +115,8 @@ def _validation(
     )
     if found.reference and not found.reference.passed and rig.deck_sets_heat:
         default = Host().temperature
-        if _compare(rig, [replace(cases[0], tcell=default)], limits)[0].passed:
+        (warmer,) = _compare(rig, [replace(cases[0], tcell=default)], limits)
+        if warmer and warmer.passed:
             text = diagnosis.AT_DEFAULT_TEMPERATURE.format(model.reference_temperature)
             notes.append(Note(text, Kind.CAUSE))
     doubts = diagnosis.heat_doubts(found) if found.passed else []
@@ -121,9 +127,15 @@ def _validation(
     )
 
 
-def _compare(rig: Rig, cases: Sequence[Case], limits: Mapping[str, float]) -> list[Comparison]:
-    points = []
+def _compare(
+    rig: Rig, cases: Sequence[Case], limits: Mapping[str, float]
+) -> list[Comparison | None]:
+    """None stands for a floating case that ngspice could not solve."""
+    points: list[Comparison | None] = []
     for case, found in zip(cases, rig.measure(cases), strict=True):
+        if found is None:
+            points.append(None)
+            continue
         allowed = {**limits, **case.limits}
         checks = {
             quantity: Check(value, getattr(found.points, quantity), allowed[quantity])

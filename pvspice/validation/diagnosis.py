@@ -10,6 +10,10 @@ AT_DEFAULT_TEMPERATURE = (
     "It meets the ratings in a deck at SPICE's default of 27 °C, but not at the rated {:g} °C. "
     "Give its diodes TNOM and temp, or tune it at the rated temperature."
 )
+NOT_SOLVED_FLOATING = (
+    "ngspice could not solve it above node 0, so it was not checked floating. No current of its "
+    "ends flows to node 0 inside."
+)
 
 
 def causes(validation: Validation) -> list[Note]:

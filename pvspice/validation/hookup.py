@@ -12,17 +12,16 @@ import numpy as np
 
 from pvspice.model.errors import ConvergenceError, InputError
 from pvspice.model.module import Model
-from pvspice.simulation import flat
-from pvspice.simulation.cards import GROUND
-from pvspice.simulation.netlist import Netlist
-from pvspice.simulation.subcircuit import Input, Subcircuit
-from pvspice.simulation.sweep import Host, Probe, Sweeper
+from pvspice.netlist import flat_deck
+from pvspice.netlist.cards import GROUND
+from pvspice.netlist.panel_file import Netlist
+from pvspice.netlist.subcircuit import Input, Subcircuit
 
 from .inputs import OPTIONS, guessed_parameter, is_named_like, named_input, units_of
+from .sweep import Host, Probe, Sweeper
 
-NEGATIVE_PIN = re.compile(r"neg|minus|gnd|ground|cath|ret|-|^(n|m|k|v?ss|v_?n|out_?n|pv_?n)$")
+_NEGATIVE_PIN = re.compile(r"neg|minus|gnd|ground|cath|ret|-|^(n|m|k|v?ss|v_?n|out_?n|pv_?n)$")
 _POSITIVE_PIN = re.compile(r"pos|plus|anod|\+|^(p|a|v_?p|v?out|out_?p|pv_?p?)$")
-_OUR_DIODE = ".model pv_cell"  # ours promise the positive pin first, with or without a header
 _MOST_TRIALS = 100
 _NEAR = 0.2  # in ln of Isc and of Voc together; wrong hook-ups miss by far more
 _NO_POWER = 50.0
@@ -37,8 +36,7 @@ def hook_up(
 ) -> Netlist:
     """The subcircuit and connection that come nearest to the ratings; the first, if it is near."""
     first = netlists[0]
-    is_ours = first.subcircuit.fingerprint or _OUR_DIODE in first.text
-    if is_ours and not (pins or any(named.values())):
+    if first.is_ours and not (pins or any(named.values())):
         return first
     best, least, problem = None, math.inf, None
     for netlist in netlists:
@@ -70,12 +68,14 @@ def _hook_ups(
         choices = [given.get(key) or _inputs(key, spare, netlist, model) for key in OPTIONS]
         for light, heat in product(*choices):
             inputs = {key: one for key, one in zip(OPTIONS, (light, heat), strict=True) if one}
-            if len({one.name for one in inputs.values()}) == len(inputs):
+            names = frozenset(one.name for one in inputs.values())
+            # Two pins whose difference is read are one input.
+            if len(names) == len(inputs) and (len(names) < 2 or names not in netlist.read_pairs):
                 yield replace(part, terminals=terminals, inputs=inputs)
 
 
 def _given_terminals(part: Subcircuit, pins: Sequence[str]) -> tuple[str, str]:
-    if part.name == flat.NAME:
+    if part.name == flat_deck.NAME:
         return part.terminals
     if not set(pins) <= set(part.pins):
         message = f"--pins is {','.join(pins)}, but {part.name} has {', '.join(part.pins)}."
@@ -92,7 +92,7 @@ def _terminals(netlist: Netlist, taken: set[str]) -> list[tuple[str, str]]:
         is_input = [
             pin in netlist.sensed or any(is_named_like(key, pin) for key in OPTIONS) for pin in pair
         ]
-        hints = [_POSITIVE_PIN.search(plus), NEGATIVE_PIN.search(minus) or minus in GROUND]
+        hints = [_POSITIVE_PIN.search(plus), _NEGATIVE_PIN.search(minus) or minus in GROUND]
         return 3 * sum(is_input) - sum(map(bool, hints))
 
     pairs = [pair for one, other in combinations(pins, 2) for pair in ((one, other), (other, one))]
@@ -141,7 +141,7 @@ def _described(netlist: Netlist, is_one_of_several: bool) -> Netlist:
     part, notes = netlist.subcircuit, []
     if is_one_of_several:
         notes.append(f"Of the file's subcircuits, {part.name} was taken; --subckt names another.")
-    if part.terminals != part.pins[:2] and part.name != flat.NAME:
+    if part.terminals != part.pins[:2] and part.name != flat_deck.NAME:
         notes.append(
             f"Pin {part.terminals[0]} is the positive one and {part.terminals[1]} the negative; "
             f"mind the order of the pins ({' '.join(part.pins)}) when you place it."

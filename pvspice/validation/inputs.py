@@ -7,8 +7,7 @@ import re
 from pvspice.model.diode import ZERO_CELSIUS
 from pvspice.model.errors import InputError
 from pvspice.model.module import Model
-from pvspice.simulation.cards import value_of
-from pvspice.simulation.subcircuit import Input, Subcircuit
+from pvspice.netlist.subcircuit import Input, Subcircuit
 
 OPTIONS = {"irradiance": "light", "tcell": "heat"}
 _NAMES = {
@@ -68,7 +67,7 @@ def guessed_parameter(condition: str, part: Subcircuit, model: Model) -> list[In
 
 def _suited(condition: str, name: str, part: Subcircuit, model: Model) -> list[Input]:
     """A parameter's default tells its unit, so a wrong model is not passed in a convenient one."""
-    default, units = value_of(part.defaults.get(name, "")), units_of(condition, name, model)
+    default, units = part.defaults.get(name), units_of(condition, name, model)
     if default is None:
         return []
     if condition == "tcell":

@@ -9,7 +9,8 @@ import numpy as np
 
 from pvspice.model.diode import KeyPoints
 from pvspice.model.numerics import Array, Values
-from pvspice.simulation.sweep import Probe, Sweeper
+
+from .sweep import Probe, Sweeper
 
 _FINE_POINTS = 41
 _RANGE_ATTEMPTS = 6

@@ -16,8 +16,8 @@ from pvspice.model.diode import KeyPoints
 from pvspice.model.errors import InputError
 from pvspice.model.laws import DeSotoLaw
 from pvspice.model.module import Model
-from pvspice.simulation import flat
-from pvspice.simulation.subcircuit import Subcircuit
+from pvspice.netlist import flat_deck
+from pvspice.netlist.subcircuit import Subcircuit
 
 from .results import Purpose
 
@@ -145,7 +145,7 @@ class Planner:
 
     def _floating(self, reference: Case) -> list[Case]:
         """As the top of a string: a model that uses node 0 inside then shows it at either pin."""
-        if flat.GROUND_PIN in self.subcircuit.pins:
+        if flat_deck.GROUND_PIN in self.subcircuit.pins:
             self.notes.append("The deck returns through node 0, so it was not checked floating.")
             return []
         if self.exact and not self.model.layout.is_one_diode:  # its sweeps are slow

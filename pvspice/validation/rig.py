@@ -11,11 +11,11 @@ import numpy as np
 from pvspice.model.diode import KeyPoints
 from pvspice.model.errors import ConvergenceError
 from pvspice.model.module import Model
-from pvspice.simulation.netlist import Netlist
-from pvspice.simulation.sweep import HOSTILE_HOST, Host, Probe, Sweeper
+from pvspice.netlist.panel_file import Netlist
 
 from .measure import Measurement, measure
 from .plan import Case
+from .sweep import HOSTILE_HOST, Host, Probe, Sweeper
 
 _NOTHING = Measurement(np.zeros(2), np.zeros(2), KeyPoints(0.0, 0.0, 0.0, 0.0), ())
 _PINNED = 2e-4  # a model whose key points move by less than this in 50 K ignores .temp
@@ -54,16 +54,15 @@ class Rig:
         host = replace(self._host, temperature=self._host.temperature + rise)
         return Sweeper(self.netlist, host, smallest_current, self._timeout)
 
-    def measure(self, cases: Sequence[Case]) -> list[Measurement]:
+    def measure(self, cases: Sequence[Case]) -> list[Measurement | None]:
+        """None stands for a floating case that the solver failed on, by no fault of the model."""
         currents = [case.expected["isc"] for case in cases if case.expected.get("isc", 0) > 0]
         smallest = min(currents, default=1e-3)
         groups: dict[tuple[Host, bool], list[int]] = defaultdict(list)
         for index, case in enumerate(cases):
             host = HOSTILE_HOST if case.hostile_host else self.sweeper(case.tcell, smallest).host
-            if self.netlist.mode == "psa":  # ngspice's PSpice mode does not know T_MEASURED
-                host = replace(host, tnom=Host().tnom)
             groups[host, bool(case.lift)].append(index)
-        found: dict[int, Measurement] = {}
+        found: dict[int, Measurement | None] = {}
         for (host, floats), indices in groups.items():
             sweeper = Sweeper(self.netlist, host, smallest, self._timeout)
             method = self._floating if floats else self._grounded
@@ -90,14 +89,19 @@ class Rig:
         guesses = np.ravel(self._model.uniform_at(light, heat).voltage(0.0)).tolist()
         return measure(sweeper, probes, guesses, 201 + 3 * peaks)
 
-    def _floating(self, sweeper: Sweeper, cases: Sequence[Case]) -> list[Measurement]:
+    def _floating(self, sweeper: Sweeper, cases: Sequence[Case]) -> Sequence[Measurement | None]:
         """An input pin may be read over node 0 or over the negative pin; either is right."""
-        part, attempts = sweeper.netlist.subcircuit, []
+        part, attempts, is_unsolved = sweeper.netlist.subcircuit, [], False
         for rides in (False, True) if part.pins[2:] and not part.fingerprint else (False,):
             netlist = replace(sweeper.netlist, subcircuit=replace(part, rides=rides))
             try:
                 attempts.append(self._grounded(replace(sweeper, netlist=netlist), cases))
-            except ConvergenceError:  # as when the whole lift is across a diode
+            except ConvergenceError:
                 attempts.append([_NOTHING] * len(cases))
+                is_unsolved = True
         expected = cases[0].expected["pmp"]
-        return min(attempts, key=lambda found: abs(found[0].points.pmp - expected))
+        best = min(attempts, key=lambda found: abs(found[0].points.pmp - expected))
+        # Where the solver failed, the model is at fault only if its ends do lead to node 0.
+        definition, is_near = self.netlist.definition, abs(best[0].points.pmp / expected - 1) < 0.1
+        is_grounded = definition and definition.leads_to_ground(part.terminals)
+        return [None] * len(cases) if is_unsolved and not (is_near or is_grounded) else best

@@ -10,11 +10,11 @@ import numpy as np
 import pvlib
 
 import pvspice
+from pvspice.netlist.panel_file import candidates
 from pvspice.readers.datasheets.library import cec_library
 from pvspice.reports.table import Table
-from pvspice.simulation.netlist import candidates
-from pvspice.simulation.sweep import HOSTILE_HOST, Probe, Sweeper
 from pvspice.validation.measure import measure
+from pvspice.validation.sweep import HOSTILE_HOST, Probe, Sweeper
 from tests.support.tools import DATA
 
 QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}

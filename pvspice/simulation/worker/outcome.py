@@ -13,15 +13,13 @@ _PROGRESS = re.compile(
 
 @dataclass
 class Outcome:
-    """``data`` is each vector as doubles. ``complaints`` is stderr, and ``printed`` stdout."""
+    """``data`` is each vector as doubles, and ``complaints`` is stderr."""
 
     data: list[bytes] = field(default_factory=list)
     complaints: list[str] = field(default_factory=list)
-    printed: list[str] = field(default_factory=list)
 
-    def hear(self, line: str, is_complaint: bool) -> None:
-        lines = self.complaints if is_complaint else self.printed
-        if len(lines) == _MOST_LINES:
-            del lines[_MOST_LINES // 2]  # the cause comes first, and the results last
+    def hear(self, line: str) -> None:
+        if len(self.complaints) == _MOST_LINES:
+            del self.complaints[_MOST_LINES // 2]  # the cause comes first or last
         if not _PROGRESS.match(line):
-            lines.append(line)
+            self.complaints.append(line)

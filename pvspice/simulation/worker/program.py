@@ -35,15 +35,14 @@ class Program:
             raise
         self.version = found[1]
 
-    def simulate(self, deck: str, vectors: list[str], mode: str) -> Outcome:
+    def simulate(self, deck: str, vectors: list[str]) -> Outcome:
         folder, outcome = self._folder, Outcome()
-        (folder / ".spiceinit").write_text(f"set ngbehavior={mode}\n" if mode else "")
+        (folder / ".spiceinit").touch()
         circuit = re.sub(r"(?im)^\.end\s*\Z", "", deck)
         (folder / "deck.cir").write_text(f"{circuit}\n{_COMMANDS}", encoding="utf-8")
         (folder / "data.raw").unlink(missing_ok=True)
-        for stream, is_complaint in zip(self._run("-b", "deck.cir"), (False, True), strict=True):
-            for line in stream.splitlines():
-                outcome.hear(line, is_complaint)
+        for line in self._run("-b", "deck.cir")[1].splitlines():
+            outcome.hear(line)
         if (folder / "data.raw").exists():
             columns = _columns((folder / "data.raw").read_bytes())
             outcome.data = [columns.get(name, b"") for name in vectors]

@@ -31,9 +31,10 @@ def pyspice_engine(library: str) -> type[Any]:
         def _send_char(message: Any, _: int, handle: Any) -> int:
             engine = Shared.ffi.from_handle(handle)
             stream, _, text = Shared.ffi.string(message).decode(errors="replace").partition(" ")
-            if stream != "stderr":
+            if stream == "stderr":
+                engine.outcome.hear(text)
+            else:
                 engine._stdout.append(text)
-            engine.outcome.hear(text, stream == "stderr")
             return 0
 
         def vector(self, name: str) -> bytes:
@@ -50,9 +51,9 @@ class SharedLibrary:
         self._engine = pyspice_engine(path)()
         self.path, self.version = self._engine.library_path, str(self._engine.ngspice_version)
 
-    def simulate(self, deck: str, vectors: list[str], mode: str) -> Outcome:
+    def simulate(self, deck: str, vectors: list[str]) -> Outcome:
         engine = self._engine
-        engine.exec_command(f"set ngbehavior={mode}" if mode else "unset ngbehavior")
+        engine.exec_command("unset ngbehavior")  # a user's start-up file may have set it
         outcome = engine.outcome = Outcome()
         with contextlib.suppress(NameError):  # PySpice's way to report a failed call
             engine.load_circuit(deck)

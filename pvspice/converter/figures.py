@@ -1,0 +1,105 @@
+"""Figures from a run's vectors, beside what the panel could have given."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from pvspice.model.module import Model
+from pvspice.model.numerics import Array
+from pvspice.model.profile import Profile
+
+from .results import Condition, Waveforms
+
+_SAMPLES = 2001
+_LEVELS = 16
+_BACKWARDS, _TOO_MUCH = -1e-3, 1.005  # of the available power
+
+
+def read_run(
+    time: Array, volts: Array, amps: Array, model: Model, at: Condition, start: float
+) -> tuple[dict[str, float], Waveforms, list[str]]:
+    """The figures from ``start`` on, and what makes them worthless. Each panel has a row."""
+    end, powers = float(time[-1]), volts * amps
+    available = len(volts) * _available(model, at, time)
+    each = [_mean(time, power, start, end) for power in powers]
+    possible, voltage, current = (
+        _mean(time, values, start, end)
+        for values in (available, volts.mean(axis=0), amps.sum(axis=0))
+    )
+    window = np.array([within(time, row, start, end)[1] for row in volts])
+    drawn, ripple = sum(each), float(np.ptp(window, axis=1).max())
+    figures = {"power": drawn, "available_power": possible}
+    if possible > 0:
+        figures["tracking_efficiency_pct"] = 100 * drawn / possible
+    figures |= {
+        "voltage": voltage,
+        "voltage_min": float(window.min()),
+        "voltage_max": float(window.max()),
+        "voltage_ripple": ripple,
+        "voltage_ripple_pct": 100 * ripple / max(abs(voltage), 1e-12),
+        "voltage_peak": float(volts.max()),
+        "current": current,
+    }
+    if end > start:
+        figures |= {"energy": drawn * (end - start), "available_energy": possible * (end - start)}
+    faults = []
+    if min(each) < _BACKWARDS * possible / len(volts) < 0:
+        faults.append(
+            f"The circuit drives the lit panel backwards, with {-min(each):.4g} W at "
+            f"{voltage:.4g} V. Check its polarity, and whether it needs a blocking diode."
+        )
+    if drawn > _TOO_MUCH * possible > 0:
+        faults.append("It draws more than the panel's maximum, so ngspice's solution is not right.")
+    return figures, Waveforms(time, volts[0], powers.sum(axis=0), available, start), faults
+
+
+def within(time: Array, values: Array, start: float, end: float) -> tuple[Array, Array]:
+    """The points between two times, and one at each of those."""
+    inside = slice(np.searchsorted(time, start, "right"), np.searchsorted(time, end, "left"))
+    first, last = np.interp([start, end], time, values)
+    return np.hstack([start, time[inside], end]), np.hstack([first, values[inside], last])
+
+
+def integral(time: Array, values: Array) -> Array:
+    """Up to each point, by the trapezoid rule: a simulator's steps are uneven."""
+    return np.hstack([0.0, np.cumsum(np.diff(time) * (values[1:] + values[:-1]) / 2)])
+
+
+def _mean(time: Array, values: Array, start: float, end: float) -> float:
+    if end <= start:
+        return float(values[-1])
+    return float(integral(*within(time, values, start, end))[-1] / (end - start))
+
+
+def _available(model: Model, at: Condition, time: Array) -> Array:
+    """The global maximum at each moment."""
+    if at.profile is None:
+        return np.full(len(time), model.at(at.irradiance, at.tcell).key_points().pmp)
+    return np.asarray(np.interp(time, *_maximum_over(model, at.profile)))
+
+
+def _maximum_over(model: Model, profile: Profile) -> tuple[Array, Array]:
+    steps = np.arange(len(profile.time))
+    each = max(_SAMPLES // len(steps), 1)
+    between = np.arange((len(steps) - 1) * each + 1) / each
+    time, light, heat = (
+        np.interp(between, steps, values)
+        for values in (profile.time, profile.irradiance, profile.tcell)
+    )
+    even = np.asarray(model.uniform_at(light, heat).key_points().pmp)
+    if model.layout.is_one_diode or not light.any():
+        return time, even
+    # A shaded array takes long to solve, but its share of the even array's power changes slowly.
+    levels = np.unique(np.geomspace(max(light.min(), light.max() / 200), light.max(), _LEVELS))
+    temperatures = np.unique([heat.min(), heat.max()])
+    shares = [
+        np.interp(light, levels, [_share(model, level, tcell) for level in levels.tolist()])
+        for tcell in temperatures.tolist()
+    ]
+    warmth = (heat - temperatures[0]) / max(float(np.ptp(temperatures)), 1e-9)
+    return time, even * (shares[0] + warmth * (shares[-1] - shares[0]))
+
+
+def _share(model: Model, irradiance: float, tcell: float) -> float:
+    installed = model.network_at(irradiance, tcell).key_points().pmp
+    return installed / model.uniform_at(irradiance, tcell).key_points().pmp

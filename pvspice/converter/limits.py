@@ -1,0 +1,65 @@
+"""Limits such as tracking_efficiency_pct>=98."""
+
+from __future__ import annotations
+
+import operator
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from pvspice.model.errors import InputError
+from pvspice.netlist.measures import Measure
+from pvspice.netlist.scanner import value_of
+
+from .results import FIGURES, WEIGHTINGS
+
+_TESTS = {"<=": operator.le, ">=": operator.ge, "<": operator.lt, ">": operator.gt}
+_LIMIT = re.compile(r"(?:(measures|panel)\.)?([\w.]+)(<=|>=|<|>)(.+?)%?")
+
+
+@dataclass(frozen=True)
+class Limit:
+    text: str
+    name: str
+    is_measure: bool
+    sign: str
+    value: float
+
+    @property
+    def key(self) -> tuple[bool, str]:
+        return self.is_measure, self.name
+
+    @property
+    def is_weighted(self) -> bool:
+        return self.name in WEIGHTINGS and not self.is_measure
+
+    def breach(self, values: Mapping[str, float | None]) -> str:
+        """Nothing if it holds. What was not measured does not hold."""
+        found = values.get(self.name)
+        if found is None:
+            return f"{self.name} was not measured, so {self.text} is not shown"
+        if _TESTS[self.sign](found, self.value):
+            return ""
+        return f"{self.name} is {found:.6g}, which breaks {self.text}"
+
+
+def parse_limit(text: str, deck_measures: Sequence[Measure]) -> Limit:
+    measures = {measure.name: measure for measure in deck_measures}
+    compact = re.sub(r"\s", "", text).replace("≤", "<=").replace("≥", ">=")
+    found = _LIMIT.fullmatch(compact.lower())
+    value = value_of(found[4]) if found else None
+    if not found or value is None:
+        message = f"--require is \"{text[:60]}\"; write it in quotes, as in 'voltage_max<=35'."
+        raise InputError(message, "require")
+    owner, name, sign = found[1], found[2], found[3]
+    is_figure = name in (*FIGURES, *WEIGHTINGS) and owner != "measures"
+    is_measure = name in measures and owner != "panel"
+    if is_figure and is_measure:
+        message = f'The deck measures "{name}" too; require measures.{name} or panel.{name}.'
+        raise InputError(message, "require")
+    if not (is_figure or is_measure):
+        known = ", ".join([*FIGURES, *WEIGHTINGS, *measures])
+        raise InputError(f'--require names "{name}"; choose from {known}.', "require")
+    if is_measure and measures[name].problem:
+        raise measures[name].card.refuse(f"cannot be run: {measures[name].problem}")
+    return Limit(compact, name, is_measure, sign, value)

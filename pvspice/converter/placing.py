@@ -1,0 +1,183 @@
+"""A deck with the panel in the place of whatever stood for it, as jobs for ngspice."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pvspice.exporters.header import plain
+from pvspice.exporters.spice import stimulus
+from pvspice.exporters.spice.dialects import DIALECTS
+from pvspice.exporters.spice.live import live_subcircuit, sun_subcircuit
+from pvspice.exporters.spice.subcircuit import subcircuit
+from pvspice.model.module import Model
+from pvspice.model.names import LIVE_SUFFIX, SUN_SUFFIX
+from pvspice.model.numerics import Array
+from pvspice.netlist.analysis import STARTUP_TIME, Transient
+from pvspice.netlist.deck import Deck
+from pvspice.netlist.elements import Instance, Verbatim
+from pvspice.netlist.expressions.printer import number
+from pvspice.netlist.expressions.tree import Current, Voltage
+from pvspice.netlist.flatten import ammeter
+from pvspice.netlist.ngspice.circuit import write_circuit
+from pvspice.netlist.ngspice.measures import measure_cards
+from pvspice.netlist.ngspice.writer import Run, Writer, pairs
+from pvspice.netlist.topology import lone_nodes
+from pvspice.simulation.run import Job
+
+from .choosing import Chooser, Socket
+from .measuring import Traces, clock_offset
+from .results import Condition
+
+_NAME = "pvs_panel"
+
+
+@dataclass(frozen=True)
+class Tap:
+    """A panel's voltage, and its current, which is ``sign`` times that of an ammeter."""
+
+    voltage: Voltage
+    current: Current
+    sign: float
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """``saved`` is the job's deck with the user's measurements, for running by hand."""
+
+    job: Job
+    saved: str
+    writer: Writer
+
+    def traces(self, data: Array) -> Traces:
+        rows = dict(zip(self.job.vectors, data, strict=True))
+        nodes = {
+            name: rows[one] for one, (name, _) in self.writer.origins.nodes.items() if one in rows
+        }
+        branches = ((current, f"{name}#branch") for current, name in self.writer.ammeters.items())
+        currents = {current: rows[branch] for current, branch in branches if branch in rows}
+        return Traces(rows.get("time", np.zeros(1)), nodes, currents)
+
+
+class Stage:
+    """A flat circuit with a socket for each panel."""
+
+    def __init__(self, deck: Deck, model: Model, names: Sequence[str]) -> None:
+        self.deck, self.model = deck, model
+        sockets = Chooser(deck, model).sockets(names)
+        gone = {one.name for socket in sockets for one in (socket.element, *socket.parts)}
+        flattener = deck.flattener()
+        flattener.add_scope(deck.scope, (one for one in deck.elements if one.name not in gone))
+        self.circuit = flattener.circuit
+        self.taps = [self._plug(socket) for socket in sockets]
+        self.notes = [socket.note for socket in sockets]
+        replaced = [socket.element for socket in sockets]
+        if any(isinstance(one, Instance) and (one.settings or one.nodes[2:]) for one in replaced):
+            self.notes.append("Its light and heat are each case's, and not those in the deck.")
+        voltages = (one for one in deck.measured if isinstance(one, Voltage))
+        known = [node for one in voltages for node in (one.plus, one.minus)]
+        known += [node for one in replaced for node in one.nodes[2:]]
+        lone = lone_nodes(self.circuit.elements, known)
+        warning = f"Only one part is connected to node {', '.join(lone[:10])}; is a name misspelt?"
+        self.warnings = [warning] if lone else []
+
+    def _plug(self, socket: Socket) -> Tap:
+        """The ammeter takes the element's name and direction, so that I(name) keeps working."""
+        element = socket.element
+        card, inner = element.card, f"{element.name}:#panel"
+        if socket.plus == socket.minus:
+            raise card.refuse("has both its ends on one node, so it is no panel")
+        if socket.guess:
+            self.circuit.context.assume(card, socket.guess)
+        is_reversed = socket.reverses_its_current
+        nodes = (inner, socket.plus) if is_reversed else (socket.plus, inner)
+        self.circuit.elements += [
+            ammeter(card, element.name, *nodes),
+            Verbatim(card=card, name=f"{element.name}_panel", nodes=(inner, socket.minus), call=""),
+        ]
+        return Tap(
+            Voltage(socket.plus, socket.minus), Current(element.name), 1 if is_reversed else -1
+        )
+
+    def prepare(
+        self, at: Condition, run: Run, options: Mapping[str, float], gear: bool
+    ) -> Prepared:
+        library, call = self._panel(at, run.transient)
+        elements = [
+            replace(one, call=call) if isinstance(one, Verbatim) else one
+            for one in self.circuit.elements
+        ]
+        wanted = [
+            *(one for tap in self.taps for one in (tap.voltage, tap.current)),
+            *self.deck.measured,
+        ]
+        probes = [one for one in wanted if isinstance(one, Current)]
+        writer = write_circuit(replace(self.circuit, elements=elements), run, probes=probes)
+        nodes = (
+            node for one in wanted if isinstance(one, Voltage) for node in (one.plus, one.minus)
+        )
+        vectors = [
+            writer.node(node) for node in dict.fromkeys(nodes) if node != "0" and writer.knows(node)
+        ]
+        vectors += {
+            f"{writer.ammeters[one]}#branch": None for one in probes if one in writer.ammeters
+        }
+        where = f"profile {at.profile.name}" if at.profile else f"{at.irradiance:g}, {at.tcell:g} C"
+        title = f"{self.deck.name} with {self.model.title[:60]} at {where}, as pvspice ran it"
+        settings = pairs({**options, "temp": self.circuit.context.temperature})
+        lines = [
+            f"* {plain(title)}",
+            library,
+            *writer.lines,
+            f".options {settings}{' method=gear' * gear}",
+        ]
+        if not (transient := run.transient):
+            text = "\n".join([*lines, ".op", ".end\n"])
+            return Prepared(Job(text, vectors), text, writer)
+        start = max(transient.start - 2 * run.step, 0.0)  # a point before the start, to draw from
+        times = " ".join(map(number, (run.step, run.stop, start, run.step)))
+        lines += [f".tran {times}{' uic' * transient.uic}", f".save {' '.join(vectors)}"]
+        job = Job("\n".join([*lines, ".end\n"]), [*vectors, "time"])
+        return Prepared(job, "\n".join([*lines, *self._measures(writer), ".end\n"]), writer)
+
+    def span(self, at: Condition) -> Transient | None:
+        """The deck's own run, lengthened to hold a profile."""
+        own = self.deck.transient
+        if own and at.profile and at.profile.duration > own.stop * (1 + 1e-9):
+            return replace(own, stop=at.profile.duration)
+        return own
+
+    def _measures(self, writer: Writer) -> list[str]:
+        """``ngspice -b`` runs only a deck that shows something."""
+        own = [one for one in self.deck.measures if one.analysis in ("", "tran")]
+        node = writer.node(f"{self.taps[0].current.element}:#panel")
+        return [
+            *measure_cards(own, writer, clock_offset(self.deck)),
+            f".save {node}",
+            f".meas tran pvs_highest max v({node})",
+        ]
+
+    def _panel(self, at: Condition, run: Transient | None) -> tuple[str, str]:
+        """The quickest form that will do, and the end of the line that calls it."""
+        model, dialect, starts_dark = self.model, DIALECTS["spice"], run and run.startup
+        if at.profile is None and not starts_dark:
+            call = f"{_NAME} params: irradiance={at.irradiance:.10g} tcell={at.tcell:.10g}"
+            return subcircuit(model, _NAME, dialect), call
+        time, light, heat = (
+            (at.profile.time, at.profile.irradiance, at.profile.tcell)
+            if at.profile
+            else ((0.0,), (at.irradiance,), (at.tcell,))
+        )
+        points = list(zip(time, light, strict=True))
+        if starts_dark:  # "startup" ramps up every source, and the panel is one
+            ramped = (STARTUP_TIME, float(np.interp(STARTUP_TIME, time, light)))
+            points = [(0.0, 0.0), ramped, *(point for point in points if point[0] > STARTUP_TIME)]
+        sun = stimulus.source("pvs_sun", *zip(*points, strict=True))
+        if len(set(heat)) == 1:
+            call = f"pvs_sun {_NAME}{SUN_SUFFIX} params: tcell={heat[0]:.10g}"
+            return "\n".join([sun_subcircuit(model, _NAME, dialect), *sun]), call
+        warmth = stimulus.source("pvs_heat", time, heat)
+        library = "\n".join([live_subcircuit(model, _NAME, dialect), *sun, *warmth])
+        return library, f"pvs_sun pvs_heat {_NAME}{LIVE_SUFFIX}"

@@ -1,0 +1,86 @@
+"""Which two pins of a user's subcircuit are the panel's ends, and which of them is positive."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from pvspice.model.errors import ConvergenceError, NetlistError
+from pvspice.netlist.deck import Deck
+from pvspice.netlist.elements import Behavioural, Element, Instance
+from pvspice.netlist.flatten import Circuit, Flattener
+from pvspice.netlist.ngspice.circuit import write_circuit
+from pvspice.netlist.panel_file import LATE, SWEPT
+from pvspice.netlist.scope import Context, Scope
+from pvspice.netlist.topology import carrying_nodes, sensed_pins
+from pvspice.simulation.run import Job, run
+
+# V on an input pin: any of them is some light, and one is a possible temperature.
+_INPUT_LEVELS = (25.0, 300.0, 1.0)
+_LEAST_CURRENT = 1e-10
+
+
+def ends_of(instance: Instance, deck: Deck, nodes: Sequence[str]) -> tuple[str, str] | None:
+    """The positive and the negative of its ``nodes``; None if the sweep does not tell."""
+    pins = [f"pvs_pin{index}" for index in range(len(nodes))]
+    wired = dict(zip(pins, nodes, strict=True)) | {"0": "0"}
+    circuit = _alone(replace(instance, nodes=tuple(pins)), deck)
+    sensed = sensed_pins(circuit.elements, pins)
+    ends = _ends(circuit.elements, [pin for pin in pins if pin not in sensed])
+    if len(ends) != 2:
+        raise instance.card.refuse(
+            f"has {len(ends)} pins that carry current, so it is no panel, which has two; name "
+            "another with --replace"
+        )
+    lows = {wired[end] for end in ends if wired[end] == "0"} or {wired[end] for end in ends}
+    inputs = [pin for pin in sensed if wired[pin] not in {"0", *lows}]
+    for level in _INPUT_LEVELS:
+        levels = {pin: level if pin in inputs else 0.0 for pin in sensed}
+        if abs(amps := _short_circuit_current(circuit, ends, levels)) > _LEAST_CURRENT:
+            plus, minus = ends if amps > 0 else ends[::-1]
+            return wired[plus], wired[minus]
+    return None
+
+
+def _alone(instance: Instance, deck: Deck) -> Circuit:
+    """With its sources at the values that they rise to."""
+    usual = deck.scope.context
+    context = Context(usual.temperature, usual.tnom, LATE)
+    scope = Scope(deck.scope.block, context)
+    scope.adopt(deck.scope)
+    flattener = Flattener(context, deck.unread)
+    flattener.add(instance, scope)
+    return flattener.circuit
+
+
+def _ends(elements: Sequence[Element], pins: Sequence[str]) -> list[str]:
+    """Without the pins that are not used, or that only show a voltage. Node 0 may be an end."""
+    carrying = {node for element in elements for node in carrying_nodes(element)}
+    ends = [pin for pin in pins if pin in carrying]
+    if len(ends) > 2:
+        shown = {
+            one.nodes[0] for one in elements if isinstance(one, Behavioural) and one.output == "v"
+        }
+        ends = [pin for pin in ends if pin not in shown]
+    return [*ends, "0"] if len(ends) == 1 else ends
+
+
+def _short_circuit_current(
+    circuit: Circuit, ends: Sequence[str], levels: dict[str, float]
+) -> float:
+    """Out of the first end. The small resistor lets a plain voltage source be swept too."""
+    outside = {ends[0]: "pvs_end", ends[1]: "0", **{pin: pin for pin in levels}}
+    lines = [
+        "pvspice polarity",
+        *write_circuit(circuit, SWEPT, outside=outside).lines,
+        *(f"V{pin} {pin} 0 {level}" for pin, level in levels.items()),
+        "Rpvs_end pvs_end pvs_sweep 1",
+        "Vpvs_sweep pvs_sweep 0 0",
+        ".dc Vpvs_sweep -0.1 0.1 0.1",
+        ".end",
+    ]
+    try:
+        (data,) = run([Job("\n".join(lines), ["vpvs_sweep#branch"], 3)])
+    except (ConvergenceError, NetlistError):
+        return 0.0
+    return float(data[0, 1])

@@ -1,0 +1,140 @@
+"""What a check of a circuit found."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from pvspice.model.module import Model
+from pvspice.model.numerics import Array
+from pvspice.model.profile import Profile
+
+# What a limit can be set on.
+FIGURES = (
+    "power",
+    "available_power",
+    "tracking_efficiency_pct",
+    "voltage",
+    "voltage_min",
+    "voltage_max",
+    "voltage_ripple",
+    "voltage_ripple_pct",
+    "voltage_peak",
+    "current",
+    "energy",
+    "available_energy",
+)
+RIPPLE_FIGURES = ("voltage_min", "voltage_max", "voltage_ripple", "voltage_ripple_pct")
+# The weight of each share of the rated power.
+WEIGHTINGS = {
+    "european_efficiency_pct": {0.05: 0.03, 0.1: 0.06, 0.2: 0.13, 0.3: 0.1, 0.5: 0.48, 1.0: 0.2},
+    "cec_efficiency_pct": {0.1: 0.04, 0.2: 0.05, 0.3: 0.12, 0.5: 0.21, 0.75: 0.53, 1.0: 0.05},
+}
+
+
+@dataclass(frozen=True)
+class Condition:
+    """Under a ``profile``, light and heat are its means. ``share`` is of the rated power."""
+
+    label: str
+    irradiance: float
+    tcell: float
+    profile: Profile | None = None
+    share: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Waveforms:
+    """The first panel's voltage, and the power of all. The figures count from ``settled``, in s."""
+
+    time: Array
+    voltage: Array
+    power: Array
+    available: Array
+    settled: float
+
+
+@dataclass(frozen=True)
+class CaseResult:
+    """``figures`` are named in ``FIGURES``; ``measures`` are the deck's own, None if one failed.
+
+    ``broken`` has a line for each limit that is not met. ``error`` says why ngspice gave no result,
+    and ``doubts`` why its result cannot be trusted. ``unconfirmed`` names single figures that
+    cannot. ``step`` is the largest time step of the last run, in s.
+    """
+
+    condition: Condition
+    deck: str = field(repr=False)
+    figures: dict[str, float] = field(default_factory=dict)
+    measures: dict[str, float | None] = field(default_factory=dict)
+    broken: tuple[str, ...] = ()
+    error: str = ""
+    notes: tuple[str, ...] = ()
+    waveforms: Waveforms | None = field(default=None, repr=False, compare=False)
+    doubts: tuple[str, ...] = ()
+    unconfirmed: tuple[str, ...] = ()
+    step: float | None = None
+
+    @property
+    def status(self) -> str:
+        """One of pass, fail and inconclusive. Only a figure that can be trusted breaks a limit."""
+        return "fail" if self.broken else "inconclusive" if self.error or self.doubts else "pass"
+
+    @property
+    def reason(self) -> str:
+        """Why it is no pass."""
+        return " ".join(
+            filter(None, [*(f"{text}." for text in self.broken), self.error, *self.doubts])
+        )
+
+    @property
+    def passed(self) -> bool:
+        return self.status == "pass"
+
+
+@dataclass(frozen=True)
+class DeckCheck:
+    """``weighted`` holds the efficiencies over all cases, and ``broken`` the limits on those.
+
+    ``assumed`` are the rules of the deck's simulator that are not known for certain. A ``quick``
+    check has one run for each case.
+    """
+
+    deck: str
+    model: Model
+    simulator: str
+    cases: tuple[CaseResult, ...]
+    limits: tuple[str, ...] = ()
+    weighted: dict[str, float] = field(default_factory=dict)
+    broken: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    assumed: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    quick: bool = False
+
+    @property
+    def passed(self) -> bool:
+        return not self.failures()
+
+    @property
+    def status(self) -> str:
+        return "fail" if self.breaks_a_limit else "pass" if self.passed else "inconclusive"
+
+    @property
+    def breaks_a_limit(self) -> bool:
+        return bool(self.broken) or any(case.broken for case in self.cases)
+
+    def name_of(self, case: CaseResult) -> str:
+        at = case.condition
+        if at.profile:
+            return f"profile {at.profile.name}"
+        where = f"{at.irradiance:.4g} {self.model.light_unit}, {at.tcell:g} °C"
+        return f"{at.label} ({where})" if at.label else where
+
+    def failures(self) -> list[str]:
+        broken = [f"{self.name_of(case)}: {text}" for case in self.cases for text in case.broken]
+        errors = [
+            f"{self.name_of(case)}: {text}"
+            for case in self.cases
+            for text in filter(None, (case.error, *case.doubts))
+        ]
+        return [*broken, *self.broken, *errors]

@@ -1,0 +1,106 @@
+"""Run a deck at every condition, side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+
+from pvspice.model.errors import NetlistError, SimulatorError, SimulatorMissingError
+from pvspice.simulation.pool import POOL
+
+from .confirming import Evidence, confirm
+from .limits import Limit
+from .placing import Stage
+from .results import WEIGHTINGS, CaseResult, Condition
+from .trials import Trials
+
+Progress = Callable[[int, int], object]
+
+
+def run_cases(
+    stage: Stage,
+    conditions: Sequence[Condition],
+    limits: Sequence[Limit],
+    *,
+    settle: float | None,
+    quick: bool,
+    jobs: int,
+    timeout: float,
+    progress: Progress | None,
+) -> list[CaseResult]:
+    rejections: list[NetlistError] = []
+    own_limits = [limit for limit in limits if not limit.is_weighted]
+
+    def run_case(at: Condition) -> CaseResult:
+        trials = Trials(stage, at, settle, timeout, quick)
+        try:
+            return _judged(at, confirm(trials, own_limits, quick), own_limits)
+        except SimulatorMissingError:
+            raise
+        except SimulatorError as error:
+            return CaseResult(at, trials.deck, error=error.message)
+        except NetlistError as error:  # which may be of this condition alone
+            rejections.append(error)
+            return CaseResult(at, trials.deck, error=error.message)
+
+    with ThreadPoolExecutor(jobs) as threads:
+        futures = [threads.submit(run_case, at) for at in conditions]
+        try:
+            for done, future in enumerate(as_completed(futures), 1):
+                future.result()
+                if progress:
+                    progress(done, len(futures))
+        except BaseException as error:
+            threads.shutdown(wait=False, cancel_futures=True)
+            if isinstance(error, KeyboardInterrupt):  # the threads wait on their workers
+                POOL.close()
+            raise
+    if len(rejections) == len(conditions):
+        raise rejections[0]
+    return [future.result() for future in futures]
+
+
+def _judged(at: Condition, evidence: Evidence, limits: Sequence[Limit]) -> CaseResult:
+    """A limit is judged only on a figure that can be trusted."""
+    trial, doubts, notes = evidence.trial, list(evidence.doubts), list(evidence.notes)
+    measures = {name: reading.value for name, reading in trial.readings.items()}
+    untrusted, limited = set(evidence.unconfirmed), {limit.key for limit in limits}
+    for name, reading in trial.readings.items():
+        if reading.is_outside:
+            doubts.append(f".meas {name} cannot be trusted: {reading.problem}.")
+            untrusted.add((True, name))
+        elif reading.problem:
+            notes.append(f".meas {name} has no value: {reading.problem}.")
+    for key, reason in evidence.unconfirmed.items() if not evidence.doubts else ():
+        (doubts if key in limited else notes).append(f"Not confirmed: {reason}.")
+    breaches = (
+        limit.breach(measures if limit.is_measure else trial.figures)
+        for limit in limits
+        if not evidence.doubts and limit.key not in untrusted
+    )
+    return CaseResult(
+        at,
+        trial.deck,
+        trial.figures,
+        measures,
+        tuple(filter(None, breaches)),
+        notes=tuple(dict.fromkeys(notes)),
+        waveforms=trial.waveforms,
+        doubts=tuple(dict.fromkeys(doubts)),
+        unconfirmed=tuple(sorted(f"{'measures.' * is_own}{name}" for is_own, name in untrusted)),
+        step=trial.step if trial.stop else None,
+    )
+
+
+def weighted_efficiencies(cases: Sequence[CaseResult]) -> dict[str, float]:
+    """Each is left out unless all its cases are conclusive."""
+    by_share = {
+        case.condition.share: case.figures["tracking_efficiency_pct"]
+        for case in cases
+        if "tracking_efficiency_pct" in case.figures and not case.doubts
+    }
+    return {
+        name: sum(weight * by_share[share] for share, weight in weights.items())
+        for name, weights in WEIGHTINGS.items()
+        if set(weights) <= set(by_share)
+    }

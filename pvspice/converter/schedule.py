@@ -1,0 +1,50 @@
+"""A run's first time step, and how far the run may be lengthened."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from pvspice.netlist.analysis import Transient
+from pvspice.netlist.deck import Deck
+from pvspice.netlist.timing import Timing
+
+MOST_LENGTHENING = 256  # times the deck's own run
+_STEPS_PER_PERIOD, _STEPS_PER_RUN = 50, 1000
+_MOST_PRINTED_STEPS = 1e6
+_START_UP = 0.1  # of the run: what a source does before this only starts the circuit
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """``own_step`` is the deck's, if it gives one, and ``step`` also suits its sources.
+
+    ``period`` is that of the slowest source. ``kept`` says why the window is the user's own; with
+    none, the run may be lengthened to ``longest``.
+    """
+
+    own_step: float | None
+    step: float
+    period: float
+    longest: float
+    kept: str
+
+    def window_start(self, stop: float) -> float:
+        """The second half of the run, cut to whole periods."""
+        periods = math.floor(stop / 2 / self.period * (1 + 1e-9)) if self.period else 0
+        return stop - periods * self.period if periods and not self.kept else stop / 2
+
+
+def schedule_of(deck: Deck, run: Transient, timing: Timing, kept: str = "") -> Schedule:
+    # Only ngspice bounds its step by the first time of .tran; the others just print at it.
+    is_a_bound = deck.dialect.name == "spice" or run.step * _MOST_PRINTED_STEPS >= run.stop
+    own = run.max_step or deck.options.numbers.get("maxstep") or run.step * is_a_bound
+    own = min(own, (run.stop - run.start) / _STEPS_PER_PERIOD)
+    periods = [period for period, _ in timing.periods]
+    steps = [own or math.inf, run.stop / _STEPS_PER_RUN, *(p / _STEPS_PER_PERIOD for p in periods)]
+    later = [(time, card) for time, card in timing.changes if time > _START_UP * run.stop]
+    if not kept and (within := [card for time, card in later if time < run.stop]):
+        kept = f"{within[0].line.lower()} changes the circuit during the run"
+    longest = min([MOST_LENGTHENING * run.stop, *(time for time, _ in later)])
+    slowest = max((period for period in periods if period <= run.stop / 2), default=0.0)
+    return Schedule(own or None, min(steps), slowest, longest, kept)

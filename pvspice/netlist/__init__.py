@@ -1,0 +1,1 @@
+"""SPICE netlists: read by a grammar, flattened, and printed for ngspice. Nothing here runs one."""

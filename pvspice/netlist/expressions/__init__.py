@@ -1,0 +1,1 @@
+"""Expressions: their tree, their grammar, what each dialect means by them, and their values."""

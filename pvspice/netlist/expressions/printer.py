@@ -1,0 +1,40 @@
+"""An expression of primitives as text. It has every bracket, since simulators differ in ranks."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+from pvspice.netlist.errors import CardError
+
+from .tree import Call, Current, Expression, Name, Number, Voltage
+
+
+def number(value: float) -> str:
+    if not math.isfinite(value):
+        raise CardError("one of its values is not a finite number, which ngspice cannot use")
+    return f"{value:.15g}"
+
+
+def written(expression: Expression, signal: Callable[[Voltage | Current], str]) -> str:
+    """``signal`` spells a voltage or a current."""
+    match expression:
+        case Number(value):
+            return f"({number(value)})" if value < 0 else number(abs(value))
+        case Name(name):
+            return name
+        case Voltage() | Current():
+            return signal(expression)
+        case Call("pwl", (position, *points)):  # ngspice takes only bare numbers for its points
+            values = ",".join(number(one.value) for one in points if isinstance(one, Number))
+            return f"pwl({written(position, signal)},{values})"
+        case Call(function, arguments):
+            parts = [written(one, signal) for one in arguments]
+            if function in ("neg", "!"):
+                return f"({'-' if function == 'neg' else '!'}({parts[0]}))"
+            if function == "?":
+                return "({} ? {} : {})".format(*parts)
+            if function.isalpha():
+                return f"{function}({','.join(parts)})"
+            return f"({f' {function} '.join(parts)})"
+    raise CardError("it has a string where a number is needed")

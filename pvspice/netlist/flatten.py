@@ -1,0 +1,252 @@
+"""Subcircuits expanded and parameters worked out, so that ngspice has nothing left to interpret."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+from .blocks import Block
+from .cards import Card
+from .dialects import STOCK_LIBRARY
+from .directives import (
+    ANALYSES,
+    INCLUDES,
+    MEASURES,
+    OPTIONS,
+    OUTPUTS,
+    START_VALUES,
+    parse_start_values,
+)
+from .element_grammar import model_name, parse_element
+from .elements import (
+    Behavioural,
+    Coupling,
+    Element,
+    Instance,
+    Passive,
+    Source,
+    Stretch,
+    Waveform,
+    constant,
+)
+from .errors import CardError
+from .expressions.primitives import formula
+from .expressions.tree import Current, Expression, Voltage
+from .includes import library_name
+from .scope import Context, Scope
+
+MOST_ELEMENTS = 200_000
+_READ_ELSEWHERE = ANALYSES | MEASURES | OPTIONS | OUTPUTS
+
+
+@dataclass(frozen=True)
+class StartValue:
+    """From ``.ic``, or if it is only a ``hint``, from ``.nodeset``."""
+
+    card: Card
+    signal: Voltage | Current
+    value: float
+    hint: bool
+
+
+@dataclass
+class Circuit:
+    """Flat elements, of which none is an ``Instance``, and the subcircuits that they came from."""
+
+    context: Context
+    elements: list[Element] = field(default_factory=list)
+    start_values: list[StartValue] = field(default_factory=list)
+    blocks: dict[Block, None] = field(default_factory=dict)
+
+
+def ammeter(card: Card, name: str, plus: str, minus: str) -> Source:
+    """A source of 0 V, which is blamed on ``card``."""
+    return Source(card=card, name=name, nodes=(plus, minus), is_ammeter=True)
+
+
+def written_elements(scope: Scope) -> list[Element]:
+    """The scope's own elements, as they are written."""
+    parse = partial(parse_element, is_model=scope.is_model)
+    found: dict[str, Element] = {}
+    for card in (card for card in scope.cards if card.kind != "."):
+        element = scope.block.parsed(card, parse)
+        if element.name in found:
+            raise card.refuse(f"has the name of {found[element.name].card.line.lower()}; rename it")
+        found[element.name] = element
+    return list(found.values())
+
+
+class Flattener:
+    """``unread`` are the libraries that could not be read, for the message on a missing part.
+
+    ``pin_currents`` are the currents into subcircuits that something asks for.
+    """
+
+    def __init__(
+        self,
+        context: Context,
+        unread: Sequence[tuple[Card, str]] = (),
+        pin_currents: Collection[Current] = (),
+    ) -> None:
+        self.circuit = Circuit(context)
+        self._unread, self._pin_currents = unread, pin_currents
+
+    def add_scope(self, scope: Scope, elements: Iterable[Element] | None = None) -> None:
+        """All that stands in a scope, or its directives and only these ``elements``."""
+        for card in (card for card in scope.cards if card.kind == "."):
+            with card.blamed():
+                self._directive(card, scope)
+        for element in written_elements(scope) if elements is None else elements:
+            self.add(element, scope)
+
+    def add(self, element: Element, scope: Scope) -> None:
+        with element.card.blamed():
+            if len(self.circuit.elements) > MOST_ELEMENTS:
+                raise CardError(f"the circuit has more than {MOST_ELEMENTS:,} elements")
+            if isinstance(element, Instance):
+                self._expand(element, scope)
+            else:
+                self.circuit.elements.append(self.resolved(element, scope))
+
+    def resolved(self, element: Element, scope: Scope) -> Element:
+        """The flat form of any element but an instance."""
+        card = element.card
+        nodes = tuple(scope.node(node, card) for node in element.nodes)
+        name, resolve = scope.path + element.name, partial(scope.resolve, card=card)
+        settings = {}
+        for key, value in element.settings.items():
+            if key == "laplace":
+                settings[key] = scope.transfer_function(value, card)
+            elif key in ("q", "flux") and isinstance(element, Passive):
+                own = Voltage(*nodes) if key == "q" else Current(name)
+                settings[key] = resolve(value, local={"x": own}, behavioural=True)
+            else:
+                settings[key] = resolve(value, behavioural=isinstance(element, Behavioural))
+        flat = replace(element, name=name, nodes=nodes, settings=settings)
+        if element.model:
+            model = model_name(element.model, resolve)
+            if not (models := scope.models(model)):
+                raise self._undefined("model", model)
+            flat = replace(flat, model=model, models=models)
+        if isinstance(flat, Coupling):
+            return replace(flat, inductors=tuple(scope.path + one for one in flat.inductors))
+        if isinstance(flat, Source) and (wave := flat.waveform):
+            stretches = tuple(
+                Stretch(
+                    tuple(map(resolve, one.values)),
+                    one.relative,
+                    one.repeats and resolve(one.repeats),
+                )
+                for one in wave.stretches
+            )
+            wave = Waveform(wave.shape, tuple(map(resolve, wave.values)), stretches)
+            return replace(flat, waveform=wave)
+        return flat
+
+    def _directive(self, card: Card, scope: Scope) -> None:
+        if card.keyword in START_VALUES:
+            for signal, value in parse_start_values(card):
+                flat = scope.resolve(signal, card)
+                assert isinstance(flat, Voltage | Current)
+                number = constant(scope.resolve(value, card), "value")
+                hint = card.keyword == ".nodeset"
+                self.circuit.start_values.append(StartValue(card, flat, number, hint))
+        elif card.keyword in INCLUDES:
+            raise CardError("it reads another file; paste that file's definitions in its place")
+        elif card.keyword in (".control", ".endc"):
+            raise CardError("pvspice will not run the commands of a .control block; remove it")
+        elif card.keyword not in _READ_ELSEWHERE:
+            raise CardError("it is not a card that pvspice will simulate; remove it")
+        elif scope.caller and card.keyword in OPTIONS:
+            scope.context.assume(card, "options inside a subcircuit have no effect")
+
+    def _expand(self, instance: Instance, scope: Scope) -> None:
+        card, path = instance.card, scope.path + instance.name
+        name = model_name(instance.model, partial(scope.resolve, card=card))
+        if not (found := scope.subcircuit(name)):
+            raise self._undefined("subcircuit", name)
+        block, owner = found
+        caller: Scope | None = scope
+        while caller:
+            if caller.block is block:
+                raise CardError(f'subcircuit "{name}" contains itself; remove that call')
+            caller = caller.caller
+        pins = block.header.pins
+        if len(pins) != len(instance.nodes):
+            raise CardError(f"it has {len(instance.nodes)} nodes, but {name} has {len(pins)} pins")
+
+        def setting(value: Expression) -> Expression:
+            with card.blamed():
+                return scope.resolve(value, card)
+
+        outside = [scope.node(node, card) for node in instance.nodes]
+        inside = [
+            f"{path}:#{pin}"
+            if "m" in instance.settings or self._is_asked(path, pin, pins)
+            else node
+            for pin, node in zip(pins, outside, strict=True)
+        ]
+        inner = Scope(
+            block,
+            scope.context,
+            path=f"{path}:",
+            pins=dict(zip(pins, inside, strict=True)),
+            given={key: partial(setting, value) for key, value in instance.settings.items()},
+            caller=scope,
+            owner=owner,
+        )
+        self.add_scope(inner)
+        self.circuit.blocks[block] = None
+        unused = [
+            key for key in instance.settings if not (inner.declares(key) or inner.has_used(key))
+        ]
+        copies = constant(setting(instance.settings["m"]), "m") if "m" in unused else 1.0
+        for key in set(unused) - {"m"}:
+            scope.context.assume(card, f"{key} has no effect, as {block.name} does not use it")
+        for index, (pin, outer, own) in enumerate(zip(pins, outside, inside, strict=True), 1):
+            if own != outer:
+                self._join(card, Current(path, pin), index, (outer, own), copies)
+
+    def _is_asked(self, path: str, pin: str, pins: Sequence[str]) -> bool:
+        names = (pin, str(pins.index(pin) + 1)) if self._pin_currents else ()
+        return any(Current(path, name) in self._pin_currents for name in names)
+
+    def _join(
+        self, card: Card, pin: Current, index: int, nodes: tuple[str, str], copies: float
+    ) -> None:
+        """A pin, through an ammeter. The other ``copies`` in parallel draw the same current."""
+        outer, own = nodes
+        name, middle = f"{pin.element}:#{index}", f"{own}#"
+        alias = Current(pin.element, str(index))
+        value = formula("(copies-1)*one", copies=copies, one=Current(name))
+        self.circuit.elements += [
+            replace(ammeter(card, f"{name}#", outer, middle), answers=(pin, alias)),
+            ammeter(card, name, middle, own),
+            Behavioural(
+                card=card,
+                name=f"{name}#m",
+                nodes=(middle, "0"),
+                output="i",
+                settings={"value": value},
+            ),
+        ]
+
+    def _undefined(self, kind: str, name: str) -> CardError:
+        start = f"the {kind} {name.upper()} is undefined"
+        stock = [one for one in self._unread if STOCK_LIBRARY.search(one[0].text)]
+        others = [one for one in self._unread if one not in stock]
+        if kind == "model" and stock and not others:
+            files = " or ".join(dict.fromkeys(library_name(card) for card, _ in stock))
+            return CardError(
+                f"{start}; copy its .model line into the deck, or put LTspice's {files} (from its "
+                "folder lib/cmp) beside the deck"
+            )
+        if not others:
+            return CardError(f"{start}; add its {'.model' if kind == 'model' else '.subckt'}")
+        card, reason = next((one for one in others if name in one[0].text.lower()), others[0])
+        return CardError(
+            f"{start}, and {library_name(card)} {reason}; put a plain-text library beside the "
+            "deck, or, as ngspice cannot run encrypted parts such as LTspice's own ICs, run this "
+            "circuit in LTspice with the panel from `pvspice export --to ltspice`"
+        )

@@ -1,0 +1,170 @@
+"""Controlled and behavioural sources, and the functions that have memory."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from pvspice.netlist.elements import Behavioural, constant
+from pvspice.netlist.errors import CardError
+from pvspice.netlist.expressions.primitives import COMPARISONS, WITH_MEMORY, apply, formula
+from pvspice.netlist.expressions.printer import number
+from pvspice.netlist.expressions.tree import (
+    TIME,
+    ZERO,
+    Call,
+    Current,
+    Expression,
+    Number,
+    Voltage,
+    walk,
+)
+
+from .laplace import filtered, split_delay
+from .writer import Writer
+
+_STEP_HINTS = ("tripdv", "tripdt", "window", "nfft", "mtol", "nojit")
+_EDGE_TIME = 0.2  # of the step: the time constant of the part that finds an edge
+_MOST_EDGES = 16
+_STIFF = 1e9
+
+
+def write_behavioural(element: Behavioural, writer: Writer) -> None:
+    element.expect(
+        "value",
+        "laplace",
+        "rpar",
+        "cpar",
+        "m",
+        "ic",
+        "vprx",
+        "vprxover",
+        "tc1",
+        "tc2",
+        *_STEP_HINTS,
+    )
+    nodes, value, output = element.nodes, element.settings["value"], element.output
+    if "laplace" in element.settings:
+        transfer, seconds = split_delay(element.settings["laplace"])
+        value = apply("delay", value, Number(seconds)) if seconds else value
+        value = filtered(Voltage(on_a_node(value, writer)), transfer, writer)
+    warmer = writer.context.temperature - writer.context.tnom
+    factor = 1 + warmer * (element.number("tc1", 0.0) + warmer * element.number("tc2", 0.0))
+    value = formula("factor*value", factor=factor, value=value)
+    if output == "r":
+        value = formula("volts/value", volts=Voltage(*nodes), value=value)
+    elif output == "p":
+        knee = element.number("vprx", element.number("vprxover", 1.0))
+        writer.assume(f"a load of constant power is a resistor below {knee:g} V")
+        text = "value*volts/max(volts*volts,knee*knee)"
+        value = formula(text, value=value, volts=Voltage(*nodes), knee=knee)
+    if output != "v":
+        value = formula("copies*value", copies=element.number("m", 1.0), value=value)
+    if "ic" in element.settings and writer.run.transient:
+        writer.assume("ic= on a B source is only a hint for the solver")
+    write_source(writer, "v" if output == "v" else "i", nodes, value)
+    for name in ("rpar", "cpar"):
+        if size := element.number(name, 0.0):
+            writer.add(name[0], nodes, size)
+
+
+def write_source(writer: Writer, output: str, nodes: Sequence[str], value: Expression) -> None:
+    """As a linear element where it is one, which is quicker."""
+    value = without_memory(value, writer)
+    gain, control = 1.0, value
+    if isinstance(value, Call) and value.function == "*" and isinstance(value.arguments[0], Number):
+        gain, control = value.arguments[0].value, value.arguments[1]
+    if isinstance(value, Number):
+        writer.add(output, nodes, "dc", value.value)
+    elif isinstance(control, Voltage):
+        writer.add("e" if output == "v" else "g", [*nodes, control.plus, control.minus], gain)
+    elif isinstance(control, Current):
+        writer.add("h" if output == "v" else "f", nodes, writer.ammeters[control], gain)
+    else:
+        writer.source(output, nodes, value)
+        find_edges(value, writer)
+
+
+def on_a_node(value: Expression, writer: Writer) -> str:
+    node = writer.inner()
+    write_source(writer, "v", (node, "0"), value)
+    return node
+
+
+def find_edges(value: Expression, writer: Writer) -> None:
+    """ngspice shortens its step only for a charge, so each jump is made to move one."""
+    if not writer.run.finds_edges:
+        return
+    jumps: dict[Expression, None] = {}
+    for node in walk(value):
+        if len(jumps) < _MOST_EDGES and isinstance(node, Call):
+            if node.function in (*COMPARISONS, "sgn"):
+                jumps[node] = None
+            elif node.function in ("floor", "ceil"):
+                jumps[formula("whole-2*floor(whole/2)", whole=node)] = None
+    if jumps:  # unequal weights, so that two edges at one time do not cancel
+        terms = (formula("w*jump", w=1.1**index, jump=jump) for index, jump in enumerate(jumps))
+        inner = writer.inner()
+        writer.source("i", ("0", inner), apply("+", *terms, Number(2.0)))
+        writer.add("r", (inner, "0"), 1.0)
+        writer.add("c", (inner, "0"), _EDGE_TIME * writer.run.step)
+
+
+def without_memory(value: Expression, writer: Writer) -> Expression:
+    """Each derivative, integral and delay becomes a small circuit, and its signal."""
+    if not isinstance(value, Call):
+        return value
+    arguments = [without_memory(one, writer) for one in value.arguments]
+    if value.function not in WITH_MEMORY:
+        return apply(value.function, *arguments)
+    if value.function == "idt":
+        return _integral(*arguments, writer=writer)
+    if not writer.run.transient:
+        return arguments[0] if value.function == "delay" else ZERO
+    if value.function == "ddt":
+        return derivative(arguments[0], writer)
+    return _delayed(arguments[0], constant(arguments[1], "delay"), writer)
+
+
+def derivative(
+    value: Expression, writer: Writer, scale: float = 1.0, start: float | None = None
+) -> Expression:
+    """``scale`` is the value's usual size, and ``start`` its value when the run has uic."""
+    source = on_a_node(formula("value/scale", value=value, scale=scale), writer)
+    node, farads, current = writer.inner(), min(scale, 1e-6), Current(writer.inner())
+    writer.ammeters[current] = writer.add("v", (source, node), "dc", 0.0)
+    writer.add("c", (node, "0"), farads, "" if start is None else f"ic={number(start / scale)}")
+    return formula("gain*current", gain=scale / farads, current=current)
+
+
+def _integral(
+    value: Expression, start: Expression, reset: Expression, *, writer: Writer
+) -> Voltage:
+    node = writer.inner()
+    rate = formula(
+        "time<=0 ? stiff*(start-own) : reset ? (start-own)/instant : value",
+        time=TIME if writer.run.transient else 0.0,
+        stiff=_STIFF,
+        start=start,
+        own=Voltage(node),
+        reset=reset,
+        instant=writer.run.instant,
+        value=value,
+    )
+    writer.source("i", ("0", node), rate)
+    find_edges(apply("+", value, reset), writer)
+    writer.add(
+        "c", (node, "0"), 1.0, f"ic={number(start.value)}" if isinstance(start, Number) else ""
+    )
+    return Voltage(node)
+
+
+def _delayed(value: Expression, seconds: float, writer: Writer) -> Expression:
+    if seconds < 0:
+        raise CardError("its delay is negative")
+    if not seconds:
+        return value
+    near, far = on_a_node(value, writer), writer.inner()
+    # Large rel and abs keep the line from setting a breakpoint at every bend of its input.
+    writer.add("t", (near, "0", far, "0"), "z0=1k", f"td={number(seconds)}", "rel=1e9 abs=1e9")
+    writer.add("r", (far, "0"), 1e3)
+    return Voltage(far)

@@ -1,0 +1,80 @@
+"""Independent sources."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from pvspice.netlist.analysis import STARTUP_TIME, Transient
+from pvspice.netlist.elements import Source
+from pvspice.netlist.expressions.primitives import formula, substituted
+from pvspice.netlist.expressions.printer import number
+from pvspice.netlist.expressions.tree import Expression, Number, Voltage
+from pvspice.netlist.shapes import NATIVE, Shape, shape_of
+
+from .behavioural import write_source
+from .passives import in_series, write_parallel
+from .writer import Writer
+
+_PWL_SETTINGS = ("r", "td", "time_scale_factor", "value_scale_factor")
+_LOAD_KNEE = 0.5  # V
+_MOST_CORNERS = 64
+
+
+def write_independent(source: Source, writer: Writer) -> None:
+    own = ("rser",) if source.output == "v" else ("load", "m")
+    is_pwl = source.waveform and source.waveform.shape == "pwl"
+    source.expect(
+        "dc", "rpar", "cpar", "tripdv", "tripdt", *own, *(_PWL_SETTINGS if is_pwl else ())
+    )
+    write_parallel(source, writer)
+    nodes = in_series(writer, "r", source.nodes, source.number("rser", 0.0))
+    shape = _shape(source, writer)
+    if source.output == "v" and shape.native and not shape.formula:
+        writer.add("v", nodes, shape.native)
+        return
+    value = _value(shape, writer)
+    if source.number("load", 0.0) >= 0.5:
+        writer.assume(
+            f"the current of a load falls in a straight line to zero below {_LOAD_KNEE} V"
+        )
+        text = "value*min(max(volts/knee,0),1)"
+        value = formula(text, value=value, volts=Voltage(*nodes), knee=_LOAD_KNEE)
+    value = formula("copies*value", copies=source.number("m", 1.0), value=value)
+    write_source(writer, source.output, nodes, value)
+
+
+def _shape(source: Source, writer: Writer) -> Shape:
+    """For this run: a constant in a DC analysis, and with the ramp of "startup" in a transient."""
+    run = writer.run.transient
+    if source.waveform is None and not isinstance(source.settings.get("dc", Number(0.0)), Number):
+        return Shape(0.0, 0.0, formula=source.settings["dc"])
+    if run is None:
+        shape = shape_of(source, Transient(1.0), lambda _: None)
+        is_settled = writer.run.at_last_values and shape.last != shape.first
+        value = shape.last if is_settled else source.number("dc", shape.first)
+        return Shape(value, value)
+    shape = shape_of(source, run, writer.assume)
+    _mark_corners(shape.corners, shape.period, writer)
+    if not run.startup:
+        return shape
+    if not (shape.native or shape.formula):
+        ramp = f"PWL(0 0 {STARTUP_TIME} {number(shape.first)})"
+        return replace(shape, native=ramp) if shape.first else shape
+    ramped = formula("value*min(time/ramp,1)", value=shape.formula or NATIVE, ramp=STARTUP_TIME)
+    return replace(shape, formula=ramped)
+
+
+def _value(shape: Shape, writer: Writer) -> Expression:
+    if not shape.native:
+        return shape.formula or Number(shape.first)
+    node = writer.inner()
+    writer.add("v", (node, "0"), shape.native)
+    return substituted(shape.formula or NATIVE, {NATIVE.name: Voltage(node)})
+
+
+def _mark_corners(corners: Sequence[float], period: float, writer: Writer) -> None:
+    """A wide pulse that drives nothing makes ngspice stop at each of these times."""
+    for corner in corners[:_MOST_CORNERS]:
+        times = (corner, period / 4, period / 4, period / 4, period)
+        writer.add("v", (writer.inner(), "0"), f"PULSE(0 1 {' '.join(map(number, times))})")

@@ -1,0 +1,153 @@
+"""Collects ngspice's cards, and gives them names that it cannot misread."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from pvspice.netlist.analysis import Transient
+from pvspice.netlist.cards import Card
+from pvspice.netlist.elements import Settings
+from pvspice.netlist.expressions.printer import number, written
+from pvspice.netlist.expressions.tree import Current, Expression, Voltage
+from pvspice.netlist.scope import Context
+
+_DELAY_SHARE = 0.02  # of the step: how long a part takes that should take no time
+
+
+@dataclass(frozen=True)
+class Run:
+    """With no ``transient``, the analysis is DC, and a waveform has its first or its last value.
+
+    ``stop`` may lie beyond the deck's own, on which the defaults of its sources rest.
+    With ``finds_edges``, parts are added that make ngspice step to each comparator's edge.
+    """
+
+    transient: Transient | None = None
+    stop: float = 0.0
+    step: float = 1.0
+    finds_edges: bool = False
+    at_last_values: bool = False
+
+    @property
+    def instant(self) -> float:
+        return _DELAY_SHARE * self.step
+
+
+@dataclass
+class Origins:
+    """The user's card behind each printed element and model, and their name for each node."""
+
+    cards: dict[str, Card] = field(default_factory=dict)
+    nodes: dict[str, tuple[str, Card]] = field(default_factory=dict)
+
+    def add(self, other: Origins) -> None:
+        self.cards |= other.cards
+        self.nodes |= other.nodes
+
+
+class Writer:
+    """Nodes are given by their flat names. ``outside`` has those that the host deck has named.
+
+    ``links`` are the groups of nodes that each card joins, and whether it does so at DC.
+    """
+
+    def __init__(
+        self, context: Context, run: Run, tag: str = "", outside: Mapping[str, str] | None = None
+    ) -> None:
+        self.context, self.run, self._tag = context, run, tag
+        self.lines: list[str] = []
+        self.links: list[tuple[Sequence[str], bool]] = []
+        self.origins = Origins()
+        self.ammeters: dict[Current, str] = {}
+        self.card = Card(0, "*")
+        self._owner = ""
+        self._nodes = {**(outside or {}), "0": "0"}
+        self._models: dict[tuple[str, ...], str] = {}
+        self._taken: Counter[str] = Counter()
+        self._inner_nodes = 0
+
+    def begin(self, card: Card, name: str) -> None:
+        """What follows stands for this card."""
+        self.card, self._owner = card, name
+
+    def assume(self, rule: str) -> None:
+        self.context.assume(self.card, rule)
+
+    def unique(self, wish: str) -> str:
+        stem = re.sub(r"[^a-z0-9]+", "_", wish)[:80].strip("_")
+        self._taken[stem] += 1
+        return stem if self._taken[stem] == 1 else f"{stem}__{self._taken[stem]}"
+
+    def name(self, letter: str, owner: str = "") -> str:
+        owner = owner or self._owner
+        is_own = owner[:1] == letter and owner.isascii() and not self._tag
+        name = self.unique(owner if is_own else f"{letter}_{self._tag}_{owner}")
+        self.origins.cards[name] = self.card
+        return name
+
+    def knows(self, node: str) -> bool:
+        return node in self._nodes
+
+    def node(self, name: str) -> str:
+        """The prefix keeps a node from being taken for a keyword, a number or a model."""
+        if name not in self._nodes:
+            self._nodes[name] = printed = self.unique(f"n_{self._tag}_{name}")
+            self.origins.nodes[printed] = (name, self.card)
+        return self._nodes[name]
+
+    def inner(self) -> str:
+        """A new node inside the present element."""
+        self._inner_nodes += 1
+        return f"{self._owner}:#n{self._inner_nodes}"
+
+    def add(self, letter: str, nodes: Sequence[str], *words: str | float, name: str = "") -> str:
+        """A card, whose first two nodes are joined. Those of a transistor or a line are more."""
+        name = name or self.name(letter)
+        rest = [word if isinstance(word, str) else number(word) for word in words]
+        self.lines.append(" ".join([name, *map(self.node, nodes), *filter(None, rest)]))
+        conducts = letter not in "cfgi" and not (letter == "b" and rest[0].startswith("i="))
+        if letter == "m":
+            self.links += [((nodes[0], *nodes[2:]), True), (nodes, False)]
+        elif letter in "toy":
+            self.links += [(nodes[:2], True), (nodes[2:], True)]
+        else:
+            self.links.append((nodes[:2] if letter in "egs" else nodes, conducts))
+        return name
+
+    def source(self, output: str, nodes: Sequence[str], expression: Expression) -> None:
+        """A B source. Its expression has no function with memory."""
+        self.add("b", nodes, f"{output}={written(expression, self.signal)}")
+
+    def signal(self, signal: Voltage | Current) -> str:
+        if isinstance(signal, Current):
+            return f"i({self.ammeters[signal]})"
+        plus, minus = self.node(signal.plus), self.node(signal.minus)
+        if plus == minus:
+            return "0"
+        if "0" in (plus, minus):
+            return f"v({plus})" if minus == "0" else f"(-v({minus}))"
+        return f"v({plus},{minus})"
+
+    def model(self, wish: str, kind: str, *bins: str, card: Card | None = None) -> str:
+        """The name of a model with these settings. More than one set are a transistor's bins."""
+        key = (kind, *bins)
+        if key not in self._models:
+            self._models[key] = name = self.unique(f"model_{self._tag}_{wish}")
+            self.origins.cards[name] = card or self.card
+            for index, settings in enumerate(bins):
+                suffix = f".{index}" if len(bins) > 1 else ""
+                self.lines.append(
+                    f".model {name}{suffix} {kind}" + f"({settings})" * bool(settings)
+                )
+        return self._models[key]
+
+
+def pairs(settings: Mapping[str, float]) -> str:
+    return " ".join(f"{name}={number(value)}" for name, value in settings.items())
+
+
+def given(element: Settings, names: Iterable[str]) -> dict[str, float]:
+    return {name: element.number(name, 0.0) for name in names if name in element.settings}

@@ -1,0 +1,304 @@
+"""What the names in one instance of a subcircuit stand for."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+from .blocks import Block
+from .cards import Card
+from .directives import (
+    CONDITIONS,
+    PARAMETERS,
+    Definition,
+    parse_condition,
+    parse_definitions,
+    parse_model,
+)
+from .elements import Model, constant
+from .errors import CardError
+from .expressions.functions import CONSTANTS, RANDOM, Meaning, in_laplace, meaning
+from .expressions.tree import TIME, Call, Current, Expression, Name, Number, Text, Voltage
+
+ROOM_TEMPERATURE = 27.0
+_MOST_WORK = 5_000_000  # steps of expression; functions that call one another can be endless
+
+
+@dataclass
+class Context:
+    """What all scopes of a circuit share. ``time`` is a number in a DC analysis.
+
+    ``assumed`` holds each rule that had to be assumed, with the first card that needed it.
+    """
+
+    temperature: float = ROOM_TEMPERATURE
+    tnom: float = ROOM_TEMPERATURE
+    time: Expression = TIME
+    global_nodes: set[str] = field(default_factory=set)
+    assumed: dict[str, Card] = field(default_factory=dict)
+    work: int = 0
+
+    def assume(self, card: Card, rule: str) -> None:
+        self.assumed.setdefault(rule, card)
+
+    def assumptions(self) -> list[str]:
+        return [f"{card.line}: {rule}." for rule, card in self.assumed.items()]
+
+
+class Scope:
+    """Parameters are looked up through the ``caller``, and models through the ``owner``, which is
+    the scope that holds the subcircuit's definition. ``given`` are the instance's own settings."""
+
+    def __init__(
+        self,
+        block: Block,
+        context: Context,
+        *,
+        path: str = "",
+        pins: Mapping[str, str] | None = None,
+        given: Mapping[str, Callable[[], Expression]] | None = None,
+        caller: Scope | None = None,
+        owner: Scope | None = None,
+    ) -> None:
+        self.block, self.context, self.path = block, context, path
+        self.caller, self._owner = caller, owner
+        self._pins, self._given = pins or {}, given or {}
+        self._parameters = {
+            name: Definition(block.header.card, name, value)
+            for name, value in block.header.defaults.items()
+        }
+        self._functions: dict[str, Definition] = {}
+        self._values: dict[str, Expression] = {}
+        self._busy: set[str] = set()
+        self._model_cards: dict[str, Card] = {}
+        self._bins: dict[str, list[str]] = {}
+        self._models: dict[str, Model] = {}
+        self.subcircuits: dict[str, Block] = {}
+        self.cards: list[Card] = []
+        for item in self._chosen_items():
+            self._add(item)
+
+    def declares(self, parameter: str) -> bool:
+        return parameter in self._parameters
+
+    def parameters(self) -> dict[str, Expression]:
+        """Its own, as they are written."""
+        return {name: definition.expression for name, definition in self._parameters.items()}
+
+    def has_used(self, parameter: str) -> bool:
+        return parameter in self._values
+
+    def define(self, definition: Definition) -> None:
+        table = self._parameters if definition.arguments is None else self._functions
+        table[definition.name] = definition
+
+    def adopt(self, other: Scope) -> None:
+        """Takes the parameters that were defined for another scope of the same block."""
+        self._parameters |= other._parameters
+
+    def forget_values(self) -> None:
+        """After a change of the context, as a parameter may follow the temperature."""
+        self._values.clear()
+
+    def node(self, name: str, card: Card) -> str:
+        is_local_gnd = name in self._pins and card.dialect.name in ("pspice", "xyce")
+        if name == "0" or (name == "gnd" and not is_local_gnd):
+            if self._pins.get(name, "0") != "0":
+                rule = f"pin {name.upper()} of {self.block.name} is node 0, however it is wired"
+                self.context.assume(self.block.header.card, rule)
+            return "0"
+        if name in self._pins:
+            return self._pins[name]
+        return (
+            name
+            if name.startswith("$g_") or name in self.context.global_nodes
+            else self.path + name
+        )
+
+    def resolve(
+        self,
+        expression: Expression,
+        card: Card,
+        local: Mapping[str, Expression] | None = None,
+        behavioural: bool = False,
+    ) -> Expression:
+        """In primitives, with all that is known worked out. ``local`` names come first."""
+        return self._resolve(expression, card, local or {}, meaning(card.dialect, behavioural))
+
+    def transfer_function(self, expression: Expression, card: Card) -> Expression:
+        reduce = in_laplace(meaning(card.dialect, behavioural=True))
+        return self._resolve(expression, card, {"s": Name("s")}, reduce)
+
+    def subcircuit(self, name: str) -> tuple[Block, Scope] | None:
+        """Its definition, and the scope that holds that."""
+        owner = next((one for one in self._visible() if name in one.subcircuits), None)
+        return (owner.subcircuits[name], owner) if owner else None
+
+    def is_model(self, name: str) -> bool:
+        return any(name in one._model_cards or name in one._bins for one in self._visible())
+
+    def models(self, name: str) -> tuple[Model, ...]:
+        """The model of that name, or its bins; none if it is undefined."""
+        for one in self._visible():
+            if name in one._model_cards or name in one._bins:
+                names = [name] if name in one._model_cards else one._bins[name]
+                return tuple(map(one._model, names))
+        return ()
+
+    def _visible(self) -> Iterator[Scope]:
+        for link in ("_owner", "caller"):
+            scope: Scope | None = self
+            while scope:
+                yield scope
+                scope = getattr(scope, link)
+
+    def _chosen_items(self) -> Iterator[Card | Block]:
+        """Those outside any ``.if`` come first, as a condition may use a later parameter."""
+        conditional, depth = [], 0
+        for item in self.block.items:
+            keyword = item.keyword if isinstance(item, Card) else ""
+            depth += (keyword == ".if") - (keyword == ".endif")
+            if depth or keyword in CONDITIONS:
+                conditional.append(item)
+            else:
+                yield item
+        branches: list[tuple[Card, str]] = []  # each is "taken", "waiting" or "done"
+        for item in conditional:
+            if isinstance(item, Block) or item.keyword not in CONDITIONS:
+                yield from [item] if all(state == "taken" for _, state in branches) else []
+                continue
+            if item.keyword == ".if":
+                is_reached = all(state == "taken" for _, state in branches)
+                branches.append((item, "waiting" if is_reached else "done"))
+            if not branches:
+                raise item.refuse("has no .if before it")
+            opening, state = branches.pop()
+            if item.keyword != ".endif":
+                holds = state == "waiting" and (item.keyword == ".else" or self._holds(item))
+                branches.append((opening, "taken" if holds else state.replace("taken", "done")))
+        if branches:
+            raise branches[0][0].refuse("is not closed; add .endif")
+
+    def _holds(self, card: Card) -> bool:
+        with card.blamed():
+            condition = self.resolve(self.block.parsed(card, parse_condition), card)
+            return constant(condition, "condition") != 0
+
+    def _add(self, item: Card | Block) -> None:
+        if isinstance(item, Block):
+            self.subcircuits.setdefault(item.name.lower(), item)
+        elif item.keyword in PARAMETERS:
+            for definition in self.block.parsed(item, parse_definitions):
+                self.define(definition)
+        elif item.keyword == ".model":
+            name = [*item.text.lower().split(maxsplit=2), ""][1]
+            earlier = self._model_cards.get(name)
+            if earlier is None or (earlier.file and not item.file):  # the deck's own comes first
+                self._model_cards[name] = item
+            stem, _, index = name.rpartition(".")
+            if index.isdigit() and earlier is None:
+                self._bins.setdefault(stem, []).append(name)
+        elif item.keyword == ".global":
+            self.context.global_nodes.update(item.words[1:])
+        else:
+            self.cards.append(item)
+
+    def _model(self, name: str) -> Model:
+        if name not in self._models:
+            card = self._model_cards[name]
+            model = self.block.parsed(card, parse_model)
+            with card.blamed():
+                resolve = partial(self.resolve, card=card)
+                settings = {key: resolve(value) for key, value in model.settings.items()}
+                literals = {
+                    key: value if isinstance(value, str) else tuple(map(resolve, value))
+                    for key, value in model.literals.items()
+                }
+                if model.base:
+                    if model.base == name or not (bases := self.models(model.base)):
+                        raise CardError(f"the model {model.base} is undefined")
+                    settings = {**bases[0].settings, **settings}
+                    model = replace(model, kind=model.kind or bases[0].kind)
+            self._models[name] = replace(model, settings=settings, literals=literals)
+        return self._models[name]
+
+    def _resolve(
+        self, node: Expression, card: Card, local: Mapping[str, Expression], reduce: Meaning
+    ) -> Expression:
+        self.context.work += 1
+        if self.context.work > _MOST_WORK:
+            raise CardError("its functions call one another too often; simplify them")
+        match node:
+            case Number() | Text():
+                return node
+            case Name(name):
+                return local[name] if name in local else self._parameter(name, card)
+            case Voltage(plus, minus):
+                return Voltage(self.node(plus, card), self.node(minus, card))
+            case Current(element, terminal):
+                return Current(self.path + element, terminal)
+        arguments = [self._resolve(one, card, local, reduce) for one in node.arguments]
+        if function := self._function(node.function):
+            names = function.arguments or ()
+            if len(names) != len(arguments):
+                raise CardError(f"{function.name}() takes {len(names)} argument(s)")
+            bound = {**local, **dict(zip(names, arguments, strict=True))}
+            return self._resolve(function.expression, function.card, bound, reduce)
+        if "s" not in local:
+            self._note_doubts(node, arguments, card)
+        return reduce(node.function, arguments)
+
+    def _note_doubts(self, call: Call, arguments: Sequence[Expression], card: Card) -> None:
+        function, dialect, assume = call.function, card.dialect, self.context.assume
+        if function == "^" and dialect.guessed:
+            if not isinstance(arguments[1], Number):
+                raise CardError(
+                    f"^ is XOR in {dialect.title} and a power in ngspice; write ** or xor(), or "
+                    "give --dialect"
+                )
+            assume(card, f"^ is a power, as in ngspice; {dialect.title} takes it for XOR")
+        elif function == "xor" and any(isinstance(one, Number) for one in call.arguments):
+            assume(card, f"^ is XOR, as in {dialect.title}; a power is written **")
+        elif function in RANDOM or (function, len(arguments)) == ("limit", 2):
+            assume(card, f"{function}() has its nominal value")
+
+    def _function(self, name: str) -> Definition | None:
+        scope: Scope | None = self
+        while scope and name not in scope._functions:
+            scope = scope.caller
+        return scope._functions[name] if scope else None
+
+    def _parameter(self, name: str, card: Card) -> Expression:
+        """In r={r*2}, the second r is the caller's."""
+        scope: Scope | None = self
+        while scope:
+            if name not in scope._busy and (name in scope._given or name in scope._parameters):
+                return scope._value(name)
+            scope = scope.caller
+        context = self.context
+        if name in ("temp", "temper"):
+            return Number(context.temperature)
+        if name == "time":
+            return context.time
+        if name in CONSTANTS:
+            return Number(CONSTANTS[name])
+        if name == "vt" and card.dialect.name in ("pspice", "xyce"):
+            return Number(8.617333262e-5 * (context.temperature - CONSTANTS["kelvin"]))
+        if name in self._busy:
+            raise CardError(f"{name} is defined by itself")
+        raise CardError(f"{name} is undefined; add a .param for it")
+
+    def _value(self, name: str) -> Expression:
+        if name not in self._values:
+            self._busy.add(name)
+            try:
+                if name in self._given:
+                    self._values[name] = self._given[name]()
+                else:
+                    definition = self._parameters[name]
+                    with definition.card.blamed():
+                        self._values[name] = self.resolve(definition.expression, definition.card)
+            finally:
+                self._busy.discard(name)
+        return self._values[name]

@@ -1,0 +1,69 @@
+"""Which nodes a circuit's elements join, drive or only read."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from .elements import Element, Logic, Passive, Source
+from .expressions.tree import Number, Voltage, signals
+
+
+def groups(nodes: Iterable[str], links: Iterable[Sequence[str]]) -> list[list[str]]:
+    """The nodes that ``links`` join, in the order of ``nodes``."""
+    leaders: dict[str, str] = {}
+
+    def leader(node: str) -> str:
+        while (above := leaders.get(node, node)) != node:
+            leaders[node], node = leaders.get(above, above), above
+        return node
+
+    for first, *others in links:
+        for other in others:
+            leaders[leader(other)] = leader(first)
+    found: dict[str, list[str]] = {}
+    for node in dict.fromkeys(nodes):
+        found.setdefault(leader(node), []).append(node)
+    return list(found.values())
+
+
+def carrying_nodes(element: Element) -> Sequence[str]:
+    """Those through which it passes a current."""
+    return element.nodes[5:] if isinstance(element, Logic) else element.nodes
+
+
+def read_voltages(element: Element) -> list[Voltage]:
+    found = (signal for one in element.expressions() for signal in signals(one))
+    inputs = element.nodes[:5] if isinstance(element, Logic) else ()
+    return [*(one for one in found if isinstance(one, Voltage)), *map(Voltage, inputs)]
+
+
+def read_nodes(element: Element) -> set[str]:
+    return {node for one in read_voltages(element) for node in (one.plus, one.minus)}
+
+
+def sensed_pins(elements: Sequence[Element], pins: Iterable[str]) -> set[str]:
+    """The pins whose voltage is read, but which carry no current of their own."""
+    ends = {*pins, "0"}
+    sensed = {node for element in elements for node in read_nodes(element)}
+    for element in elements:
+        is_pull_down = element.letter in "rc" and set(element.nodes) <= ends
+        if not (isinstance(element, Passive) and is_pull_down):
+            sensed -= set(carrying_nodes(element))
+    return sensed & (ends - {"0"})
+
+
+def steady_value(element: Element) -> float | None:
+    """That of a source with no waveform."""
+    if not isinstance(element, Source) or element.waveform:
+        return None
+    value = element.settings.get("dc", Number(0.0))
+    return value.value if isinstance(value, Number) else None
+
+
+def lone_nodes(elements: Sequence[Element], measured: Iterable[str]) -> list[str]:
+    """The top-level nodes that only one element touches, and that nothing measures."""
+    touches = Counter(node for one in elements for node in {*one.nodes, *read_nodes(one)})
+    known = {"0", *measured}
+    lone = (node for node, count in touches.items() if count == 1 and node not in known)
+    return sorted(node for node in lone if ":" not in node and not node.startswith("nc_"))
