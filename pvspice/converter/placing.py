@@ -32,6 +32,7 @@ from .measuring import Traces, clock_offset
 from .results import Condition
 
 _NAME = "pvs_panel"
+_ROUNDING = 1e-14
 
 
 @dataclass(frozen=True)
@@ -126,7 +127,7 @@ class Stage:
         }
         where = f"profile {at.profile.name}" if at.profile else f"{at.irradiance:g}, {at.tcell:g} C"
         title = f"{self.deck.name} with {self.model.title[:60]} at {where}, as pvspice ran it"
-        settings = pairs({**options, "temp": self.circuit.context.temperature})
+        settings = pairs({**_own_options(writer), **options})
         lines = [
             f"* {plain(title)}",
             library,
@@ -181,3 +182,13 @@ class Stage:
         warmth = stimulus.source("pvs_heat", time, heat)
         library = "\n".join([live_subcircuit(model, _NAME, dialect), *sun, *warmth])
         return library, f"pvs_sun pvs_heat {_NAME}{LIVE_SUFFIX}"
+
+
+def _own_options(writer: Writer) -> dict[str, float]:
+    options = {"temp": writer.context.temperature}
+    if writer.run.transient:
+        # ngspice stalls between two sources' edges that differ only by rounding.
+        options["minbreak"] = _ROUNDING * writer.run.stop
+    if writer.jumps:  # at its default of 7, ngspice takes any jump in one step
+        options["trtol"] = 1.0
+    return options

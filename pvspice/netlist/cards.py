@@ -92,8 +92,6 @@ def cards_in(text: str, file: str = "") -> list[Card]:
     last_code, runs_on = None, False
     for number, raw in enumerate(re.split(r"\r\n|\r|\n", text.rstrip("\x1a\0")), 1):
         line = raw.strip()
-        if line.startswith("*#") and re.match(r"\*#\s*[A-Za-z]", line):
-            raise Card(number, line, file).refuse("is a control command; remove it")
         if line.startswith("*"):
             cards.append((number, [line]))
             continue
@@ -134,6 +132,10 @@ def without_control(cards: Iterable[Card]) -> tuple[list[Card], list[Card]]:
         if opening:
             commands.append(card)
             opening = None if card.keyword == ".endc" else opening
+        elif re.match(r"\*# +[A-Za-z]", card.text):  # to ngspice, a command
+            if depth:
+                raise card.refuse("is a control command; remove it")
+            commands.append(card.rewritten(card.text[2:].strip()))
         elif card.keyword == ".control" and not depth:
             opening = card
         else:

@@ -48,7 +48,7 @@ _LTSPICE_FORMS = _any_of(
     r"^[bcilv].* (rser|lser|rpar|cpar) *=",
     r"^i.* load *$",
     r"^[beg].* (laplace|tripdv|tripdt) *=",
-    r"^a\S*( +[^\s\[%]+){8} +(and|or|xor|buf|schmitt|dflop|srflop|samplehold)\b",
+    r"^a\S*( +[^\s\[%]+){8} +(and|or|xor|buf|schmitt|dflop|srflop|samplehold|ota)\b",
     r"^\.model +\S+ +d\b.*\b(ron|roff|vfwd|vrev) *=",
     r"^\.model +\S+ +c?sw\b.*\b([vi]h *= *-|(vser|lser|ilimit) *=)",
 )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from itertools import combinations_with_replacement, count, islice
 from typing import Any
@@ -26,7 +27,8 @@ from .grammar import CATALOGUE, SETTING, VALUE, Reader
 from .scanner import WORD, value_of
 
 IsModel = Callable[[str], bool]
-LOGIC = ("and", "or", "xor", "buf", "schmitt", "dflop", "srflop", "samplehold")
+LOGIC = ("and", "or", "xor", "buf", "schmitt", "dflop", "srflop", "samplehold", "ota")
+_NOISE = ("en", "enk", "in", "ink", "incm", "incmk")
 _ALIASES = {"inv": "buf", "schmtbuf": "schmitt", "schmtinv": "schmitt"}
 _SHAPES = r"(pulse|sine?|exp|sffm|pwl|am|trnoise|trrandom)\b"
 _NOT_A_VALUE = rf"{SETTING}|(ac|dc|load|trigger|endrepeat|repeat|distof[12])\b|\)|$"
@@ -206,7 +208,7 @@ def _device(reader: Reader, is_model: IsModel) -> Device:
     nodes, after = list(reader.nodes(fewest)), reader.position
     # Q and M may have more nodes, so the model is the last word that names one.
     words = reader.names()[: most - fewest + 1]
-    plain = [i for i, word in enumerate(words) if word != "off" and value_of(word) is None]
+    plain = [i for i, word in enumerate(words) if not re.fullmatch(r"on|off|[\d.]+", word)]
     index = next((i for i in reversed(range(len(words))) if is_model(words[i])), None)
     if index is None:
         index = len(words) if reader.sees(r"\{") and not plain else max(plain, default=0)
@@ -258,7 +260,8 @@ def _special(reader: Reader, is_model: IsModel) -> Logic | CodeModel:
     function = _ALIASES.get(words[9], words[9]) if len(words) > 9 else ""
     if function in LOGIC and not is_model(words[9]):
         nodes = reader.nodes(9)[:8]
-        return Logic(**_head(reader), nodes=nodes, function=function, settings=reader.settings())
+        settings = {key: one for key, one in reader.settings().items() if key not in _NOISE}
+        return Logic(**_head(reader), nodes=nodes, function=function, settings=settings)
     if function and not is_model(words[-1]) and not set("[%") & set(reader.text):
         raise CardError(
             f"pvspice cannot translate LTspice's {function.upper()}; of its A devices it has "

@@ -236,7 +236,7 @@ class Flattener:
         start = f"the {kind} {name.upper()} is undefined"
         stock = [one for one in self._unread if STOCK_LIBRARY.search(one[0].text)]
         others = [one for one in self._unread if one not in stock]
-        if kind == "model" and stock and not others:
+        if kind == "model" and stock and not any(name in one[0].text.lower() for one in others):
             files = " or ".join(dict.fromkeys(library_name(card) for card, _ in stock))
             return CardError(
                 f"{start}; copy its .model line into the deck, or put LTspice's {files} (from its "

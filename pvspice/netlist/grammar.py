@@ -82,7 +82,8 @@ class Reader(Scanner):
         found: dict[str, Expression] = {}
         while True:
             self.separators()
-            self.take("params?:")
+            self.take(r"params?: *\(?")
+            self.take(rf"\{{(?= *{SETTING})|\}}$")  # some put all of them in braces
             if not (name := self.take(NAME)):
                 self.finish()
                 return found

@@ -128,8 +128,19 @@ def _find(name: str, folders: list[Path]) -> Path | None:
         return None
 
 
+def _without_end(cards: list[Card]) -> Iterator[Card]:
+    """Some libraries close their last subcircuit with it."""
+    depth = 0
+    for card in cards:
+        if card.keyword == ".end" and depth > 0:
+            card = card.rewritten(".ends")
+        depth += (card.keyword == ".subckt") - (card.keyword == ".ends")
+        if card.keyword != ".end":
+            yield card
+
+
 def _section(cards: list[Card], section: str, reference: Card) -> list[Card]:
-    cards = [card for card in cards if card.keyword != ".end"]
+    cards = list(_without_end(cards))
     if not section:
         return cards
     start = next((i for i, card in enumerate(cards) if card.words == [".lib", section]), None)

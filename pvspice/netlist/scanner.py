@@ -18,7 +18,7 @@ _NUMBER = re.compile(
     re.ASCII,
 )
 _SPACE = re.compile(r" *")
-NAME = r"[^\W\d]\w*"
+NAME = r"[^\W\d][\w$]*"
 WORD = r"[^\s(),={}'\"]+"
 
 

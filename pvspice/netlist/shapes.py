@@ -49,7 +49,7 @@ def shape_of(source: Source, run: Transient, assume: Assume) -> Shape:
     if wave.shape == "pwl":
         return _piecewise(source, wave, assume)
     values = [constant(one, f"{wave.shape.upper()} value") for one in wave.values]
-    fewest, most = {"sin": (1, 7), "exp": (2, 6), "sffm": (3, 7)}.get(wave.shape, (2, 8))
+    fewest, most = {"sin": (0, 7), "exp": (2, 6), "sffm": (3, 7)}.get(wave.shape, (2, 8))
     if not fewest <= len(values) <= most:
         raise CardError(f"{wave.shape.upper()} takes {fewest} to {most} values")
     is_ltspice = source.card.dialect.is_ltspice

@@ -11,17 +11,16 @@ from pvspice.model.errors import ConvergenceError, NetlistError, PvspiceError
 from .library import CODE_MODEL_ADVICE
 
 # Notes, warnings and successful gmin stepping also arrive on stderr, and are no failure.
-_FAILURE = re.compile(
-    r"(?i)^\s*(fatal|error)|aborted|interrupted|undefined|doanalyses|unrecognized parameter"
-)
+_FAILURE = re.compile(r"(?i)^\s*(fatal|error)|aborted|interrupted|undefined|doanalyses")
 _NO_CONVERGENCE = re.compile(
     r"(?i)converge|timestep too small|singular|iteration limit|stepping failed|out of range"
 )
 _SINGULAR = re.compile(r"(?i)singular matrix:\s+check nodes? (.*)")
 _TROUBLE = re.compile(r"(?i)trouble with (?:node|\S+-instance) (.*)")
 _TIME = re.compile(r"(?i)too small; time = ([-+.\de]+)")
-_UNKNOWN = re.compile(r"(?i)(?:unrecognized|unknown) parameter \((.*?)\)")
+_UNKNOWN = re.compile(r"(?i)unknown parameter \((.*?)\)")
 _NO_CODE_MODEL = re.compile(r"(?i)MIF-ERROR|unknown (?:model|device) type (\w+)")
+_SEVERITY = re.compile(r"(?i)^(fatal )?error:? *")
 _FILLER = re.compile(r"(?i)^\s*(warning|error on line|simulation interrupted|error: circuit not)")
 
 
@@ -64,9 +63,12 @@ def failure(complaints: Sequence[str]) -> PvspiceError:
     if _NO_CONVERGENCE.search(said):
         return UnsolvedError(_unsolved(said))
     lines = [line.strip() for line in complaints if line.strip()]
-    telling = [line for line in lines if not _FILLER.match(line)] or lines or ["it gave no data"]
+    first = next((index for index, line in enumerate(lines) if _FAILURE.search(line)), 0)
+    errors = lines[first:]  # the warnings before them may be about any other card
+    telling = [line for line in errors if not _FILLER.match(line)] or errors or ["it gave no data"]
     reason = next((line for line in telling if _FAILURE.search(line)), telling[-1])
-    return RejectedError(Cause(" ".join(reason.split())[:160].rstrip("."), _names(said)))
+    text = _SEVERITY.sub("", " ".join(reason.split()))[:160].rstrip(".")
+    return RejectedError(Cause(text, _names(" ".join([reason, *errors]))))
 
 
 def _unsolved(said: str) -> Cause:

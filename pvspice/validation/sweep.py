@@ -6,6 +6,7 @@ that follow the counter, so every instance has a voltage range of its own.
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -21,8 +22,8 @@ from pvspice.simulation.run import Job, run
 
 from .blame import blamed
 
-# The first is for accuracy. The second is for netlists whose own rounding noise exceeds it.
-RELATIVE_TOLERANCES = (1e-8, 1e-6)
+# The first is for accuracy. The others are for netlists whose own rounding noise exceeds it.
+RELATIVE_TOLERANCES = (1e-8, 1e-6, 1e-5, 1e-4)
 _LINES_PER_DECK = 400
 
 
@@ -144,8 +145,7 @@ class Sweeper:
             except PvspiceError as error:
                 raise blamed(error, origins) from None
 
-        try:
-            currents = attempt(RELATIVE_TOLERANCES[0])
-        except ConvergenceError:
-            currents = attempt(RELATIVE_TOLERANCES[1])
-        return shapes.voltages(ranges), currents
+        for reltol in RELATIVE_TOLERANCES[:-1]:
+            with contextlib.suppress(ConvergenceError):
+                return shapes.voltages(ranges), attempt(reltol)
+        return shapes.voltages(ranges), attempt(RELATIVE_TOLERANCES[-1])

@@ -24,7 +24,8 @@ _USUAL = {"?": 1, "||": 2, "xor": 3, "&&": 4, "==": 5, "!=": 5, "<": 6, ">": 6, 
 _USUAL |= {"+": 7, "-": 7, "*": 8, "/": 8, "%": 8, "**": _POWER, "^": _POWER}
 _LTSPICE = _USUAL | {"xor": 2, "&&": 2, "==": 6, "!=": 6}
 _CLOSERS = {"(": r"\)", "{": r"\}", "'": "'"}
-_SIGNAL = r"(v|i[bcdegsx]?) *\("
+# With other arguments, Id() and the like are a user's functions.
+_SIGNAL = r"[vi] *\(|i[bcdegsx] *\((?= *[dqmjzux][\w:.]* *\))"
 _NODE = r"[^\s(),{}']+"
 UNCLOSED = "a bracket is not closed"
 

@@ -23,8 +23,8 @@ from .laplace import filtered, split_delay
 from .writer import Writer
 
 _STEP_HINTS = ("tripdv", "tripdt", "window", "nfft", "mtol", "nojit")
-_EDGE_TIME = 0.2  # of the step: the time constant of the part that finds an edge
-_MOST_EDGES = 16
+_EDGE_TIME = 0.05  # of the step: the time constant of the part that finds an edge
+_MOST_JUMPS = 200
 _STIFF = 1e9
 
 
@@ -94,19 +94,17 @@ def find_edges(value: Expression, writer: Writer) -> None:
     """ngspice shortens its step only for a charge, so each jump is made to move one."""
     if not writer.run.finds_edges:
         return
-    jumps: dict[Expression, None] = {}
     for node in walk(value):
-        if len(jumps) < _MOST_EDGES and isinstance(node, Call):
-            if node.function in (*COMPARISONS, "sgn"):
-                jumps[node] = None
-            elif node.function in ("floor", "ceil"):
-                jumps[formula("whole-2*floor(whole/2)", whole=node)] = None
-    if jumps:  # unequal weights, so that two edges at one time do not cancel
-        terms = (formula("w*jump", w=1.1**index, jump=jump) for index, jump in enumerate(jumps))
-        inner = writer.inner()
-        writer.source("i", ("0", inner), apply("+", *terms, Number(2.0)))
-        writer.add("r", (inner, "0"), 1.0)
-        writer.add("c", (inner, "0"), _EDGE_TIME * writer.run.step)
+        if isinstance(node, Call) and node.function in (*COMPARISONS, "sgn", "floor", "ceil"):
+            is_a_stair = node.function in ("floor", "ceil")
+            jump = formula("whole-2*floor(whole/2)", whole=node) if is_a_stair else node
+            if jump not in writer.jumps and len(writer.jumps) < _MOST_JUMPS:
+                writer.jumps.add(jump)
+                inner = writer.inner()
+                # Near zero, ngspice would follow each decay down to its last digit.
+                writer.source("i", ("0", inner), formula("jump+0.2", jump=jump))
+                writer.add("r", (inner, "0"), 1.0)
+                writer.add("c", (inner, "0"), _EDGE_TIME * writer.run.step)
 
 
 def without_memory(value: Expression, writer: Writer) -> Expression:

@@ -22,6 +22,7 @@ from pvspice.netlist.expressions.tree import Current, Number, Voltage, signals
 from pvspice.netlist.flatten import Circuit, StartValue
 from pvspice.netlist.topology import groups
 
+from .amplifier import write_amplifier
 from .behavioural import write_behavioural
 from .devices import write_code_model, write_device
 from .logic import write_logic
@@ -58,7 +59,7 @@ def write_circuit(
         with element.card.blamed():
             nodes = list(element.nodes)
             for index, name in taps.get(element.name, {}).items():
-                if _is_short(element):
+                if _is_short(element) and nodes[0] != nodes[1]:
                     writer.add("v", nodes, "dc 0", name=name)
                     break
                 inner = writer.inner()
@@ -78,6 +79,9 @@ def _write(
     element: Element, writer: Writer, passives: Passives, timed: set[frozenset[str]]
 ) -> None:
     match element:
+        case Source() if element.output == "v" and len(set(element.nodes)) == 1:
+            if not _is_short(element):
+                raise CardError("both its ends are on one node")
         case Passive():
             passives.write(element)
         case Coupling():
@@ -86,6 +90,8 @@ def _write(
             write_independent(element, writer)
         case Behavioural():
             write_behavioural(element, writer)
+        case Logic(function="ota"):
+            write_amplifier(element, writer)
         case Logic():
             write_logic(element, writer)
         case CodeModel():

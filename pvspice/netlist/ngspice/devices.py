@@ -8,6 +8,7 @@ from pvspice.netlist.elements import CodeModel, Device, Model, constant
 from pvspice.netlist.errors import CardError
 from pvspice.netlist.expressions.printer import number
 
+from .parameters import KNOWN_PARAMETERS
 from .switches import IDEAL_DIODE, write_ideal_diode
 from .writer import Writer, given, pairs
 
@@ -28,14 +29,24 @@ _LINE = {"zo": "z0", "z0": "z0", "td": "td", "f": "f", "nl": "nl", "rel": "rel",
 _DIODE_DEFAULTS = {"ibv": 1e-10, "nr": 2.0}
 _VDMOS_DEFAULTS = {"vto": 0.0, "kp": 1.0, "vj": 1.0, "m": 0.5, "a": 1.0, "is": 1e-14}
 _VDMOS_DEFAULTS |= dict.fromkeys(("rd", "rs", "rg", "rb", "cgs", "cgdmin", "cgdmax", "cjo"), 0.0)
+# What a maker says of its ratings and its cooling.
+_VDMOS_RATINGS = ["vds", "ron", "rthetaja", "imult", "iexponent"]
+_VDMOS_RATINGS += [f"{letter}{index}" for letter in "rc" for index in range(1, 7)]
 _MOS_LEVELS = {7: 8, 9: 10, 12: None, 44: None, 55: None}
 _JUNCTION_CHARGE = ("cjo", "cj0", "cj", "vj", "m", "fc")
+_STORAGE = {
+    "d": ("cjo", "cj0", "cj", "cjp", "cjsw", "tt"),
+    "q": ("cje", "cjc", "cjs", "tf", "tr"),
+    "j": ("cgs", "cgd"),
+    "m": ("cjo", "cgs", "cgdmin", "cgdmax", "cbd", "cbs", "cgso", "cgdo", "tt"),
+}
 # Effects that ngspice 39 lacks. They are small, or lie beyond a part's ratings.
 _LEFT_OUT = {
     "d": ("vp", "ibvl", "nbvl", "tikf"),
     "q": ("bvcbo", "nbvcbo", "tbvcbo1", "tbvcbo2", "bvbe", "ibvbe", "nbvbe"),
     "j": ("isr", "nr", "n", "alpha", "vk", "m", "mj"),
     "m": ("tt", "n", "pbsw", "rb", "jssw"),
+    "vdmos": ("subthres",),
 }
 
 
@@ -59,8 +70,10 @@ def write_device(device: Device, writer: Writer) -> None:
     for one in device.models:
         with one.card.blamed():
             bins.append(given(one, one.settings))
-    values, kind, nodes = bins[0], model.kind, device.nodes
+    values, kind, nodes, channel = bins[0], model.kind, device.nodes, ""
     _move_temperatures(values, instance)
+    if not writer.run.transient and letter in _STORAGE:  # as Writer.add does for a capacitor
+        values |= {name: 0.0 for name in _STORAGE[letter] if name in values}
     if letter == "d" and IDEAL_DIODE & values.keys():
         device.expect("area", "m", "n", "off", "temp")
         write_ideal_diode(device, writer)
@@ -69,20 +82,35 @@ def write_device(device: Device, writer: Writer) -> None:
     if letter == "d":
         nodes = _diode(model, values, instance, nodes, writer)
     elif kind.startswith("vdmos"):
-        kind, nodes = _vdmos(model, values, instance, nodes)
+        kind = "vdmos"
+        channel, nodes = _vdmos(model, values, instance, nodes)
     elif letter == "m":
         nodes = _mosfet(model, values, instance, nodes, writer)
     elif kind == "lpnp":
         kind, values["subs"] = "pnp", -1.0
-    if not kind.startswith("vdmos") and values.get("level", 1) <= 3:
-        _leave_out(model, values, _LEFT_OUT.get(letter, ()), writer)
+    if values.get("level", 1) <= 3:
+        _leave_out(model, values, _LEFT_OUT.get(kind if kind == "vdmos" else letter, ()), writer)
+    _check_parameters(model, kind, values, writer)
     if 0 < values.get("is", 1.0) < _LEAST_IS and model.card.dialect.name != "spice":
         writer.lines.append(".options epsmin=1e-200")
-    name = writer.model(str(device.model), kind, *map(pairs, bins), card=model.card)
+    name = writer.model(
+        str(device.model), kind, *(channel + pairs(one) for one in bins), card=model.card
+    )
     flags = [flag for flag in _FLAGS if instance.pop(flag, 0.0)]
     if starts := [number(instance.pop(key)) for key in ("ic1", "ic2", "ic3") if key in instance]:
         flags.append(f"ic={','.join(starts)}")
     writer.add(letter, nodes, name, pairs(instance), *flags)
+
+
+def _check_parameters(model: Model, kind: str, values: dict[str, float], writer: Writer) -> None:
+    """What ngspice ignores is harmless in its own netlists, and may not be in another's."""
+    name, known = model.name.upper(), KNOWN_PARAMETERS.get(kind)
+    if values.get("level", 1) > 3:
+        writer.context.assume(model.card, f"a parameter of {name} that ngspice lacks has no effect")
+    elif known and (unknown := ", ".join(sorted(values.keys() - known)).upper()):
+        if model.card.dialect.name != "spice":
+            raise model.card.refuse(f"has {unknown}, which ngspice lacks; correct or remove that")
+        writer.context.assume(model.card, f"{unknown} of {name} has no effect in ngspice 39")
 
 
 def _move_temperatures(values: dict[str, float], instance: dict[str, float]) -> None:
@@ -146,9 +174,12 @@ def _write_charge(diode: Device, values: dict[str, float], writer: Writer) -> No
 def _vdmos(
     model: Model, values: dict[str, float], instance: dict[str, float], nodes: Sequence[str]
 ) -> tuple[str, tuple[str, ...]]:
+    """The flag of its channel, and its nodes."""
     is_p_channel = values.pop("pchan", 0.0) or model.kind == "vdmosp"
-    for name in ("nchan", "vds", "ron"):  # the last two are the maker's ratings
+    for name in ("nchan", *_VDMOS_RATINGS):
         values.pop(name, None)
+    if "cgso" in values:  # for each metre of width, and a VDMOS has one
+        values["cgs"] = values.get("cgs", 0.0) + values.pop("cgso")
     if model.card.dialect.is_ltspice:
         values |= _VDMOS_DEFAULTS | values
     if not values.get("ksubthres", 1.0):  # ngspice divides by it
@@ -160,7 +191,7 @@ def _vdmos(
         instance["m"] = instance.get("m", 1.0) * instance.pop("area")
     # LTspice writes the source twice, where ngspice would see a thermal node.
     kept = nodes if "thermal" in instance else nodes[:3]
-    return "vdmos pchan" if is_p_channel else "vdmos nchan", tuple(kept)
+    return "pchan " if is_p_channel else "", tuple(kept)
 
 
 def _mosfet(

@@ -79,12 +79,13 @@ def _state(
 ) -> Expression:
     """A level from 0 to 1 that moves at ``rate``, per second.
 
-    Its node is 1 V higher: near zero, ngspice would follow each decay down to its last digit.
+    Its node is a little higher: near zero, ngspice would follow each decay down to its last digit.
     """
     node = writer.inner()
-    level = formula("volts-1", volts=Voltage(node))
+    level = formula("volts-0.2", volts=Voltage(node))
+    writer.jumps.add(level)
     writer.source("i", ("0", node), formula("farads*rate", farads=_FARADS, rate=rate(level)))
-    writer.add("c", (node, "0"), _FARADS, f"ic={1 + start:g}")
+    writer.add("c", (node, "0"), _FARADS, f"ic={0.2 + start:g}")
     return level
 
 

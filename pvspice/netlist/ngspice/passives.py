@@ -79,7 +79,7 @@ class Passives:
         factor = constant(coupling.settings["value"], "coefficient")
         if abs(factor) > 1:
             raise CardError("its coefficient must lie between -1 and 1")
-        for pair in combinations(coupling.inductors, 2):
+        for pair in combinations(coupling.inductors, 2) if self._writer.run.transient else ():
             names = [self._inductors[name] for name in pair]
             self._writer.lines.append(
                 f"{self._writer.name('k')} {' '.join(names)} {number(factor)}"

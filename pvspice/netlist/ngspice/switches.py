@@ -9,6 +9,7 @@ from pvspice.netlist.errors import CardError
 from pvspice.netlist.expressions.primitives import formula
 from pvspice.netlist.expressions.tree import ZERO, Expression, Voltage
 
+from .amplifier import rounded_ramp
 from .behavioural import find_edges, on_a_node
 from .logic import hysteresis
 from .passives import in_series
@@ -17,12 +18,14 @@ from .writer import Writer, pairs
 IDEAL_DIODE = frozenset(("ron", "roff", "vfwd", "vrev", "rrev", "ilimit", "revilimit"))
 IDEAL_DIODE |= {"epsilon", "revepsilon"}
 _OPEN = 1e12  # ohm
-_LEAST_OHMS = 1e-3
+_LEAST_OHMS, _MOST_OHMS = 1e-3, 1e15
+_ABOVE = 1e-9
+_SHARPENING = 200  # ngspice steps to within 50 mV of a switch's threshold, whatever the signal
 _LEVEL_2_LIMIT = 10.0  # A
 
 
 def write_switch(switch: Device, writer: Writer, is_timed: bool) -> None:
-    """``is_timed`` means that a source drives it, at whose edges ngspice stops in any case."""
+    """``is_timed`` means that a source drives it directly, so that its control never jumps."""
     switch.expect("control", "on", "off")
     model, control = switch.models[0], switch.settings["control"]
     unit = "v" if switch.letter == "s" else "i"
@@ -30,7 +33,7 @@ def write_switch(switch: Device, writer: Writer, is_timed: bool) -> None:
         raise CardError(f"its model {switch.model} is no switch of this kind")
     with model.card.blamed():
         ends = (f"{unit}t", f"{unit}h", f"{unit}on", f"{unit}off")
-        model.expect("ron", "roff", "lser", "vser", "ilimit", "level", "oneway", *ends)
+        model.expect("ron", "roff", "lser", "vser", "ilimit", "level", "oneway", "epsilon", *ends)
         on = _ohms(model, "ron", 1.0, writer)
         off = _ohms(model, "roff", 1e6 if model.kind.endswith("switch") else _OPEN, writer)
         middle, width, is_smooth = _threshold(model, unit)
@@ -39,9 +42,14 @@ def write_switch(switch: Device, writer: Writer, is_timed: bool) -> None:
     limit = model.number("ilimit", _LEVEL_2_LIMIT if is_level_2 else 0.0)
     drop, is_one_way = model.number("vser", 0.0), model.number("oneway", 0.0) >= 0.5
     if not (is_smooth or limit or drop or is_one_way):
-        settings = pairs({"vt": middle, "vh": width, "ron": on, "roff": off})
+        if model.card.dialect.name != "spice" and not width:
+            middle += _ABOVE * max(abs(middle), 1)  # at its very threshold, ngspice's stays on
+        gain = _SHARPENING if is_timed and writer.run.finds_edges else 1.0
+        settings = pairs({"vt": gain * middle, "vh": gain * width, "ron": on, "roff": off})
         name = writer.model(model.name, "sw", settings, card=model.card)
-        sensed = control if isinstance(control, Voltage) else Voltage(on_a_node(control, writer))
+        sensed = formula("gain*control", gain=gain, control=control)
+        if not isinstance(sensed, Voltage):
+            sensed = Voltage(on_a_node(sensed, writer))
         state = "on" if "on" in switch.settings else ""
         writer.add("s", [*nodes, sensed.plus, sensed.minus], name, state)
         if not is_timed:
@@ -64,7 +72,9 @@ def write_switch(switch: Device, writer: Writer, is_timed: bool) -> None:
     volts: Expression = Voltage(*nodes)
     if drop:
         writer.assume("Vser of a switch is a drop against its current, in either direction")
-        volts = formula("max(volts-drop,0)+min(volts+drop,0)", volts=volts, drop=drop)
+        excesses = (formula("sign*volts-drop", sign=s, volts=volts, drop=drop) for s in (1, -1))
+        up, down = (rounded_ramp(one, model.number("epsilon", 0.0)) for one in excesses)
+        volts = formula("up-down", up=up, down=down)
     if is_one_way:
         volts = formula("max(volts,0)", volts=volts)
     current = formula("siemens*volts", siemens=siemens, volts=volts)
@@ -96,7 +106,7 @@ def _ohms(model: Model, name: str, default: float, writer: Writer) -> float:
         raise CardError(f"its {name} is negative")
     if not ohms:
         writer.context.assume(model.card, f"{name}=0 is {_LEAST_OHMS:g} ohm")
-    return ohms or _LEAST_OHMS
+    return min(ohms, _MOST_OHMS) or _LEAST_OHMS
 
 
 def _softly_limited(current: Expression, limit: float) -> Expression:
@@ -115,15 +125,11 @@ def write_ideal_diode(diode: Device, writer: Writer) -> None:
 
         def branch(excess: Expression, ohms: float, prefix: str) -> Expression:
             """The current beyond a knee, less that of Roff."""
-            width = model.number(f"{prefix}epsilon", 0.0)
-            beyond = rounded = formula("max(excess,0)", excess=excess)
-            if width > 0:
-                text = "pow(min(beyond,width),2)/(2*width)+max(excess-width,0)"
-                rounded = formula(text, beyond=beyond, width=width, excess=excess)
+            rounded = rounded_ramp(excess, model.number(f"{prefix}epsilon", 0.0))
             added = formula("rounded*(1/ohms-1/off)", rounded=rounded, ohms=ohms, off=off)
             if not (limit := abs(model.number(f"{prefix}ilimit", 0.0))):
                 return added
-            leak = formula("beyond/off", beyond=beyond, off=off)
+            leak = formula("max(excess,0)/off", excess=excess, off=off)
             whole = _softly_limited(formula("added+leak", added=added, leak=leak), limit)
             return formula("whole-leak", whole=whole, leak=leak)
 

@@ -14,6 +14,7 @@ from pvspice.netlist.expressions.printer import number, written
 from pvspice.netlist.expressions.tree import Current, Expression, Voltage
 from pvspice.netlist.scope import Context
 
+_OPEN = 1e20  # ohm
 _DELAY_SHARE = 0.02  # of the step: how long a part takes that should take no time
 
 
@@ -52,6 +53,7 @@ class Writer:
     """Nodes are given by their flat names. ``outside`` has those that the host deck has named.
 
     ``links`` are the groups of nodes that each card joins, and whether it does so at DC.
+    ``jumps`` are the signals whose edges a capacitor makes ngspice step to.
     """
 
     def __init__(
@@ -62,6 +64,7 @@ class Writer:
         self.links: list[tuple[Sequence[str], bool]] = []
         self.origins = Origins()
         self.ammeters: dict[Current, str] = {}
+        self.jumps: set[Expression] = set()
         self.card = Card(0, "*")
         self._owner = ""
         self._nodes = {**(outside or {}), "0": "0"}
@@ -105,10 +108,14 @@ class Writer:
 
     def add(self, letter: str, nodes: Sequence[str], *words: str | float, name: str = "") -> str:
         """A card, whose first two nodes are joined. Those of a transistor or a line are more."""
+        conducts = letter not in "cfgi" and not (letter == "b" and str(words[0]).startswith("i="))
+        if not self.run.transient and letter in "cl":
+            # Where it finds no DC solution, ngspice passes off a short transient for one.
+            # With nothing that stores energy, that is a true one.
+            letter, words = ("v", ("dc 0",)) if letter == "l" else ("r", (_OPEN,))
         name = name or self.name(letter)
         rest = [word if isinstance(word, str) else number(word) for word in words]
         self.lines.append(" ".join([name, *map(self.node, nodes), *filter(None, rest)]))
-        conducts = letter not in "cfgi" and not (letter == "b" and rest[0].startswith("i="))
         if letter == "m":
             self.links += [((nodes[0], *nodes[2:]), True), (nodes, False)]
         elif letter in "toy":
