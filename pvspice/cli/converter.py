@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import sys
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-from tqdm import tqdm
-
+from pvspice.converter.runner import Progress
 from pvspice.files import write_files
 from pvspice.jobs.check import CASE_TIMEOUT, check
 from pvspice.jobs.syntax import PAIR
@@ -30,12 +31,7 @@ def run_check(options: Namespace, console: Console) -> int:
     settle = value_of(options.settle) if options.settle else None
     if options.settle and settle is None:
         raise InputError("--settle takes a time, as in 20m or 0.02.", "settle")
-    with tqdm(unit=" cases", file=sys.stderr, leave=False, delay=0.5) as bar:
-
-        def progress(done: int, total: int) -> None:
-            bar.total = total
-            bar.update(done - bar.n)
-
+    with _progress_bar() as progress:
         found = check(
             options.deck,
             model,
@@ -67,3 +63,20 @@ def run_check(options: Namespace, console: Console) -> int:
     if found.breaks_a_limit:
         return 1
     return 0 if found.passed else SimulatorError.exit_status
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Progress | None]:
+    """Only on a terminal: loading it takes a share of a quick check."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from tqdm import tqdm
+
+    with tqdm(unit=" cases", file=sys.stderr, leave=False, delay=0.5) as bar:
+
+        def progress(done: int, total: int) -> None:
+            bar.total = total
+            bar.update(done - bar.n)
+
+        yield progress

@@ -13,12 +13,15 @@ from pvspice.model.datasheet import Datasheet
 from pvspice.model.errors import InputError, SimulatorError
 from pvspice.readers.datasheets.library import library_in_use
 from pvspice.reports.tables import verdict
+from pvspice.simulation.code_models import has_code_models
+from pvspice.simulation.library import CODE_MODEL_ADVICE
 from pvspice.simulation.pool import find_simulator
 from pvspice.validation.checker import validate
 
 from .console import Console
 
 _TESTED_VERSIONS = range(39, 47)
+_NO_CODE_MODELS = f"missing, so ngspice's A devices cannot run; {CODE_MODEL_ADVICE}"
 
 
 def run_doctor(_: Namespace, console: Console) -> int:
@@ -34,6 +37,7 @@ def run_doctor(_: Namespace, console: Console) -> int:
         found |= {"ngspice": simulator.version, "library": simulator.library}
         if simulator.version not in map(str, _TESTED_VERSIONS):
             console.warn(f"ngspice {simulator.version} is outside the supported 39 to 46.")
+        found["code models"] = "found" if has_code_models() else _NO_CODE_MODELS
         sheet = Datasheet(8.21, 32.9, 7.61, 26.3, 54)
         result = validate(to_spice(extract(sheet)), sheet, tolerance=0.01)
         found["self-test"], passed = verdict(result), result.passed

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from pvspice.model.errors import SimulatorError, SimulatorMissingError
+from pvspice.model.notes import Kind, Note
 
 from .limits import Limit
-from .results import RIPPLE_FIGURES
-from .settling import drift, ripple_drifts
+from .settling import drift, drifting_extremes
 from .trials import REFINEMENTS, Trial, Trials
 
 Key = tuple[bool, str]  # whether it is a .meas, and its name
@@ -47,6 +47,8 @@ def confirm(trials: Trials, limits: Sequence[Limit], quick: bool) -> Evidence:
             stop, level = min(_GROWTH * trial.stop, _longest(trials)), trial.level
             cost = stop / trial.stop
         elif _drift(trials, trial) and not _kept(trials):
+            if not _can_afford(trials, trial, _GROWTH):
+                obstacle = "a longer run would take too long (--timeout)"
             break  # no step would make up for that
         elif moving is None or _needs_refining(moving, needed, trial.level):
             stop, level = trial.stop, trial.level + 1
@@ -87,9 +89,9 @@ def _is_too_short(trials: Trials, trial: Trial, needed: set[Key]) -> bool:
     """Whether it should be lengthened, and can be. Ripple with no limit gets one longer run."""
     if _kept(trials) or not trials.span or 1.5 * trial.stop > _longest(trials):
         return False
-    has_limit = any((False, name) in needed for name in RIPPLE_FIGURES)
-    judges_ripple = has_limit or trial.stop == trials.span.stop
-    is_moving = _drift(trials, trial) or (judges_ripple and ripple_drifts(trial.waveforms))
+    extremes = {(False, name) for name in drifting_extremes(trial.waveforms)}
+    is_first = trial.stop == trials.span.stop
+    is_moving = _drift(trials, trial) or extremes & needed or (extremes and is_first)
     return bool(is_moving) and _can_afford(trials, trial, _GROWTH)
 
 
@@ -171,8 +173,9 @@ def _evidence(
             f"The run was lengthened from {own_stop:.4g} to {trial.stop:.4g} s{own}."
         )
     if drifting and kept and not trials.follows_a_profile:
-        found.notes.append(f"It has not settled: {drifting}. The window was kept, as {kept}.")
-    if trials.span and not (kept or drifting) and ripple_drifts(trial.waveforms):
-        for name in RIPPLE_FIGURES:
+        text = f"It has not settled: {drifting}. The window was kept, as {kept}."
+        found.notes.append(Note(text, Kind.CAVEAT))
+    if trials.span and not (kept or drifting):
+        for name in drifting_extremes(trial.waveforms):
             found.unconfirmed[False, name] = "the panel's ripple has not settled"
     return found

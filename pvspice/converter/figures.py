@@ -12,6 +12,7 @@ from .results import Condition, Waveforms
 
 _SAMPLES = 2001
 _LEVELS = 16
+_LEAST_VOLTS = 1e-6
 _BACKWARDS, _TOO_MUCH = -1e-3, 1.005  # of the available power
 
 
@@ -36,7 +37,7 @@ def read_run(
         "voltage_min": float(window.min()),
         "voltage_max": float(window.max()),
         "voltage_ripple": ripple,
-        "voltage_ripple_pct": 100 * ripple / max(abs(voltage), 1e-12),
+        "voltage_ripple_pct": 100 * ripple / max(abs(voltage), _LEAST_VOLTS),
         "voltage_peak": float(volts.max()),
         "current": current,
     }

@@ -17,7 +17,7 @@ from pvspice.model.names import LIVE_SUFFIX, SUN_SUFFIX
 from pvspice.model.numerics import Array
 from pvspice.netlist.analysis import STARTUP_TIME, Transient
 from pvspice.netlist.deck import Deck
-from pvspice.netlist.elements import Instance, Verbatim
+from pvspice.netlist.elements import Instance, Source, Verbatim
 from pvspice.netlist.expressions.printer import number
 from pvspice.netlist.expressions.tree import Current, Voltage
 from pvspice.netlist.flatten import ammeter
@@ -32,6 +32,7 @@ from .measuring import Traces, clock_offset
 from .results import Condition
 
 _NAME = "pvs_panel"
+_NEAR_OPEN = 0.97  # of Voc
 _ROUNDING = 1e-14
 
 
@@ -77,9 +78,14 @@ class Stage:
         replaced = [socket.element for socket in sockets]
         if any(isinstance(one, Instance) and (one.settings or one.nodes[2:]) for one in replaced):
             self.notes.append("Its light and heat are each case's, and not those in the deck.")
+        if not deck.transient and any(
+            isinstance(one, Source) and one.waveform for one in self.circuit.elements
+        ):
+            self.notes.append("In a .op nothing switches: each source has its first value.")
         voltages = (one for one in deck.measured if isinstance(one, Voltage))
         known = [node for one in voltages for node in (one.plus, one.minus)]
-        known += [node for one in replaced for node in one.nodes[2:]]
+        ends = {node for socket in sockets for node in (socket.plus, socket.minus)}
+        known += [node for one in replaced for node in one.nodes if node not in ends]
         lone = lone_nodes(self.circuit.elements, known)
         warning = f"Only one part is connected to node {', '.join(lone[:10])}; is a name misspelt?"
         self.warnings = [warning] if lone else []
@@ -103,7 +109,7 @@ class Stage:
         )
 
     def prepare(
-        self, at: Condition, run: Run, options: Mapping[str, float], gear: bool
+        self, at: Condition, run: Run, options: Mapping[str, float], gear: bool, starts_high: bool
     ) -> Prepared:
         library, call = self._panel(at, run.transient)
         elements = [
@@ -134,6 +140,8 @@ class Stage:
             *writer.lines,
             f".options {settings}{' method=gear' * gear}",
         ]
+        if starts_high and not (run.transient and (run.transient.uic or run.transient.startup)):
+            lines += self._hints(at, writer)
         if not (transient := run.transient):
             text = "\n".join([*lines, ".op", ".end\n"])
             return Prepared(Job(text, vectors), text, writer)
@@ -149,6 +157,17 @@ class Stage:
         if own and at.profile and at.profile.duration > own.stop * (1 + 1e-9):
             return replace(own, stop=at.profile.duration)
         return own
+
+    def _hints(self, at: Condition, writer: Writer) -> list[str]:
+        """A load of constant power has several operating points. A panel starts at the highest."""
+        light = at.profile.irradiance[0] if at.profile else at.irradiance
+        volts = _NEAR_OPEN * float(self.model.uniform_at(light, at.tcell).voltage(0.0))
+        taken = {one.signal for one in self.circuit.start_values}
+        return [
+            f".nodeset {writer.signal(tap.voltage)}={number(volts)}"
+            for tap in self.taps
+            if tap.voltage.minus == "0" and tap.voltage not in taken and volts > 0
+        ]
 
     def _measures(self, writer: Writer) -> list[str]:
         """``ngspice -b`` runs only a deck that shows something."""

@@ -23,7 +23,6 @@ FIGURES = (
     "energy",
     "available_energy",
 )
-RIPPLE_FIGURES = ("voltage_min", "voltage_max", "voltage_ripple", "voltage_ripple_pct")
 # The weight of each share of the rated power.
 WEIGHTINGS = {
     "european_efficiency_pct": {0.05: 0.03, 0.1: 0.06, 0.2: 0.13, 0.3: 0.1, 0.5: 0.48, 1.0: 0.2},

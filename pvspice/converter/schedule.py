@@ -12,7 +12,7 @@ from pvspice.netlist.timing import Timing
 MOST_LENGTHENING = 256  # times the deck's own run
 _STEPS_PER_PERIOD, _STEPS_PER_RUN = 50, 1000
 _MOST_PRINTED_STEPS = 1e6
-_START_UP = 0.1  # of the run: what a source does before this only starts the circuit
+_START_UP = 0.1  # of the run: a change that begins before this, and ends before half way, starts it
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,7 @@ class Schedule:
     period: float
     longest: float
     kept: str
+    shortest_pulse: float
 
     def window_start(self, stop: float) -> float:
         """The second half of the run, cut to whole periods."""
@@ -40,11 +41,15 @@ def schedule_of(deck: Deck, run: Transient, timing: Timing, kept: str = "") -> S
     is_a_bound = deck.dialect.name == "spice" or run.step * _MOST_PRINTED_STEPS >= run.stop
     own = run.max_step or deck.options.numbers.get("maxstep") or run.step * is_a_bound
     own = min(own, (run.stop - run.start) / _STEPS_PER_PERIOD)
-    periods = [period for period, _ in timing.periods]
+    periods = timing.periods
     steps = [own or math.inf, run.stop / _STEPS_PER_RUN, *(p / _STEPS_PER_PERIOD for p in periods)]
-    later = [(time, card) for time, card in timing.changes if time > _START_UP * run.stop]
-    if not kept and (within := [card for time, card in later if time < run.stop]):
+    later = [
+        (begins, card)
+        for (begins, ends), card in timing.changes
+        if begins > _START_UP * run.stop or ends > run.stop / 2
+    ]
+    if not kept and (within := [card for begins, card in later if begins < run.stop]):
         kept = f"{within[0].line.lower()} changes the circuit during the run"
-    longest = min([MOST_LENGTHENING * run.stop, *(time for time, _ in later)])
+    longest = min([MOST_LENGTHENING * run.stop, *(begins for begins, _ in later)])
     slowest = max((period for period in periods if period <= run.stop / 2), default=0.0)
-    return Schedule(own or None, min(steps), slowest, longest, kept)
+    return Schedule(own or None, min(steps), slowest, longest, kept, timing.shortest_pulse)

@@ -15,6 +15,7 @@ VOLTAGE_DRIFT, POWER_DRIFT, RIPPLE_DRIFT = 2e-3, 5e-3, 0.1  # each as a share of
 _BLOCKS, _BINS = 6, 64
 _LEAST_POWER = 1e-2  # of the available power: the drift of a smaller one is judged against this
 _LEAST_RIPPLE = 1e-3  # of the voltage, likewise
+_LEAST_VOLTS = 1e-3
 _NOISE = 1e-9
 _SLOWEST_DECAY = 1 - 1e-5  # from one block to the next
 
@@ -29,7 +30,7 @@ def drift(run: Waveforms, period: float) -> str:
     if period:
         start = end - periods // count * count * period
     checks = (
-        ("voltage", "V", run.voltage, VOLTAGE_DRIFT, 1e-3 * float(np.abs(run.voltage).max())),
+        ("voltage", "V", run.voltage, VOLTAGE_DRIFT, _LEAST_VOLTS),
         ("power", "W", run.power, POWER_DRIFT, _LEAST_POWER * float(run.available.max())),
     )
     for name, unit, values, share, least in checks:
@@ -40,15 +41,19 @@ def drift(run: Waveforms, period: float) -> str:
     return ""
 
 
-def ripple_drifts(run: Waveforms) -> bool:
-    """A ringing that dies away leaves the means alone, but not the highest and lowest voltage."""
+def drifting_extremes(run: Waveforms) -> list[str]:
+    """The figures that a dying ringing still changes. It leaves the means alone."""
     end = float(run.time[-1])
     whole, late = (
         within(run.time, run.voltage, start, end)[1]
         for start in (run.settled, (run.settled + end) / 2)
     )
-    size = max(float(np.ptp(late)), _LEAST_RIPPLE * abs(float(late.mean())))
-    return float(np.ptp(whole) - np.ptp(late)) > RIPPLE_DRIFT * size
+    ripple, volts = float(np.ptp(late)), max(abs(float(late.mean())), _LEAST_VOLTS)
+    excess = float(np.ptp(whole)) - ripple
+    if excess <= RIPPLE_DRIFT * max(ripple, _LEAST_RIPPLE * volts):
+        return []
+    extremes = ["voltage_min", "voltage_max"] if excess > VOLTAGE_DRIFT * volts else []
+    return ["voltage_ripple", "voltage_ripple_pct", *extremes]
 
 
 def _block_means(time: Array, values: Array, start: float, end: float, count: int) -> Array:

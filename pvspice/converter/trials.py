@@ -28,15 +28,27 @@ _USUAL_RELTOL, _LEAST_RELTOL = 1e-3, 1e-6
 
 @dataclass(frozen=True)
 class Solver:
-    """Settings that help ngspice to a solution, and leave the circuit as it is."""
+    """Settings that help ngspice to a solution, and leave the circuit as it is.
+
+    ``noise`` is the error that it may leave in a current, as a share of the panel's.
+    """
 
     options: Mapping[str, float] = field(default_factory=dict)
     gear: bool = False
+    noise: float = 0.0
     finds_edges: bool = True
+    starts_high: bool = True
 
 
-_PATIENT = {"itl1": 500, "itl4": 100, "abstol": 1e-9}
-_SOLVERS = (Solver(), Solver(_PATIENT, gear=True), Solver(_PATIENT, gear=True, finds_edges=False))
+_PATIENT = {"itl1": 500, "itl4": 100}
+_SOLVERS = (
+    Solver(),
+    Solver(_PATIENT, gear=True, noise=1e-9),
+    Solver({**_PATIENT, "vntol": 1e-4}, gear=True, noise=1e-6),
+    Solver(
+        {**_PATIENT, "vntol": 1e-4}, gear=True, noise=1e-6, finds_edges=False, starts_high=False
+    ),
+)
 
 
 @dataclass(frozen=True)
@@ -118,11 +130,17 @@ class Trials:
                 stop,
                 quick_step or self.schedule.step * finer,
                 solver.finds_edges and not quick_step,
+                shortest_pulse=self.schedule.shortest_pulse,
             )
         else:
             tighter **= 6  # an operating point has no step, and is cheap to solve closely
         reltol = own.numbers.get("reltol", _USUAL_RELTOL)
         options = {**solver.options, **own.numbers}
         options["reltol"] = max(reltol * tighter, min(reltol, _LEAST_RELTOL))
+        if solver.noise:
+            floor = solver.noise * self._stage.model.at().key_points().isc
+            options["abstol"] = max(options.get("abstol", 0.0), floor)
         options.pop("maxstep", None)
-        return self._stage.prepare(self._at, plan, options, own.gear or solver.gear)
+        return self._stage.prepare(
+            self._at, plan, options, own.gear or solver.gear, solver.starts_high
+        )

@@ -28,10 +28,10 @@ opts post probe ingold width limpts limtim lvlcod lvltim cptime itl3 itl5 numdgt
 plotwinsize plotreltol plotvntol plotabstol logparams logopinfo debugtran topologycheck flagloads
 sstol ststdelay ststclocks maxclocks minclocks mindeltagmin srcstepmethod ptrantau ptranmax solver
 alt fastaccess baudrate delay nomarch noopac keepopinfo savecurrents interp autostop seed seedinfo
-klu sparse ksparse warn maxwarns filetype units brief expand library stepgmin gminstep preorder advconv
-speed_level threads trytocompact reject_number_tails runlvl accurate gfloat cshuntintern cmosin
+klu sparse ksparse warn maxwarns filetype units brief expand library stepgmin gminstep
+preorder advconv speed_level threads trytocompact reject_number_tails runlvl accurate gfloat
 digmntymx diginitstate digiolvl distribution nooutmsg noprbmsg noreuse xtrtol oldlimit nojit
-klu_memgrow_factor num_threads"""
+cshuntintern cmosin klu_memgrow_factor num_threads"""
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ _MOST_POINTS = 200_000
 _LEAST_WIDTH = 1e-4  # of a pulse's edges: ngspice 39 takes a width of zero for the whole run
 _SUDDEN = 1e-4  # of a period or of the run: an edge of which nothing is known
 Assume = Callable[[str], None]
+Span = tuple[float, float]  # when a change begins and ends
 Points = list[tuple[float, float]]
 
 
@@ -29,7 +30,7 @@ class Shape:
 
     It begins at ``first``, and rises to ``last``. ``changes`` are the times at which it does
     something once. ``corners`` come again in each ``period``, and ngspice would step over them.
-    ``edges`` are the ends of a pulse's first period's slopes.
+    A pulse has the ``edges`` of its first period, and the ``slope`` of its slower edge.
     """
 
     first: float
@@ -37,9 +38,10 @@ class Shape:
     native: str = ""
     formula: Expression | None = None
     period: float = 0.0
-    changes: tuple[float, ...] = ()
+    changes: tuple[Span, ...] = ()
     corners: tuple[float, ...] = ()
-    edges: tuple[float, ...] = ()
+    edges: tuple[Span, ...] = ()
+    slope: float = 0.0
 
 
 def shape_of(source: Source, run: Transient, assume: Assume) -> Shape:
@@ -65,7 +67,7 @@ def shape_of(source: Source, run: Transient, assume: Assume) -> Shape:
         turns = {"carrier": math.tau * carrier, "signal": math.tau * signal}
         swing = formula(text, offset=offset, size=size, index=index, **turns)
         return Shape(offset, offset, formula=swing, period=1 / carrier if carrier > 0 else 0.0)
-    return Shape(0.0, 0.0, _native(wave.shape, values), changes=(run.stop / 2,))
+    return Shape(0.0, 0.0, _native(wave.shape, values), changes=((0.0, run.stop),))
 
 
 def _padded(values: Sequence[float], count: int) -> list[float]:
@@ -130,24 +132,28 @@ def _pulse(
     native = _native("pulse", [low, high, delay, rise, fall, width, period])
     # ngspice 39 loses the corners of a very narrow pulse to rounding.
     corners = (delay, delay + rise + width) if width < 1e-3 * period else ()
-    edges = tuple(delay + time for time in (rise, rise + width, rise + width + fall, period))
-    shape = Shape(low, high, native, None, period, (delay,), corners, edges)
+    starts = (delay, delay + rise + width, delay + period)
+    edges = tuple(
+        (one, one + length) for one, length in zip(starts, (rise, fall, rise), strict=True)
+    )
+    slope = abs(high - low) / max(rise, fall)
+    shape = Shape(low, high, native, None, period, ((delay, delay),), corners, edges, slope)
     if not cycles:
         return shape
     end = delay + cycles * period
     counted = formula("time<end ? native : low", end=end, low=low)
-    return replace(shape, formula=counted, changes=(delay, end))
+    return replace(shape, formula=counted, changes=(*shape.changes, (end, end)))
 
 
 def _sine(values: Sequence[float], default_frequency: float) -> Shape:
     offset, size, frequency, delay, damping, degrees, cycles = _padded(values, 7)
     frequency, phase = frequency or default_frequency, math.radians(degrees)
-    since, changes = formula("max(time-delay,0)", delay=delay), [delay]
+    since, changes = formula("max(time-delay,0)", delay=delay), [(delay, delay)]
     if cycles and frequency:
         since = formula("min(since,length)", since=since, length=cycles / frequency)
-        changes.append(delay + cycles / frequency)
+        changes.append((delay + cycles / frequency,) * 2)
     if damping:
-        changes.append(delay + 1 / abs(damping))
+        changes.append((delay, delay + 3 / abs(damping)))
     swing = formula(
         "offset+size*exp(-damping*since)*sin(speed*since+phase)",
         offset=offset,
@@ -171,7 +177,7 @@ def _exponential(values: Sequence[float], step: float, is_ltspice: bool) -> Shap
     whole = formula(f"low+{ramp}", low=low, size=high - low, start=start, tau=rise)
     if end:
         whole = formula(f"whole+{ramp}", whole=whole, size=low - high, start=end, tau=fall)
-    changes = (start, start + 3 * rise, *((end, end + 3 * fall) if end else ()))
+    changes = ((start, start + 3 * rise), *([(end, end + 3 * fall)] if end else []))
     return Shape(low, high, "", whole, changes=changes)
 
 
@@ -218,8 +224,7 @@ def _rising(points: Points) -> Points:
 
 def _through(points: Points) -> Shape:
     points = _rising(points)
-    moves = [pair for pair in pairwise(points) if pair[0][1] != pair[1][1]]
-    changes = tuple(time for move in moves for time, _ in move)
+    changes = tuple((one[0], other[0]) for one, other in pairwise(points) if one[1] != other[1])
     first = table(Number(0.0), [Number(one) for point in points for one in point])
     start = constant(first, "first value")
     later = [one for point in points if point[0] > 0 for one in point]
@@ -234,4 +239,4 @@ def _looped(points: Points, start: float) -> Shape:
     )
     looped = table(phase, [Number(one) for point in points for one in point])
     corners = (start, *(time for time, _ in points[:-1] if time > start))
-    return Shape(points[0][1], points[-1][1], "", looped, period, (start,), corners)
+    return Shape(points[0][1], points[-1][1], "", looped, period, ((start, start),), corners)

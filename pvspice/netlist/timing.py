@@ -3,70 +3,89 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from .analysis import Transient
 from .cards import Card
-from .elements import Source
+from .elements import Logic, Source, constant
 from .expressions.primitives import COMPARISONS, evaluate
-from .expressions.tree import TIME, Call, Expression, Number, walk
+from .expressions.tree import TIME, ZERO, Call, Expression, Number, walk
 from .flatten import Circuit
-from .shapes import shape_of
+from .shapes import Span, shape_of
 
 _TURNS = {"sin": math.tau, "cos": math.tau, "floor": 1.0, "ceil": 1.0}
 
 
 @dataclass
 class Timing:
-    """Each source's period, and each time at which one does something once, with its card."""
+    """Each source's period, and each span in which one does something once, with its card."""
 
-    periods: list[tuple[float, Card]] = field(default_factory=list)
-    changes: list[tuple[float, Card]] = field(default_factory=list)
+    stop: float
+    periods: list[float] = field(default_factory=list)
+    changes: list[tuple[Span, Card]] = field(default_factory=list)
+    shortest_pulse: float = math.inf
 
-    def add_period(
-        self, period: float, card: Card, stop: float, edges: Sequence[float] = ()
-    ) -> None:
+    def add_period(self, period: float, card: Card, edges: Sequence[Span] = ()) -> None:
         """One that hardly repeats in the run changes at its ``edges``, or else all the time."""
-        self.periods.append((period, card))
-        if period > stop / 2:
-            self.changes += [(time, card) for time in edges or [stop / 2]]
+        self.periods.append(period)
+        if period > self.stop / 2:
+            self.changes += [(span, card) for span in edges or [(0.0, self.stop)]]
+
+    def add_pulses(self, lengths: Iterable[float]) -> None:
+        self.shortest_pulse = min([self.shortest_pulse, *(one for one in lengths if one > 0)])
+
+    def add_uses_of_time(self, expression: Expression, card: Card) -> None:
+        """A use that is no period, moment or ramp may change anything, all through the run."""
+        waiting = [expression]
+        while waiting:
+            node = waiting.pop()
+            if node == TIME:
+                self.changes.append(((0.0, self.stop), card))
+            elif not isinstance(node, Call):
+                continue
+            elif node.function in _TURNS and (line := _straight(node.arguments[0])):
+                self.add_period(_TURNS[node.function] / abs(line[0]), card)
+            elif node.function in (*COMPARISONS, "sgn") and (line := _straight(_difference(node))):
+                self.changes.append(((-line[1] / line[0],) * 2, card))
+            elif (end := _end_of_ramp(node)) is not None:
+                self.changes.append(((0.0, end), card))
+            else:
+                waiting += node.arguments
 
 
 def timing_of(circuit: Circuit, run: Transient) -> Timing:
-    timing = Timing()
+    timing = Timing(run.stop)
     for element in circuit.elements:
         card = element.card
         if isinstance(element, Source) and element.waveform:
             with card.blamed():
                 shape = shape_of(element, run, lambda _: None)
-            timing.changes += [(time, card) for time in shape.changes]
+            timing.changes += [(span, card) for span in shape.changes]
+            timing.add_pulses(
+                later[1] - one[0] for one, later in pairwise(shape.edges or shape.changes)
+            )
             if shape.period:
-                timing.add_period(shape.period, card, run.stop, shape.edges)
+                timing.add_period(shape.period, card, shape.edges)
+        if isinstance(element, Logic):  # with its delay, a gate can make a pulse of an edge
+            with card.blamed():
+                timing.add_pulses([element.number("td", 0.0)])
         for expression in element.expressions():
-            for is_period, seconds in _uses_of_time(expression, run.stop):
-                if is_period:
-                    timing.add_period(seconds, card, run.stop)
-                else:
-                    timing.changes.append((seconds, card))
+            timing.add_uses_of_time(expression, card)
     return timing
 
 
-def _uses_of_time(expression: Expression, stop: float) -> Iterator[tuple[bool, float]]:
-    """A use that is neither a period nor a moment may change anything, all through the run."""
-    waiting = [expression]
-    while waiting:
-        node = waiting.pop()
-        if node == TIME:
-            yield False, stop / 2
-        elif not isinstance(node, Call):
-            continue
-        elif node.function in _TURNS and (line := _straight(node.arguments[0])):
-            yield True, _TURNS[node.function] / abs(line[0])
-        elif node.function in (*COMPARISONS, "sgn") and (line := _straight(_difference(node))):
-            yield False, -line[1] / line[0]
-        else:
-            waiting += node.arguments
+def _end_of_ramp(call: Call) -> float | None:
+    """When a soft start such as min(time/1m, 1) meets its limit."""
+    if call.function != "min" or not any(isinstance(one, Number) for one in call.arguments):
+        return None
+    ramp, limit = sorted(call.arguments, key=lambda one: isinstance(one, Number))
+    if isinstance(ramp, Call) and ramp.function == "max" and ramp.arguments[1] == ZERO:
+        ramp = ramp.arguments[0]
+    line = _straight(Call("+", (ramp, Call("neg", (limit,)))))
+    rises_from_zero = line and line[0] > 0 and line[1] + constant(limit, "limit") >= 0
+    return -line[1] / line[0] if line and rises_from_zero else None
 
 
 def _difference(call: Call) -> Expression:

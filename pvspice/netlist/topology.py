@@ -61,9 +61,14 @@ def steady_value(element: Element) -> float | None:
     return value.value if isinstance(value, Number) else None
 
 
+def _touched(element: Element) -> Iterable[str]:
+    """A flip-flop may feed its own input."""
+    return element.nodes if isinstance(element, Logic) else {*element.nodes, *read_nodes(element)}
+
+
 def lone_nodes(elements: Sequence[Element], measured: Iterable[str]) -> list[str]:
     """The top-level nodes that only one element touches, and that nothing measures."""
-    touches = Counter(node for one in elements for node in {*one.nodes, *read_nodes(one)})
+    touches = Counter(node for one in elements for node in _touched(one))
     known = {"0", *measured}
     lone = (node for node, count in touches.items() if count == 1 and node not in known)
     return sorted(node for node in lone if ":" not in node and not node.startswith("nc_"))

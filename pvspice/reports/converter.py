@@ -10,6 +10,7 @@ import numpy as np
 
 from pvspice.converter.results import FIGURES, CaseResult, DeckCheck, Waveforms
 from pvspice.model.names import subckt_name
+from pvspice.model.notes import Kind, of_kind
 from pvspice.schema import stamp, to_json
 
 from .figure import COLOURS
@@ -108,8 +109,18 @@ def _cell(case: CaseResult, name: str, value: float | None) -> str:
 
 
 def check_notes(found: DeckCheck) -> list[str]:
-    own = (f"{found.name_of(case)}: {note}" for case in found.cases for note in case.notes)
-    return [*found.notes, *own]
+    """Those that the verdict does not have."""
+    caveats = [] if found.passed else _own_notes(found, are_caveats=True)
+    return [*found.notes, *_own_notes(found, are_caveats=False), *caveats]
+
+
+def _own_notes(found: DeckCheck, are_caveats: bool) -> list[str]:
+    return [
+        f"{found.name_of(case)}: {note}"
+        for case in found.cases
+        for note in case.notes
+        if bool(of_kind([note], Kind.CAVEAT)) == are_caveats
+    ]
 
 
 def check_verdict(found: DeckCheck) -> str:
@@ -119,7 +130,9 @@ def check_verdict(found: DeckCheck) -> str:
         lines = [f"PASS in {found.simulator}: every case meets {', '.join(found.limits)}."]
     else:
         lines = [f"Every case ran in {found.simulator}. No limit was set (--require)."]
-    doubts = [_QUICK] * found.quick + list(found.model.caveats if found.passed else ())
+    doubts = [_QUICK] if found.quick else []
+    if found.passed:
+        doubts += [*_own_notes(found, are_caveats=True), *found.model.caveats]
     lines += [f"But: {text}" for text in doubts]
     return "\n".join([*lines, *(f"Assumed. {text}" for text in found.assumed)])
 

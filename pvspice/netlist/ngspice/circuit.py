@@ -20,6 +20,7 @@ from pvspice.netlist.errors import CardError
 from pvspice.netlist.expressions.printer import number
 from pvspice.netlist.expressions.tree import Current, Number, Voltage, signals
 from pvspice.netlist.flatten import Circuit, StartValue
+from pvspice.netlist.shapes import shape_of
 from pvspice.netlist.topology import groups
 
 from .amplifier import write_amplifier
@@ -53,7 +54,7 @@ def write_circuit(
     starts = {one.signal: one.value for one in circuit.start_values if not one.hint}
     couplings = [one for one in circuit.elements if isinstance(one, Coupling)]
     passives = Passives(writer, starts, {name for one in couplings for name in one.inductors})
-    timed = {frozenset(one.nodes) for one in circuit.elements if isinstance(one, Source)}
+    slopes = _slopes(circuit.elements, run)
     for element in sorted(circuit.elements, key=lambda one: isinstance(one, Coupling)):
         writer.begin(element.card, element.name)
         with element.card.blamed():
@@ -66,7 +67,7 @@ def write_circuit(
                 writer.add("v", (nodes[index], inner), "dc 0", name=name)
                 nodes[index] = inner
             else:
-                _write(replace(element, nodes=tuple(nodes)), writer, passives, timed)
+                _write(replace(element, nodes=tuple(nodes)), writer, passives, slopes)
     for start in circuit.start_values:
         writer.begin(start.card, "start")
         with start.card.blamed():
@@ -76,7 +77,7 @@ def write_circuit(
 
 
 def _write(
-    element: Element, writer: Writer, passives: Passives, timed: set[frozenset[str]]
+    element: Element, writer: Writer, passives: Passives, slopes: Mapping[frozenset[str], float]
 ) -> None:
     match element:
         case Source() if element.output == "v" and len(set(element.nodes)) == 1:
@@ -101,10 +102,22 @@ def _write(
             writer.add("x", element.nodes, element.call)
         case Device() if element.letter in "sw":
             control = element.settings["control"]
-            is_timed = isinstance(control, Voltage) and {control.plus, control.minus} in timed
-            write_switch(element, writer, is_timed)
+            nodes = (control.plus, control.minus) if isinstance(control, Voltage) else ()
+            write_switch(element, writer, slopes.get(frozenset(nodes)))
         case Device():
             write_device(element, writer)
+
+
+def _slopes(elements: Sequence[Element], run: Run) -> dict[frozenset[str], float]:
+    """Those of the pulsed voltage sources, by their nodes."""
+    found = {}
+    for source in elements:
+        if run.transient and isinstance(source, Source) and source.waveform:
+            with source.card.blamed():
+                slope = shape_of(source, run.transient, lambda _: None).slope
+            if slope and source.output == "v":
+                found[frozenset(source.nodes)] = slope
+    return found
 
 
 def _is_short(element: Element) -> bool:

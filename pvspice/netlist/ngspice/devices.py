@@ -32,6 +32,8 @@ _VDMOS_DEFAULTS |= dict.fromkeys(("rd", "rs", "rg", "rb", "cgs", "cgdmin", "cgdm
 # What a maker says of its ratings and its cooling.
 _VDMOS_RATINGS = ["vds", "ron", "rthetaja", "imult", "iexponent"]
 _VDMOS_RATINGS += [f"{letter}{index}" for letter in "rc" for index in range(1, 7)]
+# ngspice follows these in a BSIM model, and LTspice's log says that it ignores them.
+_HSPICE_JUNCTION = ("acm", "hdif", "ldif", "cta", "ctp", "pta", "ptp", "xl", "xw", "tlevc")
 _MOS_LEVELS = {7: 8, 9: 10, 12: None, 44: None, 55: None}
 _JUNCTION_CHARGE = ("cjo", "cj0", "cj", "vj", "m", "fc")
 _STORAGE = {
@@ -85,7 +87,7 @@ def write_device(device: Device, writer: Writer) -> None:
         kind = "vdmos"
         channel, nodes = _vdmos(model, values, instance, nodes)
     elif letter == "m":
-        nodes = _mosfet(model, values, instance, nodes, writer)
+        nodes = _mosfet(model, bins, instance, nodes, writer)
     elif kind == "lpnp":
         kind, values["subs"] = "pnp", -1.0
     if values.get("level", 1) <= 3:
@@ -196,20 +198,25 @@ def _vdmos(
 
 def _mosfet(
     model: Model,
-    values: dict[str, float],
+    bins: Sequence[dict[str, float]],
     instance: dict[str, float],
     nodes: Sequence[str],
     writer: Writer,
 ) -> tuple[str, ...]:
+    values = bins[0]
     if len(nodes) < 4:
         raise CardError("a MOSFET that is no VDMOS needs four nodes")
     level = int(values.get("level", 1))
     if model.card.dialect.name != "spice" and level in _MOS_LEVELS:
         if not (same := _MOS_LEVELS[level]):
             raise CardError(f"ngspice has no MOSFET of level {level}")
-        values["level"] = same
+        for one in bins:
+            one["level"] = same
     drain, gate, source, *rest = nodes
     if level > 3:
+        for name in _HSPICE_JUNCTION if model.card.dialect.is_ltspice else ():
+            for one in bins:
+                one.pop(name, None)
         return tuple(nodes)
     for name in values.keys() & {"l", "w"}:
         instance.setdefault(name, values.pop(name))

@@ -112,7 +112,7 @@ def _latch(
 
 def _delayed(state: Expression, seconds: float, writer: Writer) -> Expression:
     """The level creeps to one half in that time, and then jumps. A shorter pulse is lost."""
-    quick = min(writer.run.instant, seconds / 20)
+    quick = writer.run.instant
 
     def rate(level: Expression) -> Expression:
         text = "(state-level)/(state==(level>0.5) ? quick : slow)"
@@ -124,9 +124,7 @@ def _delayed(state: Expression, seconds: float, writer: Writer) -> Expression:
 def _output(gate: Logic, node: str, state: Expression, writer: Writer) -> None:
     rise = gate.number("trise", 0.0)
     fall = gate.number("tfall", rise)
-    settling = _SETTLING * (rise or fall) or min(
-        writer.run.instant, gate.number("td", 0.0) / 20 or 1
-    )
+    settling = _SETTLING * (rise or fall) or writer.run.instant
 
     def rate(level: Expression) -> Expression:
         speed = formula("(state-level)/settling", state=state, level=level, settling=settling)

@@ -20,12 +20,13 @@ IDEAL_DIODE |= {"epsilon", "revepsilon"}
 _OPEN = 1e12  # ohm
 _LEAST_OHMS, _MOST_OHMS = 1e-3, 1e15
 _ABOVE = 1e-9
-_SHARPENING = 200  # ngspice steps to within 50 mV of a switch's threshold, whatever the signal
+_APPROACH = 0.05  # V: how near ngspice steps to a switch's threshold, whatever the signal
+_EDGE_SHARE = 0.005  # of the step: how closely a switch's edge is to be timed
 _LEVEL_2_LIMIT = 10.0  # A
 
 
-def write_switch(switch: Device, writer: Writer, is_timed: bool) -> None:
-    """``is_timed`` means that a source drives it directly, so that its control never jumps."""
+def write_switch(switch: Device, writer: Writer, slope: float | None) -> None:
+    """``slope`` is that of the pulse that drives it directly, in V/s, if one does."""
     switch.expect("control", "on", "off")
     model, control = switch.models[0], switch.settings["control"]
     unit = "v" if switch.letter == "s" else "i"
@@ -44,7 +45,7 @@ def write_switch(switch: Device, writer: Writer, is_timed: bool) -> None:
     if not (is_smooth or limit or drop or is_one_way):
         if model.card.dialect.name != "spice" and not width:
             middle += _ABOVE * max(abs(middle), 1)  # at its very threshold, ngspice's stays on
-        gain = _SHARPENING if is_timed and writer.run.finds_edges else 1.0
+        gain = _control_gain(slope, writer)
         settings = pairs({"vt": gain * middle, "vh": gain * width, "ron": on, "roff": off})
         name = writer.model(model.name, "sw", settings, card=model.card)
         sensed = formula("gain*control", gain=gain, control=control)
@@ -52,7 +53,7 @@ def write_switch(switch: Device, writer: Writer, is_timed: bool) -> None:
             sensed = Voltage(on_a_node(sensed, writer))
         state = "on" if "on" in switch.settings else ""
         writer.add("s", [*nodes, sensed.plus, sensed.minus], name, state)
-        if not is_timed:
+        if slope is None:
             trips = "(control>middle+width)+(control>middle-width)"
             find_edges(formula(trips, control=control, middle=middle, width=width), writer)
         return
@@ -67,7 +68,7 @@ def write_switch(switch: Device, writer: Writer, is_timed: bool) -> None:
             held = formula("min(max(position,-1),1)", position=position)
             turn = formula("held*(0.75-0.25*held*held)", held=held)
         siemens = formula("exp(turn*ln(off/on))/sqrt(on*off)", turn=turn, on=on, off=off)
-        if not is_timed:
+        if slope is None:
             find_edges(formula("position>0", position=position), writer)
     volts: Expression = Voltage(*nodes)
     if drop:
@@ -85,6 +86,16 @@ def write_switch(switch: Device, writer: Writer, is_timed: bool) -> None:
         current = formula("min(max(current,-limit),limit)", current=current, limit=limit)
     writer.source("i", nodes, current)
     writer.add("r", nodes, max(off * 1e3, _OPEN))
+
+
+def _control_gain(slope: float | None, writer: Writer) -> float:
+    """Scales a control so that ngspice's approach to the threshold suits the step.
+
+    Any control but a pulse may jump, which makes that approach endless, so it is made too small.
+    """
+    if not writer.run.finds_edges:
+        return 1.0
+    return _APPROACH / (slope * _EDGE_SHARE * writer.run.step) if slope else 1e-4
 
 
 def _threshold(model: Model, unit: str) -> tuple[float, float, bool]:

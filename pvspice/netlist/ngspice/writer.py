@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -15,7 +16,8 @@ from pvspice.netlist.expressions.tree import Current, Expression, Voltage
 from pvspice.netlist.scope import Context
 
 _OPEN = 1e20  # ohm
-_DELAY_SHARE = 0.02  # of the step: how long a part takes that should take no time
+# Of the step, and of the shortest pulse: how long a part takes that should take no time.
+_STEP_SHARE, _PULSE_SHARE = 1e-3, 0.02
 
 
 @dataclass(frozen=True)
@@ -31,10 +33,11 @@ class Run:
     step: float = 1.0
     finds_edges: bool = False
     at_last_values: bool = False
+    shortest_pulse: float = math.inf
 
     @property
     def instant(self) -> float:
-        return _DELAY_SHARE * self.step
+        return min(_STEP_SHARE * self.step, _PULSE_SHARE * self.shortest_pulse)
 
 
 @dataclass
