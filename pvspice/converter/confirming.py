@@ -16,7 +16,7 @@ Key = tuple[bool, str]  # whether it is a .meas, and its name
 _ALWAYS: set[Key] = {(False, "power"), (False, "voltage"), (False, "current")}
 # By how much of itself a figure may differ between two runs.
 _USUAL_SHARE, _VOLTAGE_SHARE, _PEAK_SHARE = 5e-3, 2e-3, 2e-2
-_FLOOR = 1e-4  # of the signal behind a figure
+_PANEL_FLOOR, _SIGNAL_FLOOR = 1e-5, 1e-4  # of what the panel can give, and of a measured signal
 _NOISE = 1e-9
 _GROWTH = 4
 _OPTIONAL_LEVEL = 2  # how far to refine for a figure that has no limit
@@ -140,10 +140,11 @@ def _values(trial: Trial) -> dict[Key, tuple[float | None, float]]:
             else _USUAL_SHARE
         )
         size = 100.0 if name.endswith("_pct") else sizes.get(name, volts)
-        found[False, name] = (value, share * abs(value) + _FLOOR * size)
+        floor = _SIGNAL_FLOOR if name.startswith("voltage") else _PANEL_FLOOR
+        found[False, name] = (value, share * abs(value) + floor * size)
     for name, reading in trial.readings.items():
         share = _PEAK_SHARE if reading.is_peak else _USUAL_SHARE
-        allowed = share * abs(reading.value or 0.0) + _FLOOR * reading.size
+        allowed = share * abs(reading.value or 0.0) + _SIGNAL_FLOOR * reading.size
         found[True, name] = (reading.value, allowed if reading.size else float("inf"))
     return found
 

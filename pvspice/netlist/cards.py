@@ -77,6 +77,8 @@ class Card:
             yield
         except CardError as error:
             raise self.refuse(f"cannot be run: {error}") from None
+        except ArithmeticError:
+            raise self.refuse("cannot be run: one of its values is zero or too large") from None
         except RecursionError:
             raise self.refuse("is nested too deeply; split it into simpler lines") from None
 

@@ -143,9 +143,9 @@ def _measures(scope: Scope, nodes: set[str]) -> Iterator[Measure]:
     for measure in measures:
         used = {n.name for one in measure.expressions() for n in walk(one) if isinstance(n, Name)}
         local: dict[str, Expression] = {
-            name: Voltage(name) for name in used & nodes - {"time"} if not scope.declares(name)
+            name: Voltage(name) for name in (used & nodes) - {"time"} if not scope.declares(name)
         }
-        local |= {name: Name(name) for name in used & names - {measure.name}}
+        local |= {name: Name(name) for name in (used & names) - {measure.name}}
         try:
             yield measure.resolved(partial(scope.resolve, card=measure.card, local=local))
         except CardError as error:

@@ -91,6 +91,7 @@ class Flattener:
     ) -> None:
         self.circuit = Circuit(context)
         self._unread, self._pin_currents = unread, pin_currents
+        self._count = 0
 
     def add_scope(self, scope: Scope, elements: Iterable[Element] | None = None) -> None:
         """All that stands in a scope, or its directives and only these ``elements``."""
@@ -102,7 +103,8 @@ class Flattener:
 
     def add(self, element: Element, scope: Scope) -> None:
         with element.card.blamed():
-            if len(self.circuit.elements) > MOST_ELEMENTS:
+            self._count += 1
+            if self._count > MOST_ELEMENTS:
                 raise CardError(f"the circuit has more than {MOST_ELEMENTS:,} elements")
             if isinstance(element, Instance):
                 self._expand(element, scope)

@@ -78,6 +78,8 @@ def output_facts(folder):
     curve = folder / "curve.csv"
     curve.write_text(pvspice.to_curve_csv(pvspice.Curve(*model.at().curve(40), 25, 1000)))
     out = ("-o", str(folder))
+    deck = folder / "load.cir"
+    deck.write_text("load\nX1 a 0 panel\nR1 a 0 4\n.tran 10u 1m\n.meas tran v avg V(a)\n")
     for words in (
         ("build", *FLAGS, "--to", "all", "--no-plots", "--shading", "1000,1000,300", *out),
         ("extract", *FLAGS),
@@ -87,6 +89,8 @@ def output_facts(folder):
         ("batch", "cec:KC200GT", *out),
         ("compare", *FLAGS, *out),
         ("bench", "iv-sweep", *FLAGS, *out),
+        ("check", str(deck), *FLAGS, "--weighted", "--require", "power>0", *out),
+        ("read", *FLAGS),
         ("translate", str(curve)),
         ("search", "kc200gt"),
         ("doctor",),
@@ -96,7 +100,7 @@ def output_facts(folder):
             main([*words, "--json"])
         yield from key_paths(json.loads(printed.getvalue()), f"{words[0]} --json ")
     yield from (f"file {path.name}" for path in folder.iterdir())
-    for name in ("module.model.json", "module.report.json"):
+    for name in ("module.model.json", "module.report.json", "load.check.json"):
         yield from key_paths(json.loads((folder / name).read_text()), f"{name} ")
     header = (folder / "results.csv").read_text().splitlines()[0].split(",")
     yield from (f"results.csv column {index} is {name}" for index, name in enumerate(header))

@@ -11,6 +11,8 @@ import pytest
 import pvspice
 from pvspice.simulation import library
 from pvspice.simulation.run import Job, run
+from tests.support import tools
+from tests.support.decks import DECKS
 from tests.support.tools import ROOT, program
 
 ENDLESS = "endless\nV1 a 0 SIN(0 1 1k)\nR1 a 0 1\n.tran 1n 1000 999.999 1n\n.end"
@@ -87,3 +89,12 @@ find_simulator(); print(flush=True); run([Job({ENDLESS!r}, ["a"])], 100)"""
         parent.kill()
     assert len(family) >= 1 + through_program
     assert gone(family)
+
+
+def test_without_code_models_doctor_says_so_and_poly_still_runs(tmp_path):
+    (tmp_path / "spinit").touch()
+    bare = {"env": os.environ | {"SPICE_SCRIPTS": str(tmp_path)}, "cwd": tmp_path}
+    assert "code models found" in tools.run(*tools.PVSPICE, "doctor").stdout
+    assert "code models missing" in tools.run(*tools.PVSPICE, "doctor", **bare).stdout
+    words = ("check", DECKS / "b20_poly.cir", "--panel", DECKS / "panel.json", "--no-corners")
+    assert "20.767" in tools.run(*tools.PVSPICE, *words, **bare).stdout

@@ -1,5 +1,7 @@
 """The ngspice program on default options: a path that shares no code with pvspice's own."""
 
+import re
+
 import numpy as np
 
 from .tools import program, run
@@ -24,3 +26,10 @@ def sweep(folder, library, instance, top, mode="", points=100):
     """Voltage and current of an instance that is connected between nodes out and 0."""
     circuit = f"{library}\n{instance}\nVload out 0 0"
     return simulate(folder, circuit, f"dc Vload 0 {top} {top / points}", "i(Vload)", mode)
+
+
+def measured(folder, deck, names):
+    """What `ngspice -b` prints for a whole deck's measurements."""
+    (folder / "whole.cir").write_text(deck)
+    printed = run(program("ngspice"), "-b", "whole.cir", cwd=folder).stdout
+    return {name: float(re.search(rf"(?m)^{name}\s*=\s*(\S+)", printed)[1]) for name in names}

@@ -5,6 +5,7 @@ import shlex
 import pytest
 
 import pvspice
+from pvspice.netlist.panel_file import candidates
 from tests.support.modules import KC200GT
 from tests.support.tools import ROOT
 
@@ -42,6 +43,40 @@ def test_each_known_fault(command, name, status, values, said):
     assert (shown.status, said in shown.out) == (status, True)
     checks = command("validate", path, *flags, "--json").json["validation"]["reference"]["checks"]
     assert [checks[q]["simulated"] for q in ("isc", "voc", "pmp")] == pytest.approx(values, 1e-3)
+
+
+@pytest.mark.parametrize(
+    ("name", "ratings", "voc"),
+    [
+        ("v1_diode_chain", (8, 37.9, 7.1, 31.2, 60), 38.23),
+        ("v2_light_pair", (1, 0.568, 0.94, 0.481, 1), 0.568),
+        ("v3_bare_expression", (1, 20.45, 0.94, 17.33, 36), 20.45),
+    ],
+)
+def test_a_right_model_is_not_blamed_for_its_form(name, ratings, voc):
+    text = (FAULTS.parent / "models" / f"{name}.lib").read_text()
+    result = pvspice.validate(text, pvspice.Datasheet(*ratings))
+    assert result.failures() == []
+    simulated = [result.reference.checks[quantity].simulated for quantity in ("isc", "voc")]
+    assert simulated == pytest.approx([ratings[0], voc], rel=1e-3)
+
+
+def test_a_solver_that_fails_above_node_0_is_no_fault_of_the_model():
+    unsolvable = "B9 x n V=V(n)>1 ? (V(x,n)>0 ? -1 : 1) : 0"  # it only reads node 0
+    result = pvspice.validate(subckt("pv p n", "I1 n j 8.21317", REST, unsolvable), RATINGS)
+    assert result.passed
+    assert "not checked floating" in " ".join(result.notes)
+    assert not any("floating" in point.label for point in result.equations)
+
+
+def test_our_own_library_reaches_ngspice_as_it_is_written(model):
+    library = pvspice.to_spice(model, live=False)
+    assert "Rsh j n {1/pv_gsh}" in candidates(library)[0].text
+    edited = library.replace(".ends", "R9 p n 4k7\n.ends")
+    isc, imp = (
+        pvspice.validate(edited, model).reference.checks[q].simulated for q in ("isc", "imp")
+    )
+    assert (isc, imp) == pytest.approx((8.21, 7.61 - 26.3 / 4700), rel=1e-4)
 
 
 MODELS = {

@@ -76,6 +76,8 @@ def write_device(device: Device, writer: Writer) -> None:
     _move_temperatures(values, instance)
     if not writer.run.transient and letter in _STORAGE:  # as Writer.add does for a capacitor
         values |= {name: 0.0 for name in _STORAGE[letter] if name in values}
+    if letter == "d" and len(nodes) > 2 and "thermal" not in instance:
+        raise CardError("a diode has two nodes")
     if letter == "d" and IDEAL_DIODE & values.keys():
         device.expect("area", "m", "n", "off", "temp")
         write_ideal_diode(device, writer)

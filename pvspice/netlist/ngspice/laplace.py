@@ -20,6 +20,7 @@ _NOT_RATIONAL = (
 Ratio = tuple[Array, Array]
 
 
+@np.errstate(over="raise", invalid="raise", divide="raise")
 def split_delay(transfer: Expression) -> tuple[Expression, float]:
     """The function without its factors exp(-s*T), and the sum of those times."""
     match transfer:
@@ -37,6 +38,7 @@ def split_delay(transfer: Expression) -> tuple[Expression, float]:
     return transfer, 0.0
 
 
+@np.errstate(over="raise", invalid="raise", divide="raise")
 def filtered(signal: Voltage, transfer: Expression, writer: Writer) -> Expression:
     above, below = _ratio(transfer)
     while len(above) > 1 and not (above[0] or below[0]):

@@ -158,7 +158,7 @@ def test_no_control_block_runs(deck, model, tmp_path):
 @pytest.mark.parametrize(
     ("lines", "options", "message"),
     [
-        ("V1 a 0 1\n.op", {}, "--replace.*V1"),
+        ("V1 a b 1\nV2 b 0 1\n.op", {}, "--replace.*V1"),
         ("X1 a 0 panel", {}, "no .tran or .op"),
         ("X1 a 0 panel\n.include gone.lib\n.op", {}, "Line 4.*not there"),
         ("X1 a 0 panel\n.include deck.cir\n.op", {}, "again and again"),

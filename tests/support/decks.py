@@ -1,0 +1,40 @@
+"""Small decks around a 20 W panel."""
+
+import pvlib
+from scipy.optimize import brentq
+
+import pvspice
+
+from .tools import ROOT
+
+DECKS = ROOT / "tests" / "faults" / "decks"
+PANEL = pvspice.to_model(pvspice.read(DECKS / "panel.json"))
+IDLE_PANEL = "Xpv pv 0 panel; Rpv pv 0 15"
+
+
+def write(folder, cards, name="deck.cir"):
+    """``cards`` are parted by semicolons, and follow a title."""
+    lines = [card.strip() for card in cards.split(";")]
+    (folder / name).write_text("\n".join(["* title", *filter(None, lines), ""]), encoding="utf-8")
+    return folder / name
+
+
+def checked(folder, cards, **options):
+    return pvspice.check(write(folder, cards), PANEL, **{"at": [(1000, 25)], **options})
+
+
+def measures(folder, cards, dialect="ltspice"):
+    """Those of a deck beside which the panel feeds a load of its own."""
+    (case,) = checked(folder, f"{IDLE_PANEL}; {cards}", dialect=dialect).cases
+    assert (case.status, case.unconfirmed) == ("pass", ()), case.reason
+    return case.measures
+
+
+def volts_into(current_at, lowest=0.0):
+    """Where the panel meets a load, by pvlib."""
+    values = vars(PANEL.at(1000, 25)).values()
+    return brentq(lambda v: pvlib.pvsystem.i_from_v(v, *values) - current_at(v), lowest, 30)
+
+
+def watts_into(ohms):
+    return volts_into(lambda volts: volts / ohms) ** 2 / ohms
