@@ -38,8 +38,12 @@ def saved_values(path, run):
         return {}
     raw = RawRead(path, dialect="ltspice", verbose=False)
     names = raw.get_trace_names()
-    is_transient = names[0] == "time"
-    if "stepped" in raw.flags or not (is_transient or "Operating" in raw.get_plot_name()):
+    is_transient = names[:1] == ["time"]
+    if (
+        not names
+        or "stepped" in raw.flags
+        or not (is_transient or "Operating" in raw.get_plot_name())
+    ):
         return {}
     if is_transient != bool(run) or (
         run

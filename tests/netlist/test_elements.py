@@ -72,6 +72,8 @@ LTSPICE = [
         "avg Id(M1)",
         -9,
     ),
+    ("V1 d 0 9; V2 g 0 2.25; M1 d g 0 0 f; .model f VDMOS(Vto=2 Kp=32)", "avg Id(M1)", 1),
+    ("V1 d 0 1; V2 g 0 26; M1 d g 0 0 f; .model f VDMOS(Vto=2 Kp=2)", "avg Id(M1)", 47),
     # A devices
     (f"{CLOCK}; {RAMP}; A1 a c 0 0 0 n o 0 AND Vhigh=5 Ref=.5", "avg V(o)+2*V(n)", 8.75),
     (f"{CLOCK}; {RAMP}; A1 a c 0 0 0 0 o 0 OR", "avg V(o)", 0.75),
@@ -133,7 +135,8 @@ NGSPICE = [
     ("V1 a 0 {pow(-2,3)}; E1 o 0 vol='pow(v(a),3)'", "avg o", 512),
     ("I1 0 a 1; R1 a 0 rm l=3u w=1u; .model rm R(rsh=2)", "avg @r1[i]*v(a)", 6),
     (
-        "I1 0 a 1; .if (k==1); R1 a 0 1; .elseif (k==2); R1 a 0 2; .else; R1 a 0 3; .endif; .param k=2",
+        "I1 0 a 1; .if (k==1); R1 a 0 1; .elseif (k==2); R1 a 0 2; .else; R1 a 0 3; .endif;"
+        ".param k=2",
         "avg v(a)",
         2,
     ),
@@ -144,7 +147,8 @@ NGSPICE = [
         1,
     ),
     (
-        f"{CLOCK}; A1 [c] [d] in; A2 d e not; A3 [e] [o] out; .model in adc_bridge(in_low=.5 in_high=.5);"
+        f"{CLOCK}; A1 [c] [d] in; A2 d e not; A3 [e] [o] out;"
+        ".model in adc_bridge(in_low=.5 in_high=.5);"
         ".model not d_inverter; .model out dac_bridge(out_high=3)",
         "avg v(o)",
         1.5,

@@ -29,6 +29,8 @@ _LINE = {"zo": "z0", "z0": "z0", "td": "td", "f": "f", "nl": "nl", "rel": "rel",
 _DIODE_DEFAULTS = {"ibv": 1e-10, "nr": 2.0}
 _VDMOS_DEFAULTS = {"vto": 0.0, "kp": 1.0, "vj": 1.0, "m": 0.5, "a": 1.0, "is": 1e-14}
 _VDMOS_DEFAULTS |= dict.fromkeys(("rd", "rs", "rg", "rb", "cgs", "cgdmin", "cgdmax", "cjo"), 0.0)
+_VDMOS_DEFAULTS["ksubthres"] = 0.0
+_SHARPEST_KNEE = 0.04  # V; ngspice overflows at 700 times this above the threshold
 # What a maker says of its ratings and its cooling.
 _VDMOS_RATINGS = ["vds", "ron", "rthetaja", "imult", "iexponent"]
 _VDMOS_RATINGS += [f"{letter}{index}" for letter in "rc" for index in range(1, 7)]
@@ -186,8 +188,8 @@ def _vdmos(
         values["cgs"] = values.get("cgs", 0.0) + values.pop("cgso")
     if model.card.dialect.is_ltspice:
         values |= _VDMOS_DEFAULTS | values
-    if not values.get("ksubthres", 1.0):  # ngspice divides by it
-        del values["ksubthres"]
+    if values.get("ksubthres") == 0:
+        values["ksubthres"] = _SHARPEST_KNEE
     if {"w", "l"} & (instance.keys() | values.keys()):
         width, length = (instance.pop(name, values.pop(name, 1.0)) for name in "wl")
         values["kp"] = values.get("kp", 1.0) * width / length
