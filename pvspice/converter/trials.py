@@ -30,14 +30,14 @@ _USUAL_RELTOL, _LEAST_RELTOL = 1e-3, 1e-6
 class Solver:
     """Settings that help ngspice to a solution, and leave the circuit as it is.
 
-    ``noise`` is the error that it may leave in a current, as a share of the panel's.
+    ``noise`` is the error that it may leave in a current, as a share of the panel's. The ``plain``
+    one has none of our aids: no parts that find edges, no start values and no tighter tolerance.
     """
 
     options: Mapping[str, float] = field(default_factory=dict)
     gear: bool = False
     noise: float = 0.0
-    finds_edges: bool = True
-    starts_high: bool = True
+    plain: bool = False
 
 
 _PATIENT = {"itl1": 500, "itl4": 100}
@@ -45,9 +45,7 @@ _SOLVERS = (
     Solver(),
     Solver(_PATIENT, gear=True, noise=1e-9),
     Solver({**_PATIENT, "vntol": 1e-4}, gear=True, noise=1e-6),
-    Solver(
-        {**_PATIENT, "vntol": 1e-4}, gear=True, noise=1e-6, finds_edges=False, starts_high=False
-    ),
+    Solver(_PATIENT, gear=True, noise=1e-7, plain=True),
 )
 
 
@@ -129,18 +127,19 @@ class Trials:
                 self.span,
                 stop,
                 quick_step or self.schedule.step * finer,
-                solver.finds_edges and not quick_step,
+                not (solver.plain or quick_step),
                 shortest_pulse=self.schedule.shortest_pulse,
             )
         else:
             tighter **= 6  # an operating point has no step, and is cheap to solve closely
         reltol = own.numbers.get("reltol", _USUAL_RELTOL)
         options = {**solver.options, **own.numbers}
-        options["reltol"] = max(reltol * tighter, min(reltol, _LEAST_RELTOL))
+        if not solver.plain:
+            options["reltol"] = max(reltol * tighter, min(reltol, _LEAST_RELTOL))
         if solver.noise:
             floor = solver.noise * self._stage.model.at().key_points().isc
             options["abstol"] = max(options.get("abstol", 0.0), floor)
         options.pop("maxstep", None)
         return self._stage.prepare(
-            self._at, plan, options, own.gear or solver.gear, solver.starts_high
+            self._at, plan, options, own.gear or solver.gear, not solver.plain
         )
