@@ -9,8 +9,9 @@ from pvspice.model.errors import SimulatorError, SimulatorMissingError
 from pvspice.model.notes import Kind, Note
 
 from .limits import Limit
+from .schedule import REFINEMENTS
 from .settling import drift, drifting_extremes
-from .trials import REFINEMENTS, Trial, Trials
+from .trials import Trial, Trials
 
 Key = tuple[bool, str]  # whether it is a .meas, and its name
 _ALWAYS: set[Key] = {(False, "power"), (False, "voltage"), (False, "current")}

@@ -10,14 +10,18 @@ from pvspice.netlist.deck import Deck
 from pvspice.netlist.timing import Timing
 
 MOST_LENGTHENING = 256  # times the deck's own run
-_STEPS_PER_PERIOD, _STEPS_PER_RUN = 50, 1000
+# The time step and the tolerance of each run, as shares of the first's. No step divides another,
+# so that two runs do not miss an edge by the same time.
+REFINEMENTS = ((1.0, 1.0), (0.57, 0.3), (0.23, 0.1), (0.1, 0.03), (0.037, 0.01))
+_STEPS_PER_PERIOD, _STEPS_PER_RUN = 32, 1000
+_FEWEST_STEPS = 50  # as in ngspice
 _MOST_PRINTED_STEPS = 1e6
 _START_UP = 0.1  # of the run: a change that begins before this, and ends before half way, starts it
 
 
 @dataclass(frozen=True)
 class Schedule:
-    """``own_step`` is the deck's, if it gives one, and ``step`` also suits its sources.
+    """``own_step`` is the deck's, if it gives one, and ``step`` that of the first run.
 
     ``period`` is that of the slowest source. ``kept`` says why the window is the user's own; with
     none, the run may be lengthened to ``longest``.
@@ -40,9 +44,14 @@ def schedule_of(deck: Deck, run: Transient, timing: Timing, kept: str = "") -> S
     # Only ngspice bounds its step by the first time of .tran; the others just print at it.
     is_a_bound = deck.dialect.name == "spice" or run.step * _MOST_PRINTED_STEPS >= run.stop
     own = run.max_step or deck.options.numbers.get("maxstep") or run.step * is_a_bound
-    own = min(own, (run.stop - run.start) / _STEPS_PER_PERIOD)
+    own = min(own, (run.stop - run.start) / _FEWEST_STEPS)
     periods = timing.periods
-    steps = [own or math.inf, run.stop / _STEPS_PER_RUN, *(p / _STEPS_PER_PERIOD for p in periods)]
+    coarser = own / REFINEMENTS[1][0]  # so that the second run has the deck's own step
+    steps = [
+        coarser or math.inf,
+        run.stop / _STEPS_PER_RUN,
+        *(p / _STEPS_PER_PERIOD for p in periods),
+    ]
     later = [
         (begins, card)
         for (begins, ends), card in timing.changes

@@ -18,11 +18,8 @@ from .figures import read_run
 from .measuring import Reading, read_measures
 from .placing import Prepared, Stage
 from .results import Condition, Waveforms
-from .schedule import Schedule, schedule_of
+from .schedule import REFINEMENTS, Schedule, schedule_of
 
-# The time step and the tolerance of each run, as shares of the first's. No step divides another,
-# so that two runs do not miss an edge by the same time.
-REFINEMENTS = ((1.0, 1.0), (0.57, 0.3), (0.23, 0.1), (0.1, 0.03), (0.037, 0.01))
 _USUAL_RELTOL, _LEAST_RELTOL = 1e-3, 1e-6
 
 

@@ -31,7 +31,7 @@ alt fastaccess baudrate delay nomarch noopac keepopinfo savecurrents interp auto
 klu sparse ksparse warn maxwarns filetype units brief expand library stepgmin gminstep
 preorder advconv speed_level threads trytocompact reject_number_tails runlvl accurate gfloat
 digmntymx diginitstate digiolvl distribution nooutmsg noprbmsg noreuse xtrtol oldlimit nojit
-cshuntintern cmosin klu_memgrow_factor num_threads"""
+thev_induc cshuntintern cmosin klu_memgrow_factor num_threads"""
 
 
 @dataclass(frozen=True)

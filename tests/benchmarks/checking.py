@@ -1,8 +1,7 @@
-"""What `check` costs over ngspice alone, on the same decks and cores."""
+"""What `check` costs over ngspice alone, on the same decks and cores; and what parsing costs."""
 
 import compileall
 import os
-import shutil
 import subprocess
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
@@ -10,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from pvspice.netlist.deck import read_deck
 from tests.support.modules import KC200GT_FLAGS
 from tests.support.tools import PVSPICE, ROOT
 
@@ -22,27 +22,41 @@ def alone(decks):
         list(threads.map(lambda deck: subprocess.run(["ngspice", "-b", deck], **QUIET), decks))
 
 
-def main(folder):
+def against_ngspice(folder):
+    """ngspice alone runs the decks that --quick saved, which keep the user's own step."""
     compileall.compile_dir(ROOT / "pvspice", quiet=1)  # as an installation does
-    rows, through_program = [], os.environ | {"PVSPICE_NGSPICE": shutil.which("ngspice")}
-    for stop in ("8m", "24m"):
-        deck = folder / "boost.cir"
-        deck.write_text(f"boost\nX1 out 0 panel\n{PARTS}{CONVERTERS['boost']}\n.tran 100n {stop}\n")
-        command = [*PVSPICE, "check", deck, *map(str, KC200GT_FLAGS), "-o", folder]
+    rows, deck = [], folder / "boost.cir"
+    one = ["--no-corners"]
+    for times, cases in (("100n 35m", []), ("100n 35m", one), ("100n 90m", one), ("1u 80m", one)):
+        deck.write_text(f"boost\nX1 out 0 panel\n{PARTS}{CONVERTERS['boost']}\n.tran {times}\n")
+        output = folder / str(len(rows))
+        command = [*PVSPICE, "check", deck, *map(str, KC200GT_FLAGS), *cases, "-o", output]
         runs = [
             [
                 timed(subprocess.run, command, check=True, **QUIET)[0],
-                timed(subprocess.run, command, check=True, env=through_program, **QUIET)[0],
-                timed(alone, sorted(folder.glob("boost.case*.cir")))[0],
+                timed(subprocess.run, [*command, "--quick"], check=True, **QUIET)[0],
+                timed(alone, sorted(output.glob("boost.case*.cir")))[0],
             ]
             for _ in range(3)
         ]
-        *ours, bare = np.median(runs, axis=0)
-        rows.append([f".tran {stop}", f"{bare:.1f}", *(f"{one / bare:.2f}" for one in ours)])
-    header = ["", "ngspice alone, s", "check over that", "through the program"]
-    show("Five corners of a 100 kHz boost, median of 3", header, rows)
+        confirmed, quick, bare = np.median(runs, axis=0)
+        label = f".tran {times}, {'one case' if cases else 'five corners'}"
+        rows.append([label, f"{bare:.1f}", f"{quick / bare:.2f}", f"{confirmed / bare:.2f}"])
+    header = ["", "ngspice alone, s", "--quick over that", "confirmed over that"]
+    show("A 100 kHz boost, median of 3", header, rows)
+
+
+def parsing():
+    rows = []
+    for count in (1_000, 10_000, 100_000):
+        cards = (f"R{i} n{i} n{i + 1} {{1k*(1+{i}/2)}} tc=1m" for i in range(count))
+        text = "\n".join(["title", *cards, ".op"])
+        seconds, _ = timed(read_deck, Path("deck.cir"), lambda _, text=text: text)
+        rows.append([f"{count:,}", f"{1e6 * seconds / count:.0f}"])
+    show("Parsing", ["cards", "µs a card"], rows)
 
 
 if __name__ == "__main__":
+    parsing()
     with tempfile.TemporaryDirectory() as scratch:
-        main(Path(scratch))
+        against_ngspice(Path(scratch))

@@ -33,8 +33,9 @@ def write_switch(switch: Device, writer: Writer, slope: float | None) -> None:
     if model.kind not in ("sw" if unit == "v" else "csw", f"{unit}switch"):
         raise CardError(f"its model {switch.model} is no switch of this kind")
     with model.card.blamed():
-        ends = (f"{unit}t", f"{unit}h", f"{unit}on", f"{unit}off")
-        model.expect("ron", "roff", "lser", "vser", "ilimit", "level", "oneway", "epsilon", *ends)
+        others: tuple[str, ...] = (f"{unit}t", f"{unit}h", f"{unit}on", f"{unit}off")
+        others += ("td",) if not model.number("td", 0.0) else ()
+        model.expect("ron", "roff", "lser", "vser", "ilimit", "level", "oneway", "epsilon", *others)
         on = _ohms(model, "ron", 1.0, writer)
         off = _ohms(model, "roff", 1e6 if model.kind.endswith("switch") else _OPEN, writer)
         middle, width, is_smooth = _threshold(model, unit)
