@@ -18,7 +18,7 @@ _ALWAYS: set[Key] = {(False, "power"), (False, "voltage"), (False, "current")}
 # By how much of itself a figure may differ between two runs.
 _USUAL_SHARE, _VOLTAGE_SHARE, _PEAK_SHARE = 5e-3, 2e-3, 2e-2
 _PANEL_FLOOR, _SIGNAL_FLOOR = 1e-5, 1e-4  # of what the panel can give, and of a measured signal
-_NOISE = 1e-9
+_PANEL_NOISE, _SIGNAL_NOISE = 1e-12, 1e-9
 _GROWTH = 4
 _OPTIONAL_LEVEL = 2  # how far to refine for a figure that has no limit
 _TIMEOUT_SHARE = 0.2  # what a run after the first two may be expected to take
@@ -116,7 +116,7 @@ def _moving(coarse: Trial, fine: Trial, limits: Sequence[Limit]) -> Iterator[tup
             continue
         change = abs(new - old)
         near = [one for one in limits if one.key == key and abs(new - one.value) < 2 * change]
-        if change > allowed + _NOISE:
+        if change > allowed + (_SIGNAL_NOISE if key[0] else _PANEL_NOISE):
             yield key, f"{name} still moves with the time step, from {old:.6g} to {new:.6g}"
         elif near:
             yield key, f"{name} moves from {old:.7g} to {new:.7g}, too near {near[0].text} to tell"

@@ -41,8 +41,6 @@ def read_run(
         "voltage_peak": float(volts.max()),
         "current": current,
     }
-    if end > start:
-        figures |= {"energy": drawn * (end - start), "available_energy": possible * (end - start)}
     faults = []
     if min(each) < _BACKWARDS * possible / len(volts) < 0:
         faults.append(

@@ -104,14 +104,19 @@ class Trials:
         figures, waveforms, faults = read_run(
             traces.time, volts, amps, self._stage.model, self._at, self._window_start(stop)
         )
+        if self.span:  # over the deck's own window, or a longer run would gain energy
+            length = self.span.stop - self._window_start(self.span.stop, whole_periods=False)
+            figures["energy"] = figures["power"] * length
+            figures["available_energy"] = figures["available_power"] * length
         readings = read_measures(self._stage.deck, traces, self.span)
         step = prepared.writer.run.step
         return Trial(stop, level, step, self.deck, figures, readings, waveforms, faults, seconds)
 
-    def _window_start(self, stop: float) -> float:
+    def _window_start(self, stop: float, whole_periods: bool = True) -> float:
         if not (self.span and self.schedule):
             return 0.0
-        usual = 0.0 if self._at.profile else self.schedule.window_start(stop)
+        half = self.schedule.window_start(stop) if whole_periods else stop / 2
+        usual = 0.0 if self._at.profile else half
         return max(usual if self._settle is None else self._settle, self.span.start)
 
     def _prepared(self, stop: float, level: int, solver: Solver) -> Prepared:

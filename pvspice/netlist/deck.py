@@ -63,6 +63,8 @@ def read_deck(path: Path, load: Callable[[Path], str], dialect: str | None = Non
     notes = [*_on_the_dialect(includes.dialect, dialect), *_on_libraries(includes.unread)]
     notes += ["The deck's .control block was not run."] if commands else []
     notes += [f"{card.place} was not run." for card in analyses if card is not chosen]
+    for card in (card for card in analyses if card.keyword == ".step"):
+        scope.context.assume(card, "one value stands for all those of .step")
     notes += _define_stepped(analyses, scope)
     settings = [c.rewritten(f".{c.text}") for c in commands if c.keyword in ("option", "options")]
     options = read_options([*scope.cards, *settings], scope)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -235,9 +236,9 @@ class Scope:
             case Name(name):
                 return local[name] if name in local else self._parameter(name, card)
             case Voltage(plus, minus):
-                return Voltage(self.node(plus, card), self.node(minus, card))
+                return Voltage(*(self.node(self._inside(one), card) for one in (plus, minus)))
             case Current(element, terminal):
-                return Current(self.path + element, terminal)
+                return Current(self.path + self._inside(element), terminal)
         arguments = [self._resolve(one, card, local, reduce) for one in node.arguments]
         if function := self._function(node.function):
             names = function.arguments or ()
@@ -248,6 +249,13 @@ class Scope:
         if "s" not in local:
             self._note_doubts(node, arguments, card)
         return reduce(node.function, arguments)
+
+    def _inside(self, name: str) -> str:
+        """A name inside an instance: u1:out to LTspice, and x1.out or v.x1.vs to ngspice."""
+        *path, last = re.split(r"[:.]", re.sub(r"^[a-wyz]\.(?=x)", "", name))
+        path = [one if one.startswith("x") else f"x{one}" for one in path]
+        is_inside = path and any(card.keyword.replace("§", "") == path[0] for card in self.cards)
+        return ":".join([*path, last]) if is_inside else name
 
     def _note_doubts(self, call: Call, arguments: Sequence[Expression], card: Card) -> None:
         function, dialect, assume = call.function, card.dialect, self.context.assume

@@ -130,11 +130,13 @@ def check_verdict(found: DeckCheck) -> str:
         lines = [f"PASS in {found.simulator}: every case meets {', '.join(found.limits)}."]
     else:
         lines = [f"Every case ran in {found.simulator}. No limit was set (--require)."]
-    doubts = [_QUICK] if found.quick else []
-    if found.passed:
-        doubts += [*_own_notes(found, are_caveats=True), *found.model.caveats]
-    lines += [f"But: {text}" for text in doubts]
+    lines += [f"But: {text}" for text in _caveats(found)]
     return "\n".join([*lines, *(f"Assumed. {text}" for text in found.assumed)])
+
+
+def _caveats(found: DeckCheck) -> list[str]:
+    of_a_pass = [*_own_notes(found, are_caveats=True), *found.model.caveats] if found.passed else []
+    return [_QUICK] * found.quick + of_a_pass
 
 
 def check_junit(found: DeckCheck) -> str:
@@ -148,7 +150,7 @@ def check_junit(found: DeckCheck) -> str:
 
 
 def _html(found: DeckCheck) -> str:
-    is_plain_pass = found.passed and found.limits and not found.quick
+    is_plain_pass = found.passed and found.limits and not _caveats(found)
     look = "fail" if found.breaks_a_limit else "pass" if is_plain_pass else "pass doubt"
     parts = [
         f'<p class="verdict {look}">{escape(check_verdict(found))}</p>',

@@ -74,6 +74,7 @@ def test_a_duty_is_right_wherever_its_edge_falls(tmp_path, gate, duty):
 def test_a_steady_deck_is_lengthened_and_its_measurements_are_not(tmp_path, start):
     (case,) = checked(tmp_path, f"{SLOW}; {start}; .meas tran low min V(pv)", replace="V1").cases
     assert case.figures["power"] == pytest.approx(watts_into(8), rel=3e-3)
+    assert case.figures["energy"] == pytest.approx(case.figures["power"] * 1e-3)
     assert case.measures["low"] > 16 > case.figures["voltage"]
 
 
@@ -97,6 +98,11 @@ def test_a_store_that_hardly_moves_is_not_taken_for_settled(tmp_path):
     (case,) = checked(tmp_path, cards, require="tracking_efficiency_pct>=99").cases
     assert case.figures["tracking_efficiency_pct"] > 99
     assert (case.status, "has not settled in 0.256 s" in case.reason) == ("inconclusive", True)
+
+
+def test_a_dark_panel_may_be_driven(tmp_path):
+    for cards in ("C1 a 0 1u; R1 a 0 1k", "R1 a b 100; Vb b 0 12"):
+        assert checked(tmp_path, f"X1 a 0 panel; {cards}; .tran 1u 1m", at=[(0, 25)]).passed
 
 
 def test_mains_ripple_is_averaged_over_whole_periods(tmp_path):

@@ -120,6 +120,8 @@ LTSPICE = [
     ),
     ("V1 a 0 {f(b)}; .func f(x) {x*c}; .param b=c+1, c 2", "avg V(a)", 6),
     ("V1 +5V 0 5; R1 +5V in- 1; R2 in- time 1; R3 time GND 3", "avg V(in-)+V(time)", 7),
+    ("XU1 s; .subckt s; V1 n 0 2; R1 n 0 1; .ends", "avg V(u1:n)+I(xu1:R1)", 4),
+    ("B1 a 0 V=3 Rser=2; R1 a 0 1", "avg V(a)", 1),
     # Measurements
     (RAMP, "rms V(a)", 3**-0.5),
     (RAMP, "pp V(a) from 0.2m", 0.8),
@@ -128,6 +130,7 @@ LTSPICE = [
     (f"{RAMP}; Vb b 0 .3", "when V(a)=2*V(b)", 0.6e-3),
 ]
 NGSPICE = [
+    ("X1 s; .subckt s; V1 n 0 2; R1 n 0 4; .ends", "avg v(x1.n)+i(v.x1.v1)", 1.5),
     ("V1 a 0 PULSE(0 1 0 0 0 10u 100u)", "avg V(a)", 0.12),
     ("V1 a 0 0 PWL(0 0 0.1m 1 0.2m 0) r=0 td=0.2m", "avg V(a)", 0.4),
     ("I1 0 a 1; L1 a 0 1u", "avg par('1+1k*v(a)')", 1),

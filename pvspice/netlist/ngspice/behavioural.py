@@ -20,6 +20,7 @@ from pvspice.netlist.expressions.tree import (
 )
 
 from .laplace import filtered, split_delay
+from .parasitics import in_series, write_parallel
 from .writer import Writer
 
 _STEP_HINTS = ("tripdv", "tripdt", "window", "nfft", "mtol", "nojit")
@@ -32,6 +33,7 @@ def write_behavioural(element: Behavioural, writer: Writer) -> None:
     element.expect(
         "value",
         "laplace",
+        "rser",
         "rpar",
         "cpar",
         "m",
@@ -61,10 +63,9 @@ def write_behavioural(element: Behavioural, writer: Writer) -> None:
         value = formula("copies*value", copies=element.number("m", 1.0), value=value)
     if "ic" in element.settings and writer.run.transient:
         writer.assume("ic= on a B source is only a hint for the solver")
-    write_source(writer, "v" if output == "v" else "i", nodes, value)
-    for name in ("rpar", "cpar"):
-        if size := element.number(name, 0.0):
-            writer.add(name[0], nodes, size)
+    inner = in_series(writer, "r", nodes, element.number("rser", 0.0))
+    write_source(writer, "v" if output == "v" else "i", inner, value)
+    write_parallel(element, writer)
 
 
 def write_source(writer: Writer, output: str, nodes: Sequence[str], value: Expression) -> None:

@@ -6,13 +6,14 @@ import math
 from collections.abc import Mapping, Sequence
 from itertools import combinations
 
-from pvspice.netlist.elements import Coupling, Element, Passive, constant
+from pvspice.netlist.elements import Coupling, Passive, constant
 from pvspice.netlist.errors import CardError
 from pvspice.netlist.expressions.primitives import evaluate, formula
 from pvspice.netlist.expressions.printer import number
 from pvspice.netlist.expressions.tree import Current, Expression, Number, Voltage
 
 from .behavioural import derivative, write_source
+from .parasitics import in_series, write_parallel
 from .writer import Writer, given, pairs
 
 _SHORT = 1e-6  # ohm; ngspice 39 would make 1 mΩ of a resistance of zero
@@ -25,22 +26,6 @@ _OWN = {
     "c": ("q", "ic", "rser", "lser", "rpar", "cpar", "rlshunt"),
     "l": ("flux", "ic", "rser", "rpar", "cpar"),
 }
-
-
-def in_series(writer: Writer, letter: str, nodes: Sequence[str], size: float) -> Sequence[str]:
-    """Puts a part at the second node, unless its size is zero, and returns the nodes left."""
-    if not size:
-        return nodes
-    inner = writer.inner()
-    writer.add(letter, (inner, nodes[1]), size)
-    return nodes[0], inner
-
-
-def write_parallel(element: Element, writer: Writer, copies: float = 1.0) -> None:
-    if ohms := element.number("rpar", 0.0):
-        writer.add("r", element.nodes, ohms / copies)
-    if farads := element.number("cpar", 0.0):
-        writer.add("c", element.nodes, farads * copies)
 
 
 def hold_at_start(writer: Writer, nodes: Sequence[str], volts: float) -> None:

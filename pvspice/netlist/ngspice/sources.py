@@ -13,7 +13,7 @@ from pvspice.netlist.expressions.tree import Expression, Number, Voltage
 from pvspice.netlist.shapes import NATIVE, Shape, shape_of
 
 from .behavioural import write_source
-from .passives import in_series, write_parallel
+from .parasitics import in_series, write_parallel
 from .writer import Writer
 
 _PWL_SETTINGS = ("r", "td", "time_scale_factor", "value_scale_factor")

@@ -12,7 +12,7 @@ from pvspice.netlist.expressions.tree import ZERO, Expression, Voltage
 from .amplifier import rounded_ramp
 from .behavioural import find_edges, on_a_node
 from .logic import hysteresis
-from .passives import in_series
+from .parasitics import in_series
 from .writer import Writer, pairs
 
 IDEAL_DIODE = frozenset(("ron", "roff", "vfwd", "vrev", "rrev", "ilimit", "revilimit"))
