@@ -6,8 +6,10 @@ import atexit
 import contextlib
 import os
 import pickle
+import shutil
 import subprocess
 import sys
+import tempfile
 import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -25,7 +27,8 @@ _GRACE = 1.0  # s for a worker to stop its ngspice program and clear up
 _HERE = Path(__file__).parent
 _START = (
     "import sys; sys.path[:] = [sys.argv[1], *filter(None, sys.path)]; "
-    "from pvspice.simulation.worker.serve import main; sys.path.pop(0); main(sys.argv[2:])"
+    "from pvspice.simulation.worker.serve import main; sys.path.pop(0); "
+    "main(sys.argv[2], sys.argv[3:])"
 )
 
 
@@ -42,12 +45,14 @@ class Worker:
         self.libraries = libraries
         self._simulator: Simulator | None = None
         self._timed_out = False
+        # Where it starts, ngspice obeys any .spiceinit and writes the logs of its model checks.
+        self._folder = tempfile.mkdtemp(prefix="pvspice-")
         self._process = subprocess.Popen(
-            [sys.executable, "-c", _START, str(_HERE.parents[1]), *libraries],
+            [sys.executable, "-c", _START, str(_HERE.parents[1]), self._folder, *libraries],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            cwd=_HERE,  # ngspice runs the commands in any .spiceinit where it starts
+            cwd=self._folder,
             env={**os.environ, "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
         )
 
@@ -77,6 +82,7 @@ class Worker:
             with contextlib.suppress(OSError):
                 if pipe:
                     pipe.close()
+        shutil.rmtree(self._folder, ignore_errors=True)
 
     def _end(self) -> None:
         """Killed outright, a worker would leave the ngspice program running."""

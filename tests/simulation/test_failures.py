@@ -1,12 +1,17 @@
 """Whatever a netlist does to ngspice, the error is clear and the next run works."""
 
+import os
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 
 import pvspice
 from pvspice.simulation import library
 from pvspice.simulation.run import Job, run
+from tests.support import decks
 from tests.support.modules import KC200GT, random_sheets
 
 GOOD = pvspice.to_spice(pvspice.extract(KC200GT), live=False)
@@ -90,3 +95,22 @@ def test_a_conda_prefix_is_searched(tmp_path, monkeypatch):
     (tmp_path / "lib" / "libngspice.0.dylib").touch()
     monkeypatch.setenv("CONDA_PREFIX", str(tmp_path))
     assert str(tmp_path / "lib" / "libngspice.0.dylib") in library._installed.__wrapped__()
+
+
+def test_the_logs_that_ngspice_writes_are_left_nowhere(tmp_path):
+    scratch = tmp_path / "scratch"
+    scratch.mkdir()
+    warned_of = "M1 pv pv 0 0 n l=10u w=10u; .model n NMOS(level=8 version=3.2 paramchk=1)"
+    deck = decks.write(tmp_path, f"{decks.IDLE_PANEL}; {warned_of}; .tran 1u 1m")
+    command = [
+        sys.executable,
+        "-m",
+        "pvspice",
+        "check",
+        deck,
+        "--panel",
+        decks.DECKS / "panel.json",
+    ]
+    subprocess.run(command, cwd=tmp_path, env=os.environ | {"TMPDIR": str(scratch)}, check=True)
+    assert not list(scratch.iterdir())
+    assert not list(Path(pvspice.__file__).parent.rglob("*.log"))

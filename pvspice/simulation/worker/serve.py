@@ -1,4 +1,4 @@
-"""A worker's life. Its arguments are the ngspice files to try; it talks in pickles."""
+"""A worker's life. It gets a scratch folder and the ngspice files to try; it talks in pickles."""
 
 from __future__ import annotations
 
@@ -7,10 +7,12 @@ import logging
 import os
 import pickle
 import queue
+import shutil
 import signal
 import sys
 import threading
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, BinaryIO, NoReturn
 
@@ -21,7 +23,7 @@ _MEMORY_LIMIT = 4 << 30  # bytes; a subcircuit that contains itself grows withou
 Engine = Program | SharedLibrary
 
 
-def main(paths: list[str]) -> None:
+def main(folder: str, paths: list[str]) -> None:
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # whatever the library prints must not reach the pipe
@@ -38,9 +40,15 @@ def main(paths: list[str]) -> None:
     except Exception as error:
         reply(str(error))
         return
+
+    def leave() -> NoReturn:
+        engine.stop()
+        shutil.rmtree(folder, ignore_errors=True)
+        os._exit(1)
+
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(requests, inbox, engine), daemon=True).start()
-    threading.Thread(target=_watch, args=(parent, engine), daemon=True).start()
+    threading.Thread(target=_listen, args=(requests, inbox, leave), daemon=True).start()
+    threading.Thread(target=_watch, args=(parent, leave), daemon=True).start()
     _limit_memory()
     try:
         reply((engine.path, engine.version))
@@ -50,7 +58,7 @@ def main(paths: list[str]) -> None:
             results = [engine.simulate(*job) for job in jobs]
             reply((results, time.perf_counter() - started))
     finally:
-        _leave(engine)
+        leave()
 
 
 def _load(paths: list[str]) -> Engine:
@@ -65,24 +73,19 @@ def _load(paths: list[str]) -> Engine:
     raise OSError("; ".join(f"{path}: {failures[path]}" for path in telling[:3]))
 
 
-def _listen(requests: BinaryIO, inbox: queue.SimpleQueue[Any], engine: Engine) -> None:
+def _listen(requests: BinaryIO, inbox: queue.SimpleQueue[Any], leave: Callable[[], None]) -> None:
     """The pipe closes when the parent ends, on every system, and even in mid-simulation."""
     with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
         while True:
             inbox.put(pickle.load(requests))
-    _leave(engine)
+    leave()
 
 
-def _watch(parent: int, engine: Engine) -> None:
+def _watch(parent: int, leave: Callable[[], None]) -> None:
     """A fork of the parent can hold the pipe open."""
     while os.getppid() == parent:
         time.sleep(0.25)
-    _leave(engine)
-
-
-def _leave(engine: Engine) -> NoReturn:
-    engine.stop()
-    os._exit(1)
+    leave()
 
 
 def _limit_memory() -> None:
