@@ -9,6 +9,8 @@ from functools import partial
 
 from .blocks import Block
 from .cards import Card
+from .definitions import choose, holds_over, is_placeholder
+from .dialects import NGSPICE
 from .directives import (
     CONDITIONS,
     PARAMETERS,
@@ -72,13 +74,16 @@ class Scope:
         self._functions: dict[str, Definition] = {}
         self._values: dict[str, Expression] = {}
         self._busy: set[str] = set()
-        self._model_cards: dict[str, Card] = {}
+        self._replaced: dict[str, Card] = {}
+        self._model_cards: dict[str, list[Card]] = {}
         self._bins: dict[str, list[str]] = {}
         self._models: dict[str, Model] = {}
-        self.subcircuits: dict[str, Block] = {}
+        self._blocks: dict[str, list[Block]] = {}
         self.cards: list[Card] = []
         for item in self._chosen_items():
             self._add(item)
+        self._chosen = {name: choose(blocks) for name, blocks in self._blocks.items()}
+        self.subcircuits = {name: block for name, (block, _) in self._chosen.items()}
 
     def declares(self, parameter: str) -> bool:
         return parameter in self._parameters
@@ -134,7 +139,12 @@ class Scope:
     def subcircuit(self, name: str) -> tuple[Block, Scope] | None:
         """Its definition, and the scope that holds that."""
         owner = next((one for one in self._visible() if name in one.subcircuits), None)
-        return (owner.subcircuits[name], owner) if owner else None
+        if not owner:
+            return None
+        block, doubt = owner._chosen[name]
+        if doubt:
+            self.context.assume(*doubt)
+        return block, owner
 
     def is_model(self, name: str) -> bool:
         return any(name in one._model_cards or name in one._bins for one in self._visible())
@@ -143,7 +153,8 @@ class Scope:
         """The model of that name, or its bins; none if it is undefined."""
         for one in self._visible():
             if name in one._model_cards or name in one._bins:
-                names = [name] if name in one._model_cards else one._bins[name]
+                is_whole = not all(map(is_placeholder, one._model_cards.get(name, ())))
+                names = [name] if is_whole else one._bins.get(name, [name])
                 return tuple(map(one._model, names))
         return ()
 
@@ -188,26 +199,34 @@ class Scope:
 
     def _add(self, item: Card | Block) -> None:
         if isinstance(item, Block):
-            self.subcircuits.setdefault(item.name.lower(), item)
+            self._blocks.setdefault(item.name.lower(), []).append(item)
         elif item.keyword in PARAMETERS:
             for definition in self.block.parsed(item, parse_definitions):
+                self._note_replaced(definition)
                 self.define(definition)
         elif item.keyword == ".model":
             name = [*item.text.lower().split(maxsplit=2), ""][1]
-            earlier = self._model_cards.get(name)
-            if earlier is None or (earlier.file and not item.file):  # the deck's own comes first
-                self._model_cards[name] = item
             stem, _, index = name.rpartition(".")
-            if index.isdigit() and earlier is None:
+            if index.isdigit() and name not in self._model_cards:
                 self._bins.setdefault(stem, []).append(name)
+            self._model_cards.setdefault(name, []).append(item)
         elif item.keyword == ".global":
             self.context.global_nodes.update(item.words[1:])
         else:
             self.cards.append(item)
 
+    def _note_replaced(self, definition: Definition) -> None:
+        """The last value of a parameter holds. That is known for ngspice alone."""
+        earlier = self._parameters.get(definition.name) if definition.arguments is None else None
+        differs = earlier is not None and earlier.expression != definition.expression
+        if earlier and differs and definition.card.dialect != NGSPICE:
+            self._replaced[definition.name] = earlier.card
+
     def _model(self, name: str) -> Model:
         if name not in self._models:
-            card = self._model_cards[name]
+            card, doubt = choose(self._model_cards[name])
+            if doubt:
+                self.context.assume(*doubt)
             model = self.block.parsed(card, parse_model)
             with card.blamed():
                 resolve = partial(self.resolve, card=card)
@@ -305,6 +324,8 @@ class Scope:
                     self._values[name] = self._given[name]()
                 else:
                     definition = self._parameters[name]
+                    if other := self._replaced.get(name):
+                        self.context.assume(definition.card, holds_over(name, other))
                     with definition.card.blamed():
                         self._values[name] = self.resolve(definition.expression, definition.card)
             finally:
