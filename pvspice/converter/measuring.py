@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -159,6 +160,9 @@ class _Meter:
         return min(max(time, self._first), self._last)
 
     def _crossing(self, crossing: Crossing, start: float, end: float) -> float:
+        for clock, level in permutations((crossing.signal, crossing.level)):
+            if clock == TIME and not np.ndim(self._evaluate(level)):  # time=5m is a fixed time
+                return self._inside_the_run(self._number(level))
         delay = self._number(crossing.delay)
         start = max(start, self._inside_the_run(delay) if delay else start)
         excess = self._evaluate(crossing.signal) - self._evaluate(crossing.level)

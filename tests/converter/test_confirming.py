@@ -167,3 +167,12 @@ def test_the_saved_deck_measures_the_same_in_ngspice(tmp_path):
     assert ngspice.measured(tmp_path, case.deck, case.measures) == pytest.approx(
         case.measures, 2e-3
     )
+
+
+@pytest.mark.parametrize(("end", "status"), [("1m", "pass"), ("1.5m", "inconclusive")])
+def test_a_window_that_is_written_as_a_condition_on_time(tmp_path, end, status):
+    measure = f".meas y avg V(a) trig time=0 targ time={end}"
+    cards = f"Xpv pv 0 panel; Rpv pv 0 15; Va a 0 PWL(0 0 1u 1); {measure}; .tran 1m"
+    (case,) = checked(tmp_path, cards).cases
+    assert (case.status, case.measures["y"]) == (status, pytest.approx(0.9995, abs=1e-4))
+    assert ("outside the run" in (case.reason or "")) == (status == "inconclusive")
