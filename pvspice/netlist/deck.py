@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -13,6 +13,7 @@ from . import dialects
 from .analysis import Options, Transient, read_options, read_transient
 from .blocks import split_blocks
 from .cards import Card, without_control
+from .definitions import holds_over
 from .directives import ANALYSES, MEASURES, Definition
 from .elements import Element
 from .errors import CardError
@@ -88,7 +89,7 @@ def read_deck(path: Path, load: Callable[[Path], str], dialect: str | None = Non
         tuple(elements),
         transient,
         options,
-        tuple(measures),
+        _one_of_each_name(measures, "tran" if transient else "op", context),
         tuple(includes.unread),
         tuple(notes),
     )
@@ -152,3 +153,18 @@ def _measures(scope: Scope, nodes: set[str]) -> Iterator[Measure]:
             yield measure.resolved(partial(scope.resolve, card=measure.card, local=local))
         except CardError as error:
             yield Measure(measure.card, measure.name, measure.analysis, problem=str(error))
+
+
+def _one_of_each_name(
+    measures: Iterable[Measure], analysis: str, context: Context
+) -> tuple[Measure, ...]:
+    """The last that is for the analysis which is run."""
+    named: dict[str, Measure] = {}
+    for measure in measures:
+        earlier = named.get(measure.name)
+        if earlier and earlier.analysis in ("", analysis):
+            if measure.analysis not in ("", analysis):
+                continue
+            context.assume(measure.card, holds_over(measure.name, earlier.card))
+        named[measure.name] = measure
+    return tuple(named.values())

@@ -189,11 +189,16 @@ class Flattener:
             else node
             for pin, node in zip(pins, outside, strict=True)
         ]
+        wired: dict[str, str] = {}
+        for pin, node in zip(pins, inside, strict=True):
+            if wired.setdefault(pin, node) != node and pin != "0":
+                rule = f"only the first of the pins {pin.upper()} is connected, as in ngspice"
+                scope.context.assume(block.header.card, rule)
         inner = Scope(
             block,
             scope.context,
             path=f"{path}:",
-            pins=dict(zip(pins, inside, strict=True)),
+            pins=wired,
             given={key: partial(setting, value) for key, value in instance.settings.items()},
             caller=scope,
             owner=owner,

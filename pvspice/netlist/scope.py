@@ -216,11 +216,16 @@ class Scope:
             self.cards.append(item)
 
     def _note_replaced(self, definition: Definition) -> None:
-        """The last value of a parameter holds. That is known for ngspice alone."""
-        earlier = self._parameters.get(definition.name) if definition.arguments is None else None
-        differs = earlier is not None and earlier.expression != definition.expression
-        if earlier and differs and definition.card.dialect != NGSPICE:
+        """The last .param or .func holds. That is known only for a .param of ngspice's."""
+        table = self._parameters if definition.arguments is None else self._functions
+        earlier = table.get(definition.name)
+        is_known = definition.card.dialect == NGSPICE and definition.arguments is None
+        if earlier and earlier.expression != definition.expression and not is_known:
             self._replaced[definition.name] = earlier.card
+
+    def _note_use(self, definition: Definition) -> None:
+        if other := self._replaced.get(definition.name):
+            self.context.assume(definition.card, holds_over(definition.name, other))
 
     def _model(self, name: str) -> Model:
         if name not in self._models:
@@ -294,7 +299,10 @@ class Scope:
         scope: Scope | None = self
         while scope and name not in scope._functions:
             scope = scope.caller
-        return scope._functions[name] if scope else None
+        if not scope:
+            return None
+        scope._note_use(scope._functions[name])
+        return scope._functions[name]
 
     def _parameter(self, name: str, card: Card) -> Expression:
         """In r={r*2}, the second r is the caller's."""
@@ -324,8 +332,7 @@ class Scope:
                     self._values[name] = self._given[name]()
                 else:
                     definition = self._parameters[name]
-                    if other := self._replaced.get(name):
-                        self.context.assume(definition.card, holds_over(name, other))
+                    self._note_use(definition)
                     with definition.card.blamed():
                         self._values[name] = self.resolve(definition.expression, definition.card)
             finally:

@@ -57,3 +57,23 @@ def test_the_users_library_comes_before_ltspices(tmp_path):
     cards = f".lib standard.dio; .lib mine.lib; I1 0 a 1; {USES[SWITCH]}"
     found, (assumed,) = volts(tmp_path, cards, "ltspice")
     assert (found, "standard.dio" in assumed) == (pytest.approx(3), True)
+
+
+def test_a_function_that_is_defined_twice(tmp_path):
+    cards = ".func f(x) {x}; .func f(x) {2*x}; V1 a 0 {f(1)}"
+    found, (assumed,) = volts(tmp_path, cards, "ltspice")
+    assert (found, "this F holds" in assumed) == (pytest.approx(2), True)
+
+
+def test_two_measurements_of_one_name(tmp_path):
+    found, (assumed,) = volts(tmp_path, "V1 a 0 1; .meas tran y avg 2*V(a)", "ltspice")
+    assert (found, "this Y holds" in assumed) == (pytest.approx(1), True)
+    cards = f"{IDLE_PANEL}; V1 a 0 1; .meas tran y avg V(a); .meas ac y max V(a); .tran 1u 1m"
+    assert checked(tmp_path, cards).cases[0].measures["y"] == pytest.approx(1)
+
+
+def test_two_pins_of_one_name_are_wired_as_in_ngspice(tmp_path):
+    cards = ".subckt s p p; R1 p 0 1; .ends; I1 0 a 1; X1 a b s; R2 b 0 1; R3 a 0 9"
+    _, theirs = ngspice.simulate(tmp_path, cards.replace("; ", "\n"), "tran 1u 1m", "v(a)")
+    found, (assumed,) = volts(tmp_path, cards, "spice")
+    assert (found, "first of the pins" in assumed) == (pytest.approx(theirs[-1]), True)
