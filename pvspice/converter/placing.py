@@ -134,8 +134,14 @@ class Stage:
         where = f"profile {at.profile.name}" if at.profile else f"{at.irradiance:g}, {at.tcell:g} C"
         title = f"{self.deck.name} with {self.model.title[:60]} at {where}, as pvspice ran it"
         settings = pairs({**_own_options(writer), **options})
+        mode = "psa" if writer.needs_pspice_mode else ""
         lines = [
             f"* {plain(title)}",
+            *(
+                [f"* Put `set ngbehavior={mode}` into a .spiceinit beside this file."]
+                if mode
+                else []
+            ),
             library,
             *writer.lines,
             f".options {settings}{' method=gear' * gear}",
@@ -144,11 +150,11 @@ class Stage:
             lines += self._hints(at, writer)
         if not (transient := run.transient):
             text = "\n".join([*lines, ".op", ".end\n"])
-            return Prepared(Job(text, vectors), text, writer)
+            return Prepared(Job(text, vectors, mode=mode), text, writer)
         start = max(transient.start - 2 * run.step, 0.0)  # a point before the start, to draw from
         times = " ".join(map(number, (run.step, run.stop, start, run.step)))
         lines += [f".tran {times}{' uic' * transient.uic}", f".save {' '.join(vectors)}"]
-        job = Job("\n".join([*lines, ".end\n"]), [*vectors, "time"])
+        job = Job("\n".join([*lines, ".end\n"]), [*vectors, "time"], mode=mode)
         return Prepared(job, "\n".join([*lines, *self._measures(writer), ".end\n"]), writer)
 
     def span(self, at: Condition) -> Transient | None:

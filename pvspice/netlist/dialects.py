@@ -56,6 +56,7 @@ _PSPICE_FORMS = _any_of(
     r"^\.model .*\b(t_abs|t_measured|t_rel_global) *=",
     r"^\.model +\S+ +([vi]switch|res|cap|ind)\b",
     r"^\.(probe(64)? *$|aliases|lib +\"?nomd?\.lib)",
+    r"^u.* (\$g_dpwr|dpwr) +(\$g_dgnd|dgnd) ",
     r"^[eg].*\b(pwrs|stp|sdt) *\(",
 )
 # Forms of other simulators that people also put into ngspice's netlists. They tell no dialect.

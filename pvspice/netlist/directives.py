@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from .cards import Card
 from .elements import Model
 from .errors import CardError
 from .expressions.tree import Current, Expression, Voltage
-from .grammar import CATALOGUE, Reader
+from .grammar import CATALOGUE, SETTING, Reader
 from .scanner import NAME, WORD
 
 PARAMETERS = frozenset((".param", ".params", ".parameter", ".global_param", ".func", ".function"))
@@ -42,11 +42,12 @@ class Definition:
 
 @dataclass(frozen=True)
 class Header:
-    """A ``.subckt`` card."""
+    """A ``.subckt`` card. ``optional`` has the node that each of PSpice's optional pins is on."""
 
     card: Card
     pins: tuple[str, ...]
     defaults: Mapping[str, Expression]
+    optional: Mapping[str, str] = field(default_factory=dict)
 
 
 def parse_definitions(card: Card) -> list[Definition]:
@@ -68,7 +69,12 @@ def parse_definitions(card: Card) -> list[Definition]:
 def parse_header(card: Card) -> Header:
     with card.blamed():
         reader = Reader(card)
-        return Header(card, tuple(reader.names()[1:]), reader.settings(ignored=()))
+        pins, optional = tuple(reader.names()[1:]), {}
+        if reader.take("optional:"):
+            while named := reader.sees(SETTING):
+                reader.take(SETTING)
+                optional[named[1]] = reader.need(WORD, "a node")
+        return Header(card, pins, reader.settings(ignored=()), optional)
 
 
 def parse_condition(card: Card) -> Expression:

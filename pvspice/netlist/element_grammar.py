@@ -8,6 +8,7 @@ from itertools import combinations_with_replacement, count, islice
 from typing import Any
 
 from .cards import Card
+from .digital import parse_digital
 from .elements import (
     Behavioural,
     CodeModel,
@@ -42,6 +43,8 @@ def parse_element(card: Card, is_model: IsModel) -> Element:
     with card.blamed():
         if card.kind not in _GRAMMARS:
             raise CardError("it is not a card that pvspice will simulate; remove it")
+        if card.kind == "u" and card.dialect.name == "pspice":  # elsewhere it is an RC line
+            return parse_digital(card, is_model)
         return _GRAMMARS[card.kind](Reader(card), is_model)
 
 

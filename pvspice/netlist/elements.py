@@ -131,6 +131,16 @@ class CodeModel(Element):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Digital(Element):
+    """PSpice's U device. ``pins`` are its ``nodes`` as written, and ``rest`` is the card from
+    its models on."""
+
+    primitive: str
+    pins: tuple[str, ...]
+    rest: str
+
+
+@dataclass(frozen=True, kw_only=True)
 class Coupling(Element):
     inductors: tuple[str, ...]
 

@@ -189,7 +189,7 @@ class Flattener:
             else node
             for pin, node in zip(pins, outside, strict=True)
         ]
-        wired: dict[str, str] = {}
+        wired = {pin: scope.node(node, card) for pin, node in block.header.optional.items()}
         for pin, node in zip(pins, inside, strict=True):
             if wired.setdefault(pin, node) != node and pin != "0":
                 rule = f"only the first of the pins {pin.upper()} is connected, as in ngspice"

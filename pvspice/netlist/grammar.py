@@ -54,7 +54,7 @@ class Reader(Scanner):
         found: list[str] = []
         while True:
             self.separators()
-            if self.sees(rf"{SETTING}|params?:") or not (word := self.take(WORD)):
+            if self.sees(rf"{SETTING}|(params?|optional):") or not (word := self.take(WORD)):
                 return found
             found.append(word)
 

@@ -18,18 +18,20 @@ from .pool import DEFAULT_TIMEOUT, POOL
 class Job:
     """A whole deck with one analysis, and the vectors to bring back.
 
-    ``points`` is the length that the vectors must have.
+    ``points`` is the length that the vectors must have. ``mode`` is ngspice's ``ngbehavior``.
     """
 
     deck: str
     vectors: Sequence[str]
     points: int | None = None
+    mode: str = ""
 
 
 def run(jobs: Sequence[Job], timeout: float = DEFAULT_TIMEOUT) -> list[Array]:
     """For each job, an array with one row per vector."""
     with POOL.worker() as worker:
-        outcomes, seconds = worker.ask([(job.deck, list(job.vectors)) for job in jobs], timeout)
+        request = [(job.deck, list(job.vectors), job.mode) for job in jobs]
+        outcomes, seconds = worker.ask(request, timeout)
         POOL.count_time(seconds)
         return [_checked(j, o.data, o.complaints) for j, o in zip(jobs, outcomes, strict=True)]
 

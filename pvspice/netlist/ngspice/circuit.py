@@ -10,6 +10,7 @@ from pvspice.netlist.elements import (
     CodeModel,
     Coupling,
     Device,
+    Digital,
     Element,
     Logic,
     Passive,
@@ -26,6 +27,7 @@ from pvspice.netlist.topology import groups
 from .amplifier import write_amplifier
 from .behavioural import write_behavioural
 from .devices import write_code_model, write_device
+from .digital import write_digital
 from .logic import write_logic
 from .passives import Passives, hold_at_start
 from .sources import write_independent
@@ -98,6 +100,8 @@ def _write(
         case CodeModel():
             sources = {current.element: name for current, name in writer.ammeters.items()}
             write_code_model(element, writer, sources)
+        case Digital():
+            write_digital(element, writer)
         case Verbatim():
             writer.add("x", element.nodes, element.call)
         case Device() if element.letter in "sw":

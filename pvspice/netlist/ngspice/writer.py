@@ -68,6 +68,7 @@ class Writer:
         self.origins = Origins()
         self.ammeters: dict[Current, str] = {}
         self.jumps: set[Expression] = set()
+        self.needs_pspice_mode = False
         self.card = Card(0, "*")
         self._owner = ""
         self._nodes = {**(outside or {}), "0": "0"}

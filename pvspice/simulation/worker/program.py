@@ -35,9 +35,9 @@ class Program:
             raise
         self.version = found[1]
 
-    def simulate(self, deck: str, vectors: list[str]) -> Outcome:
+    def simulate(self, deck: str, vectors: list[str], mode: str) -> Outcome:
         folder, outcome = self._folder, Outcome()
-        (folder / ".spiceinit").touch()
+        (folder / ".spiceinit").write_text(f"set ngbehavior={mode}\n" if mode else "")
         circuit = re.sub(r"(?im)^\.end\s*\Z", "", deck)
         (folder / "deck.cir").write_text(f"{circuit}\n{_COMMANDS}", encoding="utf-8")
         (folder / "data.raw").unlink(missing_ok=True)

@@ -51,9 +51,9 @@ class SharedLibrary:
         self._engine = pyspice_engine(path)()
         self.path, self.version = self._engine.library_path, str(self._engine.ngspice_version)
 
-    def simulate(self, deck: str, vectors: list[str]) -> Outcome:
+    def simulate(self, deck: str, vectors: list[str], mode: str) -> Outcome:
         engine = self._engine
-        engine.exec_command("unset ngbehavior")  # a user's start-up file may have set it
+        engine.exec_command(f"set ngbehavior={mode}" if mode else "unset ngbehavior")
         outcome = engine.outcome = Outcome()
         with contextlib.suppress(NameError):  # PySpice's way to report a failed call
             engine.load_circuit(deck)
