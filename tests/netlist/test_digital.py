@@ -1,5 +1,7 @@
 """PSpice's digital parts, against their truth tables."""
 
+import math
+
 import pytest
 
 import pvspice
@@ -37,6 +39,14 @@ def test_a_digital_part(tmp_path, cards, high):
     assert (case.status, case.measures["high"]) == ("pass", pytest.approx(high, abs=1e-3))
     assert "3.3 V" in found.assumed[0]
     assert "ngbehavior=psa" in case.deck
+
+
+@pytest.mark.parametrize(
+    ("expression", "value"), [("pwrs(V(c),3)", -8), ("exp(-10*V(c))", math.exp(20))]
+)
+def test_a_digital_part_changes_no_expression(tmp_path, expression, value):
+    cards = f"U1 inv dpwr dgnd a z quick IO_STD; Vc c 0 -2; B1 y 0 V=3.3*{expression}"
+    assert case_of(tmp_path, cards).cases[0].measures["high"] == pytest.approx(value, rel=1e-3)
 
 
 def test_a_digital_part_tells_the_dialect(tmp_path):

@@ -16,8 +16,13 @@ def number(value: float) -> str:
     return f"{value:.15g}"
 
 
-def written(expression: Expression, signal: Callable[[Voltage | Current], str]) -> str:
-    """``signal`` spells a voltage or a current."""
+def written(
+    expression: Expression, signal: Callable[[Voltage | Current], str], pspice_mode: bool = False
+) -> str:
+    """``signal`` spells a voltage or a current.
+
+    In its PSpice mode, ngspice's pwr loses the sign, and its exp is a straight line above 14.
+    """
     match expression:
         case Number(value):
             return f"({number(value)})" if value < 0 else number(abs(value))
@@ -27,9 +32,13 @@ def written(expression: Expression, signal: Callable[[Voltage | Current], str]) 
             return signal(expression)
         case Call("pwl", (position, *points)):  # ngspice takes only bare numbers for its points
             values = ",".join(number(one.value) for one in points if isinstance(one, Number))
-            return f"pwl({written(position, signal)},{values})"
+            return f"pwl({written(position, signal, pspice_mode)},{values})"
         case Call(function, arguments):
-            parts = [written(one, signal) for one in arguments]
+            parts = [written(one, signal, pspice_mode) for one in arguments]
+            if pspice_mode and function == "pwr":
+                return "pwrs({},{})".format(*parts)
+            if pspice_mode and function == "exp":
+                return f"pow({number(math.e)},{parts[0]})"
             if function in ("neg", "!"):
                 return f"({'-' if function == 'neg' else '!'}({parts[0]}))"
             if function == "?":

@@ -52,6 +52,7 @@ def write_circuit(
     A part that floats is tied to the node ``reference``.
     """
     writer = Writer(circuit.context, run, tag, outside)
+    writer.needs_pspice_mode = any(isinstance(one, Digital) for one in circuit.elements)
     taps = _taps(circuit.elements, probes, writer)
     starts = {one.signal: one.value for one in circuit.start_values if not one.hint}
     couplings = [one for one in circuit.elements if isinstance(one, Coupling)]

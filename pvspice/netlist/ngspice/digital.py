@@ -16,7 +16,6 @@ def write_digital(part: Digital, writer: Writer) -> None:
     if part.primitive.startswith("constraint"):  # it only warns of timing
         return
     writer.assume(f"digital parts are ngspice's, with typical delays and levels of 0 and {_HIGH} V")
-    writer.needs_pspice_mode = True
     # ngspice 39 fails where one name is on two inputs.
     own = [f"pin{index}" for index in range(len(part.pins))]
     names, ports = dict(zip(part.pins, own, strict=True)), " ".join(own)

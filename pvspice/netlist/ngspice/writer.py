@@ -130,7 +130,7 @@ class Writer:
 
     def source(self, output: str, nodes: Sequence[str], expression: Expression) -> None:
         """A B source. Its expression has no function with memory."""
-        self.add("b", nodes, f"{output}={written(expression, self.signal)}")
+        self.add("b", nodes, f"{output}={written(expression, self.signal, self.needs_pspice_mode)}")
 
     def signal(self, signal: Voltage | Current) -> str:
         if isinstance(signal, Current):
