@@ -22,6 +22,7 @@ from pvspice.netlist.expressions.printer import number
 from pvspice.netlist.expressions.tree import Current, Voltage
 from pvspice.netlist.flatten import ammeter
 from pvspice.netlist.ngspice.circuit import write_circuit
+from pvspice.netlist.ngspice.digital import give_voltages
 from pvspice.netlist.ngspice.measures import measure_cards
 from pvspice.netlist.ngspice.writer import Run, Writer, pairs
 from pvspice.netlist.topology import lone_nodes
@@ -122,9 +123,10 @@ class Stage:
         ]
         probes = [one for one in wanted if isinstance(one, Current)]
         writer = write_circuit(replace(self.circuit, elements=elements), run, probes=probes)
-        nodes = (
+        nodes = [
             node for one in wanted if isinstance(one, Voltage) for node in (one.plus, one.minus)
-        )
+        ]
+        give_voltages(nodes, elements, writer)
         vectors = [
             writer.node(node) for node in dict.fromkeys(nodes) if node != "0" and writer.knows(node)
         ]

@@ -49,6 +49,13 @@ def test_a_digital_part_changes_no_expression(tmp_path, expression, value):
     assert case_of(tmp_path, cards).cases[0].measures["high"] == pytest.approx(value, rel=1e-3)
 
 
+def test_a_node_between_two_gates_can_be_measured(tmp_path):
+    gates = "U1 inv dpwr dgnd a c quick IO_STD; U2 inv dpwr dgnd c y quick IO_STD"
+    cards = f"{IDLE_PANEL}; {INPUTS}; {gates}; {QUICK}; .meas tran c avg V(c); .tran 100n 1m"
+    (case,) = checked(tmp_path, cards).cases
+    assert case.measures["c"] == pytest.approx(0.75 * 3.3, rel=1e-3)
+
+
 def test_a_digital_part_tells_the_dialect(tmp_path):
     (case,) = case_of(tmp_path, "U1 inv dpwr dgnd a y quick IO_STD", dialect=None).cases
     assert case.measures["high"] == pytest.approx(0.75, abs=1e-3)

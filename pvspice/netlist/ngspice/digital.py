@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 
-from pvspice.netlist.elements import Digital
+from pvspice.netlist.elements import Digital, Element
 
 from .writer import Writer, given, pairs
 
 _HIGH = 3.3  # V, as ngspice joins digital nodes to analog ones
+_PROBE_OHMS = 1e12
 _FIXED_VOLTS = {"$d_hi": _HIGH, "$d_lo": 0.0, "0": 0.0}
 
 
@@ -33,6 +35,13 @@ def write_digital(part: Digital, writer: Writer) -> None:
     nodes = [_driven(node, writer) for node in part.nodes]
     writer.add("x", nodes, wrapper)
     writer.links.append(((*nodes, "0"), True))  # its nodes may be digital: tie none down
+
+
+def give_voltages(nodes: Iterable[str], elements: Iterable[Element], writer: Writer) -> None:
+    """A digital node has a voltage only if an analog part is on it."""
+    digital = {node for one in elements if isinstance(one, Digital) for node in one.nodes}
+    for node in sorted(digital.intersection(nodes) - {"0"}):
+        writer.add("r", (node, "0"), _PROBE_OHMS)
 
 
 def _driven(node: str, writer: Writer) -> str:

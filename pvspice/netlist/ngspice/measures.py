@@ -93,6 +93,6 @@ class _Printer:
             if has_memory or is_absent or (isinstance(node, Name) and node != TIME):
                 raise CardError
         name = self._writer.unique("pvs_measured")
-        value = written(expression, self._writer.signal)
+        value = written(expression, self._writer.signal, self._writer.needs_pspice_mode)
         self._sources += [f"b{name} {name} 0 v={value}", f".save {name}"]
         return f"v({name})"
