@@ -9,11 +9,10 @@ from dataclasses import dataclass, replace
 from pvspice.model.errors import InputError, NetlistError
 from pvspice.model.module import Model
 from pvspice.model.names import LIVE_SUFFIX, SUN_SUFFIX
-from pvspice.netlist.analysis import Transient
 from pvspice.netlist.deck import Deck
 from pvspice.netlist.elements import Behavioural, Element, Instance, Source
 from pvspice.netlist.expressions.tree import ONE
-from pvspice.netlist.shapes import shape_of
+from pvspice.netlist.shapes import levels_of
 from pvspice.netlist.topology import carrying_nodes, read_nodes, steady_value
 
 from .drawn import drawn_around
@@ -200,4 +199,4 @@ def _is_negative(element: Element) -> bool:
     if not isinstance(element, Source):
         return False
     with element.card.blamed():
-        return shape_of(element, Transient(1.0), lambda _: None).last < 0
+        return levels_of(element)[1] < 0

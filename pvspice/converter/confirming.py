@@ -10,7 +10,6 @@ from pvspice.model.notes import Kind, Note
 
 from .limits import Limit
 from .schedule import REFINEMENTS
-from .settling import drift, drifting_extremes
 from .trials import Trial, Trials
 
 Key = tuple[bool, str]  # whether it is a .meas, and its name
@@ -38,16 +37,16 @@ class Evidence:
     notes: list[str] = field(default_factory=list)
 
 
-def confirm(trials: Trials, limits: Sequence[Limit], quick: bool) -> Evidence:
+def confirm(trials: Trials, limits: Sequence[Limit]) -> Evidence:
     needed = _ALWAYS | {limit.key for limit in limits}
     trial = trials.attempt(trials.span.stop if trials.span else 0.0, 0)
     moving: dict[Key, str] | None = None  # until two runs of one length can be compared
     obstacle = ""
-    while not quick:
+    while not trials.quick:
         if _is_too_short(trials, trial, needed):
             stop, level = min(_GROWTH * trial.stop, _longest(trials)), trial.level
             cost = stop / trial.stop
-        elif _drift(trials, trial) and not _kept(trials):
+        elif trial.drift and not _kept(trials):
             if not _can_afford(trials, trial, _GROWTH):
                 obstacle = "a longer run would take too long (--timeout)"
             break  # no step would make up for that
@@ -69,7 +68,7 @@ def confirm(trials: Trials, limits: Sequence[Limit], quick: bool) -> Evidence:
             obstacle = f"the next run failed. {error.message.rstrip('.')}"
             break
         moving = dict(_moving(earlier, trial, limits)) if stop == earlier.stop else None
-    return _evidence(trials, trial, {} if quick else moving, obstacle)
+    return _evidence(trials, trial, {} if trials.quick else moving, obstacle)
 
 
 def _kept(trials: Trials) -> str:
@@ -80,19 +79,13 @@ def _longest(trials: Trials) -> float:
     return trials.schedule.longest if trials.schedule else 0.0
 
 
-def _drift(trials: Trials, trial: Trial) -> str:
-    if not trials.schedule:
-        return ""
-    return drift(trial.waveforms, 0.0 if trials.schedule.kept else trials.schedule.period)
-
-
 def _is_too_short(trials: Trials, trial: Trial, needed: set[Key]) -> bool:
     """Whether it should be lengthened, and can be. Ripple with no limit gets one longer run."""
     if _kept(trials) or not trials.span or 1.5 * trial.stop > _longest(trials):
         return False
-    extremes = {(False, name) for name in drifting_extremes(trial.waveforms)}
+    extremes = {(False, name) for name in trial.drifting_extremes}
     is_first = trial.stop == trials.span.stop
-    is_moving = _drift(trials, trial) or extremes & needed or (extremes and is_first)
+    is_moving = trial.drift or extremes & needed or (extremes and is_first)
     return bool(is_moving) and _can_afford(trials, trial, _GROWTH)
 
 
@@ -154,11 +147,8 @@ def _evidence(
     trials: Trials, trial: Trial, moving: dict[Key, str] | None, obstacle: str
 ) -> Evidence:
     found = Evidence(trial, list(trial.faults), dict(moving or {}))
-    own_stop, kept, drifting = (
-        trials.span.stop if trials.span else 0.0,
-        _kept(trials),
-        _drift(trials, trial),
-    )
+    own_stop = trials.span.stop if trials.span else 0.0
+    kept, drifting = _kept(trials), trial.drift
     because = f"; {obstacle}" if obstacle else ""
     if drifting and not kept:
         found.doubts.append(
@@ -177,7 +167,7 @@ def _evidence(
     if drifting and kept and not trials.follows_a_profile:
         text = f"It has not settled: {drifting}. The window was kept, as {kept}."
         found.notes.append(Note(text, Kind.CAVEAT))
-    if trials.span and not (kept or drifting):
-        for name in drifting_extremes(trial.waveforms):
+    if not drifting:
+        for name in trial.drifting_extremes:
             found.unconfirmed[False, name] = "the panel's ripple has not settled"
     return found

@@ -7,14 +7,15 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from pvspice.model.string import AUXILIARY_TEMPERATURE
+from pvspice.model.diode import thermal_voltage
 from pvspice.netlist.elements import Element
 from pvspice.netlist.errors import CardError
 from pvspice.netlist.expressions.tree import Number
+from pvspice.netlist.scope import ROOM_TEMPERATURE
 from pvspice.netlist.topology import steady_value
 
 _SHUNT_NAME = re.compile(r"r_?(sh|p)(unt|ar\w*)?_?\d*$")
-_THERMAL_VOLTS = 8.617e-5 * (AUXILIARY_TEMPERATURE + 273.15)
+_THERMAL_VOLTS = thermal_voltage(ROOM_TEMPERATURE)
 _MOST_SERIES_DROP, _MOST_SHUNT_SHARE = 0.5, 0.1  # of the diode's voltage, and of the current
 
 

@@ -113,7 +113,7 @@ class _Meter:
         return self._readings[name]
 
     def _measured(self, measure: Measure) -> tuple[float, float]:
-        if measure.analysis not in ("", self._analysis):
+        if not measure.is_for(self._analysis):
             raise _NoValueError(f"it is for a .{measure.analysis}, which was not run")
         if measure.problem:
             raise _NoValueError(measure.problem)

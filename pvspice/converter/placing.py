@@ -137,17 +137,10 @@ class Stage:
         title = f"{self.deck.name} with {self.model.title[:60]} at {where}, as pvspice ran it"
         settings = pairs({**_own_options(writer), **options})
         mode = "psa" if writer.needs_pspice_mode else ""
-        lines = [
-            f"* {plain(title)}",
-            *(
-                [f"* Put `set ngbehavior={mode}` into a .spiceinit beside this file."]
-                if mode
-                else []
-            ),
-            library,
-            *writer.lines,
-            f".options {settings}{' method=gear' * gear}",
-        ]
+        lines = [f"* {plain(title)}"]
+        if mode:
+            lines.append(f"* Put `set ngbehavior={mode}` into a .spiceinit beside this file.")
+        lines += [library, *writer.lines, f".options {settings}{' method=gear' * gear}"]
         if starts_high and not (run.transient and (run.transient.uic or run.transient.startup)):
             lines += self._hints(at, writer)
         if not (transient := run.transient):
@@ -179,7 +172,7 @@ class Stage:
 
     def _measures(self, writer: Writer) -> list[str]:
         """``ngspice -b`` runs only a deck that shows something."""
-        own = [one for one in self.deck.measures if one.analysis in ("", "tran")]
+        own = [one for one in self.deck.measures if one.is_for("tran")]
         node = writer.node(f"{self.taps[0].current.element}:#panel")
         return [
             *measure_cards(own, writer, clock_offset(self.deck)),

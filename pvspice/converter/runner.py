@@ -34,7 +34,7 @@ def run_cases(
     def run_case(at: Condition) -> CaseResult:
         trials = Trials(stage, at, settle, timeout, quick)
         try:
-            return _judged(at, confirm(trials, own_limits, quick), own_limits)
+            return _judged(at, confirm(trials, own_limits), own_limits)
         except SimulatorMissingError:
             raise
         except SimulatorError as error:

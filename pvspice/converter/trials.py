@@ -19,6 +19,7 @@ from .measuring import Reading, read_measures
 from .placing import Prepared, Stage
 from .results import Condition, Waveforms
 from .schedule import REFINEMENTS, Schedule, schedule_of
+from .settling import drift, drifting_extremes
 
 _USUAL_RELTOL, _LEAST_RELTOL = 1e-3, 1e-6
 
@@ -48,7 +49,10 @@ _SOLVERS = (
 
 @dataclass(frozen=True)
 class Trial:
-    """``faults`` are what makes all its figures worthless. ``seconds`` is the time that it took."""
+    """``faults`` are what makes all its figures worthless. ``seconds`` is the time that it took.
+
+    ``drift`` says what has not settled, and ``drifting_extremes`` the figures that still ring.
+    """
 
     stop: float
     level: int
@@ -59,6 +63,8 @@ class Trial:
     waveforms: Waveforms
     faults: list[str]
     seconds: float
+    drift: str
+    drifting_extremes: list[str]
 
 
 class Trials:
@@ -68,7 +74,7 @@ class Trials:
         self, stage: Stage, at: Condition, settle: float | None, timeout: float, quick: bool
     ) -> None:
         self._stage, self._at, self._settle, self.timeout = stage, at, settle, timeout
-        self._quick, self._solvers = quick, list(_SOLVERS)
+        self.quick, self._solvers = quick, list(_SOLVERS)
         self.span, self.deck = stage.span(at), ""
         self.follows_a_profile = at.profile is not None
         self.schedule: Schedule | None = None
@@ -110,7 +116,27 @@ class Trials:
             figures["available_energy"] = figures["available_power"] * length
         readings = read_measures(self._stage.deck, traces, self.span)
         step = prepared.writer.run.step
-        return Trial(stop, level, step, self.deck, figures, readings, waveforms, faults, seconds)
+        drifting, ringing = self._settling(waveforms)
+        return Trial(
+            stop,
+            level,
+            step,
+            self.deck,
+            figures,
+            readings,
+            waveforms,
+            faults,
+            seconds,
+            drifting,
+            ringing,
+        )
+
+    def _settling(self, waveforms: Waveforms) -> tuple[str, list[str]]:
+        if not self.schedule:
+            return "", []
+        if self.schedule.kept:
+            return drift(waveforms, 0.0), []
+        return drift(waveforms, self.schedule.period), drifting_extremes(waveforms)
 
     def _window_start(self, stop: float, whole_periods: bool = True) -> float:
         if not (self.span and self.schedule):
@@ -124,7 +150,7 @@ class Trials:
         finer, tighter = REFINEMENTS[level]
         plan = Run()
         if self.span and self.schedule:
-            quick_step = self.schedule.own_step if self._quick else None
+            quick_step = self.schedule.own_step if self.quick else None
             plan = Run(
                 self.span,
                 stop,

@@ -57,6 +57,11 @@ class Card:
         return self.text[0].lower()
 
     @property
+    def nesting(self) -> int:
+        """1 if it opens a subcircuit, and -1 if it closes one."""
+        return (self.keyword == ".subckt") - (self.keyword == ".ends")
+
+    @property
     def line(self) -> str:
         return f"Line {self.number}" + (f" of {self.file}" if self.file else "")
 
@@ -141,7 +146,7 @@ def without_control(cards: Iterable[Card]) -> tuple[list[Card], list[Card]]:
         elif card.keyword == ".control" and not depth:
             opening = card
         else:
-            depth += (card.keyword == ".subckt") - (card.keyword == ".ends")
+            depth += card.nesting
             circuit.append(card)
     if opening:
         raise opening.refuse("opens a block that is not closed; add .endc")

@@ -162,8 +162,8 @@ def _one_of_each_name(
     named: dict[str, Measure] = {}
     for measure in measures:
         earlier = named.get(measure.name)
-        if earlier and earlier.analysis in ("", analysis):
-            if measure.analysis not in ("", analysis):
+        if earlier and earlier.is_for(analysis):
+            if not measure.is_for(analysis):
                 continue
             context.assume(measure.card, holds_over(measure.name, earlier.card))
         named[measure.name] = measure

@@ -9,7 +9,7 @@ from .cards import Card
 from .elements import Model
 from .errors import CardError
 from .expressions.tree import Current, Expression, Voltage
-from .grammar import CATALOGUE, SETTING, Reader
+from .grammar import CATALOGUE, Reader
 from .scanner import NAME, WORD
 
 PARAMETERS = frozenset((".param", ".params", ".parameter", ".global_param", ".func", ".function"))
@@ -71,9 +71,8 @@ def parse_header(card: Card) -> Header:
         reader = Reader(card)
         pins, optional = tuple(reader.names()[1:]), {}
         if reader.take("optional:"):
-            while named := reader.sees(SETTING):
-                reader.take(SETTING)
-                optional[named[1]] = reader.need(WORD, "a node")
+            while name := reader.setting_name():
+                optional[name] = reader.need(WORD, "a node")
         return Header(card, pins, reader.settings(ignored=()), optional)
 
 

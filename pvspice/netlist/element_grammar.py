@@ -89,9 +89,8 @@ def _source(reader: Reader, _: IsModel) -> Source | Behavioural:
             if not flag.startswith("load"):
                 raise CardError(f"pvspice cannot translate a source with {flag.strip(' =')}")
             settings["load"] = reader.value() if "=" in flag else ONE
-        elif named := reader.sees(SETTING):
-            reader.take(SETTING)
-            settings |= reader.setting(named[1])
+        elif name := reader.setting_name():
+            settings |= reader.setting(name)
         elif "dc" not in settings and not waveform:
             settings["dc"] = reader.value()
         else:
@@ -120,9 +119,8 @@ def _stretches(reader: Reader, settings: dict[str, Expression]) -> tuple[Stretch
     while True:
         reader.separators()
         repeats: Expression | None = ONE
-        if named := reader.sees(SETTING):
-            reader.take(SETTING)
-            settings |= reader.setting(named[1])
+        if name := reader.setting_name():
+            settings |= reader.setting(name)
             continue
         if is_repeated := reader.take(r"repeat\b"):
             reader.take(r"for\b")

@@ -95,6 +95,10 @@ class Reader(Scanner):
             else:
                 found[name] = ONE
 
+    def setting_name(self) -> str:
+        """Takes NAME= and gives the name, or nothing."""
+        return self.take(SETTING).rstrip(" =")
+
     def setting(self, name: str) -> dict[str, Expression]:
         """What follows NAME=. A list such as tc=1,2 gives tc1 and tc2."""
         if name.endswith(_FILES) and self.card.kind != "x" and self.name != ".subckt":

@@ -93,7 +93,7 @@ def _definitions(cards: Iterator[Card]) -> Iterator[Card]:
     """``.lib`` takes no element from a file's top level."""
     depth = 0
     for card in cards:
-        depth += (card.keyword == ".subckt") - (card.keyword == ".ends")
+        depth += card.nesting
         if depth or card.kind == ".":
             yield card
 
@@ -134,7 +134,7 @@ def _without_end(cards: list[Card]) -> Iterator[Card]:
     for card in cards:
         if card.keyword == ".end" and depth > 0:
             card = card.rewritten(".ends")
-        depth += (card.keyword == ".subckt") - (card.keyword == ".ends")
+        depth += card.nesting
         if card.keyword != ".end":
             yield card
 

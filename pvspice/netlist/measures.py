@@ -51,6 +51,9 @@ class Measure:
     at: Moment | None = None
     problem: str = ""
 
+    def is_for(self, analysis: str) -> bool:
+        return self.analysis in ("", analysis)
+
     def expressions(self) -> Iterator[Expression]:
         yield self.expression
         for moment in (self.start, self.end, self.at):

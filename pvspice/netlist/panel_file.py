@@ -18,7 +18,7 @@ from .expressions.tree import TIME, Number, walk
 from .flatten import Circuit, Flattener
 from .ngspice.circuit import write_circuit
 from .ngspice.writer import Run, Writer
-from .scope import ROOM_TEMPERATURE, Context, Scope
+from .scope import Context, Scope
 from .subcircuit import Input, Placement, Subcircuit
 from .topology import carrying_nodes, groups, read_voltages, sensed_pins
 
@@ -36,14 +36,7 @@ class Definition:
     file: Block
     block: Block
 
-    def flattened(
-        self,
-        given: Mapping[str, float],
-        temperature: float = ROOM_TEMPERATURE,
-        tnom: float = ROOM_TEMPERATURE,
-        context: Context | None = None,
-    ) -> Circuit:
-        context = context or Context(temperature, tnom, LATE)
+    def flattened(self, given: Mapping[str, float], context: Context) -> Circuit:
         flattener, root = Flattener(context), Scope(self.file, context)
         flattener.add_scope(root, elements=())
         pins = {pin: pin for pin in self.block.header.pins}
@@ -56,7 +49,7 @@ class Definition:
     @cached_property
     def circuit(self) -> Circuit:
         """With its defaults, and with time left in its expressions."""
-        return self.flattened({}, context=Context())
+        return self.flattened({}, Context())
 
     def leads_to_ground(self, ends: Sequence[str]) -> bool:
         """Whether a current can pass between either end and node 0."""
@@ -70,7 +63,7 @@ class Definition:
             if (isinstance(one, Source) and one.waveform and one.waveform.shape != "sin")
             or any(TIME in walk(expression) for expression in one.expressions())
         ]
-        flat = self.flattened({})
+        flat = self.flattened({}, Context(time=LATE))
         write_circuit(flat, SWEPT)
         assumed = [f"Assumed. {text}" for text in flat.context.assumptions()]
         return list(dict.fromkeys([*soft_starts, *assumed]))
@@ -126,7 +119,7 @@ class Netlist:
     ) -> Writer:
         """The translated cards of one instance. ``temperatures`` are the host's temp and tnom."""
         assert self.definition
-        circuit = self.definition.flattened(placement.given, *temperatures)
+        circuit = self.definition.flattened(placement.given, Context(*temperatures, LATE))
         return write_circuit(
             circuit, SWEPT, tag=tag, outside=placement.nodes, reference=part.terminals[1]
         )

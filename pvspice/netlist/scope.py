@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
+from pvspice.model.diode import thermal_voltage
+
 from .blocks import Block
 from .cards import Card
 from .definitions import choose, holds_over, is_placeholder
@@ -96,7 +98,12 @@ class Scope:
         return parameter in self._values
 
     def define(self, definition: Definition) -> None:
+        """The last .param or .func holds. That is known only for a .param of ngspice's."""
         table = self._parameters if definition.arguments is None else self._functions
+        earlier = table.get(definition.name)
+        is_known = definition.card.dialect == NGSPICE and definition.arguments is None
+        if earlier and earlier.expression != definition.expression and not is_known:
+            self._replaced[definition.name] = earlier.card
         table[definition.name] = definition
 
     def adopt(self, other: Scope) -> None:
@@ -202,7 +209,6 @@ class Scope:
             self._blocks.setdefault(item.name.lower(), []).append(item)
         elif item.keyword in PARAMETERS:
             for definition in self.block.parsed(item, parse_definitions):
-                self._note_replaced(definition)
                 self.define(definition)
         elif item.keyword == ".model":
             name = [*item.text.lower().split(maxsplit=2), ""][1]
@@ -214,14 +220,6 @@ class Scope:
             self.context.global_nodes.update(item.words[1:])
         else:
             self.cards.append(item)
-
-    def _note_replaced(self, definition: Definition) -> None:
-        """The last .param or .func holds. That is known only for a .param of ngspice's."""
-        table = self._parameters if definition.arguments is None else self._functions
-        earlier = table.get(definition.name)
-        is_known = definition.card.dialect == NGSPICE and definition.arguments is None
-        if earlier and earlier.expression != definition.expression and not is_known:
-            self._replaced[definition.name] = earlier.card
 
     def _note_use(self, definition: Definition) -> None:
         if other := self._replaced.get(definition.name):
@@ -319,7 +317,7 @@ class Scope:
         if name in CONSTANTS:
             return Number(CONSTANTS[name])
         if name == "vt" and card.dialect.name in ("pspice", "xyce"):
-            return Number(8.617333262e-5 * (context.temperature - CONSTANTS["kelvin"]))
+            return Number(thermal_voltage(context.temperature))
         if name in self._busy:
             raise CardError(f"{name} is defined by itself")
         raise CardError(f"{name} is undefined; add a .param for it")

@@ -44,7 +44,13 @@ class Shape:
     slope: float = 0.0
 
 
-def shape_of(source: Source, run: Transient, assume: Assume) -> Shape:
+def levels_of(source: Source) -> tuple[float, float]:
+    """Its first and its last value, which are the same in any run."""
+    shape = shape_of(source, Transient(1.0))
+    return shape.first, shape.last
+
+
+def shape_of(source: Source, run: Transient, assume: Assume = lambda _: None) -> Shape:
     wave = source.waveform
     if wave is None:
         return Shape(source.number("dc", 0.0), source.number("dc", 0.0))

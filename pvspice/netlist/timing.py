@@ -61,7 +61,7 @@ def timing_of(circuit: Circuit, run: Transient) -> Timing:
         card = element.card
         if isinstance(element, Source) and element.waveform:
             with card.blamed():
-                shape = shape_of(element, run, lambda _: None)
+                shape = shape_of(element, run)
             timing.changes += [(span, card) for span in shape.changes]
             timing.add_pulses(
                 later[1] - one[0] for one, later in pairwise(shape.edges or shape.changes)

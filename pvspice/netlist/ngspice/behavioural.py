@@ -9,7 +9,6 @@ from pvspice.netlist.errors import CardError
 from pvspice.netlist.expressions.primitives import COMPARISONS, WITH_MEMORY, apply, formula
 from pvspice.netlist.expressions.printer import number
 from pvspice.netlist.expressions.tree import (
-    TIME,
     ZERO,
     Call,
     Current,
@@ -141,7 +140,7 @@ def _integral(
     node = writer.inner()
     rate = formula(
         "time<=0 ? stiff*(start-own) : reset ? (start-own)/instant : value",
-        time=TIME if writer.run.transient else 0.0,
+        time=writer.run.time,
         stiff=_STIFF,
         start=start,
         own=Voltage(node),

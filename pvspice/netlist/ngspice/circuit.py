@@ -119,7 +119,7 @@ def _slopes(elements: Sequence[Element], run: Run) -> dict[frozenset[str], float
     for source in elements:
         if run.transient and isinstance(source, Source) and source.waveform:
             with source.card.blamed():
-                slope = shape_of(source, run.transient, lambda _: None).slope
+                slope = shape_of(source, run.transient).slope
             if slope and source.output == "v":
                 found[frozenset(source.nodes)] = slope
     return found

@@ -12,7 +12,7 @@ from functools import reduce
 from pvspice.netlist.elements import Logic
 from pvspice.netlist.errors import CardError
 from pvspice.netlist.expressions.primitives import apply, formula
-from pvspice.netlist.expressions.tree import ONE, TIME, ZERO, Expression, Voltage
+from pvspice.netlist.expressions.tree import ONE, ZERO, Expression, Voltage
 
 from .behavioural import find_edges
 from .writer import Writer
@@ -33,7 +33,7 @@ def write_logic(gate: Logic, writer: Writer) -> None:
     levels = [_is_high(node, common, middle) for node in inputs]
     used = [level for node, level in zip(inputs, levels, strict=True) if node != common]
     start = float(gate.number("ic", 0.0) > 0.5)
-    running = formula("time>0", time=TIME if writer.run.transient else 0.0)
+    running = formula("time>0", time=writer.run.time)
     if gate.function == "schmitt":
         middle = gate.number("vt", middle)
         width = gate.number("vh", abs(middle) / 20)
@@ -162,8 +162,7 @@ def _sample_and_hold(gate: Logic, writer: Writer) -> None:
     def follower(signal: Expression, follows: Expression) -> Expression:
         def rate(level: Expression) -> Expression:
             text = "(follows ? signal-level : time>0 ? 0 : -level)/instant"
-            time = TIME if writer.run.transient else 0.0
-            instant = writer.run.instant
+            time, instant = writer.run.time, writer.run.instant
             return formula(
                 text, follows=follows, signal=signal, level=level, time=time, instant=instant
             )

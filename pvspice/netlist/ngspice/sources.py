@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from pvspice.netlist.analysis import STARTUP_TIME, Transient
+from pvspice.netlist.analysis import STARTUP_TIME
 from pvspice.netlist.elements import Source
 from pvspice.netlist.expressions.primitives import formula, substituted
 from pvspice.netlist.expressions.printer import number
 from pvspice.netlist.expressions.tree import Expression, Number, Voltage
-from pvspice.netlist.shapes import NATIVE, Shape, shape_of
+from pvspice.netlist.shapes import NATIVE, Shape, levels_of, shape_of
 
 from .behavioural import write_source
 from .parasitics import in_series, write_parallel
@@ -50,9 +50,9 @@ def _shape(source: Source, writer: Writer) -> Shape:
     if source.waveform is None and not isinstance(source.settings.get("dc", Number(0.0)), Number):
         return Shape(0.0, 0.0, formula=source.settings["dc"])
     if run is None:
-        shape = shape_of(source, Transient(1.0), lambda _: None)
-        is_settled = writer.run.at_last_values and shape.last != shape.first
-        value = shape.last if is_settled else source.number("dc", shape.first)
+        first, last = levels_of(source)
+        is_settled = writer.run.at_last_values and last != first
+        value = last if is_settled else source.number("dc", first)
         return Shape(value, value)
     shape = shape_of(source, run, writer.assume)
     _mark_corners(shape.corners, shape.period, writer)

@@ -12,7 +12,7 @@ from pvspice.netlist.analysis import Transient
 from pvspice.netlist.cards import Card
 from pvspice.netlist.elements import Settings
 from pvspice.netlist.expressions.printer import number, written
-from pvspice.netlist.expressions.tree import Current, Expression, Voltage
+from pvspice.netlist.expressions.tree import TIME, ZERO, Current, Expression, Voltage
 from pvspice.netlist.scope import Context
 
 _OPEN = 1e20  # ohm
@@ -34,6 +34,10 @@ class Run:
     finds_edges: bool = False
     at_last_values: bool = False
     shortest_pulse: float = math.inf
+
+    @property
+    def time(self) -> Expression:
+        return TIME if self.transient else ZERO
 
     @property
     def instant(self) -> float:

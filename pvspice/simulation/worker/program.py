@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import re
-import shutil
 import subprocess
-import tempfile
 from array import array
 from pathlib import Path
 
@@ -19,20 +17,16 @@ def is_program(path: str) -> bool:
 
 
 class Program:
-    """It runs in a folder of its own, whose .spiceinit hides the user's."""
+    """It runs in the worker's scratch ``folder``, whose .spiceinit hides the user's."""
 
-    def __init__(self, path: str) -> None:
+    def __init__(self, path: str, folder: str) -> None:
         console = Path(path).with_name("ngspice_con.exe")
         self.path = str(console) if console.is_file() else path
         self._child: subprocess.Popen[str] | None = None
-        self._folder = Path(tempfile.mkdtemp(prefix="pvspice-"))
-        try:
-            found = re.search(r"ngspice-(\d+)", self._run("--version")[0])
-            if not found:
-                raise OSError("it does not say that it is ngspice")
-        except OSError:
-            self.stop()
-            raise
+        self._folder = Path(folder)
+        found = re.search(r"ngspice-(\d+)", self._run("--version")[0])
+        if not found:
+            raise OSError("it does not say that it is ngspice")
         self.version = found[1]
 
     def simulate(self, deck: str, vectors: list[str], mode: str) -> Outcome:
@@ -52,7 +46,6 @@ class Program:
         if self._child:
             self._child.kill()
             self._child.wait()
-        shutil.rmtree(self._folder, ignore_errors=True)
 
     def _run(self, *arguments: str) -> tuple[str, str]:
         self._child = subprocess.Popen(

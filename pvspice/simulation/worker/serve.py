@@ -36,7 +36,7 @@ def main(folder: str, paths: list[str]) -> None:
         replies.flush()
 
     try:
-        engine = _load(paths)
+        engine = _load(paths, folder)
     except Exception as error:
         reply(str(error))
         return
@@ -61,11 +61,11 @@ def main(folder: str, paths: list[str]) -> None:
         leave()
 
 
-def _load(paths: list[str]) -> Engine:
+def _load(paths: list[str], folder: str) -> Engine:
     failures = {}
     for path in paths:
         try:
-            return Program(path) if is_program(path) else SharedLibrary(path)
+            return Program(path, folder) if is_program(path) else SharedLibrary(path)
         except (OSError, ImportError) as error:
             failures[path] = str(error).partition("Additionally")[0].strip()
     # A file that is there and will not load says more than one that is not.
