@@ -1,5 +1,6 @@
 """The public API. ``pvspice`` itself loads these names on first use."""
 
+from .circuit_source import to_netlist
 from .converter.results import CaseResult, DeckCheck
 from .exporters.model_file import to_curve_csv, to_model_json
 from .exporters.spice.fixed import to_spice_fixed
@@ -15,6 +16,7 @@ from .jobs.bench import BENCHES, BenchResult, bench
 from .jobs.build import Build, build, run
 from .jobs.check import check
 from .jobs.compare import compare
+from .jobs.place import PlacedDrawing, place
 from .jobs.request import Request
 from .jobs.resolve import to_model
 from .model.assembly import assemble
@@ -87,6 +89,7 @@ __all__ = [
     "NetlistError",
     "Origin",
     "Parameters",
+    "PlacedDrawing",
     "Profile",
     "PvspiceError",
     "Request",
@@ -112,6 +115,7 @@ __all__ = [
     "find_simulator",
     "fit",
     "from_pvlib",
+    "place",
     "pyspice_simulator",
     "read",
     "read_curves",
@@ -126,6 +130,7 @@ __all__ = [
     "to_junit",
     "to_model",
     "to_model_json",
+    "to_netlist",
     "to_pvlib",
     "to_pyspice",
     "to_spice",

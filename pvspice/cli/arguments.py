@@ -61,7 +61,7 @@ def export(parser: ArgumentParser) -> None:
 
 
 def validate(parser: ArgumentParser) -> None:
-    parser.add_argument("netlist", metavar="FILE.lib")
+    parser.add_argument("netlist", metavar="FILE.lib", help="a netlist, or a drawing")
     parser.add_argument("--against", dest="source", metavar="SOURCE", help=_SOURCE)
     add = parser.add_argument
     add("--subckt", metavar="NAME", help="which subcircuit (default: the first that is a panel)")
@@ -69,6 +69,7 @@ def validate(parser: ArgumentParser) -> None:
     add("--light", metavar="NAME[:UNIT]", help="its pin or parameter: W/m2, suns, percent, mW/cm2")
     add("--heat", metavar="NAME[:UNIT]", help="its pin or parameter, in C or K")
     _dialect(parser)
+    _parts(parser)
     _file(parser, "report")
     _junit(parser)
     add_options(parser, *_MODULE, Installation, Checks)
@@ -76,25 +77,40 @@ def validate(parser: ArgumentParser) -> None:
 
 def check(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("deck", metavar="DECK", help="an ngspice or LTspice netlist with a .tran or .op")
-    add("--panel", dest="source", metavar="SOURCE", help=_SOURCE)
+    add("deck", metavar="DECK", help="a netlist, an LTspice .asc or a .kicad_sch")
+    _panel(parser)
     repeated = partial(add, action="append", default=[])
-    repeated(
-        "--replace",
-        metavar="ELEMENT",
-        help="what the panel replaces (default: what looks like one)",
-    )
     repeated("--at", metavar="G,T", help="a case in W/m2 and C (default: the design corners)")
     repeated("--require", metavar="'NAME<=VALUE'", help="a limit on a figure or a .meas")
     add("--settle", metavar="S", help="when the figures start to count (default: half way)")
     add("--quick", action="store_true", help="run each case once, and do not confirm its figures")
     add("--weighted", action="store_true", help="give the European and CEC weighted efficiencies")
+    add("--analysis", metavar="CARD", help="a .tran, .dc or .op to run in place of the deck's own")
+    add("--max-steps", type=int, metavar="N", help="the most values of .step to run (default 50)")
+    add("--simulator", default="ngspice", metavar="NAME", help="ngspice, or your own ltspice")
+    add("--results", metavar="DIR", help="score the .raw and .log files of cases that you ran")
     _dialect(parser)
+    _parts(parser)
     _jobs(parser)
     _folder(parser)
     _junit(parser)
     add_options(parser, Targets, without=set(options_of(Targets)) - {"profile", "time_scale"})
     add_options(parser, *_MODULE, Installation, Checks, without=("tolerance",))
+
+
+def netlist(parser: ArgumentParser) -> None:
+    parser.add_argument("drawing", metavar="DRAWING", help="an LTspice .asc or a .kicad_sch")
+    _file(parser, "netlist")
+    _library(parser)
+
+
+def place(parser: ArgumentParser) -> None:
+    parser.add_argument("drawing", metavar="DRAWING", help="an LTspice .asc")
+    _panel(parser)
+    _library(parser)
+    _folder(parser)
+    add_options(parser, Targets, without=set(options_of(Targets)) - {"tcell", "ambient"})
+    add_options(parser, *_MODULE, Installation)
 
 
 def batch(parser: ArgumentParser) -> None:
@@ -187,10 +203,28 @@ def doctor(_: ArgumentParser) -> None:
 def serve(parser: ArgumentParser) -> None:
     parser.add_argument("--port", type=int, help="default 8765, or a free one if that is taken")
     parser.add_argument("--no-browser", action="store_true", help="only print the address")
+    _library(parser)
 
 
 def _source(parser: ArgumentParser) -> None:
     parser.add_argument("source", metavar="SOURCE", nargs="?", help=_SOURCE)
+
+
+def _panel(parser: ArgumentParser) -> None:
+    parser.add_argument("--panel", dest="source", metavar="SOURCE", help=_SOURCE)
+    text = "what the panel replaces (default: what looks like one)"
+    parser.add_argument("--replace", action="append", default=[], metavar="ELEMENT", help=text)
+
+
+def _library(parser: ArgumentParser) -> None:
+    text = "a folder of symbols and parts, such as LTspice's lib; may be repeated"
+    parser.add_argument("--library", action="append", default=[], metavar="DIR", help=text)
+
+
+def _parts(parser: ArgumentParser) -> None:
+    _library(parser)
+    text = "use typical diodes and transistors, and ideal op-amps, for those that are missing"
+    parser.add_argument("--generic-parts", action="store_true", help=text)
 
 
 def _folder(parser: ArgumentParser) -> None:

@@ -6,6 +6,7 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
+from pvspice.circuit_source import Opener
 from pvspice.files import write_file, write_files
 from pvspice.jobs.batch import batch
 from pvspice.jobs.bench import bench
@@ -15,7 +16,6 @@ from pvspice.model.names import subckt_name
 from pvspice.model.notes import Kind, of_kind
 from pvspice.readers.datasheets.catalogue import PREFIX, search_entries
 from pvspice.readers.datasheets.library import catalogue, library_in_use
-from pvspice.readers.text.limits import MAX_FILE_BYTES
 from pvspice.reports.document import model_summary, report_json, validation_summary
 from pvspice.reports.junit import to_junit
 from pvspice.reports.table import Table, plain_label
@@ -27,13 +27,13 @@ from .console import Console, listing, not_simulated
 
 def run_validate(options: Namespace, console: Console) -> int:
     task = console.task(options)
-    netlist = task.upload(options.netlist).text(MAX_FILE_BYTES)
+    opener = Opener(options.library, read=task.files, encoding=task.request.encoding)
+    netlist = opener.panel(Path(options.netlist), options.dialect, options.generic_parts)
     model = task.model()
     validation = validate(
         netlist,
         model,
         subckt=options.subckt,
-        dialect=options.dialect,
         pins=options.pins,
         light=options.light,
         heat=options.heat,

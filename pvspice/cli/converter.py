@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from pvspice.converter.runner import Progress
+from pvspice.converter.stepping import MOST_STEPS
 from pvspice.files import write_files
 from pvspice.jobs.check import CASE_TIMEOUT, check
 from pvspice.jobs.syntax import PAIR
@@ -49,8 +50,14 @@ def run_check(options: Namespace, console: Console) -> int:
             progress=progress,
             inputs=task.files,
             quick=options.quick,
+            analysis=options.analysis,
+            library=options.library,
+            generic_parts=options.generic_parts,
+            max_steps=MOST_STEPS if options.max_steps is None else options.max_steps,
+            simulator=options.simulator,
+            results=options.results,
         )
-    paths = write_files(options.output, check_files(found), task.files)
+    paths = write_files(options.output, check_files(found, not options.results), task.files)
     if options.junit:
         paths += write_files("", {options.junit: check_junit(found)}, task.files)
     paragraphs = [

@@ -26,6 +26,8 @@ _COMMANDS = {
     "export": ("making", "write model files; needs no simulator"),
     "validate": ("checking", "simulate a netlist as it is on disk"),
     "check": ("converter", "run your own circuit against the panel"),
+    "place": ("drawings", "put the panel into a copy of your LTspice drawing"),
+    "netlist": ("drawings", "print a drawing's netlist"),
     "batch": ("checking", "build every row of a table"),
     "compare": ("checking", "every method side by side"),
     "bench": ("checking", "size, run and plot a test circuit"),

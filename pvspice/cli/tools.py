@@ -7,13 +7,16 @@ from argparse import Namespace
 from importlib.metadata import version
 
 from pvspice._version import __version__
+from pvspice.circuit_source import library_folders
 from pvspice.exporters.spice.subcircuit import to_spice
 from pvspice.extraction.datasheets.pipeline import extract
 from pvspice.model.datasheet import Datasheet
 from pvspice.model.errors import InputError, SimulatorError
+from pvspice.netlist.folders import ltspice_folders
 from pvspice.readers.datasheets.library import library_in_use
 from pvspice.reports.tables import verdict
 from pvspice.simulation.code_models import has_code_models
+from pvspice.simulation.kicad import find_kicad
 from pvspice.simulation.library import CODE_MODEL_ADVICE
 from pvspice.simulation.pool import find_simulator
 from pvspice.validation.checker import validate
@@ -31,6 +34,8 @@ def run_doctor(_: Namespace, console: Console) -> int:
         found["catalogue"] = str(library_in_use())
     except InputError as error:
         found["catalogue"] = error.message
+    found["LTspice lib"] = ", ".join(map(str, ltspice_folders())) or "not found (--library)"
+    found["kicad-cli"] = find_kicad() or "not found"
     passed = False
     try:
         simulator = find_simulator()
@@ -56,5 +61,5 @@ def run_serve(options: Namespace, console: Console) -> int:
     def announce(address: str) -> None:
         console.finish({"url": address}, [f"pvspice is at {address} (Ctrl+C stops it)"])
 
-    serve(options.port, not options.no_browser, announce)
+    serve(options.port, not options.no_browser, announce, library_folders(options.library))
     return 0

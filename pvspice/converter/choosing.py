@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from pvspice.model.errors import InputError, NetlistError
+from pvspice.model.errors import InputError, NetlistError, SimulatorMissingError
 from pvspice.model.module import Model
 from pvspice.model.names import LIVE_SUFFIX, SUN_SUFFIX
 from pvspice.netlist.deck import Deck
 from pvspice.netlist.elements import Behavioural, Element, Instance, Source
 from pvspice.netlist.expressions.tree import ONE
+from pvspice.netlist.panel_file import can_generate
 from pvspice.netlist.shapes import levels_of
 from pvspice.netlist.topology import carrying_nodes, read_nodes, steady_value
 
@@ -21,6 +23,10 @@ from .polarity import ends_of
 _USUAL_NAME = "panel"
 _PANEL_WORD = re.compile(r"solar|panel|photo|(^|[^a-z])[vix]?pv")
 _OTHER_WORD = re.compile(r"bat|load|ref|bias|sense|out|cc|dd|ee|ss|ctrl|gate|irr|sun|temp")
+_END_NAMES = (
+    re.compile(r"\w*\+\w*|(\w*_|v|pv|out)?(p|pos|plus)"),
+    re.compile(r"\w*-\w*|(\w*_|v|pv|out)?(n|neg|minus)"),
+)
 
 
 @dataclass(frozen=True)
@@ -39,7 +45,7 @@ class Socket:
 
     @property
     def note(self) -> str:
-        labels = [one.card.label for one in (self.element, *self.parts)]
+        labels = [one.label for one in (self.element, *self.parts)]
         if len(labels) > 12:
             labels[6:-5] = [f"{len(labels) - 11} more"]
         listed = f"{', '.join(labels[:-1])} and {labels[-1]}" if self.parts else labels[0]
@@ -54,17 +60,16 @@ class Chooser:
         flattener, scope = deck.flattener(), deck.scope
         self.elements: list[Element] = []
         for one in deck.elements:
-            with one.card.blamed():
-                if isinstance(one, Instance):
-                    nodes = tuple(scope.node(node, one.card) for node in one.nodes)
-                    self.elements.append(replace(one, nodes=nodes))
-                else:
-                    self.elements.append(flattener.resolved(one, scope))
+            flat = replace(one, nodes=tuple(scope.node(node, one.card) for node in one.nodes))
+            # A fault is told later, if the element stays in the circuit.
+            with suppress(NetlistError), one.card.blamed():
+                flat = flat if isinstance(one, Instance) else flattener.resolved(one, scope)
+            self.elements.append(flat)
 
     def sockets(self, names: Sequence[str]) -> list[Socket]:
         if not names:
             return [self._socket(one) for one in self._usual() or [self._clear_candidate()]]
-        wanted = list(dict.fromkeys(name.strip().lower().replace("§", "") for name in names))
+        wanted = list(dict.fromkeys(self._netlist_name(name.strip().lower()) for name in names))
         sources = {one.name: one for one in self.elements if one.letter in "vixbeg"}
         found = [self._socket(sources[name]) for name in wanted if name in sources]
         taken = {one.name for socket in found for one in (socket.element, *socket.parts)}
@@ -74,6 +79,13 @@ class Chooser:
             )
             raise InputError(f"{message} {self._on_offer()}", "replace")
         return found
+
+    def _netlist_name(self, name: str) -> str:
+        """A drawing's U1 is XU1 in its netlist, and older versions of LTspice write XX1 for X1."""
+        own = {one.name for one in self.elements}
+        drawn = (one.name for one in self.elements if one.is_named(name))
+        spellings = (name.replace("§", ""), *drawn, f"x{name}", re.sub("^xx", "x", name))
+        return next((one for one in spellings if one in own), name)
 
     def _usual(self) -> list[Element]:
         """The instances of "panel", or of the model's own subcircuit."""
@@ -104,15 +116,14 @@ class Chooser:
         ]
         drawn = [one for one in self.elements if _gives_current(one) and self._socket(one).parts]
         likely = [*drawn, *(one for one in named if one not in drawn)]
-        if not likely and not any(
-            one.letter == "x" and self._may_generate(one) for one in self.elements
-        ):
+        generators = [one for one in self.elements if one.letter == "x" and self._may_generate(one)]
+        if not (likely or generators):
             likely = [
                 one for one in supplies if len(supplies) == 1 and not _OTHER_WORD.search(one.name)
             ]
         if len(likely) == 1:
             return likely[0]
-        choice = ", ".join(one.card.label for one in (likely or supplies)[:20])
+        choice = ", ".join(one.label for one in (likely or [*generators, *supplies])[:20])
         raise InputError(
             f"It is not clear what stands for the panel in {self._deck.name}; name it with "
             f"--replace. {f'The likeliest are: {choice}. ' * bool(choice)}{self._on_offer()}",
@@ -132,11 +143,15 @@ class Chooser:
     def _may_generate(self, instance: Element) -> bool:
         """A subcircuit of few pins that is undefined, or that holds a source of current."""
         found = self._deck.scope.subcircuit(str(instance.model))
-        has_source = not found or any(card.kind in "ibg" for card in found[0].all_cards())
+        has_source = not found or can_generate(found[0], self._deck.scope)
         return len(instance.nodes) <= 4 and has_source
 
+    def candidates(self) -> list[Element]:
+        """All that the panel could replace."""
+        return [one for one in self.elements if one.letter in "vix" or _gives_current(one)]
+
     def _on_offer(self) -> str:
-        names = [one.card.label for one in self.elements if one.letter in "vix"]
+        names = [one.label for one in self.elements if one.letter in "vix"]
         return f"At its top level it has: {', '.join(names[:20]) or 'none'}."
 
     def _socket(self, element: Element) -> Socket:
@@ -160,7 +175,7 @@ class Chooser:
         )
 
     def _of_instance(self, instance: Instance) -> Socket:
-        nodes, label = instance.nodes, instance.card.label
+        nodes, label = instance.nodes, instance.label
         if len(nodes) < 2:
             raise instance.card.refuse("has fewer than two nodes, so it is no panel")
         found = self._deck.scope.subcircuit(str(instance.model))
@@ -168,18 +183,46 @@ class Chooser:
             return Socket(instance, nodes[0], nodes[1])
         if found and found[0].stamp:  # ours have the positive pin first
             return Socket(instance, nodes[0], nodes[1])
+        feeders = self._feeders(instance) if len(nodes) > 2 else []
         try:
-            ends = ends_of(instance, self._deck, nodes) if found else None
+            ends = ends_of(instance, self._deck, feeders) if found else None
         except NetlistError:
-            if len(nodes) > 2:
+            if len(nodes) > 2 and not self._may_guess(instance):
+                raise
+            ends = None
+        except SimulatorMissingError:
+            if not self._may_guess(instance):
                 raise
             ends = None
         if ends is None:
-            plus, minus = nodes[1::-1] if nodes[0] == "0" else nodes[:2]
+            plus, minus = self._named_ends(instance) or (
+                nodes[1::-1] if nodes[0] == "0" else nodes[:2]
+            )
             guess = f"node {plus} is the positive end of {label}, which could not be swept"
-            return Socket(instance, plus, minus, guess=guess)
+            return Socket(instance, plus, minus, tuple(feeders), guess)
         self._refuse_lost_outputs(instance, ends)
-        return Socket(instance, *ends)
+        return Socket(instance, *ends, tuple(feeders))
+
+    def _may_guess(self, instance: Instance) -> bool:
+        """Work for LTspice must not need ngspice."""
+        is_plain = len(instance.nodes) == 2 or bool(self._named_ends(instance))
+        return self._deck.file.is_lenient and is_plain
+
+    def _feeders(self, instance: Instance) -> list[Element]:
+        """The current sources that feed nothing but one of its pins: those stand for its light."""
+        alone = (
+            [one for one in self.elements if node in one.nodes and one is not instance]
+            for node in set(instance.nodes) - {"0"}
+        )
+        found = [others[0] for others in alone if len(others) == 1]
+        return [one for one in found if _feeds(one, instance)][:1]
+
+    def _named_ends(self, instance: Instance) -> tuple[str, str] | None:
+        """The nodes of the two pins whose names say plus and minus."""
+        found = self._deck.scope.subcircuit(str(instance.model))
+        pins = list(zip(found[0].header.pins, instance.nodes, strict=False)) if found else []
+        plus, minus = ([node for pin, node in pins if name.fullmatch(pin)] for name in _END_NAMES)
+        return (plus[0], minus[0]) if len(plus) == len(minus) == 1 else None
 
     def _refuse_lost_outputs(self, instance: Instance, ends: Sequence[str]) -> None:
         others = [one for one in self.elements if one is not instance]
@@ -189,6 +232,12 @@ class Chooser:
                 raise instance.card.refuse(
                     f"also drives node {node}, which the circuit reads; drive that from outside it"
                 )
+
+
+def _feeds(source: Element, instance: Instance) -> bool:
+    value = steady_value(source)
+    is_inward = value is not None and source.nodes[value >= 0] in set(instance.nodes) - {"0"}
+    return source.letter == "i" and is_inward and "load" not in source.settings
 
 
 def _gives_current(element: Element) -> bool:

@@ -164,7 +164,7 @@ def _evidence(
         found.notes.append(
             f"The run was lengthened from {own_stop:.4g} to {trial.stop:.4g} s{own}."
         )
-    if drifting and kept and not trials.follows_a_profile:
+    if drifting and kept and not trials.at.profile:
         text = f"It has not settled: {drifting}. The window was kept, as {kept}."
         found.notes.append(Note(text, Kind.CAVEAT))
     if not drifting:

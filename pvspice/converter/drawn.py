@@ -78,7 +78,7 @@ def _ohms(element: Element) -> float:
 
 
 def _forward_volts(diode: Element, amps: float) -> float:
-    model = diode.models[0]
+    model = diode.models[0] if diode.models else diode  # an unknown model is taken for one junction
     try:
         junction = math.log1p(amps / max(model.number("is", 1e-14), 1e-200))
         volts = model.number("vfwd", model.number("n", 1.0) * _THERMAL_VOLTS * junction)

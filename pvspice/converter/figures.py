@@ -12,6 +12,7 @@ from .results import Condition, Waveforms
 
 _SAMPLES = 2001
 _LEVELS = 16
+_COMPARED, _MOST_MISS = 200, 0.01  # points, and the share of Isc and Voc by which they may miss
 _LEAST_VOLTS = 1e-6
 _BACKWARDS, _TOO_MUCH = -1e-3, 1.005  # of the available power
 
@@ -48,8 +49,40 @@ def read_run(
             f"{voltage:.4g} V. Check its polarity, and whether it needs a blocking diode."
         )
     if drawn > _TOO_MUCH * possible > 0:
-        faults.append("It draws more than the panel's maximum, so ngspice's solution is not right.")
+        faults.append("It draws more than the panel's maximum, so the solution is not right.")
     return figures, Waveforms(time, volts[0], powers.sum(axis=0), available, start), faults
+
+
+def read_sweep(
+    values: Array, volts: Array, amps: Array, model: Model, at: Condition, swept: str
+) -> tuple[dict[str, float], Waveforms, list[str]]:
+    """The figures are those of the point of most power, but the extremes are the whole sweep's."""
+    power = (volts * amps).sum(axis=0)
+    best = [int(power.argmax())]
+    figures, point, faults = read_run(np.zeros(1), volts[:, best], amps[:, best], model, at, 0.0)
+    del figures["voltage_ripple"], figures["voltage_ripple_pct"]
+    highest = float(volts.max())
+    figures |= {"voltage_min": float(volts.min()), "voltage_max": highest, "voltage_peak": highest}
+    available = np.full(len(values), point.available[0])
+    return (
+        figures,
+        Waveforms(values, volts[0], power, available, float(values.min()), swept),
+        faults,
+    )
+
+
+def off_the_curve(volts: Array, amps: Array, model: Model, at: Condition) -> list[str]:
+    """Another simulator may misread the panel's subcircuit. Its points then miss the curve."""
+    if at.profile or model.layout.capacitance or not at.irradiance:
+        return []
+    curve = np.array(model.quick_at(at.irradiance, at.tcell).curve(_SAMPLES))
+    points = np.array([volts.ravel(), amps.ravel()])
+    points = points[:, (points >= 0).all(axis=0)]
+    points = points[:, :: points.shape[1] // _COMPARED + 1]
+    gaps = (points[:, :, None] - curve[:, None, :]) / curve.max(axis=1)[:, None, None]
+    miss = float(np.median(np.hypot(*gaps).min(axis=1))) if points.size else 0.0
+    text = f"The panel in that run is {100 * miss:.2g} % off the model's curve, so it was misread."
+    return [text] if miss > _MOST_MISS else []
 
 
 def within(time: Array, values: Array, start: float, end: float) -> tuple[Array, Array]:

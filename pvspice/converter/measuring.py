@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import permutations
 from typing import Any
 
@@ -24,7 +24,7 @@ _SLACK = 1e-6  # of the run: times that are worked out from parameters are round
 
 @dataclass(frozen=True, eq=False)
 class Traces:
-    """A run's vectors. An operating point has one time."""
+    """A run's vectors. An operating point has one time, and a sweep has its values for times."""
 
     time: Array
     nodes: Mapping[str, Array]
@@ -80,14 +80,42 @@ def read_measures(deck: Deck, traces: Traces, span: Transient | None) -> dict[st
     return {measure.name: meter.reading(measure.name) for measure in deck.measures}
 
 
+def with_logged(
+    readings: Mapping[str, Reading], deck: Deck, logged: Mapping[str, float]
+) -> dict[str, Reading]:
+    """A value that the simulator has measured itself holds, unless its time is outside the run."""
+    found = dict(readings)
+    for measure in (one for one in deck.measures if one.is_for(deck.analysis)):
+        own, value = (
+            found[measure.name],
+            logged.get(measure.name + "_at" * (measure.kind == "when")),
+        )
+        if value is not None and math.isfinite(value) and not own.is_outside:
+            found[measure.name] = replace(own, value=value, size=own.size or abs(value), problem="")
+    return found
+
+
+def _in_rising_order(traces: Traces) -> Traces:
+    order = np.argsort(traces.time)
+    return Traces(
+        traces.time[order],
+        {node: values[order] for node, values in traces.nodes.items()},
+        {current: values[order] for current, values in traces.currents.items()},
+    )
+
+
 class _Meter:
     def __init__(self, deck: Deck, traces: Traces, span: Transient | None) -> None:
+        self._runs_down = bool(deck.swept) and traces.time[0] > traces.time[-1]
+        traces = _in_rising_order(traces) if deck.swept else traces
         self._measures = {measure.name: measure for measure in deck.measures}
-        self._traces, self._analysis = traces, "tran" if span else "op"
+        self._traces, self._analysis = traces, deck.analysis
         self._offset = clock_offset(deck)
         self._time = traces.time - self._offset
         self._first, self._last = (
-            (span.start - self._offset, span.stop - self._offset) if span else (0.0, 0.0)
+            (span.start - self._offset, span.stop - self._offset)
+            if span
+            else (float(traces.time[0]), float(traces.time[-1]))
         )
         self._readings: dict[str, Reading] = {}
         self._outside: dict[str, str] = {}
@@ -122,6 +150,8 @@ class _Meter:
         end = self._moment(measure.end, self._first, self._last, self._last)
         if measure.kind == "interval":
             return end - start, abs(end - start)
+        if self._analysis == "dc" and end < start:
+            start, end = end, start
         if end < start or (end == start and length):
             raise _NoValueError("its window is empty")
         values = self._evaluate(measure.expression)
@@ -153,9 +183,10 @@ class _Meter:
         slack = _SLACK * (self._last - self._first)
         if not self._first - slack <= time <= self._last + slack:
             clock = " on LTspice's clock, which starts at the start time" * bool(self._offset)
+            what, unit = ("point", "") if self._analysis == "dc" else ("time", " s")
             self._outside[self._busy[-1]] = (
-                f"its time {time:.6g} s lies outside the run, which is from {self._first:.6g} to "
-                f"{self._last:.6g} s{clock}"
+                f"its {what} {time:.6g}{unit} lies outside the run, which is from "
+                f"{self._first:.6g} to {self._last:.6g}{unit}{clock}"
             )
         return min(max(time, self._first), self._last)
 
@@ -169,9 +200,10 @@ class _Meter:
         time, excess = within(self._time, np.broadcast_to(excess, self._time.shape), start, end)
         before, after = excess[:-1], excess[1:]
         rises, falls = (before < 0) & (after >= 0), (before > 0) & (after <= 0)
+        rises, falls = (falls, rises) if self._runs_down else (rises, falls)
         found = np.flatnonzero(
             {"rise": rises, "fall": falls}.get(crossing.direction, rises | falls)
-        )
+        )[:: -1 if self._runs_down else 1]
         count = len(found) if crossing.count is None else round(self._number(crossing.count))
         if not 1 <= count <= len(found):
             raise _NoValueError(

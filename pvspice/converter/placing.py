@@ -2,37 +2,46 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import hashlib
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from pvspice.exporters.header import plain
 from pvspice.exporters.spice import stimulus
-from pvspice.exporters.spice.dialects import DIALECTS
+from pvspice.exporters.spice.dialects import DIALECTS, Dialect
 from pvspice.exporters.spice.live import live_subcircuit, sun_subcircuit
 from pvspice.exporters.spice.subcircuit import subcircuit
+from pvspice.model.errors import NetlistError
 from pvspice.model.module import Model
 from pvspice.model.names import LIVE_SUFFIX, SUN_SUFFIX
 from pvspice.model.numerics import Array
 from pvspice.netlist.analysis import STARTUP_TIME, Transient
-from pvspice.netlist.deck import Deck
-from pvspice.netlist.elements import Instance, Source, Verbatim
+from pvspice.netlist.deck import Deck, swept_element, with_value
+from pvspice.netlist.elements import Element, Instance, Source, Verbatim
+from pvspice.netlist.expressions.functions import table
+from pvspice.netlist.expressions.primitives import formula
 from pvspice.netlist.expressions.printer import number
-from pvspice.netlist.expressions.tree import Current, Voltage
-from pvspice.netlist.flatten import ammeter
+from pvspice.netlist.expressions.tree import Current, Number, Voltage
+from pvspice.netlist.flatten import Circuit, ammeter
 from pvspice.netlist.ngspice.circuit import write_circuit
 from pvspice.netlist.ngspice.digital import give_voltages
 from pvspice.netlist.ngspice.measures import measure_cards
 from pvspice.netlist.ngspice.writer import Run, Writer, pairs
+from pvspice.netlist.sweeps import Sweep
+from pvspice.netlist.timing import Timing, timing_of
 from pvspice.netlist.topology import lone_nodes
 from pvspice.simulation.run import Job
 
-from .choosing import Chooser, Socket
+from .choosing import Socket
 from .measuring import Traces, clock_offset
 from .results import Condition
 
 _NAME = "pvs_panel"
+_SWEEP = "v:#sweep"  # the source that counts the points of a .dc, and its node
 _NEAR_OPEN = 0.97  # of Voc
 _ROUNDING = 1e-14
 
@@ -48,32 +57,41 @@ class Tap:
 
 @dataclass(frozen=True)
 class Prepared:
-    """``saved`` is the job's deck with the user's measurements, for running by hand."""
+    """``saved`` is the job's deck with the user's measurements, for running by hand.
+
+    ``swept`` are the values that a .dc run goes through.
+    """
 
     job: Job
     saved: str
     writer: Writer
+    swept: Sequence[float] = ()
 
     def traces(self, data: Array) -> Traces:
         rows = dict(zip(self.job.vectors, data, strict=True))
+        return self.traces_of(
+            rows, np.array(self.swept) if self.swept else rows.get("time", np.zeros(1))
+        )
+
+    def traces_of(self, rows: Mapping[str, Array], time: Array) -> Traces:
         nodes = {
             name: rows[one] for one, (name, _) in self.writer.origins.nodes.items() if one in rows
         }
         branches = ((current, f"{name}#branch") for current, name in self.writer.ammeters.items())
         currents = {current: rows[branch] for current, branch in branches if branch in rows}
-        return Traces(rows.get("time", np.zeros(1)), nodes, currents)
+        return Traces(time, nodes, currents)
 
 
 class Stage:
-    """A flat circuit with a socket for each panel."""
+    """A flat circuit with a socket for each panel.
 
-    def __init__(self, deck: Deck, model: Model, names: Sequence[str]) -> None:
-        self.deck, self.model = deck, model
-        sockets = Chooser(deck, model).sockets(names)
-        gone = {one.name for socket in sockets for one in (socket.element, *socket.parts)}
-        flattener = deck.flattener()
-        flattener.add_scope(deck.scope, (one for one in deck.elements if one.name not in gone))
-        self.circuit = flattener.circuit
+    That of a deck for LTspice lacks what pvspice cannot read. The first such fault is its ``gap``.
+    """
+
+    def __init__(self, deck: Deck, model: Model, sockets: Sequence[Socket]) -> None:
+        self.deck, self.model, self.sockets = deck, model, sockets
+        self.gap: NetlistError | None = None
+        self.circuit = self._flattened()
         self.taps = [self._plug(socket) for socket in sockets]
         self.notes = [socket.note for socket in sockets]
         replaced = [socket.element for socket in sockets]
@@ -82,14 +100,79 @@ class Stage:
         if not deck.transient and any(
             isinstance(one, Source) and one.waveform for one in self.circuit.elements
         ):
-            self.notes.append("In a .op nothing switches: each source has its first value.")
+            self.notes.append(
+                f"In a .{deck.analysis} nothing switches: each source has its first value."
+            )
+        if deck.swept:
+            self.notes.append(
+                f"The figures are for the value of {deck.swept.name.upper()} that draws most power."
+            )
         voltages = (one for one in deck.measured if isinstance(one, Voltage))
         known = [node for one in voltages for node in (one.plus, one.minus)]
         ends = {node for socket in sockets for node in (socket.plus, socket.minus)}
         known += [node for one in replaced for node in one.nodes if node not in ends]
-        lone = lone_nodes(self.circuit.elements, known)
+        lone = [] if self.gap else lone_nodes(self.circuit.elements, known)
         warning = f"Only one part is connected to node {', '.join(lone[:10])}; is a name misspelt?"
         self.warnings = [warning] if lone else []
+
+    @property
+    def signals(self) -> list[Voltage | Current]:
+        """Those that a run must bring back."""
+        return [
+            *(one for tap in self.taps for one in (tap.voltage, tap.current)),
+            *self.deck.measured,
+        ]
+
+    def _flattened(self) -> Circuit:
+        deck, flattener = self.deck, self.deck.flattener()
+        gone = {one.name for socket in self.sockets for one in (socket.element, *socket.parts)}
+        with self._gaps_allowed():
+            flattener.add_scope(deck.scope, ())
+        for element in (one for one in deck.elements if one.name not in gone):
+            with self._gaps_allowed():
+                if type(element) is Element:  # it could not be parsed
+                    raise element.card.refuse("cannot be run in ngspice")
+                flattener.add(element, deck.scope)
+        if deck.swept:
+            _add_sweep(flattener.circuit, deck.swept, swept_element(deck.swept, deck.elements).name)
+        return flattener.circuit
+
+    @contextmanager
+    def _gaps_allowed(self) -> Iterator[None]:
+        try:
+            yield
+        except NetlistError as error:
+            if not self.deck.file.is_lenient:
+                raise
+            self.gap = self.gap or error
+
+    def timing(self, span: Transient) -> Timing:
+        with self._gaps_allowed():
+            return timing_of(self.circuit, span)
+        return Timing(span.stop)
+
+    def title(self, at: Condition) -> str:
+        where = f"profile {at.profile.name}" if at.profile else f"{at.irradiance:g}, {at.tcell:g} C"
+        where += "".join(f", {name}={value:g}" for name, value in at.stepped.items())
+        return plain(
+            f"[{self.fingerprint(at)}] {self.deck.name} with {self.model.title[:60]} at {where}"
+        )
+
+    def fingerprint(self, at: Condition) -> str:
+        """It ties a result file to the circuit, the panel and the condition that it is of."""
+        panel = self.panel(at, self.deck.transient, DIALECTS["spice"])
+        lines = [line for text in panel for line in text.splitlines() if not line.startswith("*")]
+        facts = [self._digest, *lines, repr(dict(at.stepped))]
+        return hashlib.sha256("\n".join(facts).encode()).hexdigest()[:10]
+
+    @cached_property
+    def _digest(self) -> str:
+        cards = [*self.deck.file.cards, self.deck.command]
+        facts = [
+            *(card.text for card in cards if card.kind != "*"),
+            *(one.note for one in self.sockets),
+        ]
+        return hashlib.sha256("\n".join(facts).encode(errors="replace")).hexdigest()
 
     def _plug(self, socket: Socket) -> Tap:
         """The ammeter takes the element's name and direction, so that I(name) keeps working."""
@@ -112,15 +195,14 @@ class Stage:
     def prepare(
         self, at: Condition, run: Run, options: Mapping[str, float], gear: bool, starts_high: bool
     ) -> Prepared:
-        library, call = self._panel(at, run.transient)
+        if self.gap:
+            raise self.gap
+        library, call = self.panel(at, run.transient, DIALECTS["spice"])
         elements = [
             replace(one, call=call) if isinstance(one, Verbatim) else one
             for one in self.circuit.elements
         ]
-        wanted = [
-            *(one for tap in self.taps for one in (tap.voltage, tap.current)),
-            *self.deck.measured,
-        ]
+        wanted = self.signals + [Current(_SWEEP)] * bool(self.deck.swept)
         probes = [one for one in wanted if isinstance(one, Current)]
         writer = write_circuit(replace(self.circuit, elements=elements), run, probes=probes)
         nodes = [
@@ -133,16 +215,19 @@ class Stage:
         vectors += {
             f"{writer.ammeters[one]}#branch": None for one in probes if one in writer.ammeters
         }
-        where = f"profile {at.profile.name}" if at.profile else f"{at.irradiance:g}, {at.tcell:g} C"
-        title = f"{self.deck.name} with {self.model.title[:60]} at {where}, as pvspice ran it"
         settings = pairs({**_own_options(writer), **options})
         mode = "psa" if writer.needs_pspice_mode else ""
-        lines = [f"* {plain(title)}"]
+        lines = [f"* {self.title(at)}, as pvspice ran it"]
         if mode:
             lines.append(f"* Put `set ngbehavior={mode}` into a .spiceinit beside this file.")
         lines += [library, *writer.lines, f".options {settings}{' method=gear' * gear}"]
         if starts_high and not (run.transient and (run.transient.uic or run.transient.startup)):
             lines += self._hints(at, writer)
+        if swept := self.deck.swept:
+            lines.append(f".dc {writer.ammeters[Current(_SWEEP)]} 0 {len(swept.values) - 1} 1")
+            job = Job("\n".join([*lines, ".end\n"]), vectors, len(swept.values), mode)
+            shown = f".print dc {' '.join(map(writer.signal, wanted[:2]))}"
+            return Prepared(job, "\n".join([*lines, shown, ".end\n"]), writer, swept.values)
         if not (transient := run.transient):
             text = "\n".join([*lines, ".op", ".end\n"])
             return Prepared(Job(text, vectors, mode=mode), text, writer)
@@ -180,9 +265,9 @@ class Stage:
             f".meas tran pvs_highest max v({node})",
         ]
 
-    def _panel(self, at: Condition, run: Transient | None) -> tuple[str, str]:
+    def panel(self, at: Condition, run: Transient | None, dialect: Dialect) -> tuple[str, str]:
         """The quickest form that will do, and the end of the line that calls it."""
-        model, dialect, starts_dark = self.model, DIALECTS["spice"], run and run.startup
+        model, starts_dark = self.model, run and run.startup and dialect.name != "ltspice"
         if at.profile is None and not starts_dark:
             call = f"{_NAME} params: irradiance={at.irradiance:.10g} tcell={at.tcell:.10g}"
             return subcircuit(model, _NAME, dialect), call
@@ -202,6 +287,21 @@ class Stage:
         warmth = stimulus.source("pvs_heat", time, heat)
         library = "\n".join([live_subcircuit(model, _NAME, dialect), *sun, *warmth])
         return library, f"pvs_sun pvs_heat {_NAME}{LIVE_SUFFIX}"
+
+
+def _add_sweep(circuit: Circuit, sweep: Sweep, name: str) -> None:
+    """ngspice sweeps only in equal steps. So it counts the points, and the element follows."""
+    index, values = Voltage(_SWEEP), sweep.values
+    if sweep.increment:
+        value = formula("first+step*index", first=values[0], step=sweep.increment, index=index)
+    else:
+        value = table(
+            index, [Number(one) for point in enumerate(values) for one in map(float, point)]
+        )
+    circuit.elements = [
+        with_value(one, value) if one.name == name else one for one in circuit.elements
+    ]
+    circuit.elements.append(ammeter(sweep.card, _SWEEP, _SWEEP, "0"))
 
 
 def _own_options(writer: Writer) -> dict[str, float]:

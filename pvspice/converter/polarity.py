@@ -8,11 +8,12 @@ from dataclasses import replace
 from pvspice.model.errors import ConvergenceError, NetlistError
 from pvspice.netlist.deck import Deck
 from pvspice.netlist.elements import Behavioural, Element, Instance
+from pvspice.netlist.expressions.tree import Number
 from pvspice.netlist.flatten import Circuit, Flattener
 from pvspice.netlist.ngspice.circuit import write_circuit
 from pvspice.netlist.panel_file import LATE, SWEPT
 from pvspice.netlist.scope import Context, Scope
-from pvspice.netlist.topology import carrying_nodes, sensed_pins
+from pvspice.netlist.topology import carrying_nodes, sensed_pins, steady_value
 from pvspice.simulation.run import Job, run
 
 # V on an input pin: any of them is some light, and one is a possible temperature.
@@ -20,13 +21,23 @@ _INPUT_LEVELS = (25.0, 300.0, 1.0)
 _LEAST_CURRENT = 1e-10
 
 
-def ends_of(instance: Instance, deck: Deck, nodes: Sequence[str]) -> tuple[str, str] | None:
-    """The positive and the negative of its ``nodes``; None if the sweep does not tell."""
-    pins = [f"pvs_pin{index}" for index in range(len(nodes))]
-    wired = dict(zip(pins, nodes, strict=True)) | {"0": "0"}
+def ends_of(instance: Instance, deck: Deck, feeders: Sequence[Element]) -> tuple[str, str] | None:
+    """Its positive and its negative node; None if the sweep does not tell.
+
+    ``feeders`` are the sources that give it its light as a current.
+    """
+    pins = [f"pvs_pin{index}" for index in range(len(instance.nodes))]
+    wired = dict(zip(pins, instance.nodes, strict=True)) | {"0": "0"}
     circuit = _alone(replace(instance, nodes=tuple(pins)), deck)
     sensed = sensed_pins(circuit.elements, pins)
-    ends = _ends(circuit.elements, [pin for pin in pins if pin not in sensed])
+    fed = [
+        pin for pin in pins if wired[pin] != "0" and any(wired[pin] in one.nodes for one in feeders)
+    ]
+    circuit.elements += [
+        replace(one, nodes=("0", pin), settings={"dc": Number(abs(steady_value(one) or 1e-3))})
+        for one, pin in zip(feeders, fed, strict=False)
+    ]
+    ends = _ends(circuit.elements, [pin for pin in pins if pin not in {*sensed, *fed}])
     if len(ends) != 2:
         raise instance.card.refuse(
             f"has {len(ends)} pins that carry current, so it is no panel, which has two; name "
@@ -48,7 +59,7 @@ def _alone(instance: Instance, deck: Deck) -> Circuit:
     context = Context(usual.temperature, usual.tnom, LATE)
     scope = Scope(deck.scope.block, context)
     scope.adopt(deck.scope)
-    flattener = Flattener(context, deck.unread)
+    flattener = Flattener(context, deck.file.unread)
     flattener.add(instance, scope)
     return flattener.circuit
 

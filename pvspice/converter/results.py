@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import PurePath
 
+from pvspice.model.display import notebook
 from pvspice.model.module import Model
+from pvspice.model.names import subckt_name
 from pvspice.model.numerics import Array
 from pvspice.model.profile import Profile
 
@@ -30,26 +34,43 @@ WEIGHTINGS = {
 }
 
 
+def file_stem(deck: str) -> str:
+    return subckt_name(PurePath(deck).stem)
+
+
+def case_name(deck: str, number: int) -> str:
+    """That of a case's files, without their suffix."""
+    return f"{file_stem(deck)}.case{number}"
+
+
 @dataclass(frozen=True)
 class Condition:
-    """Under a ``profile``, light and heat are its means. ``share`` is of the rated power."""
+    """Under a ``profile``, light and heat are its means. ``share`` is of the rated power.
+
+    ``stepped`` has the value of each thing that the deck's ``.step`` varies.
+    """
 
     label: str
     irradiance: float
     tcell: float
     profile: Profile | None = None
     share: float | None = None
+    stepped: Mapping[str, float] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True, eq=False)
 class Waveforms:
-    """The first panel's voltage, and the power of all. The figures count from ``settled``, in s."""
+    """The first panel's voltage, and the power of all. The figures count from ``settled``, in s.
+
+    In a .dc run, ``time`` holds the values of the element that is ``swept``.
+    """
 
     time: Array
     voltage: Array
     power: Array
     available: Array
     settled: float
+    swept: str = ""
 
 
 @dataclass(frozen=True)
@@ -95,7 +116,8 @@ class DeckCheck:
     """``weighted`` holds the efficiencies over all cases, and ``broken`` the limits on those.
 
     ``assumed`` are the rules of the deck's simulator that are not known for certain. A ``quick``
-    check has one run for each case.
+    check has one run for each case. ``generic_parts`` says what stood in for each missing part, and
+    ``caveats`` what else the verdict lacks. ``untranslated`` cases are for LTspice.
     """
 
     deck: str
@@ -109,6 +131,12 @@ class DeckCheck:
     assumed: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     quick: bool = False
+    generic_parts: dict[str, str] = field(default_factory=dict)
+    caveats: tuple[str, ...] = ()
+    untranslated: bool = False
+
+    def _repr_html_(self) -> str:
+        return str(notebook().check_html(self))
 
     @property
     def passed(self) -> bool:
@@ -124,10 +152,11 @@ class DeckCheck:
 
     def name_of(self, case: CaseResult) -> str:
         at = case.condition
+        stepped = "".join(f", {name}={value:.6g}" for name, value in at.stepped.items())
         if at.profile:
-            return f"profile {at.profile.name}"
+            return f"profile {at.profile.name}{stepped}"
         where = f"{at.irradiance:.4g} {self.model.light_unit}, {at.tcell:g} °C"
-        return f"{at.label} ({where})" if at.label else where
+        return (f"{at.label} ({where})" if at.label else where) + stepped
 
     def failures(self) -> list[str]:
         broken = [f"{self.name_of(case)}: {text}" for case in self.cases for text in case.broken]

@@ -10,7 +10,6 @@ from pvspice.simulation.pool import POOL
 
 from .confirming import Evidence, confirm
 from .limits import Limit
-from .placing import Stage
 from .results import WEIGHTINGS, CaseResult, Condition
 from .trials import Trials
 
@@ -18,33 +17,24 @@ Progress = Callable[[int, int], object]
 
 
 def run_cases(
-    stage: Stage,
-    conditions: Sequence[Condition],
-    limits: Sequence[Limit],
-    *,
-    settle: float | None,
-    quick: bool,
-    jobs: int,
-    timeout: float,
-    progress: Progress | None,
+    cases: Sequence[Trials], limits: Sequence[Limit], jobs: int, progress: Progress | None
 ) -> list[CaseResult]:
     rejections: list[NetlistError] = []
     own_limits = [limit for limit in limits if not limit.is_weighted]
 
-    def run_case(at: Condition) -> CaseResult:
-        trials = Trials(stage, at, settle, timeout, quick)
+    def run_case(trials: Trials) -> CaseResult:
         try:
-            return _judged(at, confirm(trials, own_limits), own_limits)
+            return _judged(trials.at, confirm(trials, own_limits), own_limits)
         except SimulatorMissingError:
             raise
         except SimulatorError as error:
-            return CaseResult(at, trials.deck, error=error.message)
+            return CaseResult(trials.at, trials.deck, error=error.message)
         except NetlistError as error:  # which may be of this condition alone
             rejections.append(error)
-            return CaseResult(at, trials.deck, error=error.message)
+            return CaseResult(trials.at, trials.deck, error=error.message)
 
     with ThreadPoolExecutor(jobs) as threads:
-        futures = [threads.submit(run_case, at) for at in conditions]
+        futures = [threads.submit(run_case, trials) for trials in cases]
         try:
             for done, future in enumerate(as_completed(futures), 1):
                 future.result()
@@ -55,7 +45,7 @@ def run_cases(
             if isinstance(error, KeyboardInterrupt):  # the threads wait on their workers
                 POOL.close()
             raise
-    if len(rejections) == len(conditions):
+    if len(rejections) == len(cases):
         raise rejections[0]
     return [future.result() for future in futures]
 
@@ -93,14 +83,17 @@ def _judged(at: Condition, evidence: Evidence, limits: Sequence[Limit]) -> CaseR
 
 
 def weighted_efficiencies(cases: Sequence[CaseResult]) -> dict[str, float]:
-    """Each is left out unless all its cases are conclusive."""
-    by_share = {
-        case.condition.share: case.figures["tracking_efficiency_pct"]
-        for case in cases
-        if "tracking_efficiency_pct" in case.figures and not case.doubts
-    }
+    """Of a stepped deck, the lowest. Each is left out unless all its cases are conclusive."""
+    circuits: dict[tuple[float, ...], dict[float | None, float]] = {}
+    for case in cases:
+        by_share = circuits.setdefault(tuple(case.condition.stepped.values()), {})
+        if "tracking_efficiency_pct" in case.figures and not case.doubts:
+            by_share[case.condition.share] = case.figures["tracking_efficiency_pct"]
     return {
-        name: sum(weight * by_share[share] for share, weight in weights.items())
+        name: min(
+            sum(weight * by_share[share] for share, weight in weights.items())
+            for by_share in circuits.values()
+        )
         for name, weights in WEIGHTINGS.items()
-        if set(weights) <= set(by_share)
+        if all(set(weights) <= set(by_share) for by_share in circuits.values())
     }

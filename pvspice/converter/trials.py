@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
+import threading
 import time
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from pvspice.model.errors import ConvergenceError, InputError, PvspiceError
+from pvspice.model.errors import InputError
 from pvspice.netlist.ngspice.writer import Run
-from pvspice.netlist.timing import timing_of
-from pvspice.simulation.run import run
-from pvspice.validation.blame import blamed
 
-from .figures import read_run
-from .measuring import Reading, read_measures
-from .placing import Prepared, Stage
+from .figures import off_the_curve, read_run, read_sweep
+from .measuring import Reading, Traces, read_measures, with_logged
+from .placing import Stage
 from .results import Condition, Waveforms
 from .schedule import REFINEMENTS, Schedule, schedule_of
 from .settling import drift, drifting_extremes
@@ -25,26 +24,22 @@ _USUAL_RELTOL, _LEAST_RELTOL = 1e-3, 1e-6
 
 
 @dataclass(frozen=True)
-class Solver:
-    """Settings that help ngspice to a solution, and leave the circuit as it is.
+class RunOptions:
+    """Times are in s. ``cancel`` ends a run when it is set."""
 
-    ``noise`` is the error that it may leave in a current, as a share of the panel's. The ``plain``
-    one has none of our aids: no parts that find edges, no start values and no tighter tolerance.
-    """
-
-    options: Mapping[str, float] = field(default_factory=dict)
-    gear: bool = False
-    noise: float = 0.0
-    plain: bool = False
+    settle: float | None
+    timeout: float
+    quick: bool
+    cancel: threading.Event | None = None
 
 
-_PATIENT = {"itl1": 500, "itl4": 100}
-_SOLVERS = (
-    Solver(),
-    Solver(_PATIENT, gear=True, noise=1e-9),
-    Solver({**_PATIENT, "vntol": 1e-4}, gear=True, noise=1e-6),
-    Solver(_PATIENT, gear=True, noise=1e-7, plain=True),
-)
+@dataclass(frozen=True)
+class Outcome:
+    """``logged`` are the simulator's own measurements. It has a name if it is not our ngspice."""
+
+    traces: Traces
+    logged: Mapping[str, float] = field(default_factory=dict)
+    simulator: str = ""
 
 
 @dataclass(frozen=True)
@@ -67,60 +62,47 @@ class Trial:
     drifting_extremes: list[str]
 
 
-class Trials:
-    """``deck`` is that of the last attempt, whether it ran or not. A .op has no ``schedule``."""
+class Trials(ABC):
+    """``deck`` is that of the last attempt, whether it ran or not. A DC run has no ``schedule``."""
 
-    def __init__(
-        self, stage: Stage, at: Condition, settle: float | None, timeout: float, quick: bool
-    ) -> None:
-        self._stage, self._at, self._settle, self.timeout = stage, at, settle, timeout
-        self.quick, self._solvers = quick, list(_SOLVERS)
-        self.span, self.deck = stage.span(at), ""
-        self.follows_a_profile = at.profile is not None
+    def __init__(self, stage: Stage, at: Condition, options: RunOptions) -> None:
+        self.stage, self.at, self.options = stage, at, options
+        self.quick, self.timeout = options.quick, options.timeout
+        self.span, self.deck, self.simulator = stage.span(at), "", ""
         self.schedule: Schedule | None = None
         if self.span:
+            settle = options.settle
             if settle is not None and settle >= self.span.stop:
                 message = f"--settle is {settle:g} s, but the run ends at {self.span.stop:g} s."
                 raise InputError(message, "settle")
             kept = (
                 "it follows a profile" if at.profile else "--settle sets it" * (settle is not None)
             )
-            timing = timing_of(stage.circuit, self.span)
-            self.schedule = schedule_of(stage.deck, self.span, timing, kept)
+            self.schedule = schedule_of(stage.deck, self.span, stage.timing(self.span), kept)
+
+    @abstractmethod
+    def _run(self, plan: Run, reltol: float) -> Outcome:
+        """Sets ``deck``, and runs it."""
 
     def attempt(self, stop: float, level: int) -> Trial:
-        """A solver that has failed is not tried again for this case."""
-        while True:
-            prepared = self._prepared(stop, level, self._solvers[0])
-            self.deck, started = prepared.saved, time.perf_counter()
-            try:
-                (data,) = run([prepared.job], self.timeout)
-                break
-            except PvspiceError as error:
-                if not isinstance(error, ConvergenceError) or len(self._solvers) == 1:
-                    raise blamed(error, prepared.writer.origins) from None
-                del self._solvers[0]
-        seconds, traces, taps = (
+        plan, started = self._plan(stop, level), time.perf_counter()
+        outcome = self._run(plan, self._reltol(level))
+        seconds, traces, self.simulator = (
             time.perf_counter() - started,
-            prepared.traces(data),
-            self._stage.taps,
+            outcome.traces,
+            outcome.simulator,
         )
-        volts = np.array([traces.of(tap.voltage) for tap in taps])
-        amps = np.array([tap.sign * traces.of(tap.current) for tap in taps])
-        figures, waveforms, faults = read_run(
-            traces.time, volts, amps, self._stage.model, self._at, self._window_start(stop)
-        )
-        if self.span:  # over the deck's own window, or a longer run would gain energy
-            length = self.span.stop - self._window_start(self.span.stop, whole_periods=False)
-            figures["energy"] = figures["power"] * length
-            figures["available_energy"] = figures["available_power"] * length
-        readings = read_measures(self._stage.deck, traces, self.span)
-        step = prepared.writer.run.step
+        if self.span and traces.time[-1] > 1.001 * stop:  # the user has run a lengthened deck
+            stop = float(traces.time[-1])
+        figures, waveforms, faults = self._figures(outcome, stop)
+        readings = read_measures(self.stage.deck, traces, self.span)
+        if not self.span or stop == self.span.stop:  # else the log's windows are longer too
+            readings = with_logged(readings, self.stage.deck, outcome.logged)
         drifting, ringing = self._settling(waveforms)
         return Trial(
             stop,
             level,
-            step,
+            plan.step,
             self.deck,
             figures,
             readings,
@@ -130,6 +112,28 @@ class Trials:
             drifting,
             ringing,
         )
+
+    def _figures(
+        self, outcome: Outcome, stop: float
+    ) -> tuple[dict[str, float], Waveforms, list[str]]:
+        traces, model, swept = outcome.traces, self.stage.model, self.stage.deck.swept
+        volts = np.array([traces.of(tap.voltage) for tap in self.stage.taps])
+        amps = np.array([tap.sign * traces.of(tap.current) for tap in self.stage.taps])
+        start = self._window_start(stop)
+        if swept:
+            figures, waveforms, faults = read_sweep(
+                traces.time, volts, amps, model, self.at, swept.name
+            )
+        else:
+            figures, waveforms, faults = read_run(traces.time, volts, amps, model, self.at, start)
+        if outcome.simulator:
+            counted = traces.time >= (start if self.span else -np.inf)
+            faults += off_the_curve(volts[:, counted], amps[:, counted], model, self.at)
+        if self.span:  # over the deck's own window, or a longer run would gain energy
+            length = self.span.stop - self._window_start(self.span.stop, whole_periods=False)
+            figures["energy"] = figures["power"] * length
+            figures["available_energy"] = figures["available_power"] * length
+        return figures, waveforms, faults
 
     def _settling(self, waveforms: Waveforms) -> tuple[str, list[str]]:
         if not self.schedule:
@@ -142,32 +146,20 @@ class Trials:
         if not (self.span and self.schedule):
             return 0.0
         half = self.schedule.window_start(stop) if whole_periods else stop / 2
-        usual = 0.0 if self._at.profile else half
-        return max(usual if self._settle is None else self._settle, self.span.start)
+        usual, settle = 0.0 if self.at.profile else half, self.options.settle
+        return max(usual if settle is None else settle, self.span.start)
 
-    def _prepared(self, stop: float, level: int, solver: Solver) -> Prepared:
-        own = self._stage.deck.options
-        finer, tighter = REFINEMENTS[level]
-        plan = Run()
-        if self.span and self.schedule:
-            quick_step = self.schedule.own_step if self.quick else None
-            plan = Run(
-                self.span,
-                stop,
-                quick_step or self.schedule.step * finer,
-                not (solver.plain or quick_step),
-                shortest_pulse=self.schedule.shortest_pulse,
-            )
-        else:
-            tighter **= 6  # an operating point has no step, and is cheap to solve closely
-        reltol = own.numbers.get("reltol", _USUAL_RELTOL)
-        options = {**solver.options, **own.numbers}
-        if not solver.plain:
-            options["reltol"] = max(reltol * tighter, min(reltol, _LEAST_RELTOL))
-        if solver.noise:
-            floor = solver.noise * self._stage.model.at().key_points().isc
-            options["abstol"] = max(options.get("abstol", 0.0), floor)
-        options.pop("maxstep", None)
-        return self._stage.prepare(
-            self._at, plan, options, own.gear or solver.gear, not solver.plain
+    def _plan(self, stop: float, level: int) -> Run:
+        if not (self.span and self.schedule):
+            return Run()
+        quick_step = self.schedule.own_step if self.quick else None
+        step = quick_step or self.schedule.step * REFINEMENTS[level][0]
+        return Run(
+            self.span, stop, step, not quick_step, shortest_pulse=self.schedule.shortest_pulse
         )
+
+    def _reltol(self, level: int) -> float:
+        # A DC run has no step, and is cheap to solve closely.
+        tighter = REFINEMENTS[level][1] ** (1 if self.span else 6)
+        reltol = self.stage.deck.options.numbers.get("reltol", _USUAL_RELTOL)
+        return max(reltol * tighter, min(reltol, _LEAST_RELTOL))

@@ -22,10 +22,16 @@ _LAWS = (
     "that Pmp does, as far as Rs can. Low-light power differs most; export again at the condition "
     "that matters. Not run in Simscape itself."
 )
+_NOT_NEGATIVE = (
+    "This module's photocurrent falls as it warms, but the block takes no TIPH1 below 0. So its "
+    "Isc is right only at TFIXED."
+)
 
 
 def files(model: Model, irradiance: float, tcell: float) -> dict[str, str]:
-    lines = comment("%", [*describe_uniform(model), _LAWS])
+    light = irradiance or None
+    warm, hot = (model.module_at(light, tcell + rise).photocurrent for rise in (0, _STEP))
+    lines = comment("%", [*describe_uniform(model), _LAWS, *[_NOT_NEGATIVE] * bool(hot < warm)])
     for name, (value, meaning) in block_parameters(model, irradiance, tcell).items():
         lines.append(f"{name} = {number(value)}; % {meaning}")
     return {f"{model.subckt}_simscape.m": "\n".join(lines) + "\n"}
@@ -45,6 +51,8 @@ def block_parameters(model: Model, irradiance: float, tcell: float) -> dict[str,
         cell.modified_ideality * ratio,
     )
     target = hot.key_points()
+    # The block takes no negative coefficient. EG and TRS1 make up for that where they can.
+    hot = replace(hot, photocurrent=max(hot.photocurrent, cell.photocurrent))
     saturation = (hot.photocurrent - target.voc / cell.resistance_shunt) / math.expm1(
         target.voc / scale
     )

@@ -2,22 +2,30 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Sequence
+from dataclasses import replace as with_changes
 from pathlib import Path
+from typing import Any
 
+from pvspice.circuit_source import Libraries, Opener, is_pyspice
 from pvspice.converter import conditions
-from pvspice.converter.limits import parse_limit
+from pvspice.converter.in_ltspice import HandTrials, LtspiceTrials
+from pvspice.converter.in_ngspice import NgspiceTrials
+from pvspice.converter.limits import Limit, parse_limit
 from pvspice.converter.placing import Stage
-from pvspice.converter.results import DeckCheck
+from pvspice.converter.results import Condition, DeckCheck, case_name
 from pvspice.converter.runner import Progress, run_cases, weighted_efficiencies
+from pvspice.converter.stepping import MOST_STEPS, stages_of
+from pvspice.converter.trials import RunOptions, Trials
 from pvspice.files import PathLike, write_files
 from pvspice.model import bounds
 from pvspice.model.datasheet import Datasheet
+from pvspice.model.errors import InputError
 from pvspice.model.module import Model
 from pvspice.model.profile import Profile
-from pvspice.netlist.deck import read_deck
-from pvspice.readers.text.limits import MAX_FILE_BYTES
-from pvspice.readers.text.upload import Upload
+from pvspice.netlist.circuit_file import CircuitFile
+from pvspice.netlist.deck import Deck, read_deck
 from pvspice.reports.converter import check_files
 from pvspice.simulation.pool import cores, find_simulator
 from pvspice.validation.checker import DEFAULT_CORNERS
@@ -26,13 +34,15 @@ from pvspice.validation.plan import CornerRange
 from .resolve import to_model, to_profile
 
 CASE_TIMEOUT = 600.0
+SIMULATORS = ("ngspice", "ltspice")
 _NO_CERTIFICATE = (
     "These figures borrow the standards' levels and slopes. They are no certification."
 )
+_BY_HAND = "Each case was run once, by hand (--results), so its figures are unconfirmed."
 
 
 def check(
-    deck: PathLike,
+    deck: PathLike | Any,
     panel: Datasheet | Model,
     folder: PathLike | None = None,
     *,
@@ -50,62 +60,120 @@ def check(
     progress: Progress | None = None,
     inputs: list[PathLike] | None = None,
     quick: bool = False,
+    analysis: str | None = None,
+    library: Libraries = (),
+    generic_parts: bool = False,
+    max_steps: int = MOST_STEPS,
+    simulator: str = "ngspice",
+    results: PathLike | None = None,
+    confined_to: PathLike | None = None,
+    cancel: threading.Event | None = None,
 ) -> DeckCheck:
-    """Run the file ``deck`` with ``panel`` in it, and write the reports if given a ``folder``.
+    """Run ``deck`` with ``panel`` in it, and write the reports if given a ``folder``.
 
-    ``at`` holds pairs of irradiance and cell temperature; with no case asked for, the ``corners``
-    are run. ``settle`` and ``timeout`` are in seconds. ``progress`` is told the cases done and
-    their total. Every file that is read joins ``inputs``, none of which is overwritten.
-    With ``quick``, each case is run once, and its figures are not confirmed.
+    ``deck`` is a netlist's or a drawing's path, or a PySpice ``Circuit``. ``analysis``, such as
+    ".tran 1u 5m", is run in the place of its own. ``at`` holds pairs of irradiance and cell
+    temperature; with no case asked for, the ``corners`` are run. ``settle`` and ``timeout`` are in
+    seconds. With ``quick``, each case is run once, and its figures are not confirmed.
+
+    ``results`` is the folder of cases that were run by hand. ``progress`` is told the cases done
+    and their total. Every file that is read joins ``inputs``, none of which is overwritten. With
+    ``confined_to``, files are read only from that folder and the ``library``. Setting ``cancel``
+    ends the runs, and raises ``concurrent.futures.CancelledError``.
     """
-    model, read = to_model(panel), [] if inputs is None else inputs
+    model, opener = to_model(panel), Opener(library, confined_to, [] if inputs is None else inputs)
     model.lit_datasheet("A check")
+    is_outside = bounds.choice(simulator, "simulator", SIMULATORS) == "ltspice" or bool(results)
+    if results is not None and not Path(results).is_dir():
+        raise InputError(f"--results names {results}, which is no folder; check it.", "results")
+    file = opener.circuit(deck, dialect, generic_parts=generic_parts, is_lenient=is_outside)
+    circuit = read_deck(file, analysis or (_usual_analysis(file) if is_pyspice(deck) else None))
+    names = replace.split(",") if isinstance(replace, str) else replace
+    staged = stages_of(circuit, model, names, bounds.count(max_steps, "max_steps", 1, 10_000))
+    first = staged.stages[0]
+    limits = [
+        parse_limit(text, first.deck.measures)
+        for text in ([require] if isinstance(require, str) else require)
+    ]
+    opener.read += [] if profile is None or isinstance(profile, Profile) else [profile]
+    light = None if profile is None else to_profile(profile, model)
+    cases, notes = _conditions(circuit, model, at, weighted, limits, light, time_scale)
+    options = RunOptions(
+        None if settle is None else bounds.number(settle, "settle", 0),
+        bounds.number(timeout, "timeout", 1e-3, 1e6),
+        quick,
+        cancel,
+    )
+    trials: list[Trials] = []
+    for case in cases or conditions.design_corners(model, corners):
+        for stage in staged.stages:
+            raw = (
+                None
+                if results is None
+                else Path(results, f"{case_name(file.name, len(trials) + 1)}.raw")
+            )
+            trials.append(_trials(stage, case, options, simulator, raw))
+    workers = bounds.count(jobs, "jobs", 1, 256) if jobs is not None else cores()
+    outcomes = run_cases(trials, limits, workers, progress)
+    overall = weighted_efficiencies(outcomes)
+    judged = [limit for limit in limits if limit.is_weighted and limit.name in overall]
+    warnings = tuple(dict.fromkeys(text for stage in staged.stages for text in stage.warnings))
+    assumed = (text for stage in staged.stages for text in stage.deck.scope.context.assumptions())
+    ran_in = ", ".join(dict.fromkeys(one.simulator for one in trials if one.simulator))
+    found = DeckCheck(
+        file.name,
+        model,
+        (ran_in or "LTspice") if is_outside else f"ngspice {find_simulator().version}",
+        tuple(outcomes),
+        tuple(limit.text for limit in limits),
+        overall,
+        tuple(filter(None, (limit.breach(overall) for limit in judged))),
+        (*first.notes, *warnings, *staged.notes, *circuit.notes, *notes),
+        tuple(dict.fromkeys(assumed)),
+        warnings,
+        quick,
+        file.generic_parts,
+        (*staged.caveats, *[_BY_HAND] * bool(results)),
+        untranslated=is_outside,
+    )
+    if folder is not None:
+        write_files(folder, check_files(found, with_decks=not results), opener.read)
+    return found
 
-    def load(path: Path) -> str:
-        read.append(path)
-        return Upload.of(path).text(MAX_FILE_BYTES)
 
-    circuit = read_deck(Path(deck), load, dialect)
-    stage = Stage(circuit, model, replace.split(",") if isinstance(replace, str) else replace)
-    texts = [require] if isinstance(require, str) else require
-    limits = [parse_limit(text, circuit.measures) for text in texts]
-    cases, notes = conditions.given(at), [*stage.notes, *stage.warnings, *circuit.notes]
+def _usual_analysis(file: CircuitFile) -> str | None:
+    """A PySpice circuit holds none. One in which nothing moves needs only an operating point."""
+    words = {word for card in file.cards if card.kind != "*" for word in card.words}
+    moving = {"pulse", "sin", "pwl", "exp", "sffm", "am", "trrandom", "time"}
+    return None if words & {".tran", ".dc", ".op", *moving} else ".op"
+
+
+def _conditions(
+    deck: Deck,
+    model: Model,
+    at: Sequence[Sequence[float]],
+    weighted: bool,
+    limits: Sequence[Limit],
+    profile: Profile | None,
+    time_scale: float | None,
+) -> tuple[list[Condition], list[str]]:
+    """Those that were asked for, and notes on them."""
+    cases, notes = conditions.given(at), []
     if weighted or any(limit.is_weighted for limit in limits):
         cases += conditions.power_shares(model)
-    if profile is not None:
-        read += [] if isinstance(profile, Profile) else [profile]
-        case, note = conditions.under_profile(
-            to_profile(profile, model), time_scale, circuit.transient
-        )
+    if profile:
+        case, note = conditions.under_profile(profile, time_scale, deck.transient)
         cases.append(case)
         notes.append(note)
     if any(case.share or (case.profile and case.profile.name == "en50530") for case in cases):
         notes.append(_NO_CERTIFICATE)
-    results = run_cases(
-        stage,
-        cases or conditions.design_corners(model, corners),
-        limits,
-        settle=None if settle is None else bounds.number(settle, "settle", 0),
-        quick=quick,
-        jobs=bounds.count(jobs, "jobs", 1, 256) if jobs is not None else cores(),
-        timeout=bounds.number(timeout, "timeout", 1e-3, 1e6),
-        progress=progress,
-    )
-    overall = weighted_efficiencies(results)
-    judged = [limit for limit in limits if limit.is_weighted and limit.name in overall]
-    found = DeckCheck(
-        circuit.name,
-        model,
-        f"ngspice {find_simulator().version}",
-        tuple(results),
-        tuple(limit.text for limit in limits),
-        overall,
-        tuple(filter(None, (limit.breach(overall) for limit in judged))),
-        tuple(notes),
-        tuple(circuit.scope.context.assumptions()),
-        tuple(stage.warnings),
-        quick,
-    )
-    if folder is not None:
-        write_files(folder, check_files(found), read)
-    return found
+    return cases, notes
+
+
+def _trials(
+    stage: Stage, case: Condition, options: RunOptions, simulator: str, raw: Path | None
+) -> Trials:
+    at = with_changes(case, stepped={one.label: value for one, value in stage.deck.stepped.items()})
+    if raw:
+        return HandTrials(stage, at, options, raw)
+    return (LtspiceTrials if simulator == "ltspice" else NgspiceTrials)(stage, at, options)

@@ -52,5 +52,9 @@ class SimulatorMissingError(SimulatorError):
     """The ngspice shared library is not installed, or cannot be loaded."""
 
 
+class OutOfTimeError(SimulatorError):
+    """The simulator was stopped at its time limit."""
+
+
 class ConvergenceError(SimulatorError):
     """ngspice read the circuit, but found no solution."""

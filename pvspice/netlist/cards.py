@@ -18,12 +18,17 @@ GROUND = ("0", "gnd")
 _INLINE_COMMENT = re.compile(r";|(?:^|\s)\$(?![gnd]_|n\d)|(?<![\w./\\:])//", re.IGNORECASE)
 _DRAWINGS = (
     (
-        re.compile(r"\s*Version \d[\d.]*\s+(SHEET|SymbolType) "),
-        "an LTspice drawing (.asc or .asy), not a netlist. In LTspice choose View > SPICE Netlist",
+        re.compile(r"\s*Version \d[\d.]*\s+SHEET "),
+        "an LTspice drawing, and the text of a netlist is needed here; give the file's path",
     ),
     (
-        re.compile(r"\s*(\(kicad_sch\b|\(export\s+\(version|EESchema Schematic)"),
-        "a KiCad drawing, not a SPICE netlist. In KiCad choose File > Export > Netlist > Spice",
+        re.compile(r"\s*\(kicad_sch\b"),
+        "a KiCad drawing, and the text of a netlist is needed here; give the file's path",
+    ),
+    (
+        re.compile(r"\s*(\(export\s+\(version|EESchema Schematic)"),
+        "a file of KiCad's, but no SPICE netlist; give the .kicad_sch, or in KiCad choose "
+        "File > Export > Netlist > Spice",
     ),
 )
 
@@ -93,8 +98,7 @@ def cards_in(text: str, file: str = "") -> list[Card]:
     text = text.lstrip("\ufeff")
     for pattern, advice in _DRAWINGS:
         if pattern.match(text):
-            message = f"This is {advice}, save that text as a .cir file, and give that."
-            raise NetlistError(message, "netlist")
+            raise NetlistError(f"This is {advice}.", "netlist")
     cards: list[tuple[int, list[str]]] = []
     last_code, runs_on = None, False
     for number, raw in enumerate(re.split(r"\r\n|\r|\n", text.rstrip("\x1a\0")), 1):

@@ -2,45 +2,66 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
-from pathlib import Path
 
 from pvspice.model.errors import NetlistError
 
 from . import dialects
 from .analysis import Options, Transient, read_options, read_transient
-from .blocks import split_blocks
-from .cards import Card, without_control
+from .blocks import Block, split_blocks
+from .cards import Card
+from .circuit_file import CircuitFile
 from .definitions import holds_over
-from .directives import ANALYSES, MEASURES, Definition
-from .elements import Element
+from .directives import ANALYSES, MEASURES
+from .elements import Element, Passive, Source
 from .errors import CardError
-from .expressions.tree import ZERO, Current, Expression, Name, Voltage, signals, walk
+from .expressions.printer import number
+from .expressions.tree import ZERO, Current, Expression, Name, Number, Voltage, signals, walk
 from .flatten import Flattener, written_elements
-from .grammar import Reader
-from .includes import Includes, library_name
+from .includes import Unread
 from .measures import Measure, parse_measure
-from .scanner import NAME
 from .scope import ROOM_TEMPERATURE, Context, Scope
+from .sweeps import Sweep, read_sweeps
 
-_RUN = (".tran", ".op")
+_RUN = (".tran", ".op", ".dc")
 
 
 @dataclass(frozen=True)
 class Deck:
-    """``elements`` are those of the top level, as written. With no ``transient`` it is a .op."""
+    """``elements`` are those of the top level, as written. With no ``transient`` it is a DC run.
 
-    name: str
-    dialect: dialects.Dialect
+    ``sweeps`` are those of its .dc, and ``steps`` those of .step and .temp. ``stepped`` has the
+    value that some of them have here, and ``swept`` is the one that a run goes through.
+    ``looked_up`` are the stepped parameters that have been used so far.
+    """
+
+    file: CircuitFile
+    command: Card
     scope: Scope
     elements: tuple[Element, ...]
     transient: Transient | None
     options: Options
     measures: tuple[Measure, ...]
-    unread: tuple[tuple[Card, str], ...]
     notes: tuple[str, ...]
+    sweeps: tuple[Sweep, ...] = ()
+    steps: tuple[Sweep, ...] = ()
+    stepped: Mapping[Sweep, float] = field(default_factory=dict)
+    swept: Sweep | None = None
+    looked_up: set[str] = field(default_factory=set)
+
+    @property
+    def name(self) -> str:
+        return self.file.name
+
+    @property
+    def dialect(self) -> dialects.Dialect:
+        return self.file.dialect
+
+    @property
+    def analysis(self) -> str:
+        return "tran" if self.transient else "dc" if self.swept else "op"
 
     @property
     def measured(self) -> list[Voltage | Current]:
@@ -49,50 +70,141 @@ class Deck:
 
     def flattener(self) -> Flattener:
         currents = {signal for signal in self.measured if isinstance(signal, Current)}
-        return Flattener(self.scope.context, self.unread, currents)
+        return Flattener(self.scope.context, self.file.unread, currents)
 
-
-def read_deck(path: Path, load: Callable[[Path], str], dialect: str | None = None) -> Deck:
-    includes = Includes(load)
-    cards, commands = without_control(
-        includes.deck(path, dialects.named(dialect) if dialect else None)
-    )
-    scope = Scope(split_blocks(_without_aliases(cards)), Context())
-    analyses = [card for card in scope.cards if card.keyword in ANALYSES]
-    analyses += [c.rewritten(f".{c.text}") for c in commands if f".{c.keyword}" in (*_RUN, ".dc")]
-    chosen = _chosen(analyses, path.name)
-    notes = [*_on_the_dialect(includes.dialect, dialect), *_on_libraries(includes.unread)]
-    notes += ["The deck's .control block was not run."] if commands else []
-    notes += [f"{card.place} was not run." for card in analyses if card is not chosen]
-    for card in (card for card in analyses if card.keyword == ".step"):
-        scope.context.assume(card, "one value stands for all those of .step")
-    notes += _define_stepped(analyses, scope)
-    settings = [c.rewritten(f".{c.text}") for c in commands if c.keyword in ("option", "options")]
-    options = read_options([*scope.cards, *settings], scope)
-    context = scope.context
-    context.temperature = next(iter(options.temperatures), ROOM_TEMPERATURE)
-    context.tnom = options.numbers.get("tnom", ROOM_TEMPERATURE)
-    if options.temperatures[1:]:
-        notes.append(
-            f"Of the deck's temperatures only the first was run, {context.temperature:g} °C."
+    def at(self, stepped: Mapping[Sweep, float], swept: Sweep | None = None) -> Deck:
+        """Worked out anew for these values. A stepped parameter that has none has its first."""
+        firsts = {one: one.values[0] for one in (*self.steps, *self.sweeps) if one.kind == "param"}
+        block = self.scope.block
+        if any(one.kind == "model" for one in stepped):
+            block = _block_of(with_stepped_models(self.file.cards, stepped))
+        found = _resolved(self.file, block, self.command, {**firsts, **stepped}, swept)
+        return replace(
+            found, notes=self.notes, sweeps=self.sweeps, steps=self.steps, stepped=stepped
         )
-    transient = read_transient(chosen, scope) if chosen.keyword != ".op" else None
+
+
+def read_deck(file: CircuitFile, analysis: str | None = None) -> Deck:
+    """``analysis`` is run in the place of the deck's own."""
+    block = _block_of(file.cards)
+    scope = Scope(block, Context(), given=_undefined_as_one(block))
+    analyses = [card for card in scope.cards if card.keyword in ANALYSES]
+    analyses += [c.rewritten(f".{c.text}") for c in file.commands if f".{c.keyword}" in _RUN]
+    command = _given(analysis, file) if analysis else _chosen(analyses, file.name)
+    others = [card for card in analyses if card is not command and card.keyword != ".step"]
+    notes = [
+        *file.notes,
+        *(
+            f"{one.name} {one.reason}, and was not needed."
+            for one in file.unread
+            if _is_news(one, file)
+        ),
+        *(["The deck's .control block was not run."] if file.commands else []),
+        *(f"{card.place} was not run." for card in others),
+    ]
+
+    def sweeps_of(cards: Iterable[Card]) -> tuple[Sweep, ...]:
+        each = (read_sweeps(card, partial(scope.resolve, card=card)) for card in cards)
+        return tuple(sweep for found in each for sweep in found)
+
+    steps = sweeps_of(card for card in analyses if card.keyword == ".step")
+    sweeps = sweeps_of([command] if command.keyword == ".dc" else [])
+    firsts = {one: one.values[0] for one in (*steps, *sweeps) if one.kind == "param"}
+    deck = _resolved(file, block, command, firsts, None)
+    temperatures = deck.options.temperatures
+    if temperatures[1:] and not any(one.kind == "temp" for one in (*steps, *sweeps)):
+        card = next(card for card in reversed(scope.cards) if card.keyword == ".temp")
+        steps += (Sweep(card, "temp", "temp", temperatures),)
+    return replace(deck, notes=tuple(notes), sweeps=sweeps, steps=steps)
+
+
+def with_stepped_models(cards: Sequence[Card], stepped: Mapping[Sweep, float]) -> list[Card]:
+    """Each stepped setting is added to its model's card, where the last one holds."""
+    found = list(cards)
+    for sweep, value in ((one, value) for one, value in stepped.items() if one.kind == "model"):
+        places = [i for i, card in enumerate(found) if card.words[:2] == [".model", sweep.name]]
+        if not places:
+            raise sweep.card.refuse(f"steps the model {sweep.name.upper()}, which is undefined")
+        for index in places:
+            text = found[index].text
+            head, tail = (text[:-1], ")") if text.endswith(")") else (text, "")
+            found[index] = found[index].rewritten(f"{head} {sweep.setting}={number(value)}{tail}")
+    return found
+
+
+def _resolved(
+    file: CircuitFile,
+    block: Block,
+    command: Card,
+    stepped: Mapping[Sweep, float],
+    swept: Sweep | None,
+) -> Deck:
+    looked_up: set[str] = set()
+
+    def value_of(name: str, value: float) -> Expression:
+        looked_up.add(name)
+        return Number(value)
+
+    given = {s.name: partial(value_of, s.name, v) for s, v in stepped.items() if s.kind == "param"}
+    context = Context(assumed=dict(file.assumed))
+    scope = Scope(block, context, given=given)
+    settings = [
+        c.rewritten(f".{c.text}") for c in file.commands if c.keyword in ("option", "options")
+    ]
+    options = read_options([*scope.cards, *settings], scope, strict=not file.is_lenient)
+    temperatures = [value for one, value in stepped.items() if one.kind == "temp"]
+    context.temperature = [*temperatures, *options.temperatures, ROOM_TEMPERATURE][0]
+    context.tnom = options.numbers.get("tnom", ROOM_TEMPERATURE)
+    transient = read_transient(command, scope) if command.keyword.startswith(".tran") else None
     if transient is None:
         context.time = ZERO
     scope.forget_values()
-    elements = written_elements(scope)
-    measures = _measures(scope, {node for element in elements for node in element.nodes})
-    return Deck(
-        path.name,
-        includes.dialect,
-        scope,
-        tuple(elements),
-        transient,
-        options,
-        _one_of_each_name(measures, "tran" if transient else "op", context),
-        tuple(includes.unread),
-        tuple(notes),
-    )
+    elements = {one.name: one for one in written_elements(scope, file.is_lenient)}
+    for sweep, value in ((one, value) for one, value in stepped.items() if one.kind == "element"):
+        element = swept_element(sweep, elements.values())
+        elements[element.name] = with_value(element, Number(value))
+    measures = _measures(scope, {node for one in elements.values() for node in one.nodes})
+    analysis = "tran" if transient else "dc" if swept else "op"
+    own = _one_of_each_name(measures, analysis, context)
+    found = Deck(file, command, scope, tuple(elements.values()), transient, options, own, ())
+    return replace(found, swept=swept, looked_up=looked_up)
+
+
+def swept_element(sweep: Sweep, elements: Iterable[Element]) -> Element:
+    for element in elements:
+        if element.is_named(sweep.name) and isinstance(element, Source | Passive):
+            return element
+    raise sweep.card.refuse(f"sweeps {sweep.name.upper()}, which is no source, R, L or C here")
+
+
+def with_value(element: Element, value: Expression) -> Element:
+    if isinstance(element, Source):
+        return replace(element, settings={**element.settings, "dc": value}, waveform=None)
+    return replace(element, settings={**element.settings, "value": value})
+
+
+def _block_of(cards: Sequence[Card]) -> Block:
+    return split_blocks(_without_aliases(cards))
+
+
+def _undefined_as_one(block: Block) -> dict[str, partial[Number]]:
+    """In LTspice a stepped parameter needs no definition, but an .if may come before its value."""
+    steps = (card.words for card in block.cards if card.keyword == ".step")
+    stepped = {words[words.index("param") + 1] for words in steps if "param" in words[:-1]}
+    defined = {word for card in block.cards if card.keyword == ".param" for word in card.words}
+    return {name: partial(Number, 1.0) for name in stepped - defined}
+
+
+def _is_news(library: Unread, file: CircuitFile) -> bool:
+    """A drawing names the stock libraries without the user's knowing."""
+    return not (file.is_lenient or file.stand_ins or (file.drawing and library.is_stock))
+
+
+def _given(analysis: str, file: CircuitFile) -> Card:
+    card = Card(1, f".{' '.join(analysis.split()).lstrip('.')}", "--analysis", file.dialect)
+    if card.keyword not in _RUN:
+        raise NetlistError("--analysis takes a .tran, .dc or .op, as in '.tran 1u 5m'.", "analysis")
+    return card
 
 
 def _without_aliases(cards: Sequence[Card]) -> Iterator[Card]:
@@ -111,32 +223,9 @@ def _chosen(analyses: Sequence[Card], name: str) -> Card:
             if card.keyword.partition("/")[0] == keyword:
                 return card
     others = ", ".join(dict.fromkeys(card.keyword for card in analyses if card.keyword != ".step"))
-    only = f", only {others}, which `check` does not run" if others else " to run"
-    raise NetlistError(f"{name} has no .tran or .op{only}; add one.", "deck")
-
-
-def _on_the_dialect(found: dialects.Dialect, asked: str | None) -> list[str]:
-    return [] if asked else [f"The deck was read by the rules of {found.title} (--dialect)."]
-
-
-def _on_libraries(unread: Sequence[tuple[Card, str]]) -> list[str]:
-    return [f"{library_name(card)} {reason}, and was not needed." for card, reason in unread]
-
-
-def _define_stepped(analyses: Sequence[Card], scope: Scope) -> Iterator[str]:
-    """In LTspice, a parameter that is stepped needs no definition."""
-    for card in analyses:
-        if card.keyword == ".step" and "param" in card.words:
-            with card.blamed():
-                reader = Reader(card)
-                reader.need(r"((lin|oct|dec) +)?param\b", "PARAM")
-                name = reader.need(NAME, "a name")
-                reader.take(r"list\b|=")
-                if not scope.declares(name):
-                    start = reader.position
-                    scope.define(Definition(card, name, reader.value()))
-                    first = reader.text[start : reader.position].strip()
-                    yield f"The stepped parameter has its first value, {name}={first}."
+    only = f", only {others}, which `check` does not run" * bool(others)
+    message = f"{name} has no .tran or .op, and no .dc{only}; add one, or give --analysis."
+    raise NetlistError(message, "analysis")
 
 
 def _measures(scope: Scope, nodes: set[str]) -> Iterator[Measure]:

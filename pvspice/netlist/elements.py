@@ -76,6 +76,15 @@ class Element(Settings):
     def letter(self) -> str:
         return self.card.kind
 
+    @property
+    def label(self) -> str:
+        """As the user knows it."""
+        return self.card.label.rpartition("§")[2]
+
+    def is_named(self, name: str) -> bool:
+        """By its name in the netlist, or in the drawing: LTspice writes U1 as X§U1."""
+        return name.replace("§", "") == self.name or self.card.keyword[1:] == f"§{name}"
+
     def expressions(self) -> Iterator[Expression]:
         yield from self.settings.values()
 

@@ -6,9 +6,10 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
+from pvspice.model.errors import NetlistError
+
 from .blocks import Block
 from .cards import Card
-from .dialects import STOCK_LIBRARY
 from .directives import (
     ANALYSES,
     INCLUDES,
@@ -33,11 +34,16 @@ from .elements import (
 from .errors import CardError
 from .expressions.primitives import formula
 from .expressions.tree import Current, Expression, Voltage
-from .includes import library_name
+from .folders import WHERE_LTSPICE_IS
+from .includes import Unread
 from .scope import Context, Scope
 
 MOST_ELEMENTS = 200_000
 _READ_ELSEWHERE = ANALYSES | MEASURES | OPTIONS | OUTPUTS
+_STOCK_PART = (
+    f"If it comes with LTspice, {WHERE_LTSPICE_IS}. --generic-parts stands in a typical diode, "
+    "transistor or op-amp, where the symbol or the part number tells which"
+)
 
 
 @dataclass(frozen=True)
@@ -65,12 +71,21 @@ def ammeter(card: Card, name: str, plus: str, minus: str) -> Source:
     return Source(card=card, name=name, nodes=(plus, minus), is_ammeter=True)
 
 
-def written_elements(scope: Scope) -> list[Element]:
-    """The scope's own elements, as they are written."""
+def written_elements(scope: Scope, is_lenient: bool = False) -> list[Element]:
+    """The scope's own elements, as they are written.
+
+    If it ``is_lenient``, each word of a card that cannot be parsed is taken for a node.
+    """
     parse = partial(parse_element, is_model=scope.is_model)
     found: dict[str, Element] = {}
     for card in (card for card in scope.cards if card.kind != "."):
-        element = scope.block.parsed(card, parse)
+        try:
+            element = scope.block.parsed(card, parse)
+        except NetlistError:
+            if not is_lenient:
+                raise
+            name = card.keyword.replace("§", "")
+            element = Element(card=card, name=name, nodes=tuple(card.words[1:]))
         if element.name in found:
             raise card.refuse(f"has the name of {found[element.name].card.line.lower()}; rename it")
         found[element.name] = element
@@ -86,7 +101,7 @@ class Flattener:
     def __init__(
         self,
         context: Context,
-        unread: Sequence[tuple[Card, str]] = (),
+        unread: Sequence[Unread] = (),
         pin_currents: Collection[Current] = (),
     ) -> None:
         self.circuit = Circuit(context)
@@ -129,7 +144,7 @@ class Flattener:
         if element.model:
             model = model_name(element.model, resolve)
             if not (models := scope.models(model)):
-                raise self._undefined("model", model)
+                raise self._undefined("model", model, element.letter)
             flat = replace(flat, model=model, models=models)
         if isinstance(flat, Coupling):
             return replace(flat, inductors=tuple(scope.path + one for one in flat.inductors))
@@ -239,21 +254,22 @@ class Flattener:
             ),
         ]
 
-    def _undefined(self, kind: str, name: str) -> CardError:
+    def _undefined(self, kind: str, name: str, letter: str = "x") -> CardError:
         start = f"the {kind} {name.upper()} is undefined"
-        stock = [one for one in self._unread if STOCK_LIBRARY.search(one[0].text)]
-        others = [one for one in self._unread if one not in stock]
-        if kind == "model" and stock and not any(name in one[0].text.lower() for one in others):
-            files = " or ".join(dict.fromkeys(library_name(card) for card, _ in stock))
-            return CardError(
-                f"{start}; copy its .model line into the deck, or put LTspice's {files} (from its "
-                "folder lib/cmp) beside the deck"
-            )
+        others = [one for one in self._unread if not one.is_stock]
+        named = [one for one in others if name in one.name.lower()]
+        if kind == "model" and letter in "dqmj" and not named:
+            stock = " or ".join(dict.fromkeys(one.name for one in self._unread if one.is_stock))
+            absent = f", and LTspice's {stock} was not found" * bool(stock)
+            return CardError(f"{start}{absent}. Add its .model line. {_STOCK_PART}")
         if not others:
-            return CardError(f"{start}; add its {'.model' if kind == 'model' else '.subckt'}")
-        card, reason = next((one for one in others if name in one[0].text.lower()), others[0])
+            add = "add its .model" if kind == "model" else f"add its .subckt. {_STOCK_PART}"
+            return CardError(f"{start}; {add}")
+        library = (named or others)[0]
+        start += f", and {library.name} {library.reason}."
+        if not library.path:
+            start += f" Put a plain-text library beside the deck. {_STOCK_PART}."
         return CardError(
-            f"{start}, and {library_name(card)} {reason}; put a plain-text library beside the "
-            "deck, or, as ngspice cannot run encrypted parts such as LTspice's own ICs, run this "
-            "circuit in LTspice with the panel from `pvspice export --to ltspice`"
+            f"{start} ngspice cannot run encrypted parts, such as LTspice's own ICs: run those in "
+            "LTspice, with --simulator ltspice"
         )

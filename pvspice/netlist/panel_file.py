@@ -11,11 +11,14 @@ from pvspice.model.errors import NetlistError
 from . import dialects, flat_deck
 from .analysis import read_options
 from .blocks import Block, split_blocks
-from .cards import Card, cards_in, in_dialect, without_control, without_title
-from .directives import ANALYSES, MEASURES, OPTIONS, OUTPUTS, START_VALUES, parse_model
+from .cards import Card
+from .circuit_file import CircuitFile
+from .directives import ANALYSES, parse_model
+from .drawn_panel import NOT_OF_THE_PANEL, panel_cards
 from .elements import CodeModel, Element, Source
 from .expressions.tree import TIME, Number, walk
 from .flatten import Circuit, Flattener
+from .includes import Unread
 from .ngspice.circuit import write_circuit
 from .ngspice.writer import Run, Writer
 from .scope import Context, Scope
@@ -24,7 +27,6 @@ from .topology import carrying_nodes, groups, read_voltages, sensed_pins
 
 LATE = Number(1e6)  # s: a DC sweep would see a source that starts softly while it is still off
 SWEPT = Run(at_last_values=True)
-_IGNORED = ANALYSES | MEASURES | OUTPUTS | START_VALUES | OPTIONS
 _MOST_CANDIDATES = 8
 _OUR_DIODE = "pv_cell"  # ours promise the positive pin first, with or without a header
 
@@ -35,9 +37,10 @@ class Definition:
 
     file: Block
     block: Block
+    unread: Sequence[Unread] = ()
 
     def flattened(self, given: Mapping[str, float], context: Context) -> Circuit:
-        flattener, root = Flattener(context), Scope(self.file, context)
+        flattener, root = Flattener(context, self.unread), Scope(self.file, context)
         flattener.add_scope(root, elements=())
         pins = {pin: pin for pin in self.block.header.pins}
         values = {name: partial(Number, value) for name, value in given.items()}
@@ -126,22 +129,16 @@ class Netlist:
 
 
 def candidates(
-    text: str,
-    subckt: str | None = None,
-    dialect: str | None = None,
-    pins: Sequence[str] | None = None,
+    source: CircuitFile, subckt: str | None = None, pins: Sequence[str] | None = None
 ) -> list[Netlist]:
     """The subcircuit that is named, or else the first few that can generate."""
-    asked = dialects.named(dialect) if dialect else None
-    cards, commands = without_control(in_dialect(without_title(cards_in(text)), asked)[0])
+    cards, commands = (
+        panel_cards(source) if source.drawing else source.used_cards(),
+        source.commands,
+    )
     analyses = [card for card in cards if card.keyword in ANALYSES]
     analyses += [card.rewritten(f".{card.text}") for card in commands]
-    file = split_blocks(
-        card
-        for card in cards
-        if card.keyword not in _IGNORED
-        and not (card.keyword == ".lib" and dialects.STOCK_LIBRARY.search(card.text))
-    )
+    file = split_blocks(card for card in cards if card.keyword not in NOT_OF_THE_PANEL)
     root = Scope(file, Context())
     options = read_options(cards, root, strict=False)
     outside = [card for card in root.cards if card.kind != "."]
@@ -157,13 +154,17 @@ def candidates(
         raise NetlistError(message, "netlist")
     if commands:
         notes.append("The file's .control block was not run.")
+    notes += [
+        *source.notes,
+        *(f"Assumed. {card.line}: {rule}." for rule, card in source.assumed.items()),
+    ]
     found = []
     for block in blocks or list(root.subcircuits.values())[:1]:
-        definition = Definition(file, block)
+        definition = Definition(file, block, source.unread)
         found.append(
             Netlist(
                 _own_text(definition) if block.stamp else "",
-                _interface(block, root, is_panel=bool(blocks) and _can_generate(block, root)),
+                _interface(block, root, is_panel=bool(blocks) and can_generate(block, root)),
                 definition,
                 next(iter(options.temperatures), None),
                 options.numbers.get("tnom"),
@@ -177,7 +178,7 @@ def _is_a_source(card: Card) -> bool:
     return card.kind in "igfb" or (card.kind == "e" and "=" in card.text)
 
 
-def _can_generate(block: Block, root: Scope) -> bool:
+def can_generate(block: Block, root: Scope) -> bool:
     """Whether it has what any panel needs: a source of current, or a curve written as one."""
     waiting, seen = [block], {block}
     for one in waiting:
@@ -202,7 +203,7 @@ def _panels(root: Scope, subckt: str | None) -> list[Block]:
     for block in blocks.values():
         if block.stamp and not found:
             return [block]
-        if _can_generate(block, root) and len(block.header.pins) > 1:
+        if can_generate(block, root) and len(block.header.pins) > 1:
             found.append(block)
         if len(found) == _MOST_CANDIDATES:
             break

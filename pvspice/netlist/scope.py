@@ -84,11 +84,16 @@ class Scope:
         self.cards: list[Card] = []
         for item in self._chosen_items():
             self._add(item)
+        # LTspice netlists a resistor that is drawn as "load" as R§load, and its current is I(load).
+        marked = (card.keyword for card in self.cards if card.keyword[1:2] == "§")
+        self._drawn = {keyword[2:]: keyword.replace("§", "") for keyword in marked}
+        for card in self.cards if self._drawn else ():
+            self._drawn.pop(card.keyword, None)
         self._chosen = {name: choose(blocks) for name, blocks in self._blocks.items()}
         self.subcircuits = {name: block for name, (block, _) in self._chosen.items()}
 
     def declares(self, parameter: str) -> bool:
-        return parameter in self._parameters
+        return parameter in self._parameters or (not self.caller and parameter in self._given)
 
     def parameters(self) -> dict[str, Expression]:
         """Its own, as they are written."""
@@ -107,8 +112,8 @@ class Scope:
         table[definition.name] = definition
 
     def adopt(self, other: Scope) -> None:
-        """Takes the parameters that were defined for another scope of the same block."""
-        self._parameters |= other._parameters
+        """Takes the stepped parameters of another scope of the same block."""
+        self._given = other._given
 
     def forget_values(self) -> None:
         """After a change of the context, as a parameter may follow the temperature."""
@@ -260,7 +265,9 @@ class Scope:
             case Voltage(plus, minus):
                 return Voltage(*(self.node(self._inside(one), card) for one in (plus, minus)))
             case Current(element, terminal):
-                return Current(self.path + self._inside(element), terminal)
+                return Current(
+                    self.path + self._inside(self._drawn.get(element, element)), terminal
+                )
         arguments = [self._resolve(one, card, local, reduce) for one in node.arguments]
         if function := self._function(node.function):
             names = function.arguments or ()

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from typing import TypeVar
 
 from .elements import Element, Logic, Passive, Source
 from .expressions.tree import Number, Voltage, signals
 
+Node = TypeVar("Node")
 
-def groups(nodes: Iterable[str], links: Iterable[Sequence[str]]) -> list[list[str]]:
+
+def groups(nodes: Iterable[Node], links: Iterable[Sequence[Node]]) -> list[list[Node]]:
     """The nodes that ``links`` join, in the order of ``nodes``."""
-    leaders: dict[str, str] = {}
+    leaders: dict[Node, Node] = {}
 
-    def leader(node: str) -> str:
+    def leader(node: Node) -> Node:
         while (above := leaders.get(node, node)) != node:
             leaders[node], node = leaders.get(above, above), above
         return node
@@ -21,7 +24,7 @@ def groups(nodes: Iterable[str], links: Iterable[Sequence[str]]) -> list[list[st
     for first, *others in links:
         for other in others:
             leaders[leader(other)] = leader(first)
-    found: dict[str, list[str]] = {}
+    found: dict[Node, list[Node]] = {}
     for node in dict.fromkeys(nodes):
         found.setdefault(leader(node), []).append(node)
     return list(found.values())

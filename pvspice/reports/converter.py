@@ -3,20 +3,17 @@
 from __future__ import annotations
 
 from html import escape
-from pathlib import PurePath
 from typing import Any
 
-import numpy as np
-
-from pvspice.converter.results import FIGURES, CaseResult, DeckCheck, Waveforms
-from pvspice.model.names import subckt_name
+from pvspice.converter.in_ltspice import case_bytes
+from pvspice.converter.results import FIGURES, CaseResult, DeckCheck, case_name, file_stem
 from pvspice.model.notes import Kind, of_kind
+from pvspice.netlist.stand_ins import stand_in_caveats
 from pvspice.schema import stamp, to_json
 
-from .figure import COLOURS
+from .case_charts import case_charts
 from .html import bullets, page
 from .junit import Suite
-from .svg import Line, chart, envelope
 from .table import Table, shown
 
 _COLUMNS = {
@@ -29,16 +26,26 @@ _COLUMNS = {
 }
 _WEIGHTED = {"european_efficiency_pct": "European", "cec_efficiency_pct": "CEC"}
 _QUICK = "Each case ran once (--quick), so its figures are unconfirmed."
-_GREY = "#8a949e"
+_RUN_BY_HAND = (
+    "You can run each .cir file of the cases in LTspice yourself. Then give the same command "
+    "again, with --results and their folder."
+)
 
 
-def check_files(found: DeckCheck) -> dict[str, str]:
-    stem = subckt_name(PurePath(found.deck).stem)
+def check_files(found: DeckCheck, with_decks: bool = True) -> dict[str, str | bytes]:
+    """Decks that the user has run by hand are left as they are."""
+    stem = file_stem(found.deck)
+    decks = {
+        f"{case_name(found.deck, number)}.cir": case_bytes(case.deck)
+        if found.untranslated
+        else case.deck
+        for number, case in enumerate(found.cases, 1)
+    }
     return {
         f"{stem}.check.html": _html(found),
         f"{stem}.check.json": to_json({**stamp("check"), **check_summary(found)}),
         f"{stem}.check.xml": check_junit(found),
-        **{f"{stem}.case{number}.cir": case.deck for number, case in enumerate(found.cases, 1)},
+        **(decks if with_decks else {}),
     }
 
 
@@ -49,8 +56,10 @@ def check_summary(found: DeckCheck) -> dict[str, Any]:
             "irradiance": case.condition.irradiance,
             "tcell": case.condition.tcell,
             "profile": case.condition.profile.name if case.condition.profile else None,
+            "stepped": dict(case.condition.stepped),
             **{name: case.figures.get(name) for name in FIGURES},
             "settled_from": case.waveforms.settled if case.waveforms else None,
+            "sweep": _sweep_points(case),
             "measures": case.measures,
             "passed": case.passed,
             "status": case.status,
@@ -70,6 +79,8 @@ def check_summary(found: DeckCheck) -> dict[str, Any]:
         "passed": found.passed,
         "status": found.status,
         "quick": found.quick,
+        "generic_parts": found.generic_parts,
+        "caveats": _caveats(found),
         "limits": list(found.limits),
         "cases": cases,
         **found.weighted,
@@ -78,6 +89,13 @@ def check_summary(found: DeckCheck) -> dict[str, Any]:
         "assumptions": [*found.assumed, *found.model.assumptions],
         "warnings": [*found.warnings, *found.model.warnings],
     }
+
+
+def _sweep_points(case: CaseResult) -> dict[str, Any] | None:
+    if not (run := case.waveforms) or not run.swept:
+        return None
+    points = {"values": run.time, "voltage": run.voltage, "power": run.power}
+    return {"element": run.swept, **{name: values.tolist() for name, values in points.items()}}
 
 
 def check_tables(found: DeckCheck) -> list[Table]:
@@ -130,13 +148,16 @@ def check_verdict(found: DeckCheck) -> str:
         lines = [f"PASS in {found.simulator}: every case meets {', '.join(found.limits)}."]
     else:
         lines = [f"Every case ran in {found.simulator}. No limit was set (--require)."]
+    if found.untranslated and all(case.error for case in found.cases):
+        lines.append(_RUN_BY_HAND)
     lines += [f"But: {text}" for text in _caveats(found)]
     return "\n".join([*lines, *(f"Assumed. {text}" for text in found.assumed)])
 
 
 def _caveats(found: DeckCheck) -> list[str]:
     of_a_pass = [*_own_notes(found, are_caveats=True), *found.model.caveats] if found.passed else []
-    return [_QUICK] * found.quick + of_a_pass
+    generic = stand_in_caveats(found.generic_parts)
+    return [*[_QUICK] * found.quick, *generic, *found.caveats, *of_a_pass]
 
 
 def check_junit(found: DeckCheck) -> str:
@@ -149,47 +170,22 @@ def check_junit(found: DeckCheck) -> str:
     return suite.text()
 
 
-def _html(found: DeckCheck) -> str:
+def verdict_look(found: DeckCheck) -> str:
     is_plain_pass = found.passed and found.limits and not _caveats(found)
-    look = "fail" if found.breaks_a_limit else "pass" if is_plain_pass else "pass doubt"
+    return "fail" if found.breaks_a_limit else "pass" if is_plain_pass else "pass doubt"
+
+
+def _html(found: DeckCheck) -> str:
+    charts = (
+        f'<h2>{escape(found.name_of(case))}</h2><div class="charts">{"".join(drawn)}</div>'
+        for case in found.cases
+        if (drawn := case_charts(found.model, case))
+    )
     parts = [
-        f'<p class="verdict {look}">{escape(check_verdict(found))}</p>',
+        f'<p class="verdict {verdict_look(found)}">{escape(check_verdict(found))}</p>',
         *map(Table.html, check_tables(found)),
-        *(_charts(found, case, case.waveforms) for case in found.cases if case.waveforms),
+        *charts,
         bullets("Notes", check_notes(found)),
         bullets("Assumed of the panel", [*found.model.warnings, *found.model.assumptions]),
     ]
     return page(found.deck, parts, "Figures count from the start of the blue trace.")
-
-
-def _charts(found: DeckCheck, case: CaseResult, run: Waveforms) -> str:
-    model, at = found.model, case.condition
-    volts, amps = model.quick_at(at.irradiance, at.tcell).curve()
-    panels = run.available.max() / max((volts * amps).max(), 1e-30) if not at.profile else 1.0
-    curve = Line(
-        "mean light" if at.profile else "panel", volts, panels * volts * amps, "#1c2530", 1
-    )
-    if len(run.time) == 1:
-        point = Line("drawn", run.voltage, run.power, COLOURS[0], 8)
-        charts = [chart([curve, point], "Voltage (V)", "Power (W)")]
-    else:
-        factor, unit = (1e3, "ms") if run.time[-1] < 2 else (1, "s")
-
-        def trace(x: Any, y: Any, width: float = 1.3) -> list[Line]:
-            picks = np.array(envelope(run.time, y))
-            early = run.time[picks] < run.settled
-            stages = (("settling", early, _GREY, 1.3), ("drawn", ~early, COLOURS[0], width))
-            return [Line(n, x[picks][m], y[picks][m], c, w) for n, m, c, w in stages if m.any()]
-
-        time, picks = run.time * factor, envelope(run.time, run.available)
-        best = Line("available", time[picks], run.available[picks], COLOURS[1], dashed=True)
-        charts = [
-            chart([*trace(time, run.power), best], f"Time ({unit})", "Power (W)"),
-            chart(trace(time, run.voltage), f"Time ({unit})", "Voltage (V)"),
-            chart(
-                [curve, *trace(run.voltage, run.power, 1 if at.profile else 5)],
-                "Voltage (V)",
-                "Power (W)",
-            ),
-        ]
-    return f'<h2>{escape(found.name_of(case))}</h2><div class="charts">{"".join(charts)}</div>'

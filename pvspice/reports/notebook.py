@@ -1,12 +1,14 @@
-"""Models and validations in a notebook."""
+"""Models, validations and checks in a notebook."""
 
 from __future__ import annotations
 
 from html import escape
 
+from pvspice.converter.results import DeckCheck
 from pvspice.model.module import Model
 from pvspice.validation.results import Validation
 
+from .converter import check_notes, check_tables, check_verdict
 from .html import bullets
 from .plots import plot_curves
 from .table import Table
@@ -37,6 +39,12 @@ def validation_html(validation: Validation) -> str:
     tables = validation_tables(validation, validation.model) if validation.model else []
     parts = [f"<b>{escape(verdict(validation))}</b>", *map(Table.html, tables)]
     return _small("".join([*parts, bullets("Notes", validation.notes)]))
+
+
+def check_html(found: DeckCheck) -> str:
+    outcome = escape(check_verdict(found)).replace("\n", "<br>")
+    parts = [f"<b>{outcome}</b>", *map(Table.html, check_tables(found))]
+    return _small("".join([*parts, bullets("Notes", check_notes(found))]))
 
 
 def plot(model: Model, validation: Validation | None = None) -> Picture:

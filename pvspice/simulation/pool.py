@@ -16,9 +16,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pvspice.model.errors import SimulatorError, SimulatorMissingError
+from pvspice.model.errors import OutOfTimeError, SimulatorError, SimulatorMissingError
 
 from .library import INSTALL_ADVICE, candidates
+from .watchdog import watched
 from .worker.program import is_program
 
 DEFAULT_TIMEOUT = 30.0
@@ -44,7 +45,6 @@ class Worker:
     def __init__(self, libraries: list[str]) -> None:
         self.libraries = libraries
         self._simulator: Simulator | None = None
-        self._timed_out = False
         # Where it starts, ngspice obeys any .spiceinit and writes the logs of its model checks.
         self._folder = tempfile.mkdtemp(prefix="pvspice-")
         self._process = subprocess.Popen(
@@ -71,9 +71,9 @@ class Worker:
             self._simulator = Simulator(*greeting)
         return self._simulator
 
-    def ask(self, request: object, timeout: float) -> Any:
+    def ask(self, request: object, timeout: float, cancel: threading.Event | None = None) -> Any:
         self.simulator()
-        return self._exchange(request, timeout)
+        return self._exchange(request, timeout, cancel)
 
     def stop(self) -> None:
         self._end()
@@ -93,34 +93,25 @@ class Worker:
                 self._process.wait(_GRACE)
         self._process.kill()
 
-    def _expire(self) -> None:
-        self._timed_out = True
-        self._end()
-
-    def _exchange(self, request: object, timeout: float) -> Any:
+    def _exchange(
+        self, request: object, timeout: float, cancel: threading.Event | None = None
+    ) -> Any:
         assert self._process.stdin and self._process.stdout
-        timer = threading.Timer(timeout, self._expire)
-        timer.daemon = True
-        timer.start()
-        try:
-            if request is not None:
-                pickle.dump(request, self._process.stdin)
-                self._process.stdin.flush()
-            reply = pickle.load(self._process.stdout)
-            if self._timed_out:  # it tells only of the program that was stopped
-                raise EOFError
-            return reply
-        except (EOFError, OSError, ValueError, pickle.UnpicklingError):
-            if self._timed_out:
-                message = (
-                    f"ngspice did not finish within {timeout:g} s and was stopped (--timeout)."
-                )
+        with watched(timeout, cancel, self._end) as watch:
+            try:
+                if request is not None:
+                    pickle.dump(request, self._process.stdin)
+                    self._process.stdin.flush()
+                reply = pickle.load(self._process.stdout)
+                if watch.has_expired:  # it tells only of the program that was stopped
+                    raise EOFError
+                return reply
+            except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+                if watch.has_expired:
+                    message = f"ngspice did not finish within {timeout:g} s and was stopped"
+                    raise OutOfTimeError(f"{message} (--timeout).") from None
+                message = "ngspice crashed. Check the netlist, or run `pvspice doctor`."
                 raise SimulatorError(message) from None
-            raise SimulatorError(
-                "ngspice crashed. Check the netlist, or run `pvspice doctor`."
-            ) from None
-        finally:
-            timer.cancel()
 
 
 class Pool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -27,11 +28,13 @@ class Job:
     mode: str = ""
 
 
-def run(jobs: Sequence[Job], timeout: float = DEFAULT_TIMEOUT) -> list[Array]:
+def run(
+    jobs: Sequence[Job], timeout: float = DEFAULT_TIMEOUT, cancel: threading.Event | None = None
+) -> list[Array]:
     """For each job, an array with one row per vector."""
     with POOL.worker() as worker:
         request = [(job.deck, list(job.vectors), job.mode) for job in jobs]
-        outcomes, seconds = worker.ask(request, timeout)
+        outcomes, seconds = worker.ask(request, timeout, cancel)
         POOL.count_time(seconds)
         return [_checked(j, o.data, o.complaints) for j, o in zip(jobs, outcomes, strict=True)]
 

@@ -7,8 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from pvspice.circuit_source import Libraries, Opener
 from pvspice.extraction.curves.quality import curve_error
 from pvspice.extraction.datasheets.pipeline import extract
+from pvspice.files import PathLike
 from pvspice.model import bounds
 from pvspice.model.curve import Curve
 from pvspice.model.datasheet import Datasheet
@@ -16,7 +18,9 @@ from pvspice.model.errors import ConvergenceError, InputError
 from pvspice.model.module import Model
 from pvspice.model.notes import Kind, Note
 from pvspice.model.uncertainty import band
+from pvspice.netlist.circuit_file import CircuitFile
 from pvspice.netlist.panel_file import candidates
+from pvspice.netlist.stand_ins import stand_in_caveats
 from pvspice.simulation.pool import DEFAULT_TIMEOUT, find_simulator
 
 from . import diagnosis
@@ -38,7 +42,7 @@ _EXTREMES = {
 
 
 def validate(
-    netlist: str,
+    netlist: str | PathLike | CircuitFile,
     against: Datasheet | Model,
     *,
     subckt: str | None = None,
@@ -49,8 +53,13 @@ def validate(
     pins: str | Sequence[str] | None = None,
     light: str | None = None,
     heat: str | None = None,
+    library: Libraries = (),
+    generic_parts: bool = False,
 ) -> Validation:
-    """Sweep the text of a netlist in ngspice, and compare it with a datasheet or a model.
+    """Sweep a netlist in ngspice, and compare it with a datasheet or a model.
+
+    A ``str`` is the netlist's text. A ``Path`` is its file, or a drawing's. Stock parts come from
+    ``library`` or the user's LTspice, or with ``generic_parts`` are typical ones.
 
     ``tolerance`` is in percent, for all quantities or by name. With ``corners=None`` only the
     reference conditions are checked. ``timeout`` is in seconds for each ngspice run.
@@ -60,15 +69,18 @@ def validate(
     """
     limits, ends = tolerances(tolerance), _pin_names(pins)
     timeout = bounds.number(timeout, "timeout", 1e-3, 1e6)
-    netlists = candidates(netlist, subckt, dialect, ends)
+    if not isinstance(netlist, CircuitFile):
+        netlist = Opener(library).panel(netlist, dialect, generic_parts)
+    netlists = candidates(netlist, subckt, ends)
     model = against if isinstance(against, Model) else extract(against)
     chosen = hook_up(netlists, model, ends, {"irradiance": light, "tcell": heat}, timeout)
     if chosen.definition and not chosen.text:
         chosen = replace(chosen, notes=(*chosen.notes, *chosen.definition.notes()))
     try:
-        return _validation(Rig(chosen, model, timeout), model, corners, limits)
+        found = _validation(Rig(chosen, model, timeout), model, corners, limits)
     except ConvergenceError as error:
         raise ConvergenceError(f"Subcircuit {chosen.subcircuit.name}: {error.message}") from None
+    return replace(found, caveats=(*stand_in_caveats(netlist.generic_parts), *found.caveats))
 
 
 def _pin_names(pins: str | Sequence[str] | None) -> list[str] | None:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import mimetypes
 import re
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from flask import Flask, Response, abort, render_template, request
@@ -11,9 +13,12 @@ from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from pvspice.model.errors import PvspiceError, SimulatorError
 
+from .circuits import circuits
+from .dropped import MOST_FILES
 from .fields import page_fields
 from .form import for_the_page
 from .routes import api
+from .running import RunningChecks
 from .sources import sources
 
 MAX_REQUEST_BYTES = 20_000_000
@@ -27,14 +32,17 @@ _HEADERS = {
 }
 
 
-def create_app() -> Flask:
+def create_app(libraries: Sequence[Path] = ()) -> Flask:
+    """A dropped circuit may use the files in ``libraries``."""
     # Windows' registry may call these plain text, which a browser then refuses.
     mimetypes.add_type("text/javascript", ".js")
     mimetypes.add_type("text/css", ".css")
     app = Flask(__name__)
-    app.config.update(MAX_CONTENT_LENGTH=MAX_REQUEST_BYTES)
+    app.config.update(MAX_CONTENT_LENGTH=MAX_REQUEST_BYTES, MAX_FORM_PARTS=MOST_FILES + 1)
+    app.config.update(LIBRARIES=libraries, CHECKS=RunningChecks())
     app.register_blueprint(api)
     app.register_blueprint(sources)
+    app.register_blueprint(circuits)
     app.add_url_rule("/", "page", lambda: render_template("index.html", **page_fields()))
     app.before_request(_only_our_page)
     app.after_request(_with_headers)

@@ -110,7 +110,7 @@ def download() -> Response:
     form = request_form()
     to = form.get("to", str, "spice")
     if to == "points":
-        return _attachment("points.csv", pvspice.to_curve_csv(form.curves()))
+        return attachment("points.csv", pvspice.to_curve_csv(form.curves()))
     model, task = form.saved_model(), Task(form.request())
     files: dict[str, str | bytes]
     if to == "model":
@@ -123,8 +123,8 @@ def download() -> Response:
     else:
         files = pvspice.export(model, to, **task.condition(model))
     if len(files) == 1:
-        return _attachment(*next(iter(files.items())))
-    return _attachment(f"{model.subckt}_{to if to.isalpha() else 'files'}.zip", _zipped(files))
+        return attachment(*next(iter(files.items())))
+    return attachment(f"{model.subckt}_{to if to.isalpha() else 'files'}.zip", zipped(files))
 
 
 def _measured_points(model: pvspice.Model) -> list[tuple[float, float]]:
@@ -139,12 +139,12 @@ def _measured_points(model: pvspice.Model) -> list[tuple[float, float]]:
     ]
 
 
-def _attachment(name: str, content: str | bytes) -> Response:
+def attachment(name: str, content: str | bytes) -> Response:
     data = io.BytesIO(content.encode() if isinstance(content, str) else content)
     return send_file(data, "application/octet-stream", as_attachment=True, download_name=name)
 
 
-def _zipped(files: dict[str, str | bytes]) -> bytes:
+def zipped(files: dict[str, str | bytes]) -> bytes:
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in files.items():

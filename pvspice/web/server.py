@@ -7,9 +7,11 @@ import logging
 import sys
 import threading
 import webbrowser
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
 
+from flask import Flask
 from waitress.server import create_server
 
 from pvspice.model import bounds
@@ -20,10 +22,18 @@ from .app import MAX_REQUEST_BYTES, create_app
 _USUAL_PORT = 8765
 
 
-def serve(port: int | None, open_browser: bool, announce: Callable[[str], None]) -> None:
+def serve(
+    port: int | None,
+    open_browser: bool,
+    announce: Callable[[str], None],
+    libraries: Sequence[Path] = (),
+) -> None:
     """Run until interrupted. Without a ``port``, the usual one is tried and then any free one."""
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    server = _listen([_USUAL_PORT, 0] if port is None else [bounds.count(port, "port", 0, 65535)])
+    app = create_app(libraries)
+    server = _listen(
+        app, [_USUAL_PORT, 0] if port is None else [bounds.count(port, "port", 0, 65535)]
+    )
     address = f"http://127.0.0.1:{server.effective_port}/"
     announce(address)
     sys.stdout.flush()
@@ -31,16 +41,15 @@ def serve(port: int | None, open_browser: bool, announce: Callable[[str], None])
         threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
     with contextlib.suppress(KeyboardInterrupt):
         server.run()
+    app.config["CHECKS"].cancel_all()
 
 
-def _listen(ports: list[int]) -> Any:
+def _listen(app: Flask, ports: list[int]) -> Any:
     for port in ports:
         with contextlib.suppress(OSError):
             # A little above the app's own limit, so that the app is the one to explain it.
             limit = 4 * MAX_REQUEST_BYTES
-            return create_server(
-                create_app(), host="127.0.0.1", port=port, max_request_body_size=limit
-            )
+            return create_server(app, host="127.0.0.1", port=port, max_request_body_size=limit)
     raise InputError(
         f"Port {ports[0]} is taken or not allowed; choose another with --port.", "port"
     )

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pvspice.netlist.deck import read_deck
+from tests.support.decks import deck_of
 from tests.support.modules import KC200GT_FLAGS
 from tests.support.tools import PVSPICE, ROOT
 
@@ -51,7 +51,7 @@ def parsing():
     for count in (1_000, 10_000, 100_000):
         cards = (f"R{i} n{i} n{i + 1} {{1k*(1+{i}/2)}} tc=1m" for i in range(count))
         text = "\n".join(["title", *cards, ".op"])
-        seconds, _ = timed(read_deck, Path("deck.cir"), lambda _, text=text: text)
+        seconds, _ = timed(deck_of, text)
         rows.append([f"{count:,}", f"{1e6 * seconds / count:.0f}"])
     show("Parsing", ["cards", "µs a card"], rows)
 

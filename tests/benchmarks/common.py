@@ -10,6 +10,7 @@ import numpy as np
 import pvlib
 
 import pvspice
+from pvspice.circuit_source import Opener
 from pvspice.netlist.panel_file import candidates
 from pvspice.readers.datasheets.library import cec_library
 from pvspice.reports.table import Table
@@ -105,7 +106,7 @@ def fit_with_pvlib(sheet):
 
 def in_ngspice(model, conditions):
     """The exported subcircuit's key points, as arrays, in a host deck at 100 °C."""
-    netlist = candidates(pvspice.to_spice(model, live=False))[0]
+    netlist = candidates(Opener().panel(pvspice.to_spice(model, live=False), None, False))[0]
     light, heat = np.transpose(conditions)
     expected = model.at(light, heat)
     probes = [Probe(netlist.subcircuit, {"irradiance": g, "tcell": t}) for g, t in conditions]

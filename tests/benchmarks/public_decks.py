@@ -19,6 +19,7 @@ from scipy.interpolate import PchipInterpolator
 from spicelib import RawRead
 
 import pvspice
+from pvspice.circuit_source import Opener
 from pvspice.netlist.deck import read_deck
 from tests.support.modules import KC200GT
 
@@ -82,7 +83,7 @@ def judged(path, stock, scratch):
     shutil.copytree(stock, scratch)
     shutil.copytree(path.parent, scratch, dirs_exist_ok=True)
     try:
-        run = read_deck(scratch / path.name, text_of, "ltspice").transient
+        run = read_deck(Opener().circuit(scratch / path.name, "ltspice")).transient
     except pvspice.InputError as error:
         return "refused", error.message
     saved = saved_values(path.with_suffix(".raw"), run)

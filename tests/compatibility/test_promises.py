@@ -21,7 +21,8 @@ def beside(path, ending):
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 def test_nothing_that_was_released_is_gone(release, command):
-    released = set((release / "interface.txt").read_text().splitlines())
+    text = (release / "interface.txt").read_text()
+    released = set(text.replace("/NREL/SAM/", "/NatLabRockies/SAM/").splitlines())  # it has moved
     assert len(released) > 1000
     assert sorted(released - facts()) == []
 

@@ -230,7 +230,7 @@ def test_a_spreadsheets_error_in_a_profile_is_no_comment(deck, model):
         "R1 a 0 2R5",
         "R1 a 0 0k0025",
         "R1 a 0 {ohms}\n.param ohms=2R5",
-        "R1 a 0 {ohms}\n.step param ohms list 2.5 5",
+        "R1 a 0 {ohms}\n.step param ohms list 2.5",
         "R1 a 0 R=2.5+0*time",
         "B1 a 0 R={half}*2\n.param half=1.25",
         "B1 a 0 I=table(V(a),0,0,50,20)",

@@ -2,17 +2,17 @@
 
 import random
 import re
-from pathlib import Path
 
 import pytest
 
 import pvspice
+from pvspice.circuit_source import Opener
 from pvspice.netlist.deck import read_deck
 from pvspice.netlist.expressions.parser import MOST_NESTING
 from pvspice.netlist.ngspice.circuit import write_circuit
 from pvspice.netlist.ngspice.writer import Run
 from pvspice.netlist.timing import timing_of
-from tests.support.decks import DECKS
+from tests.support.decks import DECKS, deck_of
 
 BASE = """* title
 .param a=2 b={a*3}
@@ -76,7 +76,7 @@ PIECES = [
 
 
 def translated(text, dialect=None):
-    deck = read_deck(Path("deck.cir"), lambda _: text, dialect)
+    deck = deck_of(text, dialect)
     flattener = deck.flattener()
     flattener.add_scope(deck.scope)
     timing_of(flattener.circuit, deck.transient)
@@ -121,12 +121,12 @@ def test_the_printed_circuit_reads_back_as_itself(path):
         cards = [line for line in lines if not line.startswith(".model")]
         return [(one[0], re.findall(r"(?<![\w.])\d[-+.\de]*", one)) for one in cards]
 
-    deck = read_deck(path, Path.read_text)
+    deck = read_deck(Opener().circuit(path))
     run = Run(deck.transient, 1e-3, 1e-6)
     flattener = deck.flattener()
     flattener.add_scope(deck.scope)
     first = write_circuit(flattener.circuit, run).lines
-    again = read_deck(path, lambda _: "\n".join(["* title", *first, ".tran 1u 1m"]), "spice")
+    again = deck_of("\n".join(["* title", *first, ".tran 1u 1m"]), "spice")
     flattener = again.flattener()
     flattener.add_scope(again.scope)
     second = numbers(write_circuit(flattener.circuit, run).lines)
@@ -186,5 +186,5 @@ def test_a_long_sum_and_a_long_table_are_not_deep():
     ],
 )
 def test_the_dialect_is_detected(cards, name, guessed):
-    found = read_deck(Path("deck.cir"), lambda _: cards).dialect
+    found = deck_of(cards).dialect
     assert (found.name, found.guessed) == (name, guessed)

@@ -1,9 +1,14 @@
 """Small decks around a 20 W panel."""
 
+from pathlib import Path
+
 import pvlib
 from scipy.optimize import brentq
 
 import pvspice
+from pvspice.netlist.circuit_file import read_circuit
+from pvspice.netlist.deck import read_deck
+from pvspice.netlist.folders import Folders
 
 from .tools import ROOT
 
@@ -17,6 +22,11 @@ def write(folder, cards, name="deck.cir"):
     lines = [card.strip() for card in cards.split(";")]
     (folder / name).write_text("\n".join(["* title", *filter(None, lines), ""]), encoding="utf-8")
     return folder / name
+
+
+def deck_of(text, dialect=None):
+    folders = Folders(lambda path: path.read_text())
+    return read_deck(read_circuit(text, Path("deck.cir"), folders, dialect))
 
 
 def checked(folder, cards, **options):

@@ -5,6 +5,7 @@ import shlex
 import pytest
 
 import pvspice
+from pvspice.circuit_source import Opener
 from pvspice.netlist.panel_file import candidates
 from tests.support.modules import KC200GT
 from tests.support.tools import ROOT
@@ -71,7 +72,7 @@ def test_a_solver_that_fails_above_node_0_is_no_fault_of_the_model():
 
 def test_our_own_library_reaches_ngspice_as_it_is_written(model):
     library = pvspice.to_spice(model, live=False)
-    assert "Rsh j n {1/pv_gsh}" in candidates(library)[0].text
+    assert "Rsh j n {1/pv_gsh}" in candidates(Opener().panel(library, None, False))[0].text
     edited = library.replace(".ends", "R9 p n 4k7\n.ends")
     isc, imp = (
         pvspice.validate(edited, model).reference.checks[q].simulated for q in ("isc", "imp")
@@ -154,7 +155,7 @@ def test_inputs_under_any_name(command, tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("Version 4\nSHEET 1 880 680\nWIRE 0 0 1 1", "SPICE Netlist"),
+        ("Version 4\nSHEET 1 880 680\nWIRE 0 0 1 1", "no source of current"),
         (subckt("pv p n", "I1 n j {absent}", REST), r"Line 2 .*absent is undefined"),
         (subckt("pv p n", "I1 n j 8", REST, "D7 p n absent"), r"Line 7 \('D7"),
         (subckt("pv p n", "I1 n j 8", "X7 p n absent", REST), r"Line 3 \('X7"),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -99,5 +100,12 @@ def _deck(model: Model, stem: str, dialect: Dialect) -> str:
             lines += [*continued(f"X{tag} p{tag} 0 {call}"), f"Vi{tag} p{tag} v_{place} 0"]
             lines += dialect.source("V", f"w{tag}", f"w{tag} 0", f"V(v_{place})*I(Vi{tag})")
             expected += expectations(circuit, tag, f"I(Vi{tag})", f"V(w{tag})", 1.0)
-    lines += [".dc Vshare -0.002 1 0.002", *measurements(expected, dialect), ".end"]
+    lines.append(".dc Vshare -0.002 1 0.002")
+    if dialect.classic:  # PSpice shows nothing unless it is asked to
+        currents = dict.fromkeys(re.findall(r"I\(Vi\w+\)", " ".join(one.taken for one in expected)))
+        lines += [
+            *continued(f".print dc {' '.join(currents)}"),
+            *continued(f".probe {' '.join(currents)}"),
+        ]
+    lines += [*measurements(expected, dialect), ".end"]
     return "\n".join(lines) + "\n"

@@ -18,7 +18,7 @@ from .entry import REQUIRED
 from .table import table_entries
 
 SAM_ADDRESS = (
-    "https://raw.githubusercontent.com/NREL/SAM/develop/deploy/libraries/CEC%20Modules.csv"
+    "https://raw.githubusercontent.com/NatLabRockies/SAM/develop/deploy/libraries/CEC%20Modules.csv"
 )
 _TIMEOUT = 60.0
 _DATE = re.compile(rb",(\d{1,2})/(\d{1,2})/(20\d\d)\b")

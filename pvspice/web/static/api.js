@@ -28,12 +28,14 @@ export const upload = async (route, body, query) => (await call(route, { method:
 
 export const picture = async (body, query) => (await call("page", { method: "POST", body }, query)).blob();
 
-export async function download(body) {
-  const response = await call("download", asJson(body));
+export async function save(route, options) {
+  const response = await call(route, options);
   const link = document.createElement("a");
   link.download = response.headers.get("Content-Disposition").match(/filename="?([^";]+)/)[1];
   link.href = URL.createObjectURL(await response.blob());
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60000);
-  return link.download;
+  return { name: link.download, notes: JSON.parse(response.headers.get("X-Notes") ?? "[]") };
 }
+
+export const download = async (body) => (await save("download", asJson(body))).name;

@@ -34,7 +34,7 @@ function refresh() {
 }
 
 function explainChoices() {
-  for (const select of all("label > select")) select.nextElementSibling.textContent = select.selectedOptions[0].dataset.help;
+  for (const select of all("label > select")) select.nextElementSibling.textContent = select.selectedOptions[0]?.dataset.help ?? "";
 }
 
 export function setModule({ values, rows } = { values: {}, rows: [] }) {

@@ -1,6 +1,7 @@
 // Wires the page together: sources fill the form, and the form builds a model.
 import * as api from "./api.js";
 import { connectCells, showCells } from "./cells.js";
+import { addFiles, isOfACircuit, openCircuit } from "./circuit.js";
 import { connectDigitiser, loadPicture, openDigitiser, overlay, restorePicture } from "./digitiser.js";
 import { $, all, filledIn, html, input, onSubmit, say, significant } from "./dom.js";
 import * as form from "./form.js";
@@ -118,7 +119,8 @@ async function digitise(picture) {
   return "";
 }
 
-function open(file) {
+async function open(file) {
+  if (await isOfACircuit(file)) return addFiles([file]);
   $("#read-options").reset();
   return fromSource(() => (file.type.startsWith("image/") ? digitise(file) : read(file)));
 }
@@ -157,6 +159,7 @@ $("#clear").addEventListener("click", () => {
   $("#result").hidden = $("#comparison").hidden = true;
   $("#welcome").hidden = false;
 });
+$("#show-circuit").addEventListener("click", openCircuit);
 $("#show-digitiser").addEventListener("click", openDigitiser);
 $("#show-paste").addEventListener("click", (event) => {
   event.target.setAttribute("aria-expanded", !$("#paste-panel").toggleAttribute("hidden"));
@@ -179,10 +182,13 @@ onPick("#rows-file", (file) =>
   }),
 );
 addEventListener("dragover", (event) => event.preventDefault());
-addEventListener("drop", (event) => {
-  if (!event.dataTransfer.files.length) return;
+addEventListener("drop", async (event) => {
+  const files = [...event.dataTransfer.files];
+  if (!files.length) return;
   event.preventDefault();
-  open(event.dataTransfer.files[0]);
+  const isOnItsCard = event.target.closest?.("#own-circuit");
+  if (isOnItsCard || (await Promise.all(files.map(isOfACircuit))).includes(true)) addFiles(files);
+  else open(files[0]);
 });
 addEventListener("paste", ({ clipboardData }) => {
   // A spreadsheet puts a picture of the cells beside their text.

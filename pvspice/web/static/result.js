@@ -1,5 +1,6 @@
 // The built model: verdict, circuit, tables, downloads and the command that does the same.
 import * as api from "./api.js";
+import { setPanel } from "./circuit.js";
 import { condition, showCurves } from "./curves.js";
 import { $, all, filledIn, html, listItems, onSubmit, say, significant, table } from "./dom.js";
 import { keep, kept } from "./store.js";
@@ -32,7 +33,10 @@ export function showResult(result, request) {
 export function setStale(isStale) {
   $("#result").classList.toggle("stale", isStale);
   $("#downloads").disabled = isStale;
+  setPanel(isStale ? null : { model: shown.model, checks: checkValues() });
 }
+
+const checkValues = () => Object.fromEntries(all("[data-group=checks] input").map(({ name }) => [name, shown.request.values?.[name]]));
 
 function downloadOptions() {
   const options = { ...condition(), ...filledIn($("#download-options")) };
@@ -77,8 +81,7 @@ function labelCircuit(values) {
 }
 
 async function save(to) {
-  const checks = all("[data-group=checks] input").map(({ name }) => [name, shown.request.values?.[name]]);
-  const values = { ...Object.fromEntries(checks), ...downloadOptions() };
+  const values = { ...checkValues(), ...downloadOptions() };
   say($("#download-status"), "Preparing…");
   try {
     say($("#download-status"), `Saved ${await api.download({ model: shown.model, to, values })}.`);

@@ -1,0 +1,97 @@
+"""Put the panel into a copy of an LTspice drawing."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from pvspice.circuit_source import Libraries, Opener
+from pvspice.converter.choosing import Chooser
+from pvspice.converter.redrawing import Redrawing
+from pvspice.exporters.spice.ltspice_symbols import conditions, library_name
+from pvspice.exporters.spice.subcircuit import to_spice
+from pvspice.files import PathLike, is_one_of, write_files
+from pvspice.model.datasheet import Datasheet
+from pvspice.model.errors import NetlistError
+from pvspice.model.module import Model
+from pvspice.netlist.deck import read_deck
+from pvspice.netlist.drawing.editing import edited
+from pvspice.netlist.drawing.sheet import is_drawing
+from pvspice.readers.text.upload import Upload
+
+from .resolve import to_model
+
+
+@dataclass(frozen=True)
+class PlacedDrawing:
+    """``files`` has the content of each file by its name, the drawing first. ``paths`` are where
+    they were written."""
+
+    files: dict[str, str | bytes] = field(repr=False)
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+    paths: tuple[Path, ...] = ()
+
+
+def place(
+    drawing: PathLike,
+    panel: Datasheet | Model,
+    folder: PathLike | None = None,
+    *,
+    replace: str | Sequence[str] = (),
+    irradiance: float | None = None,
+    tcell: float | None = None,
+    library: Libraries = (),
+    inputs: list[PathLike] | None = None,
+    confined_to: PathLike | None = None,
+) -> PlacedDrawing:
+    """A copy of ``drawing`` with ``panel`` in it, which is written if given a ``folder``.
+
+    The panel's symbol and library go with it, and so do the drawing's own symbols, blocks and
+    libraries. The other arguments are those of ``check``.
+    """
+    model, path = to_model(panel), Path(drawing)
+    opener = Opener(library, confined_to, [] if inputs is None else inputs)
+    earlier = len(opener.read)
+    if not is_drawing(opener.load(path)):
+        raise NetlistError(f"{path.name} is no LTspice drawing; give an .asc file.", "deck")
+    file = opener.circuit(path, is_lenient=True)
+    deck = read_deck(file, ".op")
+    sockets = Chooser(deck, model).sockets(
+        replace.split(",") if isinstance(replace, str) else replace
+    )
+    light, heat = map(float, model.conditions(irradiance, tcell))
+    redrawing = Redrawing(deck, model, conditions(light, heat))
+    for socket in sockets:
+        redrawing.place(socket)
+    is_beside = folder is not None and is_one_of(Path(folder), [path.parent])
+    original = Upload.of(path)
+    files: dict[str, str | bytes] = {
+        f"{path.stem}{'_pv' * is_beside}.asc": edited(
+            original.data, original.codec, redrawing.changes
+        ),
+        **redrawing.files,
+        library_name(model): to_spice(model, "ltspice"),
+    }
+    own = [] if is_beside else _own_files(path, opener.read[earlier:])
+    files |= {name: Upload.of(path.parent / name).data for name in own if name not in files}
+    guesses = [f"Assumed: {socket.guess}." for socket in sockets if socket.guess]
+    protected = [
+        one for one in opener.read if Path(one).name not in (*redrawing.files, library_name(model))
+    ]
+    return PlacedDrawing(
+        files,
+        tuple(socket.note for socket in sockets),
+        tuple(dict.fromkeys([*guesses, *redrawing.warnings])),
+        tuple(write_files(folder, files, protected)) if folder is not None else (),
+    )
+
+
+def _own_files(drawing: Path, read: Sequence[PathLike]) -> list[str]:
+    """Those in its own folder or below, by their paths from there."""
+    home = drawing.parent.resolve()
+    paths = (Path(one).resolve() for one in read if not is_one_of(Path(one), [drawing]))
+    return sorted(
+        {path.relative_to(home).as_posix() for path in paths if path.is_relative_to(home)}
+    )

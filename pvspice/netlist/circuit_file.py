@@ -1,0 +1,95 @@
+"""A netlist or a drawing, with everything that it needs from other files."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from . import dialects
+from .cards import Card, cards_in, in_dialect, without_control, without_title
+from .drawing.netlister import Drawing, read_drawing
+from .drawing.sheet import is_drawing
+from .folders import WHERE_LTSPICE_IS, Folders
+from .includes import Includes, Unread
+from .stand_ins import StandIn, stand_ins, undefined_parts
+from .used import without_unused
+
+
+@dataclass(frozen=True)
+class CircuitFile:
+    """``commands`` are those of its control blocks. ``included`` names the files that were read in.
+
+    A file that ``is_lenient`` is for another simulator, so pvspice need not understand it all.
+    """
+
+    name: str
+    dialect: dialects.Dialect
+    cards: tuple[Card, ...]
+    commands: tuple[Card, ...] = ()
+    unread: tuple[Unread, ...] = ()
+    included: frozenset[str] = frozenset()
+    notes: tuple[str, ...] = ()
+    stand_ins: tuple[StandIn, ...] = ()
+    assumed: Mapping[str, Card] = field(default_factory=dict)
+    drawing: Drawing | None = None
+    is_lenient: bool = False
+
+    @property
+    def generic_parts(self) -> dict[str, str]:
+        return {one.part: one.kind for one in self.stand_ins}
+
+    def used_cards(self) -> list[Card]:
+        """Without the definitions of other files that it does not use."""
+        return without_unused(self.cards, (card.file in self.included for card in self.cards))
+
+
+def read_circuit(
+    text: str,
+    path: Path,
+    folders: Folders,
+    dialect: str | None = None,
+    *,
+    generic_parts: bool = False,
+    is_lenient: bool = False,
+    follows_includes: bool = True,
+) -> CircuitFile:
+    """``text`` is that of the file ``path``. A drawing's includes are always followed."""
+    asked = dialects.named(dialect) if dialect else None
+    drawing = read_drawing(text, path, folders, is_lenient) if is_drawing(text) else None
+    cards = drawing.cards() if drawing else without_title(cards_in(text))
+    if follows_includes:
+        cards = cards[: next((i for i, card in enumerate(cards) if card.keyword == ".end"), None)]
+    cards, found = in_dialect(cards, asked)
+    includes = Includes(folders, found, drawing.beside if drawing else [path.parent])
+    cards, commands = without_control(includes.expanded(cards, follows_includes or bool(drawing)))
+    cards += includes.stock_parts(cards)
+    is_detected = follows_includes and not (asked or drawing)
+    notes = [f"The deck was read by the rules of {found.title} (--dialect)."] * is_detected
+    if drawing and drawing.guessed:
+        _refuse_guessed_pins(drawing, cards)
+    typical = []
+    if generic_parts:
+        used = without_unused(cards, (card.file in includes.names for card in cards))
+        typical = stand_ins(used, drawing.symbols if drawing else {})
+    return CircuitFile(
+        path.name,
+        found,
+        (*cards, *(card for one in typical for card in one.cards)),
+        tuple(commands),
+        tuple(includes.unread),
+        frozenset(includes.names),
+        (*notes, *includes.notes),
+        tuple(typical),
+        drawing.assumed if drawing else {},
+        drawing,
+        is_lenient,
+    )
+
+
+def _refuse_guessed_pins(drawing: Drawing, cards: list[Card]) -> None:
+    """The wires show which pin is which, but not the order that a real model takes them in."""
+    undefined = {name for name, _ in undefined_parts(cards)}
+    for name, card in drawing.guessed.items():
+        if name.lower() not in undefined:
+            raise card.refuse(f"needs its symbol, for the order of its pins; {WHERE_LTSPICE_IS}")

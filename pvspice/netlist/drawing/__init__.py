@@ -1,0 +1,1 @@
+"""LTspice drawings (.asc) and symbols (.asy): read, netlisted and edited without LTspice."""

@@ -1,0 +1,253 @@
+"""The page's requests about the user's circuit. They read only the dropped files, and the folders
+that were given to ``serve``."""
+
+from __future__ import annotations
+
+import base64
+import json
+import re
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from flask import Blueprint, Response, current_app, request
+
+import pvspice
+from pvspice.circuit_source import Opener, netlist_of
+from pvspice.converter.choosing import Chooser
+from pvspice.converter.results import file_stem
+from pvspice.converter.stepping import MOST_STEPS
+from pvspice.jobs.check import CASE_TIMEOUT
+from pvspice.jobs.syntax import NUMBER, PAIR
+from pvspice.jobs.task import Task
+from pvspice.model.errors import InputError, PvspiceError
+from pvspice.netlist.deck import read_deck
+from pvspice.netlist.folders import WHERE_LTSPICE_IS
+from pvspice.netlist.scanner import value_of
+from pvspice.reports.case_charts import case_charts
+from pvspice.reports.converter import (
+    check_files,
+    check_notes,
+    check_tables,
+    check_verdict,
+    verdict_look,
+)
+
+from .dropped import Dropped
+from .form import Form, for_the_page
+from .routes import attachment, zipped
+from .running import RunningCheck, RunningChecks
+
+circuits = Blueprint("circuits", __name__, url_prefix="/api")
+
+_MOST_LISTED = 200
+_SVG = '<svg xmlns="http://www.w3.org/2000/svg" font-family="sans-serif" '
+_ON_THE_PAGE = {
+    WHERE_LTSPICE_IS: "start `pvspice serve --library` with LTspice's folder lib",
+    "give its folder with --library": "drop it here too",
+    "--results and their folder": "their .raw and .log files dropped here",
+    "--simulator ltspice": "“Run in” set to LTspice",
+    "--generic-parts": "“Generic parts”",
+    "--replace": "“The panel replaces”",
+    "--max-steps": "“Most steps”",
+    "--analysis": "“Analysis”",
+    "--require": "“Requirements”",
+    "--dialect": "“Dialect”",
+    "--settle": "“Count from”",
+    "--quick": "“Quick”",
+    "--at": "“Cases”",
+}
+
+
+@circuits.post("/circuit")
+def circuit() -> dict[str, Any]:
+    """The decks among the files, and what the panel could replace in the chosen one."""
+    with _dropped() as (dropped, form):
+        path, model = dropped.deck(form.get("deck", str, "")), form.saved_model()
+        answer = {
+            "decks": dropped.decks()[:_MOST_LISTED],
+            "deck": path.relative_to(dropped.folder).as_posix(),
+            "files": len(dropped.names),
+        }
+        try:
+            file = _opener(dropped).circuit(path, is_lenient=True)
+            chooser = Chooser(read_deck(file, ".op"), model)
+        except PvspiceError as error:  # another of the decks may do
+            return {**answer, "elements": [], "problem": _plain(error.message, dropped)}
+        likely = []
+        with suppress(PvspiceError):
+            likely = [socket.element.name for socket in chooser.sockets(())]
+        elements = [
+            {
+                "name": one.name,
+                "text": f"{one.label} {one.card.text.partition(' ')[2]}"[:70],
+                "likely": one.name in likely,
+            }
+            for one in chooser.candidates()[:_MOST_LISTED]
+        ]
+        return {**answer, "elements": elements, "is_ltspice": bool(file.drawing)}
+
+
+@circuits.post("/netlist")
+def netlist() -> Response:
+    with _dropped() as (dropped, form):
+        path = dropped.deck(form.get("deck", str, ""))
+        text = netlist_of(path, _opener(dropped)).replace(f"{path.parent}/", "")
+        return attachment(f"{file_stem(path.name)}.net", text)
+
+
+@circuits.post("/place")
+def place() -> Response:
+    with _dropped() as (dropped, form):
+        path, asked = dropped.deck(form.get("deck", str, "")), form.request()
+        placed = pvspice.place(
+            path,
+            form.saved_model(),
+            replace=_replaced(form),
+            irradiance=asked.irradiance if isinstance(asked.irradiance, float) else None,
+            tcell=asked.tcell,
+            library=_libraries(),
+            confined_to=dropped.folder,
+        )
+        answer = attachment(f"{file_stem(path.name)}_pv.zip", zipped(placed.files))
+        answer.headers["X-Notes"] = json.dumps([*placed.notes, *placed.warnings[:10]])
+        return answer
+
+
+@circuits.post("/check")
+def start() -> dict[str, Any]:
+    with _dropped(is_kept=True) as (dropped, form):
+        path, model = dropped.deck(form.get("deck", str, "")), form.saved_model()
+        options = _options(form, model, dropped)
+
+        def work(check: RunningCheck) -> pvspice.DeckCheck:
+            return pvspice.check(
+                path, model, **options, progress=check.progress, cancel=check.cancel
+            )
+
+        return {"check": _checks().start(dropped, work)}
+
+
+@circuits.get("/check/<name>")
+def state(name: str) -> dict[str, Any]:
+    check = _checks().named(name)
+    answer = {
+        "state": check.state,
+        "done": check.done,
+        "total": check.total,
+        "seconds": time.monotonic() - check.started,
+    }
+    if check.error:
+        return {**answer, "error": _plain(check.error.message, check.dropped)}
+    return {**answer, "result": _shown(check.found, check.dropped)} if check.found else answer
+
+
+@circuits.post("/check/<name>/cancel")
+def cancel(name: str) -> dict[str, Any]:
+    _checks().named(name).cancel.set()
+    return {}
+
+
+@circuits.post("/check/<name>/files")
+def files(name: str) -> Response:
+    if not (found := _checks().named(name).found):
+        raise InputError("That check has no result; run it again.")
+    return attachment(f"{file_stem(found.deck)}_check.zip", zipped(check_files(found)))
+
+
+def _checks() -> RunningChecks:
+    checks: RunningChecks = current_app.config["CHECKS"]
+    return checks
+
+
+def _libraries() -> list[Path]:
+    return list(current_app.config["LIBRARIES"])
+
+
+def _opener(dropped: Dropped) -> Opener:
+    return Opener(_libraries(), dropped.folder)
+
+
+@contextmanager
+def _dropped(is_kept: bool = False) -> Iterator[tuple[Dropped, Form]]:
+    """The request has the files, and its JSON as one more file."""
+    try:
+        form = Form(json.load(request.files["request"].stream))
+    except (ValueError, RecursionError):
+        raise InputError("The request must be a JSON object.") from None
+    dropped = Dropped((one.filename or "", one.read()) for one in request.files.getlist("files"))
+    try:
+        yield dropped, form
+    except BaseException as error:
+        dropped.remove()
+        if isinstance(error, InputError):
+            raise InputError(_plain(error.message, dropped), error.field) from None
+        raise
+    if not is_kept:
+        dropped.remove()
+
+
+def _replaced(form: Form) -> list[str]:
+    return [str(name) for name in form.get("replace", list, [])]
+
+
+def _options(form: Form, model: pvspice.Model, dropped: Dropped) -> dict[str, Any]:
+    task = Task(form.request())
+    typed = {key: str(value).strip() for key, value in form.get("options", dict, {}).items()}
+    settle = value_of(typed["settle"]) if typed.get("settle") else None
+    if typed.get("settle") and settle is None:
+        raise InputError("--settle takes a time, as in 20m or 0.02.", "settle")
+    simulator = typed.get("simulator") or "ngspice"
+
+    def listed(key: str) -> list[str]:
+        return [text for text in re.split(r"[;\n]", typed.get(key, "")) if text.strip()]
+
+    return {
+        "replace": _replaced(form),
+        "at": [PAIR.parse(text, "at") for text in listed("at")],
+        "require": listed("require"),
+        "corners": task.corners(),
+        "profile": task.profile(model),
+        "time_scale": task.request.time_scale,
+        "timeout": task.request.timeout or CASE_TIMEOUT,
+        "settle": settle,
+        "max_steps": NUMBER.parse(typed["max_steps"], "max_steps")
+        if typed.get("max_steps")
+        else MOST_STEPS,
+        **{key: typed.get(key) or None for key in ("analysis", "dialect")},
+        **{key: bool(typed.get(key)) for key in ("weighted", "quick", "generic_parts")},
+        **({"results": dropped.results()} if simulator == "results" else {"simulator": simulator}),
+        "library": _libraries(),
+        "confined_to": dropped.folder,
+    }
+
+
+def _shown(found: pvspice.DeckCheck, dropped: Dropped) -> dict[str, Any]:
+    cases = [
+        {"name": found.name_of(case), "charts": [_address(one) for one in charts]}
+        for case in found.cases[:_MOST_LISTED]
+        if (charts := case_charts(found.model, case))
+    ]
+    return {
+        "verdict": _plain(check_verdict(found), dropped),
+        "look": verdict_look(found),
+        "tables": [asdict(table) for table in check_tables(found)],
+        "notes": [_plain(note, dropped) for note in check_notes(found)],
+        "cases": cases,
+    }
+
+
+def _address(svg: str) -> str:
+    text = svg.replace("<svg ", _SVG, 1)
+    return f"data:image/svg+xml;base64,{base64.b64encode(text.encode()).decode()}"
+
+
+def _plain(message: str, dropped: Dropped) -> str:
+    """It names the page's fields, and not flags or the scratch folder."""
+    message = re.sub(re.escape(str(dropped.folder)) + r"[\\/]?", "", message)
+    for flag, field in _ON_THE_PAGE.items():
+        message = re.sub(re.escape(flag) + r"(?![\w-])", field, message)
+    return for_the_page(message)
