@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 
 from .cards import Card
 from .circuit_file import CircuitFile
@@ -27,13 +28,20 @@ def panel_cards(file: CircuitFile) -> list[Card]:
     if any(card.kind == "*" and _OUR_STAMP.search(card.text) for card in cards):
         return cards
     instances = [card for card in cards if card.kind == "x" and not card.file]
-    return [
-        _with_settings(card, instances) if card.keyword == ".subckt" else card for card in cards
-    ]
+    return list(_with_settings(cards, instances))
 
 
-def _with_settings(header: Card, instances: list[Card]) -> Card:
-    """Of two settings with one name, the last holds."""
-    own = next((one for one in instances if set(header.words[1:2]) & set(one.words[2:])), None)
-    settings = [found[0] for found in _SETTING.finditer(own.text)] if own else []
-    return header.rewritten(" ".join([header.text, *settings]))
+def _with_settings(cards: list[Card], instances: list[Card]) -> Iterator[Card]:
+    """Of two settings with one name the last holds, on the .subckt card and in .param alike."""
+    settings: dict[str, str] = {}
+    for card in cards:
+        if card.keyword == ".subckt":
+            own = (one for one in instances if set(card.words[1:2]) & set(one.words[2:]))
+            text = next((one.text for one in own), "")
+            settings = {found[1].lower(): found[0] for found in _SETTING.finditer(text)}
+        elif card.keyword == ".ends":
+            settings = {}
+        names = settings if card.nesting > 0 else card.words if card.keyword == ".param" else ()
+        yield card.rewritten(
+            " ".join([card.text, *(settings[name] for name in names if name in settings)])
+        )

@@ -14,7 +14,7 @@ from .svg import Line, chart, envelope
 _GREY = "#8a949e"
 _UNITS = {"v": " (V)", "i": " (A)", "r": " (Ω)"}
 _MOST_POINTS = 1000
-_LOWEST = -0.1  # of the highest voltage: a panel that is driven backwards would dwarf the rest
+_LOWEST = -0.1  # of the most power: points where the panel is driven backwards dwarf the rest
 
 
 def case_charts(model: Model, case: CaseResult) -> list[str]:
@@ -56,9 +56,10 @@ def _over_time(run: Waveforms, curve: Line, path_width: float) -> list[str]:
 def _of_a_sweep(run: Waveforms, curve: Line) -> list[str]:
     picks = np.argsort(run.time)[:: len(run.time) // _MOST_POINTS + 1]
     swept, label = run.time[picks], run.swept.upper() + _UNITS.get(run.swept[0], "")
-    volts = np.maximum(run.voltage[picks], _LOWEST * curve.x.max())
-    power = np.maximum(run.power[picks], _LOWEST * curve.y.max())
     best = Line("available", swept, run.available[picks], COLOURS[1], dashed=True)
+    volts, power = run.voltage[picks], run.power[picks]
+    if (shown := power >= _LOWEST * curve.y.max()).any():
+        swept, volts, power = swept[shown], volts[shown], power[shown]
     return [
         chart([Line("drawn", swept, power, COLOURS[0]), best], label, "Power (W)"),
         chart([Line("panel", swept, volts, COLOURS[0])], label, "Voltage (V)"),

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from pvspice.model.errors import ConvergenceError, NetlistError, PvspiceError
+from pvspice.model.errors import ConvergenceError, NetlistError, PvspiceError, SimulatorError
 
 from .library import CODE_MODEL_ADVICE
 
@@ -20,6 +20,7 @@ _TROUBLE = re.compile(r"(?i)trouble with (?:node|\S+-instance) (.*)")
 _TIME = re.compile(r"(?i)too small; time = ([-+.\de]+)")
 _UNKNOWN = re.compile(r"(?i)unknown parameter \((.*?)\)")
 _NO_CODE_MODEL = re.compile(r"(?i)MIF-ERROR|unknown (?:model|device) type (\w+)")
+_NO_MEMORY = re.compile(r"(?i)can't allocate|memory required")
 _SEVERITY = re.compile(r"(?i)^(fatal )?error:? *")
 _FILLER = re.compile(r"(?i)^\s*(warning|error on line|simulation interrupted|error: circuit not)")
 
@@ -60,6 +61,8 @@ def failure(complaints: Sequence[str]) -> PvspiceError:
             f"ngspice has no code model of that kind, or its ports do not fit; {CODE_MODEL_ADVICE}"
         )
         return RejectedError(Cause(text, _names(said)))
+    if _NO_MEMORY.search(said):
+        return SimulatorError("The run has too many points for the memory; shorten it.")
     if _NO_CONVERGENCE.search(said):
         return UnsolvedError(_unsolved(said))
     lines = [line.strip() for line in complaints if line.strip()]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import shutil
 import subprocess
 import tempfile
@@ -51,6 +52,8 @@ def kicad_netlist(drawing: Path) -> bytes:
                 return netlist.read_bytes()
         except (OSError, subprocess.TimeoutExpired) as error:
             said = str(error)
+    if re.search(r"parameter '?m\b", said):
+        said += " KiCad takes no m=; export the panel with --parallel."
     message = (
         f'kicad-cli could not netlist the KiCad drawing {drawing.name} ("{said}"). Correct it,'
     )

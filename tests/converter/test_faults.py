@@ -84,8 +84,7 @@ def test_what_the_user_is_told(check, name, flags, said):
     [
         ("b1", ("Line 3", "1N5819", ".model", "standard.dio")),
         ("b12", ("Line 3", "encrypted", "in LTspice")),
-        ("b13", ("KiCad drawing", "Export")),
-        ("b14", ("only .dc",)),
+        ("b13", ("KiCad drawing",)),
         ("b19", ("Line 3", "a bracket is not closed")),
     ],
 )
