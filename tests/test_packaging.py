@@ -42,4 +42,4 @@ def test_the_worked_example_runs_as_it_says(command):
     page = (ROOT / "docs" / "README.md").read_text("utf-8").replace("\\\n", "")
     lines = re.findall(r"(?m)^pvspice (.*)", page)
     words = [shlex.split(line.replace("netlists/", f"{ROOT}/netlists/")) for line in lines]
-    assert [command(*one).status for one in words] == [0, 0, 0, 1]
+    assert [command(*one).status for one in words] == [0, 0, 0, 1, 0, 0]

@@ -19,6 +19,7 @@ from pvspice.netlist.measures import STATISTICS, Crossing, Measure, Moment
 
 from .figures import integral, within
 
+_MOST_CREST = 1000  # or a spike that is only numerical would excuse any change in a mean
 _SLACK = 1e-6  # of the run: times that are worked out from parameters are rounded
 
 
@@ -160,6 +161,8 @@ class _Meter:
         values = np.broadcast_to(values, self._time.shape)
         time, inside = within(self._time, values, start, end)
         size = float(np.abs(inside).max())
+        if measure.kind in ("avg", "rms", "integ"):
+            size = min(size, _MOST_CREST * _statistic("avg", time, np.abs(inside)))
         if measure.kind in STATISTICS:
             value = _statistic(measure.kind, time, inside)
             return value, {"integ": size * (end - start), "max_at": 0, "min_at": 0}.get(

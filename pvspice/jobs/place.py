@@ -56,7 +56,7 @@ def place(
     earlier = len(opener.read)
     if not is_drawing(opener.load(path)):
         raise NetlistError(f"{path.name} is no LTspice drawing; give an .asc file.", "deck")
-    file = opener.circuit(path, is_lenient=True)
+    file = opener.circuit(path, is_only_viewed=True)
     deck = read_deck(file, ".op")
     sockets = Chooser(deck, model).sockets(
         replace.split(",") if isinstance(replace, str) else replace

@@ -52,11 +52,15 @@ def read_circuit(
     *,
     generic_parts: bool = False,
     is_lenient: bool = False,
+    is_only_viewed: bool = False,
     follows_includes: bool = True,
 ) -> CircuitFile:
-    """``text`` is that of the file ``path``. A drawing's includes are always followed."""
+    """``text`` is that of the file ``path``. A drawing's includes are always followed.
+
+    One that ``is_only_viewed`` is not run, so it may lack symbols and blocks.
+    """
     asked = dialects.named(dialect) if dialect else None
-    drawing = read_drawing(text, path, folders, is_lenient) if is_drawing(text) else None
+    drawing = read_drawing(text, path, folders, is_only_viewed) if is_drawing(text) else None
     cards = drawing.cards() if drawing else without_title(cards_in(text))
     if follows_includes:
         cards = cards[: next((i for i, card in enumerate(cards) if card.keyword == ".end"), None)]
@@ -66,7 +70,7 @@ def read_circuit(
     cards += includes.stock_parts(cards)
     is_detected = follows_includes and not (asked or drawing)
     notes = [f"The deck was read by the rules of {found.title} (--dialect)."] * is_detected
-    if drawing and drawing.guessed:
+    if drawing and drawing.guessed and not is_only_viewed:
         _refuse_guessed_pins(drawing, cards)
     typical = []
     if generic_parts:
@@ -83,7 +87,7 @@ def read_circuit(
         tuple(typical),
         drawing.assumed if drawing else {},
         drawing,
-        is_lenient,
+        is_lenient or is_only_viewed,
     )
 
 

@@ -122,4 +122,6 @@ def failure_in(log: Path, problem: str) -> SimulatorError:
 def _encoding(log: bytes) -> str:
     if log.startswith(b"\xff\xfe"):
         return "utf-16"
-    return "utf-16-le" if b"\0" in log[:20] else "latin-1"
+    if b"\0" in log[:20]:
+        return "utf-16-le"
+    return "latin-1" if "\ufffd" in log.decode(errors="replace") else "utf-8"

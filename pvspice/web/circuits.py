@@ -73,7 +73,7 @@ def circuit() -> dict[str, Any]:
             "files": len(dropped.names),
         }
         try:
-            file = _opener(dropped).circuit(path, is_lenient=True)
+            file = _opener(dropped).circuit(path, is_only_viewed=True)
             chooser = Chooser(read_deck(file, ".op"), model)
         except PvspiceError as error:  # another of the decks may do
             return {**answer, "elements": [], "problem": _plain(error.message, dropped)}

@@ -1,14 +1,13 @@
-"""`check` on other people's netlists, against the results that LTspice saved beside them.
+"""`check` on other people's circuits, against the results that LTspice saved beside them.
 
-    python -m tests.benchmarks.public_decks STOCK FOLDER...
+    python -m tests.benchmarks.public_decks net|asc LIBRARY FOLDER...
 
-STOCK holds LTspice's standard.dio and its like. Each deck keeps its own sources, and gains a panel
+LIBRARY is LTspice's folder lib. Each deck keeps its own sources, and gains a panel
 with a load of its own, and a mean and an RMS value of each node and source.
 """
 
 import logging
 import re
-import shutil
 import sys
 import tempfile
 from collections import Counter
@@ -37,7 +36,11 @@ def saved_values(path, run):
     """By a name of ours: what to measure, LTspice's value, and by how much ours may differ."""
     if not path.exists():
         return {}
-    raw = RawRead(path, dialect="ltspice", verbose=False)
+    try:
+        raw = RawRead(path, dialect="ltspice", verbose=False)
+        raw.get_wave(raw.get_trace_names()[-1])
+    except Exception:  # a run that was broken off
+        return {}
     names = raw.get_trace_names()
     is_transient = names[:1] == ["time"]
     if (
@@ -79,17 +82,19 @@ def logged_values(path):
     return {name.lower(): ("", float(value), SHARE * abs(float(value))) for name, value in pairs}
 
 
-def judged(path, stock, scratch):
-    shutil.copytree(stock, scratch)
-    shutil.copytree(path.parent, scratch, dirs_exist_ok=True)
+def judged(path, library, scratch):
     try:
-        run = read_deck(Opener().circuit(scratch / path.name, "ltspice")).transient
+        run = read_deck(Opener(library).circuit(path, "ltspice")).transient
+        text = pvspice.to_netlist(path, library=library) if path.suffix == ".asc" else text_of(path)
     except pvspice.InputError as error:
         return "refused", error.message
     saved = saved_values(path.with_suffix(".raw"), run)
-    own = re.sub(r"(?ims)^\.end\s*$.*", "", text_of(path))
+    own = re.sub(r"(?ims)^\.end\s*$.*", "", text)
     words = set(own.lower().replace("§", "").split())
-    saved = {k: v for k, v in saved.items() if v[0].lower().partition("(")[2][:-1] in words}
+    signals = {k: how.lower().split()[-1] for k, (how, *_) in saved.items()}
+    if path.suffix == ".asc" and {one[2:-1] for one in signals.values() if "#" not in one} - words:
+        return "other nodes", "LTspice's result has a node or a source that the drawing lacks"
+    saved = {k: v for k, v in saved.items() if signals[k][2:-1] in words}
     logged = logged_values(path.with_suffix(".log")) if ".step" not in own.lower() else {}
     expected = saved | {k: v for k, v in logged.items() if re.search(rf"(?im)^\.meas.* {k} ", own)}
     if not expected:
@@ -98,16 +103,17 @@ def judged(path, stock, scratch):
         ".meas {} {name} {}".format(*how.split(" ", 1), name=k) for k, (how, *_) in saved.items()
     ]
     lines = [own, "Xpvs pvs_out 0 panel", "Rpvs pvs_out 0 3", *added]
-    (scratch / path.name).write_text("\n".join(lines), encoding="utf-8")
+    scratch.write_text("\n".join(lines), encoding="utf-8")
     # A limit on each value has it confirmed.
     options = {"at": [(1000, 25)], "require": [f"measures.{k}<1e30" for k in expected]}
+    options["library"] = [path.parent, library]
     try:
         found = pvspice.check(
-            scratch / path.name, KC200GT, replace="Xpvs", dialect="ltspice", timeout=60, **options
+            scratch, KC200GT, replace="Xpvs", dialect="ltspice", timeout=60, max_steps=1, **options
         )
     except pvspice.InputError as error:
         return "refused", error.message
-    (case,) = found.cases
+    case = found.cases[0]
     if case.error or case.doubts:
         return "inconclusive", case.reason
     misses = [
@@ -119,12 +125,14 @@ def judged(path, stock, scratch):
     return "DIFFERS" if misses else "right", "; ".join([*misses[:4], *absent[:2]])
 
 
-def main(stock, *folders):
+def main(suffix, library, *folders):
     logging.disable(logging.CRITICAL)
     counts = Counter()
-    for path in sorted(path for folder in folders for path in Path(folder).rglob("*.net")):
+    for path in sorted(path for folder in folders for path in Path(folder).rglob(f"*.{suffix}")):
+        if suffix == "asc" and not path.with_suffix(".raw").exists():
+            continue
         with tempfile.TemporaryDirectory() as scratch:
-            outcome, detail = judged(path, stock, Path(scratch, "deck"))
+            outcome, detail = judged(path, library, Path(scratch, "deck.net"))
         counts[outcome] += 1
         print(f"{outcome}: {path} {detail[:300]}", flush=True)
     print(dict(counts))

@@ -11,6 +11,7 @@ from tests.support.tools import program, run
 RESISTOR = """(symbol "R" (symbol "R_1_1"
   (pin passive line (at 0 7.62 270) (length 2.54) (name "~") (number "1"))
   (pin passive line (at 0 -7.62 90) (length 2.54) (name "~") (number "2"))))"""
+SHEET = "11111111-1111-1111-1111-111111111111"
 PINS = {"pv": (0, -7.62), "0": (0, 7.62), "sun": (-7.62, -1.27), "heat": (-7.62, 1.27)}
 
 
@@ -20,7 +21,7 @@ def instance(definition, reference, x, count, **changes):
     name = definition.split('"')[1]
     lines = [f'(symbol (lib_id "own:{name}") (at {x} 50.8 0) (unit 1)']
     lines += [f'(property "{key}" "{value}" (at {x} 50.8 0))' for key, value in values.items()]
-    lines.append(f'(instances (project "" (path "/{"1" * 8}-1111-1111-1111-{"1" * 12}"')
+    lines.append(f'(instances (project "" (path "/{SHEET}"')
     lines.append(f'(reference "{reference}") (unit 1)))))')
     for label, (right, down) in list(PINS.items())[:count]:
         lines.append(f'(global_label "{label}" (at {x + right:.2f} {50.8 + down:.2f} 0))')
@@ -36,7 +37,7 @@ def schematic(folder, form="", **changes):
     count = {"": 2, "_sun": 3, "_live": 4}[form]
     panel = symbols[count - 2]
     text = [
-        f"(kicad_sch (version 20230121) (generator eeschema) (uuid {'1' * 8}-1111-1111-1111-{'1' * 12})",
+        f"(kicad_sch (version 20230121) (generator eeschema) (uuid {SHEET})",
         "(lib_symbols",
         *(one.replace('(symbol "', '(symbol "own:', 1) for one in (panel, RESISTOR)),
         ")",

@@ -131,6 +131,12 @@ def test_a_refusal_names_the_line_of_the_drawing(tmp_path, item, words):
         power(save(tmp_path, drawing(item, SUPPLY, LOAD, ".op")))
 
 
+def test_no_case_for_ltspice_is_written_without_a_symbol(tmp_path):
+    chip = part("Power\\\\LT0", "U1", "pv", pins=[(0, 0)])
+    with pytest.raises(pvspice.NetlistError, match=r"LT0\.asy"):
+        power(save(tmp_path, drawing(chip, SUPPLY, LOAD, ".op")), simulator="ltspice")
+
+
 def test_a_mangled_drawing_is_read_or_refused(tmp_path):
     chance, lines = random.Random(21), (ROOT / "netlists" / "buck.asc").read_text().splitlines()
     outcomes = set()

@@ -158,3 +158,16 @@ def test_a_pyspice_circuit_simulates_on_our_own_install(model):
     circuit.R(1, "out", circuit.gnd, 5)
     (voltage,) = np.array(pvspice.pyspice_simulator(circuit).operating_point()["out"])
     assert model.at(600, 45).current(voltage) == pytest.approx(voltage / 5, rel=1e-3)
+
+
+def test_the_pspice_self_test_shows_its_currents(model):
+    deck = pvspice.export(model, "pspice,selftest")["KC200GT_pspice_selftest.cir"]
+    for keyword in ("print dc", "probe"):
+        assert len(re.findall(r"I\(Vi_", re.search(rf"(?m)^\.{keyword} .*", deck)[0])) == 6
+
+
+def test_simscapes_current_coefficient_is_never_negative():
+    sheet = pvspice.Datasheet(8.21, 32.9, 7.61, 26.3, 54, name="falling", alpha_isc_pct=-0.02)
+    text = pvspice.export(pvspice.extract(sheet), "simscape")["falling_simscape.m"]
+    assert float(re.search(r"TIPH1 = (.*?);", text)[1]) == 0
+    assert "photocurrent falls" in text

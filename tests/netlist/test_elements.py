@@ -231,3 +231,8 @@ def test_a_parameter_that_ngspice_lacks(tmp_path):
     assert "ISS" in checked(tmp_path, cards).assumed[0]
     with pytest.raises(pvspice.NetlistError, match=r"Line 5 .*ISS"):
         checked(tmp_path, cards, dialect="ltspice")
+
+
+def test_an_and_gate_with_no_input_is_true(tmp_path):
+    cards = "A1 0 0 0 0 0 0 y 0 AND; .op; .meas y PARAM V(y)"
+    assert measures(tmp_path, cards)["y"] == pytest.approx(1)

@@ -19,7 +19,7 @@ _FORMS = {
     "iopin": re.compile(rf"\S+{_POINT}.*"),
     "symbol": re.compile(rf"\S+\s+(.+?){_POINT}\s+([RM](?:0|90|180|270))"),
     "symattr": re.compile(r"\S+\s+(\S+)\s*(.*)"),
-    "text": re.compile(rf"\S+{_POINT}\s+\S+\s+\d+ ?(.*)"),
+    "text": re.compile(rf"\S+{_POINT}\s+\S+\s+\d+\s*(.*)"),
 }
 _NOT_ELECTRICAL = ("version", "sheet", "line", "rectangle", "circle", "arc", "dataflag", "bustap")
 _BUS = re.compile(r"\[\d+:\d+\]")

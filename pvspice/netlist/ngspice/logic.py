@@ -50,8 +50,8 @@ def write_logic(gate: Logic, writer: Writer) -> None:
     elif gate.function == "xor":
         state = formula("count==1", count=apply("+", ZERO, *used))
     else:
-        either = "&&" if gate.function == "and" else "||"
-        state = reduce(lambda one, other: apply(either, one, other), used or [ZERO])
+        either, with_no_input = ("&&", ONE) if gate.function == "and" else ("||", ZERO)
+        state = reduce(lambda one, other: apply(either, one, other), used or [with_no_input])
     if delay := gate.number("td", 0.0):
         state = _delayed(state, delay, writer)
     for node, level in ((true, state), (inverted, apply("!", state))):
