@@ -137,6 +137,12 @@ def test_no_case_for_ltspice_is_written_without_a_symbol(tmp_path):
         power(save(tmp_path, drawing(chip, SUPPLY, LOAD, ".op")), simulator="ltspice")
 
 
+def test_a_missing_block_is_not_taken_for_a_primitive_of_its_name(tmp_path):
+    gate = part("XOR", "X1", "a b y", pins=((-64, -16), (-64, 16), (64, 0)))
+    with pytest.raises(pvspice.NetlistError, match=r"XOR\.asy"):
+        elements(tmp_path, gate)
+
+
 def test_a_mangled_drawing_is_read_or_refused(tmp_path):
     chance, lines = random.Random(21), (ROOT / "netlists" / "buck.asc").read_text().splitlines()
     outcomes = set()

@@ -31,7 +31,7 @@ def test_only_our_own_page_is_answered(headers, status):
 
 
 def test_it_listens_on_loopback_only():
-    server = _listen([0])
+    server = _listen(create_app(), [0])
     assert server.socket.getsockname()[0] == "127.0.0.1"
     server.close()
 

@@ -24,6 +24,7 @@ _STOCK = {
 }
 _VOLTAGE = re.compile(r"(?i)(?<![\w.])v\(([^(),]+)(?:,([^(),]+))?\)")
 _LOGIC_PINS = 8
+_NEAR = 160
 _MOST_NESTING = 50
 
 
@@ -143,6 +144,12 @@ class _Netlister:
     def _wired(self, sheet: Sheet, folder: Path) -> WiredSheet:
         parts = [Placed(part, self._symbol(part.symbol, folder)) for part in sheet.parts]
         parts = [self._guessed(one, sheet, parts) if not one.symbol else one for one in parts]
+        nets = _nets(sheet, parts)
+        if any(_is_a_namesake(one, nets) for one in parts):
+            parts = [
+                replace(one, symbol=None) if _is_a_namesake(one, nets) else one for one in parts
+            ]
+            nets = _nets(sheet, parts)
         missing = [one.part for one in parts if not one.symbol]
         if missing and not self._is_lenient:
             names = ", ".join(dict.fromkeys(f"{part.symbol}.asy" for part in missing[:12]))
@@ -150,7 +157,7 @@ class _Netlister:
                 f"needs a symbol that was not found. Missing are: {names}. Put your own symbols "
                 f"beside the drawing. For LTspice's, {WHERE_LTSPICE_IS}"
             )
-        return WiredSheet(sheet, parts, _nets(sheet, parts))
+        return WiredSheet(sheet, parts, nets)
 
     def _symbol(self, name: str, folder: Path) -> Symbol | None:
         key, beside = (name.lower(), folder), [folder, self._path.parent]
@@ -247,6 +254,21 @@ class _Netlister:
 def _nets(sheet: Sheet, parts: list[Placed]) -> Nets:
     pins = [pin for one in parts for pin in one.pins]
     return Nets(sheet, pins, [one.pins for one in parts if one.is_jumper])
+
+
+def _is_a_namesake(one: Placed, nets: Nets) -> bool:
+    """A block or an IC whose own symbol is missing may share its name with another symbol.
+
+    Then the pins of that one miss the wires, which end near it.
+    """
+    if not one.pins or one.part.name[:1].upper() not in ("X", "U"):
+        return False
+    joined = sum(map(nets.is_joined, one.pins))
+    if joined and (one.letter == "X" or 2 * joined > len(one.pins)):
+        return False
+    x, y = one.part.at
+    others = set(nets.loose_ends()) - set(one.pins)
+    return sum(max(abs(a - x), abs(b - y)) <= _NEAR for a, b in others) >= 2
 
 
 def _nodes(one: Placed, nets: Nets) -> list[str]:
