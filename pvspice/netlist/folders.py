@@ -107,4 +107,5 @@ def _walk(folder: Path, parts: Iterable[str]) -> Path | None:
 def _spelt_like(folder: Path, name: str) -> Iterator[Path]:
     if (folder / name).exists():
         yield folder / name
-    yield from (path for path in sorted(folder.iterdir()) if path.name.lower() == name.lower())
+    names = os.listdir(folder)  # noqa: PTH208 (a library has thousands, and a Path for each is slow)
+    yield from (folder / one for one in sorted(one for one in names if one.lower() == name.lower()))
