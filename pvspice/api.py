@@ -20,6 +20,7 @@ from .jobs.place import PlacedDrawing, place
 from .jobs.request import Request
 from .jobs.resolve import to_model
 from .model.assembly import assemble
+from .model.choices import AmbiguityError
 from .model.curve import Curve
 from .model.datasheet import Datasheet, Row
 from .model.diode import KeyPoints, SingleDiode
@@ -42,7 +43,7 @@ from .readers.datasheets.catalogue import search
 from .readers.datasheets.library import Catalogue, add_catalogue, catalogue, update_catalogue
 from .readers.pictures.axes import Axis, Calibration
 from .readers.pictures.tracer import trace
-from .readers.profile import read_profile
+from .readers.profile import ProfileOptions, read_profile
 from .readers.source import (
     read,
     read_curves,
@@ -66,6 +67,7 @@ __all__ = [
     "METHODS",
     "PROFILES",
     "TARGETS",
+    "AmbiguityError",
     "Axis",
     "Band",
     "BatchResult",
@@ -91,6 +93,7 @@ __all__ = [
     "Parameters",
     "PlacedDrawing",
     "Profile",
+    "ProfileOptions",
     "PvspiceError",
     "Request",
     "Row",

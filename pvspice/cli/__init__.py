@@ -13,10 +13,12 @@ import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
+from pvspice.model.choices import AmbiguityError
 from pvspice.model.errors import PvspiceError
 
 from .console import Console
 from .parser import SIMULATING, command_in, parse
+from .questions import ask, command_to_complete
 
 _INTERRUPTED = 130
 
@@ -31,14 +33,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
             from pvspice.simulation.pool import POOL, cores
 
             POOL.warm_up(min(cores(), 4) if command_in(words) == "check" else 1)
-        options = parse(words)
-        module, function = options.handler
-        with warnings.catch_warnings():
-            warnings.showwarning = lambda *_, **__: None  # a library's warnings are not for users
-            status: int = getattr(import_module(f"{__name__}.{module}"), function)(options, console)
+        status = _run(words, console)
         sys.stdout.flush()
     except PvspiceError as error:
-        console.fail(error)
+        console.fail(error, command_to_complete(error, words))
         return error.exit_status
     except KeyboardInterrupt:
         print("pvspice: interrupted; earlier output is untouched.", file=sys.stderr)
@@ -46,6 +44,20 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # as in `pvspice search x | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
+    return status
+
+
+def _run(words: list[str], console: Console) -> int:
+    options = parse(words)
+    module, function = options.handler
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda *_, **__: None  # a library's warnings are not for users
+            status: int = getattr(import_module(f"{__name__}.{module}"), function)(options, console)
+    except AmbiguityError as error:
+        if console.as_json or not (flags := ask(error, options)):
+            raise
+        return _run([*words, *flags], console)
     return status
 
 

@@ -7,6 +7,7 @@ from functools import partial
 
 from pvspice.jobs.options import options_of
 from pvspice.jobs.request import (
+    PROFILE_FILE_OPTIONS,
     Checks,
     Evidence,
     Extraction,
@@ -94,7 +95,8 @@ def check(parser: ArgumentParser) -> None:
     _jobs(parser)
     _folder(parser)
     _junit(parser)
-    add_options(parser, Targets, without=set(options_of(Targets)) - {"profile", "time_scale"})
+    of_a_profile = {"profile", "time_scale", *PROFILE_FILE_OPTIONS}
+    add_options(parser, Targets, without=set(options_of(Targets)) - of_a_profile)
     add_options(parser, *_MODULE, Installation, Checks, without=("tolerance",))
 
 

@@ -9,11 +9,13 @@ from argparse import Namespace
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
+from pvspice.model.choices import AmbiguityError
 from pvspice.model.errors import PvspiceError, SimulatorError
 
 if TYPE_CHECKING:
     from pvspice.jobs.task import Task
 
+_TO_COMPLETE = "This was read. Check it against the sheet, fill in each ?, and run it:"
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")  # a name must not drive the terminal
 
 
@@ -37,11 +39,11 @@ class Console:
     def warn(self, message: str) -> None:
         if message not in self._warnings:
             self._warnings.append(message)
-            self.write(f"warning: {_printable(self.spell(message))}", file=sys.stderr)
+            self.write(f"warning: {printable(self.spell(message))}", file=sys.stderr)
 
     def note(self, message: str) -> None:
         """A remark on how a file was read."""
-        self.write(f"note: {_printable(message)}", file=sys.stderr)
+        self.write(f"note: {printable(message)}", file=sys.stderr)
 
     def finish(self, summary: dict[str, Any], paragraphs: Iterable[str]) -> None:
         for warning in summary.get("warnings", ()):
@@ -53,13 +55,20 @@ class Console:
                 )
             )
         else:
-            print(_printable("\n\n".join(filter(None, paragraphs))))
+            print(printable("\n\n".join(filter(None, paragraphs))))
 
-    def fail(self, error: PvspiceError) -> None:
+    def fail(self, error: PvspiceError, command: str = "") -> None:
+        """``command`` holds what could be read."""
         message = self.spell(error.message)
-        print(f"pvspice: error: {_printable(message)}", file=sys.stderr)
+        print(f"pvspice: error: {printable(message)}", file=sys.stderr)
+        answer: dict[str, Any] = {"error": message, "field": error.field}
+        if isinstance(error, AmbiguityError):
+            answer["choices"] = [vars(choice) for choice in error.choices]
+        if command:
+            answer["command"] = command
+            print(f"{_TO_COMPLETE}\n  {printable(command)}", file=sys.stderr)
         if self.as_json:
-            print(json.dumps({"error": message, "field": error.field, "warnings": self._warnings}))
+            print(json.dumps({**answer, "warnings": self._warnings}))
 
 
 def listing(title: str, items: Iterable[object]) -> str:
@@ -68,7 +77,7 @@ def listing(title: str, items: Iterable[object]) -> str:
     return title + body if body else ""
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     return _CONTROL.sub("?", text)
 
 

@@ -49,6 +49,14 @@ TARGET_CHOICES = {
     "table": "Table for an array simulator",
     "selftest": "Self-test decks",
 }
+PROFILE_FILE_OPTIONS = (
+    "day",
+    "span",
+    "profile_column",
+    "profile_unit",
+    "date_order",
+    "lux_per_watt",
+)
 PROFILE_CHOICES = {
     "steps": "five levels of light, a second each",
     "sunrise": "from dark to noon in six hours, warming as it goes",
@@ -214,6 +222,11 @@ class Measurement:
     sweep: str | None = option(
         "Sweep", "which sweep of several: a number, a title or all", placeholder="N"
     )
+    ignore_stated: bool = option(
+        "Ignore the file's key points",
+        "do not compare the Isc, Voc and Pmax that a curve's file states",
+        SWITCH,
+    )
     all_points: bool = option("Fit all points", "also fit the points far beyond Voc", SWITCH)
 
 
@@ -282,13 +295,33 @@ class Targets:
     )
     profile: Readable | Profile | None = option(
         "Profile",
-        f"light and heat over time: {', '.join(PROFILE_CHOICES)}, or a CSV file",
+        f"light and heat over time: {', '.join(PROFILE_CHOICES)}, a table or a weather file",
         PATH,
         placeholder="P",
         choices=PROFILE_CHOICES,
     )
     time_scale: float | None = option(
         "Time scale", "seconds of simulation for each second of the profile", NUMBER
+    )
+    day: str | None = option(
+        "Day", "one day of the profile's file, as in 06-21 or 2024-06-21", placeholder="DATE"
+    )
+    span: str | None = option(
+        "Span",
+        "part of the file: two dates, clock times or seconds, as in 06-21,06-27 or 9:00,15:00",
+        placeholder="FROM,TO",
+    )
+    profile_column: str | None = option(
+        "Column of light", "the file's column of light, by its title", placeholder="TITLE"
+    )
+    profile_unit: str | None = option(
+        "Unit of light", "of that column, such as W/m2, lux or suns", placeholder="UNIT"
+    )
+    date_order: str | None = option(
+        "Order of dates", "dmy or mdy, for dates such as 6/12/2024", placeholder="ORDER"
+    )
+    lux_per_watt: float | None = option(
+        "Lux for each W/m²", "to convert the file's light (default 120, daylight)", NUMBER
     )
 
 

@@ -57,7 +57,17 @@ def to_model(
         model = extract(fitted.lit_datasheet(f"Method {method}"), method or "auto", law=law)
         note = "The method's key points are those of a least-squares fit to the curve."
         return replace(
-            model, curves=fitted.curves, rated=False, assumptions=(note, *fitted.assumptions)
+            model,
+            curves=fitted.curves,
+            rated=False,
+            assumptions=(note, *fitted.assumptions),
+            warnings=(*fitted.caveats, *model.warnings),
+            diagnostics=model.diagnostics
+            | {
+                key: fitted.diagnostics[key]
+                for key in ("extrapolated", "gaps")
+                if key in fitted.diagnostics
+            },
         )
     if curves:
         anchored = fit(curves, source, law=law, all_points=fit_options.get("all_points", False))

@@ -21,6 +21,7 @@ from pvspice.readers.datasheets.catalogue import PREFIX
 from pvspice.readers.datasheets.entry import REQUIRED
 from pvspice.readers.datasheets.labels import NOCT_SUFFIX
 from pvspice.readers.datasheets.values import typed_values
+from pvspice.readers.profile import ProfileOptions, read_profile
 from pvspice.readers.source import Readable, Source, Survey, overridden, read, read_rows, survey
 from pvspice.readers.text.upload import Notify, Upload, ignore
 from pvspice.simulation.pool import DEFAULT_TIMEOUT
@@ -28,7 +29,7 @@ from pvspice.validation.plan import CornerRange
 from pvspice.validation.results import tolerances
 
 from .installation import install
-from .request import Ratings, Request
+from .request import PROFILE_FILE_OPTIONS, Ratings, Request
 from .resolve import to_model, to_profile
 from .syntax import flag_of
 
@@ -148,6 +149,7 @@ class Task:
             voltage_unit=request.voltage_unit,
             current_unit=request.current_unit,
             current_sign=request.current_sign,
+            ignore_stated=request.ignore_stated,
             columns=(int(columns[0]), int(columns[1])) if columns else None,
             sweep=request.sweep or ("all" if len(single) < len(_PER_CURVE) else None),
         )
@@ -174,13 +176,18 @@ class Task:
         }
 
     def profile(self, model: Model) -> Profile | None:
-        source = self.request.profile
-        if source is None:
-            if self.request.time_scale is not None:
-                raise InputError("--time-scale needs a --profile.", "time_scale")
-            return None
-        is_file = isinstance(source, str | os.PathLike) and Path(source).suffix
-        return to_profile(self.upload(Path(str(source))) if is_file else source, model)
+        request, source = self.request, self.request.profile
+        if source is None and request.time_scale is not None:
+            raise InputError("--time-scale needs a --profile.", "time_scale")
+        given = {name: getattr(request, name) for name in PROFILE_FILE_OPTIONS}
+        if isinstance(source, str | os.PathLike) and Path(source).suffix:
+            source = self.upload(source)
+        if isinstance(source, Upload):
+            options = ProfileOptions(*given.values())
+            return read_profile(replace(source, notify=self._note), model, options)
+        for name in (name for name, value in given.items() if value is not None):
+            raise InputError(f"{flag_of(name)} needs a --profile that is a file.", name)
+        return None if source is None else to_profile(source, model)
 
     def tolerance(self) -> dict[str, float]:
         given = self.request.tolerance

@@ -2,11 +2,21 @@
 
 from __future__ import annotations
 
-from .coefficients import LEAST_VOLTAGE_SLOPE
+from .choices import Choice
+from .coefficients import COEFFICIENTS, LEAST_VOLTAGE_SLOPE
 from .datasheet import Datasheet
+from .diode import UNITS
 from .mistakes import per_cell_advice, power_mismatch
 from .notes import Kind, Note
 from .technology import AMORPHOUS, III_V, THIN_FILM, UNKNOWN, Technology, classify
+
+_FLAGS = {
+    "alpha_isc_pct": "--alpha-isc",
+    "beta_voc_pct": "--beta-voc",
+    "gamma_pmp_pct": "--gamma-pmp",
+}
+# Shares of the technology's typical coefficient; nearly all of the CEC library lies between them.
+_USUAL = {"alpha_isc_pct": (0.15, 4.0), "beta_voc_pct": (0.6, 1.8), "gamma_pmp_pct": (0.5, 1.8)}
 
 
 def technology_of(sheet: Datasheet) -> Technology:
@@ -70,4 +80,37 @@ def doubts(sheet: Datasheet) -> list[Note]:
             f"when hot. {per_cell_advice(beta, sheet.voc)}"
         )
         notes.append(Note(text, Kind.CAVEAT, "beta_voc_pct"))
-    return notes
+    elif _is_far(beta, "beta_voc_pct", kind) and "beta_voc_pct" not in other_units(sheet):
+        notes.append(
+            Note(f"{_far(sheet, 'beta_voc_pct')}; check it.", Kind.UNUSUAL, "beta_voc_pct")
+        )
+    return notes + [
+        Note(f"{_far(sheet, key)}. If it is not a percentage, give {one.flags}.", Kind.CAVEAT, key)
+        for key, one in other_units(sheet).items()
+    ]
+
+
+def other_units(sheet: Datasheet) -> dict[str, Choice]:
+    """Each coefficient that is far from its technology's as %/K, and near it in another unit."""
+    kind, found = technology_of(sheet), {}
+    for key, flag in _FLAGS.items():
+        value, quantity = getattr(sheet, key), COEFFICIENTS[key]
+        rated = getattr(sheet.key_points(), quantity)
+        for prefix, factor in (("", 1.0), ("m", 1e-3)) if _is_far(value, key, kind) else ():
+            if 0.6 < 100 * value * factor / rated / getattr(kind, key) < 1.7:
+                typed = f"{value:.4g}{prefix}{UNITS[quantity]}/K"
+                found[key] = Choice(f"Use {typed} for {quantity.title()}", f"{flag} {typed}")
+    return found
+
+
+def _is_far(value: float | None, key: str, kind: Technology) -> bool:
+    low, high = _USUAL[key]
+    return bool(value and not low < value / getattr(kind, key) < high)
+
+
+def _far(sheet: Datasheet, key: str) -> str:
+    kind = technology_of(sheet)
+    return (
+        f"{key} is {getattr(sheet, key):.4g} %/K, far from the {getattr(kind, key):g} of "
+        f"{kind.label} cells"
+    )

@@ -32,6 +32,7 @@ class InputError(PvspiceError, ValueError):
     def __init__(self, message: str, field: str | None = None) -> None:
         super().__init__(message)
         self.field = field
+        self.found: dict[str, float | str] = {}  # the values that could be read, by field
 
 
 class ExtractionError(InputError):

@@ -12,7 +12,7 @@ from .errors import InputError
 from .module import Model
 
 PROFILES = ("steps", "sunrise", "en50530")
-MOST_POINTS = 20_000
+MOST_POINTS = 530_000  # a leap year of minutes
 _STEPS = (1.0, 0.5, 0.2, 0.8, 1.0)
 _MORNING_AIR = (10.0, 25.0)  # °C at sunrise and at noon
 # EN 50530's dynamic test: the two levels, and the slopes between them in thousandths a second.

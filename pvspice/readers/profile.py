@@ -1,158 +1,151 @@
-"""A table of time, irradiance and temperature."""
+"""A profile from a weather file or a logger's table."""
 
 from __future__ import annotations
 
-import re
-from datetime import datetime
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from pvspice.files import PathLike
+from pvspice.model import bounds
+from pvspice.model.choices import AmbiguityError, Choice
 from pvspice.model.errors import InputError
 from pvspice.model.module import Model
+from pvspice.model.numerics import Array
 from pvspice.model.profile import MOST_POINTS, Profile
 
-from .text.grid import grids
-from .text.numbers import split_quantity, tidy
 from .text.upload import Upload
+from .weather.channels import HORIZONTAL, Heat, Light, heat_of, light_of
+from .weather.formats import known_format
+from .weather.stamps import ORDERS
+from .weather.table import logged_table
+from .weather.timeline import chosen_rows, elapsed, extent
 
-_LABELS = {
-    "air": r"amb|\bair\b|_air|t_?air|\bta\b",
-    "tcell": r"temp|t_?cell|\btc\b|t_?mod|°[cf]",
-    "irradiance": r"irr|poa|ghi|insol|light|\bsuns?\b|lux|w/m|^g\b|^g_",
-    "time": r"time|date|^t\b|^t_|^(sec|min|hour)",
-}
-# Each unit's factor and offset.
-_HEAT = {"c": (1, 0), "degc": (1, 0), "k": (1, -273.15), "f": (5 / 9, -160 / 9)}
-_UNITS: dict[str, dict[str, tuple[float, float]]] = {
-    "time": {
-        unit: (seconds, 0)
-        for seconds, units in {
-            1e-6: ("us", "μs"),
-            1e-3: ("ms",),
-            1: ("s", "sec", "seconds"),
-            60: ("min", "minutes"),
-            3600: ("h", "hour", "hours"),
-        }.items()
-        for unit in units
-    },
-    "irradiance": {"w/m2": (1, 0), "wm2": (1, 0), "kw/m2": (1e3, 0), "mw/cm2": (10, 0)}
-    | {"sun": (1e3, 0), "suns": (1e3, 0), "lux": (1, 0)},
-    "tcell": _HEAT,
-    "air": _HEAT,
-}
+DAYLIGHT = 120.0  # lux for each W/m²
+_BRIGHTEST_SUN = 2000.0  # W/m², at the edge of a cloud
+_GAP = 5  # times the usual step
 
 
-def read_profile(source: PathLike | Upload, model: Model) -> Profile:
-    """Columns go by their headings, or else in that order. Times may be dates or clock times.
+@dataclass(frozen=True)
+class ProfileOptions:
+    """``day`` is as in "06-21", and ``span`` as in "06-21,06-27", "9:00,15:00" or "0,3600".
+
+    ``column`` and ``unit`` are those of the light. ``date_order`` is "dmy" or "mdy".
+    """
+
+    day: str | None = None
+    span: str | None = None
+    column: str | None = None
+    unit: str | None = None
+    date_order: str | None = None
+    lux_per_watt: float | None = None
+
+
+def read_profile(
+    source: PathLike | Upload, model: Model, options: ProfileOptions | None = None
+) -> Profile:
+    """PVGIS, TMY3, EPW, NSRDB, MIDC, or a table of time, light and perhaps temperature.
 
     An air temperature is turned into the cell's with the model's NOCT.
     """
-    upload = Upload.of(source)
-    grid = next(grids(upload))
-    rows = [(n, row) for n, row in enumerate(grid.rows(), 1) if row and not _is_comment(row)]
-    first = next((i for i, (_, row) in enumerate(rows) if _is_data(row)), len(rows))
-    if not 2 <= len(rows) - first <= MOST_POINTS:
-        message = f"{upload.name} needs 2 to {MOST_POINTS:,} rows of time and irradiance."
-        raise InputError(message, "profile")
-    columns = _columns([row for _, row in rows[:first]], len(rows[first][1]), upload.name)
-    for role in {"tcell", "air"} & set(columns):
-        if not any("".join(row[columns[role][0] :][:1]) for _, row in rows[first:]):
-            del columns[role]
-    values = {
-        role: [
-            _value(
-                row[index] if row[index:] else "",
-                role,
-                unit,
-                grid.decimal,
-                f"{upload.name}, row {n}",
-            )
-            for n, row in rows[first:]
-        ]
-        for role, (index, unit) in columns.items()
-    }
-    light_unit = columns["irradiance"][1]
-    if light_unit and (light_unit == "lux") != (model.light_unit == "lux"):
-        raise InputError(f"{upload.name} must give the light in {model.light_unit}.", "profile")
-    light = [max(level, 0.0) for level in values["irradiance"]]  # sensors read below zero at night
-    if max(light) <= 2 < model.reference_irradiance / 50:
+    upload, options = Upload.of(source), options or ProfileOptions()
+    order = options.date_order and bounds.choice(options.date_order, "date_order", ORDERS)
+    needs_dates = "-" in f"{options.day or ''}{options.span or ''}"
+    log = known_format(upload) or logged_table(upload, order, needs_dates)
+    seconds = elapsed(log, upload.notify)
+    light = light_of(log, options.column, options.unit)
+    chosen = chosen_rows(log, seconds, options.day, options.span)
+    kept = chosen & ~np.isnan(light.values)
+    if not 2 <= kept.sum() <= MOST_POINTS:
         raise InputError(
-            f"{upload.name} never exceeds {max(light):g} {model.light_unit}. If that is in suns, "
-            'head the column "irradiance (suns)".',
+            f"{upload.name} needs 2 to {MOST_POINTS:,} rows of time and irradiance, and has "
+            f"{kept.sum():,}.{' Choose a --day or a --span.' * bool(kept.sum() > 2)}",
             "profile",
         )
-    heat = values.get("tcell")
-    if heat is None and "air" in values:
-        upload.notify(f"{upload.name}: the cell's temperature follows from the air's and the NOCT.")
-        heat = [
-            model.conditions(g, ambient=t)[1] for g, t in zip(light, values["air"], strict=True)
-        ]
-    elif heat is None:
+    rows = np.flatnonzero(kept)[:: -1 if log.times.on_the_clock and seconds[0] > 0 else 1]
+    time = seconds[rows]
+    time = time - time[0] if log.times.on_the_clock or options.span else time
+    kind = f"{log.kind}, " * bool(log.kind)
+    zone = " UTC" * log.kind.startswith("PVGIS")
+    upload.notify(f"{upload.name}: {kind}{len(rows):,} points. {extent(log, kept)}{zone}.")
+    _say_gaps(time, int(chosen.sum() - kept.sum()), upload)
+    levels = _in_the_models_unit(light, model, options, upload)[rows]
+    heat = heat_of(log, light)
+    heat = heat and replace(heat, values=heat.values[rows])
+    tcell = _cell_temperature(heat, time, levels, model, upload)
+    return Profile(tuple(time.tolist()), tuple(levels.tolist()), tuple(tcell.tolist()), upload.stem)
+
+
+def _say_gaps(time: Array, unread: int, upload: Upload) -> None:
+    steps = np.diff(time)
+    usual = np.median(steps)
+    is_regular = np.mean(np.abs(steps - usual) <= 0.1 * usual) > 0.7 and len(steps) > 10
+    gaps = steps[steps > _GAP * usual] if is_regular else steps[:0]
+    if unread:
+        upload.notify(f"{upload.name}: {unread:,} row(s) with no reading of light were left out.")
+    if len(gaps):
+        upload.notify(
+            f"{upload.name}: straight lines bridge {len(gaps):,} gap(s), the longest of "
+            f"{gaps.max() / 60:.4g} minutes."
+        )
+
+
+def _in_the_models_unit(
+    light: Light, model: Model, options: ProfileOptions, upload: Upload
+) -> Array:
+    levels = np.maximum(light.values, 0.0)  # sensors read below zero at night
+    unit, most = light.unit or model.light_unit, np.nanmax(levels)
+    if (
+        not light.unit
+        and unit != "lux"
+        and most > max(_BRIGHTEST_SUN, 2 * model.reference_irradiance)
+    ):
+        choices = (Choice(f"{most:g} {one}", f"--profile-unit {one}") for one in ("lux", "W/m2"))
+        question = f'{upload.name}: "{light.title}" has no unit, and reaches {most:g}.'
+        raise AmbiguityError(question, "profile_unit", choices)
+    if not light.unit and most <= 2 < model.reference_irradiance / 50:
+        raise InputError(
+            f"{upload.name} never exceeds {most:g} {unit}. If that is in suns, head the column "
+            '"irradiance (suns)", or give --profile-unit.',
+            "profile",
+        )
+    plane = f", {light.plane}" * bool(light.plane)
+    flat = " The panel is taken to lie flat." * (light.plane == HORIZONTAL)
+    assumed = "assumed to be " * (not light.unit)
+    upload.notify(f'{upload.name}: the light is "{light.title}"{plane}, {assumed}in {unit}.{flat}')
+    if unit == model.light_unit:
+        return levels
+    if options.lux_per_watt is None and unit != "lux":
+        raise InputError(
+            f"{upload.name} must give the light in lux, as the panel is rated so; or give "
+            f"--lux-per-watt ({DAYLIGHT:g} for daylight).",
+            "profile",
+        )
+    is_assumed = options.lux_per_watt is None
+    ratio = bounds.positive(DAYLIGHT if is_assumed else options.lux_per_watt, "lux_per_watt")
+    if is_assumed:
+        upload.notify(
+            f"{upload.name}: assumed daylight, with {ratio:g} lux for each W/m². Under lamps that "
+            "is far off; set --lux-per-watt."
+        )
+    return levels / ratio if unit == "lux" else levels * ratio
+
+
+def _cell_temperature(
+    heat: Heat | None, time: Array, light: Array, model: Model, upload: Upload
+) -> Array:
+    known = np.flatnonzero(~np.isnan(heat.values)) if heat else np.arange(0)
+    if heat is None or not len(known):
         upload.notify(f"{upload.name} has no temperature: {model.reference_temperature:g} °C used.")
-        heat = [model.reference_temperature] * len(light)
-    time = values["time"]
-    is_clock = _clock(rows[first][1][columns["time"][0]]) is not None
-    time = [moment - time[0] for moment in time] if is_clock or time[0] > 1e8 else time
-    return Profile(tuple(time), tuple(light), tuple(heat), upload.stem)
-
-
-def _is_comment(row: list[str]) -> bool:
-    """A spreadsheet's #REF! is none."""
-    return row[0].startswith(("#", "```")) and not re.fullmatch(r"#[A-Z/0]+[!?A]", row[0])
-
-
-def _is_data(row: list[str]) -> bool:
-    return sum(bool(split_quantity(cell)) or _clock(cell) is not None for cell in row) > 1
-
-
-def _columns(headings: list[list[str]], width: int, name: str) -> dict[str, tuple[int, str]]:
-    """Each role's column and unit."""
-    headings = [row for row in headings if len(row) > 1][-2:]
-    if not headings and width <= 3:
-        return {role: (i, "") for i, role in enumerate(("time", "irradiance", "tcell")[:width])}
-    found: dict[str, tuple[int, str]] = {}
-    for index in range(max(map(len, headings), default=0)):
-        text = tidy(" ".join(row[index] for row in headings if row[index:])).lower()
-        role = next((key for key, label in _LABELS.items() if re.search(label, text)), None)
-        if role == "time" and "time" in found and text[:1] == "t" and "time" not in text:
-            role = "tcell"  # t, G, T
-        if role in found:
-            raise InputError(f'{name} has two columns of {role} ("{text}"); keep one.', "profile")
-        if role:
-            found[role] = (index, _unit(text, role, name))
-    if not {"time", "irradiance"} <= set(found):
-        message = f"{name} needs columns headed time and irradiance, and may have temperature."
-        raise InputError(message, "profile")
-    return found
-
-
-def _unit(heading: str, role: str, name: str) -> str:
-    heading = heading.replace("^", "").replace("w_m2", "w/m2").replace("°", " ")
-    bracketed = re.search(r"[(\[]\s*(.*?)\s*[)\]]", heading)
-    if bracketed and bracketed[1] not in _UNITS[role] and ":" not in bracketed[1]:
-        units = ", ".join(_UNITS[role])
-        raise InputError(f'{name}: "{heading}" has an unknown unit; use {units}.', "profile")
-    words = re.split(r"[\s_()\[\]]+|/(?=[a-z]+$)", heading)
-    return next((word for word in reversed(words) if word in _UNITS[role] and heading != "sun"), "")
-
-
-def _value(cell: str, role: str, unit: str, decimal: str, place: str) -> float:
-    if role == "time" and (seconds := _clock(cell)) is not None:
-        return seconds
-    number, own = split_quantity(cell, decimal) or (0.0, "?")
-    unit = own.lower().strip("° ").replace("^", "") or unit
-    if unit and unit not in _UNITS[role]:
-        raise InputError(f'{place}: "{cell[:30]}" cannot be read; correct it.', "profile")
-    factor, offset = _UNITS[role].get(unit, (1, 0))
-    return number * factor + offset
-
-
-def _clock(cell: str) -> float | None:
-    if found := re.fullmatch(r"(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?", cell.strip()):
-        return 3600 * int(found[1]) + 60 * int(found[2]) + float(found[3] or 0)
-    if not re.match(r"\d{4}-\d\d-\d\d[T ]\d", cell):
-        return None
-    try:
-        moment = datetime.fromisoformat(cell.strip().replace("Z", "+00:00"))
-    except ValueError:
-        return None
-    return (moment - datetime.min.replace(tzinfo=moment.tzinfo)).total_seconds()
+        return np.full(len(time), model.reference_temperature)
+    values = np.where(
+        np.isnan(heat.values), np.interp(time, time[known], heat.values[known]), heat.values
+    )
+    if not heat.is_air:
+        upload.notify(f'{upload.name}: "{heat.title}" is taken as the cell\'s temperature.')
+        return values
+    upload.notify(
+        f"{upload.name}: the cell's temperature follows from the air's (\"{heat.title}\") and the "
+        "NOCT."
+    )
+    return np.ravel(model.conditions(light, ambient=values)[1])

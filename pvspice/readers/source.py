@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from pvspice.files import PathLike
+from pvspice.model.coefficients import COEFFICIENTS
 from pvspice.model.curve import Curve
 from pvspice.model.datasheet import Datasheet, Row
 from pvspice.model.errors import InputError
@@ -14,6 +16,8 @@ from pvspice.model.fields import Overrides, spelled_out
 from pvspice.model.module import Model
 from pvspice.model.rows import check_rows
 
+from .curves.blocks import has_headed_sweep
+from .curves.documents import holds_curves
 from .curves.sweeps import CurveOptions, NoCurveError, curves_in
 from .datasheets.catalogue import PREFIX, catalogue_entry
 from .datasheets.choice import modules_in, only_one
@@ -24,6 +28,7 @@ from .datasheets.pan import is_pan, pan_entry
 from .datasheets.table import NoTableError, table_entries
 from .datasheets.values import typed_values
 from .model_file import is_model_document, model_from_document
+from .text.grid import grids
 from .text.upload import Notify, Upload, ignore
 
 if TYPE_CHECKING:
@@ -32,6 +37,7 @@ if TYPE_CHECKING:
 Source = Datasheet | Model | list[Curve]
 Readable = PathLike | Upload
 _LISTED = 12
+_SEARCHED_ROWS = 300
 
 
 @spelled_out(Overrides)
@@ -89,14 +95,40 @@ def survey(
     found = Survey(upload.name, values, is_document=document is not None, notify=upload.notify)
     if is_model_document(document):
         return replace(found, model=model_from_document(document))
+    options = curve_options or CurveOptions()
+    has_sweep = document is None and _has_sweep(upload)
     try:
-        return replace(found, entries=modules_in(_entries(upload, document), module, upload.name))
-    except NoTableError as no_table:
+        entries = (
+            []
+            if has_sweep and options.sweep
+            else modules_in(_entries(upload, document), module, upload.name)
+        )
+    except InputError as no_table:
+        if not (has_sweep or isinstance(no_table, NoTableError)):
+            raise
         try:
-            return replace(found, curves=curves_in(upload, curve_options or CurveOptions()))
+            return replace(found, curves=curves_in(upload, options))
         except NoCurveError:
             message = f'{no_table.message} For a curve, head two columns "V" and "I".'
             raise InputError(message, "source") from None
+    if has_sweep and module is None and not any(map(_describes_a_product, entries)):
+        return replace(found, curves=curves_in(upload, options))
+    if has_sweep:
+        upload.notify(f"{upload.name} also has a curve, which was not used; --sweep 1 reads it.")
+    return replace(found, entries=entries)
+
+
+def _has_sweep(upload: Upload) -> bool:
+    if is_pan(upload) or upload.is_pdf or upload.is_picture:
+        return False
+    return any(
+        has_headed_sweep(list(islice(grid.rows(), _SEARCHED_ROWS))) for grid in grids(upload)
+    )
+
+
+def _describes_a_product(entry: Entry) -> bool:
+    """Bare key points beside a curve are that curve's own summary."""
+    return not entry.values.keys().isdisjoint((*COEFFICIENTS, "noct"))
 
 
 @spelled_out(Overrides)
@@ -141,11 +173,14 @@ def read_curves(
     current_sign: str | None = None,
     columns: tuple[int, int] | None = None,
     sweep: str | int | None = None,
+    ignore_stated: bool = False,
 ) -> list[Curve]:
     """Read a measured curve file. Units are °C, W/m², ohm and cm²; see ``CurveOptions``."""
     conditions = (temperature, irradiance, external_resistance, cells_in_series)
     units = (voltage_unit, current_unit, current_sign)
-    return curves_in(Upload.of(source), CurveOptions(*conditions, area, *units, columns, sweep))
+    return curves_in(
+        Upload.of(source), CurveOptions(*conditions, area, *units, columns, sweep, ignore_stated)
+    )
 
 
 def read_table(source: Readable) -> Iterator[Entry]:
@@ -175,6 +210,8 @@ def located(entry: Entry, overrides: Mapping[str, Any]) -> Datasheet:
     try:
         check_rows(sheet)
     except InputError as error:
+        if rest := entry.without_the_cause(error, overrides):
+            return located(rest, overrides)
         raise entry.quoted(error) from None
     return replace(sheet, origins=tuple(o for o in entry.origins if o.field not in overrides))
 
@@ -194,19 +231,11 @@ def _entries(upload: Upload, document: Any) -> Iterator[Entry]:
         return table_entries(upload)
     if is_extractor_document(document):
         return iter([extractor_entry(document, upload)])
-    if isinstance(document, dict):
-        if document.get("format") in ("pvspice-report", "pvspice-model"):
-            raise InputError(
-                f"{upload.name} is a {document['format']} file; give a datasheet here.", "source"
-            )
-        if {key.lower() for key, value in document.items() if isinstance(value, list)} & {
-            "iv curves",
-            "curves",
-            "voltage",
-            "voltages",
-            "v",
-        }:
-            raise NoTableError(f"{upload.name} holds no datasheet.", "source")
+    kind = document.get("format") if isinstance(document, dict) else None
+    if kind in ("pvspice-report", "pvspice-model"):
+        raise InputError(f"{upload.name} is a {kind} file; give a datasheet here.", "source")
+    if holds_curves(document):
+        raise NoTableError(f"{upload.name} holds no datasheet.", "source")
     return document_entries(document, upload)
 
 

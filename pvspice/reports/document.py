@@ -51,6 +51,7 @@ def validation_summary(validation: Validation | None, why_not: str = "") -> dict
         "failures": validation.failures(),
         "notes": list(validation.notes),
         "caveats": list(validation.caveats),
+        **({"extrapolated": list(validation.extrapolated)} if validation.extrapolated else {}),
         "irradiance_unit": validation.light_unit,
     }
 

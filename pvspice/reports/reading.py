@@ -36,8 +36,7 @@ class ModuleReading:
         try:
             return cls.of_sheet(located(entry, overrides))
         except InputError as error:
-            plain = {k: v for k, v in entry.values.items() if isinstance(v, str | float | int)}
-            return cls({"name": entry.name, **plain}, entry.origins, problem=error)
+            return cls({"name": entry.name, **entry.found()}, entry.origins, problem=error)
 
     @classmethod
     def of_sheet(cls, sheet: Datasheet) -> ModuleReading:

@@ -12,6 +12,7 @@ from pvspice.validation.results import Comparison, Validation
 
 from .table import Table, plain_label, shown
 
+_MEASURE_MORE = "Measure from short circuit to open circuit, or give the datasheet too."
 _CORNER_LABELS = {
     "highest_voc": ("Highest Voc", "V"),
     "highest_isc": ("Highest Isc", "A"),
@@ -117,6 +118,14 @@ def verdict(validation: Validation) -> str:
         doubts = "".join(f"\nBut: {caveat}" for caveat in validation.caveats)
         return f"PASS: within tolerance in {validation.simulator}.{doubts}"
     failures = validation.failures()
+    if len(failures) == len(validation.gaps):
+        return "\n".join(
+            [
+                "INCONCLUSIVE: the data do not support the model.",
+                *(f"{gap}." for gap in failures),
+                _MEASURE_MORE,
+            ]
+        )
     more = f", and {len(failures) - 1} more" if len(failures) > 1 else ""
     causes = "".join(f"\n{cause}" for cause in of_kind(validation.notes, Kind.CAUSE))
     return f"FAIL in {validation.simulator}: {failures[0]}{more}.{causes}"
@@ -136,7 +145,7 @@ def _reference(validation: Validation, point: Comparison, model: Model) -> Table
             f"{c.expected:.6g}",
             f"{c.simulated:.6g}",
             percent(c.error_pct),
-            _outcome(c.passed),
+            "extrapolated" if c.passed and q in validation.extrapolated else _outcome(c.passed),
         ]
         for q, c in point.checks.items()
     ]

@@ -124,6 +124,8 @@ def _validation(
         caveats=tuple(model.caveats),
         light_unit=model.light_unit,
         model=model,
+        extrapolated=tuple(model.diagnostics.get("extrapolated", ())),
+        gaps=tuple(model.diagnostics.get("gaps", ())),
     )
     if found.reference and not found.reference.passed and rig.deck_sets_heat:
         default = Host().temperature

@@ -123,6 +123,9 @@ class Validation:
     ``reference`` compares with the datasheet, and is None only for a dark curve. ``equations``
     compare with pvspice's equations, ``fitted`` with datasheet values that shaped the model,
     and ``predicted`` with values that did not. ``caveats`` are reasons to doubt a pass.
+
+    Of a model that was fitted to a curve, ``extrapolated`` are the key points beyond the data. With
+    ``gaps`` in that data it cannot pass.
     """
 
     subckt: str
@@ -137,6 +140,8 @@ class Validation:
     caveats: tuple[str, ...] = ()
     light_unit: str = "W/m²"
     model: Model | None = field(default=None, repr=False, compare=False)
+    extrapolated: tuple[str, ...] = ()
+    gaps: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "notes", as_notes(self.notes, Kind.COVERAGE))
@@ -169,7 +174,7 @@ class Validation:
         yield from (*self.equations, *self.fitted, *self.predicted)
 
     def failures(self) -> list[str]:
-        """A line for each binding check that is out of tolerance."""
+        """A line for each gap in the data, and each binding check that is out of tolerance."""
         found = [
             f"{quantity.title()} is {check.error_pct:+.3g} % off at {point.label} "
             f"({point.irradiance:g} {self.light_unit}, {point.tcell:g} °C)"
@@ -177,7 +182,7 @@ class Validation:
             for quantity, check in point.checks.items()
             if point.binding and not check.passed
         ]
-        return found + [
+        return [*self.gaps, *found] + [
             f"RMSE/Isc against {one.curve.name} exceeds {one.tolerance_pct:g} %"
             for one in self.curves
             if one.binding and not one.passed

@@ -16,7 +16,7 @@ from pvspice.model.errors import PvspiceError, SimulatorError
 from .circuits import circuits
 from .dropped import MOST_FILES
 from .fields import page_fields
-from .form import for_the_page
+from .form import refusal
 from .routes import api
 from .running import RunningChecks
 from .sources import sources
@@ -70,7 +70,7 @@ def _with_headers(response: Response) -> Response:
 
 def _our_error(error: PvspiceError) -> tuple[dict[str, Any], int]:
     status = 503 if isinstance(error, SimulatorError) else 400
-    return {"error": for_the_page(error.message), "field": error.field}, status
+    return refusal(error), status
 
 
 def _http_error(error: HTTPException) -> tuple[dict[str, Any], int]:

@@ -38,7 +38,7 @@ from pvspice.reports.converter import (
 
 from .dropped import Dropped
 from .form import Form, for_the_page
-from .routes import attachment, zipped
+from .routes import attachment, with_notes, zipped
 from .running import RunningCheck, RunningChecks
 
 circuits = Blueprint("circuits", __name__, url_prefix="/api")
@@ -113,22 +113,22 @@ def place() -> Response:
             confined_to=dropped.folder,
         )
         answer = attachment(f"{file_stem(path.name)}_pv.zip", zipped(placed.files))
-        answer.headers["X-Notes"] = json.dumps([*placed.notes, *placed.warnings[:10]])
-        return answer
+        return with_notes(answer, [*placed.notes, *placed.warnings[:10]])
 
 
 @circuits.post("/check")
 def start() -> dict[str, Any]:
     with _dropped(is_kept=True) as (dropped, form):
         path, model = dropped.deck(form.get("deck", str, "")), form.saved_model()
-        options = _options(form, model, dropped)
+        notes: list[str] = []
+        options = _options(form, Task(form.request(), notes.append), model, dropped)
 
         def work(check: RunningCheck) -> pvspice.DeckCheck:
             return pvspice.check(
                 path, model, **options, progress=check.progress, cancel=check.cancel
             )
 
-        return {"check": _checks().start(dropped, work)}
+        return {"check": _checks().start(dropped, work), "notes": list(map(for_the_page, notes))}
 
 
 @circuits.get("/check/<name>")
@@ -194,8 +194,7 @@ def _replaced(form: Form) -> list[str]:
     return [str(name) for name in form.get("replace", list, [])]
 
 
-def _options(form: Form, model: pvspice.Model, dropped: Dropped) -> dict[str, Any]:
-    task = Task(form.request())
+def _options(form: Form, task: Task, model: pvspice.Model, dropped: Dropped) -> dict[str, Any]:
     typed = {key: str(value).strip() for key, value in form.get("options", dict, {}).items()}
     settle = value_of(typed["settle"]) if typed.get("settle") else None
     if typed.get("settle") and settle is None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from pvspice.jobs.options import options_of
-from pvspice.jobs.request import Checks, Installation, Request
+from pvspice.jobs.request import PROFILE_FILE_OPTIONS, Checks, Installation, Request
 
 from .form import FIELDS, for_the_page
 
@@ -22,8 +22,17 @@ _GROUPS = {
     "checks": tuple(options_of(Checks)),
     "curve": ("temperature", "irradiance", "resistors", "all_points"),
     "method": ("method", "law"),
-    "reading": ("sweep", "current_unit", "voltage_unit", "current_sign", "columns", "encoding"),
+    "reading": (
+        "sweep",
+        "current_unit",
+        "voltage_unit",
+        "current_sign",
+        "columns",
+        "encoding",
+        "ignore_stated",
+    ),
     "download": ("table_points", "profile", "time_scale", "ambient"),
+    "profile_file": PROFILE_FILE_OPTIONS,
 }
 _OWN_CONTROLS = ("to", "tcell", "module", "noct_row")  # a list, a slider, buttons, five fields
 

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import base64
+import shlex
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -13,9 +16,10 @@ from pvspice.jobs.request import Checks, Ratings, Request, Targets
 from pvspice.jobs.syntax import COEFFICIENT, NUMBER, QUANTITY
 from pvspice.jobs.task import Task
 from pvspice.model import bounds
+from pvspice.model.choices import AmbiguityError, Choice
 from pvspice.model.datasheet import NOCT_IRRADIANCE
 from pvspice.model.diode import QUANTITIES
-from pvspice.model.errors import InputError
+from pvspice.model.errors import InputError, PvspiceError
 from pvspice.model.records import datasheet_document
 from pvspice.readers.datasheets.labels import NOCT_SUFFIX
 from pvspice.readers.text.numbers import split_quantity
@@ -37,6 +41,26 @@ _SINGLE_NUMBERS = (NUMBER, QUANTITY, COEFFICIENT)
 def for_the_page(message: str) -> str:
     """A message that names fields, not flags."""
     return respell(message, _LABELS)
+
+
+def refusal(error: PvspiceError) -> dict[str, Any]:
+    """With the choices that it offers, and the values that could be read."""
+    answer: dict[str, Any] = {"error": for_the_page(error.message), "field": error.field}
+    if isinstance(error, AmbiguityError):
+        answer |= {"error": for_the_page(error.question), "choices": offered(error.choices)}
+    if isinstance(error, InputError) and error.found:
+        answer["found"] = error.found
+    return answer
+
+
+def offered(choices: Iterable[Choice]) -> list[dict[str, Any]]:
+    """Each sets a field, in place of a flag."""
+    names = {one.flag: name for name, one in FIELDS.items()}
+    split = ((choice.text, shlex.split(choice.flags)) for choice in choices)
+    return [
+        {"text": text, "values": {names[flag]: value[0] if value else True}}
+        for text, (flag, *value) in split
+    ]
 
 
 class Form:
@@ -97,7 +121,9 @@ class Form:
             for name, value in given.items()
             if name in FIELDS and value is not None and str(value).strip()
         }
-        if profile := given.get("profile"):  # by name only: the page takes no paths
+        if isinstance(profile := given.get("profile"), dict):
+            texts["profile"] = _profile_file(Form(profile))
+        elif profile:  # by name only: the page takes no paths
             texts["profile"] = bounds.choice(profile, "profile", pvspice.PROFILES)
         return texts
 
@@ -109,6 +135,14 @@ class Form:
             return [kind(**item) for item in items]
         except TypeError as error:
             raise InputError(f"{key} is malformed: {error}", key) from error
+
+
+def _profile_file(file: Form) -> Upload:
+    try:
+        data = base64.b64decode(file.get("data", str, ""), validate=True)
+    except ValueError:
+        raise InputError("The profile's data must be in base64.", "profile") from None
+    return Upload(data, file.get("name", str, "profile.csv")[:200])
 
 
 def _field_value(name: str, value: object) -> object:
@@ -162,6 +196,8 @@ def layout_values(model: pvspice.Model) -> dict[str, Any]:
 
 def shown_command(request: Request, subckt: str) -> str:
     """From flags where they can say it all, and else from the saved model."""
+    if isinstance(request.profile, Upload):
+        request = replace(request, profile=request.profile.name)
     if request.source is None and not request.curve and not request.rows:
         return request.command()
     saved = Request(**request.given(Targets), **request.given(Checks))

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import io
+import json
 import zipfile
+from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
@@ -12,10 +14,11 @@ from flask import Blueprint, Response, send_file
 import pvspice
 from pvspice.jobs.task import Task
 from pvspice.model import bounds
+from pvspice.model.doubts import other_units
 from pvspice.model.names import subckt_name
 from pvspice.reports.tables import fit_tables, parameter_table, validation_tables, verdict
 
-from .form import for_the_page, request_form, shown_command
+from .form import for_the_page, offered, request_form, shown_command
 from .sources import data_address
 
 api = Blueprint("api", __name__, url_prefix="/api")
@@ -47,6 +50,7 @@ def build() -> dict[str, Any]:
         "title": model.title,
         "model": result.files[f"{model.subckt}.model.json"],
         "verdict": for_the_page(outcome),
+        "suggestions": offered(other_units(model.datasheet).values() if model.datasheet else ()),
         "tables": [asdict(one) for one in (*tables, parameter_table(model), *fit_tables(model))],
         "reference": {
             "irradiance": model.reference_irradiance,
@@ -111,7 +115,8 @@ def download() -> Response:
     to = form.get("to", str, "spice")
     if to == "points":
         return attachment("points.csv", pvspice.to_curve_csv(form.curves()))
-    model, task = form.saved_model(), Task(form.request())
+    notes: list[str] = []
+    model, task = form.saved_model(), Task(form.request(), notes.append)
     files: dict[str, str | bytes]
     if to == "model":
         files = {f"{model.subckt}.model.json": pvspice.to_model_json(model)}
@@ -122,9 +127,11 @@ def download() -> Response:
         files = pvspice.build(model, to="all", **task.checks(), **task.condition(model)).files
     else:
         files = pvspice.export(model, to, **task.condition(model))
+    notes = [for_the_page(note) for note in notes]
     if len(files) == 1:
-        return attachment(*next(iter(files.items())))
-    return attachment(f"{model.subckt}_{to if to.isalpha() else 'files'}.zip", zipped(files))
+        return with_notes(attachment(*next(iter(files.items()))), notes)
+    name = f"{model.subckt}_{to if to.isalpha() else 'files'}.zip"
+    return with_notes(attachment(name, zipped(files)), notes)
 
 
 def _measured_points(model: pvspice.Model) -> list[tuple[float, float]]:
@@ -142,6 +149,11 @@ def _measured_points(model: pvspice.Model) -> list[tuple[float, float]]:
 def attachment(name: str, content: str | bytes) -> Response:
     data = io.BytesIO(content.encode() if isinstance(content, str) else content)
     return send_file(data, "application/octet-stream", as_attachment=True, download_name=name)
+
+
+def with_notes(response: Response, notes: Iterable[str]) -> Response:
+    response.headers["X-Notes"] = json.dumps(list(notes))
+    return response
 
 
 def zipped(files: dict[str, str | bytes]) -> bytes:

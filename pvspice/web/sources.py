@@ -10,15 +10,19 @@ from typing import Any
 from flask import Blueprint, Response, request, send_file
 
 import pvspice
+from pvspice.jobs.options import options_of
+from pvspice.jobs.request import Ratings
 from pvspice.jobs.task import Task
 from pvspice.model import bounds
+from pvspice.model.estimate import RATINGS
 from pvspice.model.notes import doubts_among
 from pvspice.model.records import curve_document, without_gaps
+from pvspice.readers.preview import first_rows, numbers_by_page
 from pvspice.readers.text.picture import picture_of
 from pvspice.reports.marked_sheet import page_of, png
 from pvspice.reports.reading import ModuleReading
 
-from .form import MOST_CURVES, Form, for_the_page, form_values, layout_values
+from .form import MOST_CURVES, Form, for_the_page, form_values, layout_values, refusal
 
 sources = Blueprint("sources", __name__, url_prefix="/api")
 
@@ -26,7 +30,21 @@ _MOST_MODULES = 200
 _MOST_MATCHES = 30
 _MOST_PAGES = 3
 _TRACE_NUMBERS = ("x1", "v1", "x2", "v2", "y1", "i1", "y2", "i2", "x", "y")
-_READING = ("area", "sweep", "voltage_unit", "current_unit", "current_sign", "columns", "encoding")
+_IN_THE_FORM = frozenset(options_of(Ratings))
+_READING = (
+    "area",
+    "sweep",
+    "voltage_unit",
+    "current_unit",
+    "current_sign",
+    "columns",
+    "encoding",
+    "ignore_stated",
+    "temperature",
+    "irradiance",
+    "resistors",
+    "cells_in_series",
+)
 
 
 @sources.get("/search")
@@ -65,6 +83,25 @@ def read() -> dict[str, Any]:
         if found.entries[_MOST_MODULES:]:
             notes.append(f"Only the first {_MOST_MODULES} are listed; `pvspice batch` takes all.")
     return {**answer, "notes": [for_the_page(note) for note in dict.fromkeys(notes)]}
+
+
+@sources.post("/preview")
+def preview() -> dict[str, Any]:
+    """A PDF's pages with the most numbers, or the first rows of a table."""
+    upload = _upload([])
+    if not upload.is_pdf:
+        return {"rows": [] if upload.is_picture else first_rows(upload)}
+    pages = dict(enumerate(numbers_by_page(upload), 1))
+    fullest = sorted(pages, key=lambda number: -len(pages[number]))[:_MOST_PAGES]
+    return {
+        "pages": {
+            number: {
+                **_picture(pvspice.Origin("", upload.name, "", number, document=upload.data)),
+                "numbers": [vars(one) for one in pages[number]],
+            }
+            for number in fullest
+        }
+    }
 
 
 @sources.post("/rows")
@@ -106,14 +143,11 @@ def _upload(notes: list[str], encoding: str | None = None) -> pvspice.Upload:
 
 
 def _modules(readings: Sequence[ModuleReading], notes: list[str]) -> dict[str, Any]:
-    """A module that lacks a rating fills the form too, where the rest can be typed."""
+    """A module with a problem in one field fills the form too, where that can be mended."""
     modules = []
     documents: dict[int, pvspice.Origin] = {}
     for one in readings:
-        if one.problem and not (
-            one.problem.field in ("isc", "voc", "imp", "vmp")
-            and one.problem.field not in one.values
-        ):
+        if one.problem and one.problem.field not in _IN_THE_FORM:
             notes.append(f"{one.values['name']}: {one.problem.message}")
             continue
         marks = [origin for origin in one.origins if origin.document and origin.box]
@@ -121,6 +155,7 @@ def _modules(readings: Sequence[ModuleReading], notes: list[str]) -> dict[str, A
         modules.append(
             {
                 **(form_values(one.sheet) if one.sheet else {"values": one.values, "rows": []}),
+                **({"problem": _problem(one.problem, one.values)} if one.problem else {}),
                 "marks": [{"page": o.page or 1, "box": o.box, "field": o.field} for o in marks],
                 "doubts": [
                     for_the_page(note) for note in doubts_among(one.values.get("notes", ()))
@@ -129,9 +164,15 @@ def _modules(readings: Sequence[ModuleReading], notes: list[str]) -> dict[str, A
         )
     if not modules and readings[0].problem:
         raise readings[0].problem
-    pages = {}
-    for number, origin in list(documents.items())[:_MOST_PAGES]:
-        image, scale = page_of(origin)
-        size = [side / scale for side in image.size]
-        pages[number] = {"image": data_address(png(image)), "size": size}
-    return {"modules": modules, "pages": pages}
+    shown = list(documents.items())[:_MOST_PAGES]
+    return {"modules": modules, "pages": {number: _picture(origin) for number, origin in shown}}
+
+
+def _problem(error: pvspice.InputError, values: dict[str, Any]) -> dict[str, Any]:
+    """It is ``needed`` if the form would take a default for the empty field."""
+    return {**refusal(error), "needed": error.field not in (*values, *RATINGS)}
+
+
+def _picture(origin: pvspice.Origin) -> dict[str, Any]:
+    image, scale = page_of(origin)
+    return {"image": data_address(png(image)), "size": [side / scale for side in image.size]}

@@ -120,7 +120,9 @@ def test_the_external_resistor_papers_synthetic_case_on_unlike_grids(lowest):
     model = pvspice.fit(curves, method="external-resistor", cells_in_series=1)
     found = model.parameters
     assert (found.resistance_series, found.ideality) == pytest.approx((8.59, 2.32), rel=1e-4)
-    assert pvspice.validate(pvspice.to_spice(model), model, tolerance=0.01).passed
+    validation = pvspice.validate(pvspice.to_spice(model), model, tolerance=0.01)
+    assert validation.reference.passed
+    assert validation.passed == (lowest < 0)  # the shorter sweeps begin beyond the knee
     with pytest.raises(pvspice.InputError, match="--resistors"):
         pvspice.fit(curves[0], method="external-resistor")
 

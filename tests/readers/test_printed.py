@@ -239,6 +239,86 @@ def test_a_name_is_no_unit_of_light(read):
     assert (sheet.reference_irradiance, pvspice.extract(sheet).caveats) == (1000, [])
 
 
-def test_a_light_that_is_named_in_passing_is_doubted(read):
-    (sheet,) = read(f"{INDOOR_CELL}Works from 200 lux.")
-    assert "taken to be at 200 lux" in " ".join(pvspice.extract(sheet).caveats)
+def test_a_light_that_is_named_in_passing_is_asked_about(read):
+    with pytest.raises(pvspice.AmbiguityError) as asked:
+        read(f"{INDOOR_CELL}Works from 200 lux.")
+    assert [choice.flags.split()[1] for choice in asked.value.choices] == ["200lux", "1000"]
+
+
+def test_a_sellers_name_is_no_light(read):
+    (sheet,) = read(f"{MODULE}© 2021 - 4SUN")
+    assert (sheet.reference_irradiance, pvspice.extract(sheet).caveats) == (1000, [])
+
+
+def classes(*rows):
+    labels = ("Pmax", "Vmp", "Imp", "Voc", "Isc")
+    return "".join(f"{label}   {row}\n" for label, row in zip(labels, rows, strict=True))
+
+
+def test_cells_that_touch_are_parted_and_no_class_mixes_two_tables(read):
+    at_stc = classes(
+        "350 W 355 W 360 W",
+        "33.3 V 33.5 V 33.7 V",
+        "10.52 A10.61 A10.69 A",
+        "40.0 V 40.2 V 40.4 V",
+        "11.28 A11.33 A11.40 A",
+    )
+    at_noct = classes(
+        "261 W 265 W 269 W",
+        "31.0 V 31.2 V 31.4 V",
+        "8.41 A 8.48 A 8.55 A",
+        "37.6 V 37.8 V 38.0 V",
+        "9.10 A 9.14 A 9.20 A",
+    )
+    sheets = read(f"STC\n{at_stc}NMOT\n{at_noct}")
+    assert [(one.isc, one.voc) for one in sheets] == [(11.28, 40), (11.33, 40.2), (11.4, 40.4)]
+    garbled = at_stc.replace("A1", "A~#1")
+    with pytest.raises(pvspice.InputError):
+        read(f"STC\n{garbled}NMOT\n{at_noct}")
+
+
+def test_larger_classes_are_not_taken_for_rear_gain(read):
+    table = columns(
+        ["Pmax (W)", "100", "130", "170", "180"],
+        ["Vmp (V)", "18.29", "18.13", "19.04", "19.20"],
+        ["Imp (A)", "5.47", "7.17", "8.93", "9.36"],
+        ["Voc (V)", "22.7", "22.72", "23.61", "23.8"],
+        ["Isc (A)", "5.85", "7.67", "9.31", "9.67"],
+    )
+    assert [one.pmp for one in read(table)] == [100, 130, 170, 180]
+    bifacial = read(f"Bifacial module\n{table}")
+    assert "2 more set(s) of key points (130, 180 W" in " ".join(bifacial[0].notes)
+
+
+@pytest.mark.parametrize(
+    ("text", "key", "right"),
+    [
+        ("Cell type:   6 strings of 18 multicrystalline", "cells_in_series", 54),
+        ("Temperature coefficient of Voc   -0.28%/", "beta_voc_pct", -0.28),
+        (
+            "Reduction   7.8%\nReduction of efficiency at 200W/m2",
+            "relative_efficiency_200_pct",
+            92.2,
+        ),
+        ("Better in dim light than amorphous panels", "technology", None),
+        ("Isc temperature coefficient   0.02 mA/cm2/K", "alpha_isc_pct", None),
+        (
+            "16 triple junction amorphous silicon solar cells of 356 x 239 mm, connected in series",
+            "cells_in_series",
+            16,
+        ),
+    ],
+)
+def test_what_a_sheet_says_beside_its_table(read, text, key, right):
+    (sheet,) = read(f"{MODULE}{text}")
+    assert getattr(sheet, key) == right
+
+
+def test_a_row_of_coefficients_is_no_rating(read):
+    slopes = columns(
+        ["Open Circuit Voltage DVoc/DT [mV/°C]", "-5.6"],
+        ["Short Circuit Current DJsc/DT [mV/cm2 /°C]", "10.0"],
+        ["Maximum Power Current DJmp/DT [mV/cm2 /°C]", "5.0"],
+    )
+    (sheet,) = read(slopes + SPACE_CELL)
+    assert sheet.isc < 1

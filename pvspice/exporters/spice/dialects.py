@@ -89,10 +89,11 @@ def dialect_named(name: str) -> Dialect:
 
 def continued(line: str, breaks: str = " ") -> list[str]:
     """Split a long card into continuation lines, after one of the ``breaks`` characters."""
-    lines = []
+    lines, line, taken, card = [], line[: _WIDTH + 1], _WIDTH + 1, line
     while len(line) > _WIDTH:
         cuts = (i for i in range(_WIDTH, 2, -1) if line[i - 1] in breaks and line[i - 2] != "V")
         cut = next(cuts, _WIDTH)
         lines.append(line[:cut].rstrip())
-        line = "+ " + line[cut:]
+        # Only a line's worth is copied each time: a year's profile is one card.
+        line, taken = "+ " + line[cut:] + card[taken : taken + cut - 2], taken + cut - 2
     return [*lines, line]

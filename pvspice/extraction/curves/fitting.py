@@ -15,16 +15,17 @@ from pvspice.model.curve import MIN_POINTS, Curve
 from pvspice.model.datasheet import Datasheet
 from pvspice.model.diode import SingleDiode
 from pvspice.model.doubts import doubts
-from pvspice.model.errors import ExtractionError, InputError
+from pvspice.model.errors import InputError
 from pvspice.model.fields import FitOptions, Known, spelled_out
 from pvspice.model.laws import LAWS, DeSotoLaw
 from pvspice.model.module import Model, Parameters
-from pvspice.model.notes import is_about
+from pvspice.model.notes import Kind, Note, is_about
 from pvspice.model.technology import classify
 
 from . import anchored, external_resistor, joint
 from .least_squares import Solution, fit_points
 from .quality import curve_error, shape_warnings, undetermined
+from .support import Support, no_knee, require_a_fall, support_of
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -183,6 +184,7 @@ def _fit_freely(
             )
         solution = external_resistor.solve(joint.pooled(curves), notes)
     else:
+        require_a_fall(first)
         solution = fit_points(joint.pooled(alike), first.is_dark)
     known = {
         "name": first.name,
@@ -200,7 +202,7 @@ def _fit_freely(
         )
         notes.append(f"Dark curve: a photocurrent for Isc = {isc:g} A was added to it.")
     _refer_coefficients(known)
-    inputs = complete(_fitted_sheet(diode, known))
+    inputs = complete(_fitted_sheet(diode, known, first))
     (model,) = assemble(Columns([inputs]), stack([diode]), method, law)
     if first.is_dark and not isinstance(model.law, DeSotoLaw):
         # The measured shunt is the dark one, so none of it may fade with the light.
@@ -221,7 +223,7 @@ def _fit_freely(
             parameters=values,
             law=fitted_law,
             warnings=(*doubts(inputs.sheet),),
-            datasheet=_fitted_sheet(solution.diode, known),
+            datasheet=_fitted_sheet(solution.diode, known, first),
             assumptions=(*kept, f"One law over light and heat was fitted to {len(curves)} curves."),
         )
     return replace(model, rated=False), solution
@@ -235,13 +237,10 @@ def _refer_coefficients(known: dict[str, Any]) -> None:
             known[key] = value / max(1 + value / 100 * rise, 0.3)
 
 
-def _fitted_sheet(diode: SingleDiode, known: dict[str, Any]) -> Datasheet:
+def _fitted_sheet(diode: SingleDiode, known: dict[str, Any], curve: Curve) -> Datasheet:
     points = diode.key_points()
     if not (points.imp > 0.5001 * points.isc and points.vmp > 0.5001 * points.voc):
-        message = (
-            "The curve is a straight line, with no diode knee to fit. Check the device and range."
-        )
-        raise ExtractionError(message, "current")
+        raise no_knee(curve)
     resolve_coefficients(known, vars(points))
     return Datasheet(**vars(points), **{**known, "measured": True})
 
@@ -266,6 +265,12 @@ def _dark_model(solution: Solution, method: str, known: dict[str, Any], curve: C
     )
 
 
+def _on_support(support: Support) -> list[str]:
+    names = ", ".join(key.title() for key in support.extrapolated)
+    gaps = [Note(f"{gap}.", Kind.CAVEAT) for gap in support.gaps]
+    return [*gaps, f"Extrapolated by the fit, beyond the points: {names}."] if names else []
+
+
 def _assessed(model: Model, solution: Solution, warnings: list[str]) -> Model:
     """Add the fit's errors, and warnings about the curves' shape and what they leave open."""
     reports = []
@@ -286,6 +291,16 @@ def _assessed(model: Model, solution: Solution, warnings: list[str]) -> Model:
         "curves": reports,
         "undetermined": list(open_ended),
     }
+    at_reference = [
+        curve
+        for curve in model.curves
+        if (curve.irradiance, curve.temperature)
+        == (model.reference_irradiance, model.reference_temperature)
+    ]
+    if at_reference and model.datasheet and not model.rated:
+        support = support_of(at_reference, model.datasheet.key_points())
+        diagnostics |= {key: list(value) for key, value in vars(support).items() if value}
+        warnings += _on_support(support)
     if solution.standard_errors is not None:
         cells, tcell = model.parameters.cells_in_series, model.reference_temperature
         errors = vars(Parameters.from_diode(solution.standard_errors, cells, tcell))

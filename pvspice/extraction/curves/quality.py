@@ -9,6 +9,7 @@ import numpy as np
 
 from pvspice.model.curve import Curve
 from pvspice.model.diode import KeyPoints
+from pvspice.model.notes import Kind, Note
 from pvspice.model.numerics import Array, Mask
 
 from .least_squares import Solution
@@ -64,11 +65,12 @@ def undetermined(solution: Solution) -> dict[str, str]:
 
 
 def shape_warnings(curve: Curve, error: CurveError) -> list[str]:
-    if not curve.is_dark and (voltage := _wrong_bend(curve)) is not None:
-        return [
-            f"{curve.name} is not a single-diode curve: it bends the wrong way near {voltage:.3g} "
-            "V, as with a step from partial shading or an S shape from a contact barrier."
-        ]
+    if not curve.is_dark and (voltage := wrong_bend(curve)) is not None:
+        text = (
+            f"{curve.name} is not a single-diode curve: it is S-shaped or stepped near "
+            f"{voltage:.3g} V, as from a contact barrier or partial shade."
+        )
+        return [Note(text, Kind.CAVEAT)]
     if (error.rmse_over_isc or 0) > 0.015:
         return [
             f"{curve.name} is fitted poorly (RMSE/Isc {error.rmse_over_isc:.1%}): it is noisy, at "
@@ -77,7 +79,7 @@ def shape_warnings(curve: Curve, error: CurveError) -> list[str]:
     return []
 
 
-def _wrong_bend(curve: Curve) -> float | None:
+def wrong_bend(curve: Curve) -> float | None:
     """Where the curve sags furthest below one of its chords; a diode's curve never does."""
     inside = (curve.voltage >= 0) & (curve.current >= -0.3 * curve.isc)
     count = int(inside.sum())

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -17,18 +17,36 @@ from pvspice.readers.text.grid import Grid
 from pvspice.readers.text.numbers import split_quantity
 from pvspice.readers.text.units import Unit, parse_unit
 
-from .facts import Fact, Facts, facts_in
-from .headers import FLOWS, Column, header_columns, is_reading, numbered_columns
-from .shapes import upright_rows
+from .facts import Fact, Facts, facts_in, is_key_point
+from .headers import (
+    FLOWS,
+    Column,
+    column_doubt,
+    header_columns,
+    is_reading,
+    numbered_columns,
+    titles_over,
+)
+from .shapes import Numbered, upright_rows
 
+_LEAST_SWEEP = 8
 _LEAST_SHARE = 0.3  # of a file's rows that must be readings, where no header vouches for them
+
+
+class UnknownColumnsError(InputError):
+    """It has the ``rows`` of numbers and their ``titles``, so that the user can be asked."""
+
+    def __init__(self, problem: str, rows: list[list[str]], titles: list[str]) -> None:
+        super().__init__(problem, "columns")
+        self.rows, self.titles = rows, titles
 
 
 @dataclass
 class Block:
     """The rows under one header, and the facts that were stated before or beside them.
 
-    Unless ``is_headed``, it is a guess which column is the voltage.
+    Unless ``is_headed``, it is a guess which column is the voltage. ``titles`` is how many columns
+    a header that was understood names. ``skipped`` are the other rows with numbers.
     """
 
     columns: list[Column]
@@ -36,8 +54,10 @@ class Block:
     decimal: str
     first_row: int
     is_headed: bool
+    titles: int = 0
     rows: list[list[str]] = field(default_factory=list)
-    skipped: int = 0
+    row_numbers: list[int] = field(default_factory=list)
+    skipped: list[Numbered] = field(default_factory=list)
     _by_role: dict[str, list[Column]] = field(default_factory=lambda: defaultdict(list))
     _numbers: dict[int, tuple[Array, Unit | None]] = field(default_factory=dict)
 
@@ -49,12 +69,14 @@ class Block:
         return self._by_role[role]
 
     def texts(self, column: Column) -> list[str]:
-        return [row[column.index] if column.index < len(row) else "" for row in self.rows]
+        return _texts(self.rows, column.index)
 
     def numbers(self, column: Column) -> tuple[Array, Unit | None]:
         """The column's values, NaN where there is none, and the unit that they are in."""
         if column.index not in self._numbers:
-            self._numbers[column.index] = _parsed(self.texts(column), column.unit, self.decimal)
+            self._numbers[column.index] = numbers_in(
+                self.rows, column.index, column.unit, self.decimal
+            )
         return self._numbers[column.index]
 
 
@@ -75,12 +97,18 @@ def find_blocks(grid: Grid, chosen: tuple[int, int] | None) -> list[Block]:
     for index, (number, row) in enumerate(numbered):
         if index in starts:
             facts, fresh = facts | fresh, {}
-            blocks.append(Block(starts[index], dict(facts), grid.decimal, number, is_headed))
+            titles = 0 if chosen or not is_headed else starts[index][-1].index + 1
+            blocks.append(
+                Block(starts[index], dict(facts), grid.decimal, number, is_headed, titles)
+            )
             voltages = [column.index for column in blocks[-1].having("voltage")]
             used = {column.index for column in starts[index] if column.role in ("voltage", *FLOWS)}
+        if blocks and grid.separator == "\t":
+            row = _closed_up(row, blocks[-1])
         is_labelled = 0 in used and len(row[0]) > 3 and not is_reading(row[0])
         if any(at < len(row) and is_reading(row[at]) for at in voltages) and not is_labelled:
             blocks[-1].rows.append(row)
+            blocks[-1].row_numbers.append(number)
             if len(row) > max(used) + 2 and len(blocks[-1].rows) < 100:
                 beside = ["" if at in used else cell for at, cell in enumerate(row)]
                 _add(blocks[-1].facts, facts_in(beside, [], number, grid.decimal))
@@ -89,15 +117,37 @@ def find_blocks(grid: Grid, chosen: tuple[int, int] | None) -> list[Block]:
         found = list(facts_in(row, rows[index + 1] if is_over_values else [], number, grid.decimal))
         _add(fresh, found)
         if blocks and counts[index] and not found:
-            blocks[-1].skipped += 1
+            blocks[-1].skipped.append((number, row))
     for block in blocks:  # a footer speaks for the blocks that said nothing
         block.facts = fresh | block.facts
     return [block for block in blocks if len(block.rows) >= MIN_POINTS]
 
 
+def _closed_up(row: list[str], block: Block) -> list[str]:
+    """Tabs may be doubled to line a table up."""
+    if all(row):
+        return row
+    width, filled = (
+        len(block.rows[0]) if block.rows else block.titles,
+        [cell for cell in row if cell],
+    )
+    return filled if len(filled) == width < len(row) else row
+
+
 def _add(facts: Facts, found: Iterable[tuple[str, Fact]]) -> None:
     for key, fact in found:
         facts[key] = [*facts.get(key, ())[-8:], fact]
+
+
+def has_headed_sweep(rows: list[list[str]]) -> bool:
+    """Whether a long run of readings stands under titles of voltage and current."""
+    rows = [row for row in rows if row]
+    counts = [sum(map(is_reading, row[:12])) for row in rows]
+    return any(
+        sum(count >= 2 for count in counts[start : start + _LEAST_SWEEP]) == _LEAST_SWEEP
+        and sum(is_key_point(column.title) for column in columns) < 2
+        for start, columns in _headed_starts(rows, counts).items()
+    )
 
 
 def _headed_starts(rows: list[list[str]], counts: list[int]) -> dict[int, list[Column]]:
@@ -108,7 +158,9 @@ def _headed_starts(rows: list[list[str]], counts: list[int]) -> dict[int, list[C
         # The first readings may be spoilt, and a line such as LTspice's step may precede them.
         sound = next((at for at in range(index, len(rows))[:30] if counts[at] >= 2), None)
         for end in (index, index - 1) if len(rows[index - 1]) == 1 and index > 1 else (index,):
-            if sound and (columns := header_columns(rows[max(end - 2, 0) : end], rows[sound])):
+            if sound and (
+                columns := header_columns(rows[max(end - 2, 0) : end], rows[sound : sound + 20])
+            ):
                 starts[index] = columns
                 break
     return starts
@@ -133,13 +185,22 @@ def _unheaded_start(
             "SOURCE, or beside a datasheet with --rows.",
             "source",
         )
-    return {
-        at: numbered_columns(chosen, headed.get(at, []), above, rows[at : at + 20])
-        for at in headed or [start]
-    }
+    above = titles_over(rows[max(start - 2, 0) : start], rows[start : start + 20])[0]
+    if not chosen and (problem := column_doubt(above, rows[start : start + 20])):
+        raise UnknownColumnsError(
+            problem, [row for row, fit in zip(rows, fits, strict=True) if fit], above
+        )
+    return {at: numbered_columns(chosen, headed.get(at, []), above) for at in headed or [start]}
 
 
-def _parsed(texts: list[str], stated: Unit | None, decimal: str) -> tuple[Array, Unit | None]:
+def _texts(rows: Sequence[list[str]], index: int) -> list[str]:
+    return [row[index] if index < len(row) else "" for row in rows]
+
+
+def numbers_in(
+    rows: Sequence[list[str]], index: int, stated: Unit | None, decimal: str
+) -> tuple[Array, Unit | None]:
+    texts = _texts(rows, index)
     if decimal != ",":
         try:
             return np.array(texts, dtype=float), stated

@@ -7,8 +7,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from pvspice.model.choices import AmbiguityError, Choice
 from pvspice.model.curve import MIN_POINTS
-from pvspice.model.errors import InputError
 from pvspice.model.notes import Kind, Note
 from pvspice.model.numerics import Array, Mask
 
@@ -88,8 +88,12 @@ def check_order(voltage: Array, current: Array, notes: list[str]) -> None:
         return
     advice = "Give --columns 2,1; or --columns 1,2 if the voltage does."
     if voltage_share > max(0.9, current_share + 0.04):
-        message = f"The file has no header, and by its shape the current comes first. {advice}"
-        raise InputError(message, "columns")
+        orders = {"current": "2,1", "voltage": "1,2"}
+        choices = (
+            Choice(f"the {one} comes first", f"--columns {at}") for one, at in orders.items()
+        )
+        problem = "The file has no header, and by its shape the current comes first."
+        raise AmbiguityError(problem, "columns", choices)
     text = f"The file has no header, and by its shape the current may come first. {advice}"
     notes.append(Note(text, Kind.CAVEAT, "columns"))
 

@@ -5,7 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
+from pvspice.model.choices import AmbiguityError, Choice
 from pvspice.model.errors import InputError
 from pvspice.model.notes import Kind, Note
 from pvspice.readers.text.figures import figures_in
@@ -29,6 +31,9 @@ _LABELS = {
     "irradiance": (IRRADIANCE, ("W/m2", "%")),
     "cells_in_series": (r"cells( in series)?$|^n ?s$|cell count", ()),
     "external_resistance": (r"(external|series) resistor|external resistance|\br ?ext", ("ohm",)),
+    "isc": (r"^(measured )?([ij] ?sc|short circuit current( density)?)( [ij]sc)?$", ("A", "A/cm2")),
+    "voc": (r"^(measured )?([vu] ?oc|open circuit voltage)( [vu]oc)?$", ("V",)),
+    "pmp": (r"^(measured )?(p ?(max|mpp?)|max(imum)? power)$", ("W",)),
     "compliance": (r"compliance|current limit", ("A", "A/cm2")),
 }
 _OF_THE_DEVICE = re.compile(r"cell|mod|panel|sample|dut|zell|active|eff|mask|aperture|poa")
@@ -39,6 +44,10 @@ _UNIT_IN_WORDS = re.compile(
 _CORRECTED_TO_STC = re.compile(
     r"(?i)\b(curve|data|points)\b(?!.*\b(not|no|false|off)\b).*\b(corrected|translated) to STC"
 )
+_LIGHT_RANGE = re.compile(
+    r"(?<![\d.,])(\d+(?:[.,]\d+)?) ?(?:[-–~]|to|\.\.\.?) ?(\d+(?:[.,]\d+)?)"
+    r" ?([km]?W ?/ ?c?m\^?[2²])"
+)
 _SENSORS_AGREE = 3.0  # K
 _AREA_IN_WORDS = re.compile(r"(?<![\w.,/])(\d+(?:[.,]\d+)?) ?([cm]m(?:\^?2|²))")
 
@@ -47,7 +56,7 @@ _AREA_IN_WORDS = re.compile(r"(?<![\w.,/])(\d+(?:[.,]\d+)?) ?([cm]m(?:\^?2|²))"
 class Fact:
     """``numbers`` has one value, or one for each sweep.
 
-    ``rank`` is how surely it is the device's.
+    ``rank`` is how surely it is the device's. Of a range, ``numbers`` has the middle.
     """
 
     numbers: tuple[float, ...]
@@ -55,6 +64,7 @@ class Fact:
     text: str
     odd_unit: str = ""
     rank: int = 1
+    is_range: bool = False
 
 
 Facts = dict[str, list[Fact]]
@@ -101,6 +111,14 @@ def _stated_in_words(cells: list[str], number: int, decimal: str) -> Iterator[tu
         yield f"{found[1].lower()}_unit", Fact((1.0,), parse_unit(found[2]), place)
     if _CORRECTED_TO_STC.search(text):
         yield "at_stc", Fact((1.0,), None, place)
+    if span := _LIGHT_RANGE.search(text):
+        low, high = (float(one.replace(",", ".")) for one in span.groups()[:2])
+        if low < high < 1.5 * low:  # a wider one is an instrument's range
+            yield (
+                "irradiance",
+                Fact(((low + high) / 2,), parse_unit(span[3]), place, rank=0, is_range=True),
+            )
+        return
     if not _A_CONDITION.search(text) or re.search(NOT_THE_DEVICES, bare_words(text.lower())):
         return
     (line,) = row_lines([cells], "")
@@ -115,6 +133,11 @@ def _stated_in_words(cells: list[str], number: int, decimal: str) -> Iterator[tu
         is_for_each_sweep = len({one.cell for one in own}) == len(own) and is_header
         for group in filter(None, [own] if is_for_each_sweep else [[one] for one in own]):
             yield key, Fact(tuple(one.number for one in group), group[0].unit, place, rank=0)
+
+
+def is_key_point(title: str) -> bool:
+    words = bare_words(split_label(title)[0])
+    return any(re.search(_LABELS[key][0], words) for key in ("isc", "voc", "pmp"))
 
 
 def rank_of(label: str) -> int:
@@ -138,7 +161,11 @@ def settled(key: str, facts: Facts, share: float, notes: list[str]) -> float | N
     allowed = _SENSORS_AGREE if key == "temperature" else 0.02 * max(found)
     listed = "; ".join(fact.text for fact, _ in list(found.values())[:3])
     if max(found) - min(found) > allowed:
-        raise InputError(f"The file gives more than one {key} ({listed}). Give --{flag}.", key)
+        usable = [(v, one) for v, (one, _) in found.items() if v > 0 or key != "irradiance"]
+        if not usable:
+            raise InputError(f"The file's irradiance is not above 0 ({listed}); give --{key}.", key)
+        choices = (Choice(one.text, f"--{flag} {value:.6g}") for value, one in usable)
+        raise AmbiguityError(f"The file gives more than one {key}.", key, islice(choices, 4))
     value, remarks = sum(found) / len(found), next(iter(found.values()))[1]
     source = f"the mean of {listed}" if len(found) > 1 else listed
     notes += [f"From the file: {key.replace('_', ' ')} {value:g} ({source}).", *remarks]
@@ -156,12 +183,18 @@ def _in_standard_unit(key: str, value: float, fact: Fact, notes: list[str]) -> f
             f'The {key} is in "{fact.odd_unit}", a unit that pvspice does not take ({fact.text}).'
         )
         raise InputError(f"{message} Give --{key}.", key)
+    if fact.is_range:
+        text = f"The {key} is a range ({fact.text}): its middle was taken. Set --{key}."
+        notes.append(Note(text, Kind.CAVEAT, key))
     if fact.unit:
         return value * 10 if fact.unit.kind == "%" else fact.unit.convert(value)
     if key == "temperature" and value > 200:
         return round(value - 273.15, 10)
     if key == "temperature" and value > 90:
-        doubt("taken as °C, though it may be °F")
+        readings = {"K": value - 273.15, "°F": (value - 32) / 1.8, "°C": value}
+        raise _unit_question(key, value, fact, readings)
+    if key == "irradiance" and 95 <= value <= 105 and "intensity" not in fact.text.lower():
+        raise _unit_question(key, value, fact, {"mW/cm², or % of a sun": 10 * value, "W/m²": value})
     if key == "irradiance" and 0 < value <= 2:
         doubt("taken as suns")
         return 1000 * value
@@ -169,6 +202,11 @@ def _in_standard_unit(key: str, value: float, fact: Fact, notes: list[str]) -> f
         doubt("taken as mW/cm², which is also percent of a sun")
         return 10 * value
     return value
+
+
+def _unit_question(key: str, value: float, fact: Fact, readings: dict[str, float]) -> InputError:
+    choices = (Choice(f"{value:g} {unit}", f"--{key} {one:.5g}") for unit, one in readings.items())
+    return AmbiguityError(f"The {key} has no unit ({fact.text}).", key, choices)
 
 
 def _is_value(text: str) -> bool:

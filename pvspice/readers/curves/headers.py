@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pvspice.model.errors import InputError
 from pvspice.readers.text.numbers import is_number, split_quantity
 from pvspice.readers.text.units import Unit, bare_words, parse_unit, split_label, unknown_unit
 
@@ -16,6 +15,9 @@ from .facts import IRRADIANCE, NOT_THE_DEVICES, TEMPERATURE
 FLOWS = ("current", "density")
 _CONDITION_KINDS = ("W/m2", "°C")
 _ROLE_OF_UNIT = {"V": "voltage", "A": "current", "A/cm2": "density"}
+_ALONE = {"W/m2": "irradiance", "ohm": "load"}  # for a column whose title says nothing else
+_SMALL_UNIT = re.compile(r"(?<![A-Za-z])[mμµun][AV]\b")
+_TIME_UNIT = re.compile(r"(?i)[mu]?s|sec(ond)?s?")
 _SUMMARY = (
     r"(?<![a-z])([vuij] ?(oc|sc|mpp?)|ff|effi\w*)(?![a-z])|compliance|limit|step|start|stop|range"
 )
@@ -67,12 +69,31 @@ def _is_a_condition(cell: str) -> bool:
     return unit is not None and unit.kind in _CONDITION_KINDS
 
 
-def header_columns(above: list[list[str]], first: list[str]) -> list[Column]:
-    """The columns, from a row of titles, a row of units, or one over the other."""
-    titles, units = _in_step(above[-1], first), []
-    is_units = all(not cell or cell[0] in "([" or parse_unit(cell) for cell in titles)
-    if is_units and len(above) == 2 and _could_be_titles(over := _in_step(above[0], first), titles):
-        titles, units = over, titles
+def titles_over(above: list[list[str]], rows: list[list[str]]) -> tuple[list[str], list[str]]:
+    """Each column's title and unit, from a row of titles, a row of units, or one over the other."""
+    if not above:
+        return [], []
+    titles = _in_step(above[-1], rows)
+    if (
+        _are_units(titles)
+        and len(above) == 2
+        and _could_be_titles(over := _in_step(above[0], rows), titles)
+    ):
+        return over, titles
+    return titles, []
+
+
+def _are_units(cells: list[str]) -> bool:
+    return all(
+        not cell.strip("-") or cell[0] in "([" or parse_unit(cell) or _TIME_UNIT.fullmatch(cell)
+        for cell in cells
+    )
+
+
+def header_columns(above: list[list[str]], rows: list[list[str]]) -> list[Column]:
+    """Nothing, unless the header names a voltage and a current."""
+    (titles, units), first = titles_over(above, rows), rows[0]
+    is_units = bool(units) or _are_units(titles)
     if len(titles) < 2 or any(map(is_reading, titles[:2])):
         return []
     columns = []
@@ -86,33 +107,53 @@ def header_columns(above: list[list[str]], first: list[str]) -> list[Column]:
         if unit and unit.kind in _CONDITION_KINDS and (role in FLOWS or _is_a_condition(title)):
             unit = None  # as in "I at 25 °C"
         if unit and role in ("", *FLOWS, "voltage", "sweep"):
-            role = _ROLE_OF_UNIT.get(unit.kind, "other")
+            role = _ROLE_OF_UNIT.get(unit.kind, "other" if role else _ALONE.get(unit.kind, "other"))
         is_numeric = index < len(first) and is_reading(first[index])
         columns.append(
-            Column(index, role or ("" if is_numeric and not own_row else "other"), title, unit)
+            Column(
+                index,
+                role or ("" if is_numeric and not own_row.strip("-") else "other"),
+                title,
+                unit,
+            )
         )
     roles = {column.role for column in columns}
     if "voltage" not in roles:
         return []
-    if not roles & set(FLOWS):  # the other columns are named after their sweeps
-        columns = [replace(column, role=column.role or "current") for column in columns]
-    return columns if any(column.role in FLOWS for column in columns) else []
+    if not roles & {*FLOWS, "load"}:  # the other columns are named after their sweeps
+        start = next(column.index for column in columns if column.role == "voltage")
+        columns = [
+            replace(one, role=one.role or ("current" if one.index > start else ""))
+            for one in columns
+        ]
+    return columns if any(column.role in (*FLOWS, "load") for column in columns) else []
+
+
+def column_doubt(titles: list[str], rows: list[list[str]]) -> str:
+    """Why the first two columns cannot be taken for the voltage and the current."""
+    count = sum(map(is_reading, rows[0][:8]))
+    if count > 2 and not _third_is_power(rows):
+        return f"There are {count} columns of numbers, and no header names the voltage and current."
+    if any(map(is_number, titles)):
+        return ""
+    if len(titles) != len(rows[0]):
+        unit = _SMALL_UNIT.search(" ".join(titles))
+        return (
+            f'The header "{" ".join(titles)[:60]}" has {unit[0]}, but does not fit the columns.'
+            if unit and len(titles) > 1
+            else ""
+        )
+    for title in titles[:2]:
+        if re.search(r"^(p|power|time)$|^[vui] ?/ ?[vui] ?(oc|sc)$", split_label(title)[0].strip()):
+            return f'Column "{title[:40]}" is neither a voltage nor a current.'
+    return ""
 
 
 def numbered_columns(
-    chosen: tuple[int, int] | None, known: list[Column], above: list[str], rows: list[list[str]]
+    chosen: tuple[int, int] | None, known: list[Column], titles: list[str]
 ) -> list[Column]:
     """The ``chosen`` voltage and current columns, or the first two, with what a header said."""
-    count = sum(map(is_reading, rows[0][:8]))
-    if not chosen and count > 2 and not _third_is_power(rows):
-        raise InputError(
-            f"There are {count} columns of numbers, and no header that says which is "
-            "voltage and which is current. Give their numbers, as in --columns 1,2.",
-            "columns",
-        )
-    titles, by_index = _in_step(above, rows[0]), {column.index: column for column in known}
-    if not chosen and len(titles) == len(rows[0]) and not any(map(is_number, titles)):
-        _refuse_other_quantities(titles[:2])
+    by_index = {column.index: column for column in known}
     columns = []
     for index, role in zip(chosen or (0, 1), ("voltage", "current"), strict=True):
         title = titles[index] if index < len(titles) else ""
@@ -126,24 +167,26 @@ def numbered_columns(
     return columns + [one for one in known if one.role in conditions and one.index not in taken]
 
 
-def _refuse_other_quantities(titles: list[str]) -> None:
-    for title in titles:
-        if re.search(r"^(p|power|time)$|^[vui] ?/ ?[vui] ?(oc|sc)$", split_label(title)[0].strip()):
-            raise InputError(
-                f'Column "{title[:40]}" is neither a voltage nor a current, and no other is headed '
-                "so. Give a curve in volts and amperes, or name its columns, as in --columns 1,3.",
-                "columns",
-            )
-
-
-def _in_step(titles: list[str], first: list[str]) -> list[str]:
-    """A header may be padded with separators, or parted by spaces where the data has tabs."""
+def _in_step(titles: list[str], rows: list[list[str]]) -> list[str]:
+    """A title for each column. A header may be padded with separators, be parted by spaces where
+    the data has tabs, or leave out a first column that numbers the rows."""
+    first = rows[0]
     if len(titles) == 1 and len(first) > 1:
-        for gap in (r"\s{2,}", r"\s+(?![(\[])"):
+        for gap in (r"\s{2,}", r"\s+(?![(\[])(?![^(\[]*[)\]])"):
             if len(parts := re.split(gap, titles[0].strip("# "))) == len(first):
                 return parts
+    if [row[0] for row in rows[:5]] in (list("01234"), list("12345")) and titles:
+        if not titles[0]:
+            return titles
+        if len(titles) == len(first) - 1 > 1 and not _could_be_volts(titles, rows):
+            return ["", *titles]
     filled = [title for title in titles if title]
     return filled if len(titles) > len(first) == len(filled) and all(first) else titles
+
+
+def _could_be_volts(titles: list[str], rows: list[list[str]]) -> bool:
+    """A sweep in steps of 1 V looks like row numbers, but its last column is then the power."""
+    return len(titles) == 2 and _third_is_power(rows)
 
 
 def _could_be_titles(over: list[str], units: list[str]) -> bool:

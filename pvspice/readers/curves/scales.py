@@ -2,22 +2,27 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from pvspice.model import bounds
+from pvspice.model.choices import AmbiguityError, Choice
 from pvspice.model.errors import InputError
 from pvspice.model.notes import Kind, Note
 from pvspice.model.numerics import Array
 from pvspice.readers.text.units import Unit, parse_unit
 
 from .blocks import Block
-from .cleanup import OVERFLOW
+from .cleanup import OVERFLOW, clean
 from .headers import Column
+from .likeness import outline_of
 
 _MOST_AMPS_PER_CM2 = 0.055  # at one sun; silicon's limit is 0.044
 _ONE_CELL = 3.3  # V; a triple junction's Voc is below this
 _ONE_SILICON_CELL = 0.8
-_UNITS = "--current-unit A, mA, uA, mA/cm2 or A/m2"
+_LEAST_DENSITY = 5.0  # mA/cm² of a cell in full sun
+_WAFER_FILL = 0.7
 
 
 def stated_unit(text: str | None, field: str, *kinds: str) -> Unit | None:
@@ -37,8 +42,10 @@ def volts(
         return values * unit.factor
     highest = np.max(np.abs(_valid(values)), initial=0)
     if highest > (min(8 * cells, 2500) if cells else 2500):
-        message = f"The voltage has no unit and reaches {highest:g}. Give --voltage-unit mV or V."
-        raise InputError(message, "voltage_unit")
+        choices = (Choice(f"{highest:g} {one}", f"--voltage-unit {one}") for one in ("mV", "V"))
+        raise AmbiguityError(
+            f"The voltage has no unit and reaches {highest:g}.", "voltage_unit", choices
+        )
     text = "The voltage has no unit: assumed V (--voltage-unit)."
     is_doubtful = highest > 300 and not cells  # a string, or one cell in mV
     notes.append(Note(text, Kind.CAVEAT if is_doubtful else Kind.READ, "voltage_unit"))
@@ -54,9 +61,16 @@ def amps(
     voltage: Array,
     notes: list[str],
 ) -> tuple[Array, Unit]:
+    if column.unit and column.unit.kind == "V" and not given:  # the user chose it: a probe's output
+        text = (
+            f'The current is in volts ("{column.title}"): 1 V was taken for 1 A (--current-unit).'
+        )
+        notes.append(Note(text, Kind.CAVEAT, "current_unit"))
+        column = replace(column, unit=replace(column.unit, kind="A"))
     values, stated = _column(block, column, given, "current_unit", "A", "A/cm2")
     size, voc = _short_and_open(voltage, values)
-    unit = stated or _assumed(block, column, size, voc, notes)
+    fill = outline_of(*clean(voltage, values, None, None, [])).fill_factor if not stated else 0.0
+    unit = stated or _assumed(block, column, size, voc, fill, notes)
     if unit.kind == "A/cm2":
         if area is None:
             message = "The current is a density, and the file gives no area. Give --area in cm²."
@@ -68,9 +82,19 @@ def amps(
     if density > _MOST_AMPS_PER_CM2 * max(suns, 1.0):
         text = f"The current is {1e3 * density:.4g} mA/cm², more than any cell gives in that light."
         if not stated:
-            raise InputError(f"{text} It has no unit; give {_UNITS}.", "current_unit")
+            raise _unit_question(f"{text} It has no unit.", size)
         notes.append(Note(f"{text} Check its unit, --area and --irradiance.", Kind.CAVEAT, "area"))
     return values * to_amps(unit, area), unit
+
+
+def amps_through(
+    block: Block, load: Column, voltage: Array, notes: list[str]
+) -> tuple[Array, Unit]:
+    """The current of a resistor box. A short circuit gives none."""
+    ohms, unit = block.numbers(load)
+    notes.append(f'The current is the voltage over the load, "{load.title}".')
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return voltage / (ohms * (unit.factor if unit else 1)), Unit("A")
 
 
 def to_amps(unit: Unit, area: float | None) -> float:
@@ -81,6 +105,7 @@ def _column(
     block: Block, column: Column, given: str | None, field: str, *kinds: str
 ) -> tuple[Array, Unit | None]:
     values, unit = block.numbers(column)
+    unit = column.unit if unit and column.unit and unit.kind != column.unit.kind else unit
     in_words = (fact.unit for fact in block.facts.get(field, ()) if column.role != "density")
     unit = stated_unit(given, field, *kinds) or unit or next(in_words, None)
     if (unit and unit.kind not in kinds) or (not unit and column.odd_unit):
@@ -91,27 +116,33 @@ def _column(
     return values, unit
 
 
-def _assumed(block: Block, column: Column, size: float, voc: float, notes: list[str]) -> Unit:
+def _assumed(
+    block: Block, column: Column, size: float, voc: float, fill: float, notes: list[str]
+) -> Unit:
     if column.role == "density":
         origin = "as elsewhere in the file" if "density_unit" in block.facts else "the usual one"
         text = f"The current density has no unit: assumed mA/cm², {origin} (--current-unit)."
         notes.append(Note(text, Kind.CAVEAT if 0 < size < 0.5 else Kind.READ, "current_unit"))
         return Unit("A/cm2", 1e-3)
-    most = 100.0
-    if voc < _ONE_CELL:  # only silicon is made in cells of many amperes
-        most = 25.0 if voc < _ONE_SILICON_CELL else 5.0
-    if size > most or block.having("density"):
-        message = f"The current has no unit, and {size:.4g} A is implausible. Give {_UNITS}."
-        raise InputError(message, "current_unit")
-    if voc < _ONE_CELL and size > 1.5:
-        text = (
-            f"The current has no unit: assumed A, but {size:.3g} A is much for one cell. "
-            f"Give {_UNITS}."
-        )
-        notes.append(Note(text, Kind.CAVEAT, "current_unit"))
+    is_one_cell, is_silicon = voc < _ONE_CELL, voc < _ONE_SILICON_CELL
+    # Only silicon is made in cells of many amperes, and such a wafer has a square curve.
+    is_a_wafer = is_silicon and size <= 25 and fill > _WAFER_FILL
+    most = 100.0 if not is_one_cell else _LEAST_DENSITY if is_silicon else 1.5
+    if block.having("density") or (size > most and not is_a_wafer):
+        doubt = f", and {size:.4g} A is unlikely here" if size > most else ""
+        raise _unit_question(f"The current has no unit{doubt}.", size)
+    if size > most:
+        text = f"The current has no unit: assumed A, but {size:.3g} may be in mA or mA/cm²"
+        notes.append(Note(f"{text} (--current-unit).", Kind.CAVEAT, "current_unit"))
     else:
         notes.append("The current has no unit: assumed A (--current-unit).")
     return Unit("A")
+
+
+def _unit_question(problem: str, size: float) -> InputError:
+    units = ["mA/cm2"] * (size < 60) + ["A/m2"] * (50 < size < 600) + ["mA", "uA", "A"]
+    choices = (Choice(f"Isc is {size:.4g} {unit}", f"--current-unit {unit}") for unit in units)
+    return AmbiguityError(problem, "current_unit", choices)
 
 
 def _short_and_open(voltage: Array, current: Array) -> tuple[float, float]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from bisect import bisect
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -20,12 +21,24 @@ from pvspice.readers.text.limits import MAX_DOCUMENT_BYTES
 from pvspice.readers.text.units import parse_unit
 from pvspice.readers.text.upload import Upload
 
-from .blocks import Block, find_blocks
+from .accounting import (
+    column_question,
+    columns_left_out,
+    require_agreement,
+    require_lined_up,
+    rows_left_out,
+)
+from .blocks import Block, UnknownColumnsError, find_blocks
 from .cleanup import are_sweeps, check_order, clean, split_passes
+from .documents import json_grids
 from .facts import Fact, rank_of, settled
 from .headers import Column
-from .scales import amps, to_amps, volts
+from .likeness import outline_of
+from .scales import amps, amps_through, to_amps, volts
 
+_LIGHT_IN_A_NAME = re.compile(
+    r"(?i)(?<![\d.])(\d+(?:\.\d+)?(?:e[-+]\d\d?)?)[ _-]?(w[ _-]?m-?2|sun)"
+)
 _CONDITIONS = ("temperature", "irradiance", "external_resistance", "cells_in_series")
 
 
@@ -39,7 +52,7 @@ class CurveOptions:
 
     ``area`` is in cm². ``columns`` count from 1: voltage, then current. ``sweep`` is a number
     from 1, a column's title, or "all". ``current_sign`` is that of the photocurrent in the file:
-    "positive" or "negative".
+    "positive" or "negative". With ``ignore_stated``, the file's own key points are not compared.
     """
 
     temperature: float | None = None
@@ -52,6 +65,7 @@ class CurveOptions:
     current_sign: str | None = None
     columns: tuple[int, int] | None = None
     sweep: str | int | None = None
+    ignore_stated: bool = False
 
 
 def curves_in(upload: Upload, options: CurveOptions) -> list[Curve]:
@@ -67,9 +81,12 @@ def curves_in(upload: Upload, options: CurveOptions) -> list[Curve]:
         )
     chosen = (options.columns[0] - 1, options.columns[1] - 1) if options.columns else None
     document = load_document(upload)
-    tables = grids(upload) if document is None else _json_grids(document, upload.name)
-    blocks = [block for grid in tables for block in find_blocks(grid, chosen)]
+    tables = list(grids(upload) if document is None else json_grids(document, upload.name))
+    blocks, remarks = _blocks(tables, chosen)
     sweeps = [sweep for block in blocks for sweep in _sweeps(block, options, upload.name)]
+    if any(sweep.irradiance is None for sweep in sweeps):
+        remarks += _light_in_the_name(upload.stem)
+    sweeps = [replace(one, notes=(*one.notes, *remarks)) for one in sweeps] if remarks else sweeps
     if not sweeps:
         raise NoCurveError(
             f"{upload.name} has no columns of voltage and current with {MIN_POINTS} or more "
@@ -94,6 +111,41 @@ def curves_in(upload: Upload, options: CurveOptions) -> list[Curve]:
     ]
 
 
+def _blocks(tables: list[Grid], chosen: tuple[int, int] | None) -> tuple[list[Block], list[str]]:
+    """Those of all sheets, and a note on the others. A sheet with no header is asked about only if
+    none has one."""
+    found: list[list[Block]] = []
+    questions = []
+    for grid in tables:
+        try:
+            found.append(find_blocks(grid, chosen))
+        except UnknownColumnsError as error:
+            found.append([])
+            questions.append(column_question(error.message, error.rows, error.titles, grid.decimal))
+    if questions and not any(found):
+        raise questions[0]
+    idle = [
+        grid.name.rpartition("sheet ")[2]
+        for grid, own in zip(tables, found, strict=True)
+        if not own
+    ]
+    note = f"{len(idle)} sheet(s) with no curve not used: {', '.join(idle[:8])}."
+    return [block for own in found for block in own], [note] if idle else []
+
+
+def _light_in_the_name(stem: str) -> list[str]:
+    """A name is no label, so it is only pointed out."""
+    found = _LIGHT_IN_A_NAME.search(stem)
+    watts = float(found[1]) * (1000 if found[2].lower() == "sun" else 1) if found else 1000
+    if not found or watts == 1000:
+        return []
+    text = (
+        f'The file\'s name has "{found[0]}", which was not used. If that is its irradiance, give '
+        f"--irradiance {watts:g}."
+    )
+    return [Note(text, Kind.CAVEAT, "irradiance")]
+
+
 def _pick(sweeps: list[Curve], titles: list[str], wanted: str | int | None) -> list[int]:
     conditions = [
         (s.temperature or 0, (s.irradiance or 0) / 10, s.external_resistance * 1e3) for s in sweeps
@@ -114,37 +166,74 @@ def _pick(sweeps: list[Curve], titles: list[str], wanted: str | int | None) -> l
     )
 
 
-def _sweeps(block: Block, options: CurveOptions, name: str) -> Iterator[Curve]:
+def _sweeps(block: Block, options: CurveOptions, name: str) -> list[Curve]:
+    """The block's curves, once their reading meets the rules of ``accounting``."""
     flows, axes = _current_columns(block, options), block.having("voltage")
+    corrected = [column for column in flows if column.is_corrected]
     flows = [column for column in flows if not column.is_corrected] or flows
     axes = [axis for axis in axes if axis.is_corrected == flows[0].is_corrected] or axes
     starts = [axis.index for axis in axes]
+    pairs = [(axes[max(bisect(starts, one.index) - 1, 0)], one) for one in flows]
+    require_lined_up(block, *pairs[0])
+    used = [
+        *(one for pair in pairs for one in pair),
+        *(c for key in (*_CONDITIONS, "sweep") for c in block.having(key)),
+    ]
     options, remarks = _if_corrected(block, flows[0], options)
-    for position, column in enumerate(flows):
-        axis, share = axes[max(bisect(starts, column.index) - 1, 0)], position / len(flows)
-        read = [f"Skipped {block.skipped} line(s) that are not data."] if block.skipped else []
-        read += remarks
-        voltage = volts(block, axis, options.voltage_unit, options.cells_in_series, read)
-        area = options.area or settled("area", block.facts, share, read)
-        light = _condition("irradiance", block, slice(None), share, options, []) or 0.0
+    remarks += [*rows_left_out(block, pairs[0], name), *columns_left_out(block, used)]
+    curves = [
+        curve
+        for position, pair in enumerate(pairs)
+        for curve in _of_one_column(block, pair, position / len(pairs), options, name, remarks)
+    ]
+    lit = [curve for curve in curves if not curve.is_dark]
+    # Beside a corrected curve, the stated values may be of that one.
+    if options.ignore_stated or not lit or (corrected and corrected != flows):
+        return curves
+    area = options.area or next(
+        (
+            one.numbers[0] * (one.unit.factor if one.unit else 1)
+            for one in block.facts.get("area", ())
+        ),
+        None,
+    )
+    outlines = [outline_of(curve.voltage, curve.current) for curve in lit]
+    suns = lit[0].irradiance / 1000 if lit[0].irradiance else None
+    agreed = require_agreement(block, outlines, area, suns, name)
+    return [replace(curve, notes=(*curve.notes, *agreed)) for curve in curves] if agreed else curves
+
+
+def _of_one_column(
+    block: Block,
+    pair: tuple[Column, Column],
+    share: float,
+    options: CurveOptions,
+    name: str,
+    remarks: list[str],
+) -> Iterator[Curve]:
+    (axis, column), read = pair, list(remarks)
+    voltage = volts(block, axis, options.voltage_unit, options.cells_in_series, read)
+    area = options.area or settled("area", block.facts, share, read)
+    light = _condition("irradiance", block, slice(None), share, options, []) or 0.0
+    if column.role == "load":
+        current, unit = amps_through(block, column, voltage, read)
+    else:
         current, unit = amps(block, column, options.current_unit, area, light / 1e3, voltage, read)
-        compliance = None
-        for limit in block.facts.get("compliance", ())[-1:]:
-            compliance = abs(limit.numbers[0]) * to_amps(limit.unit or unit, area)
-        summary = f"from {name}, row {block.first_row} on: {axis.title} against {column.title}."
-        for part in _parts(block, voltage):
-            notes = list(read)
-            points = clean(voltage[part], current[part], options.current_sign, compliance, notes)
-            if len(points[0]) < MIN_POINTS:
-                continue
-            if not block.is_headed:
-                check_order(*points, notes)
-            found = {
-                key: _condition(key, block, part, share, options, notes) for key in _CONDITIONS
-            }
-            conditions: dict[str, Any] = {k: v for k, v in found.items() if v is not None}
-            notes.insert(0, f"Read {len(points[0])} points {summary}")
-            yield Curve(*points, **conditions, name=column.title, notes=tuple(notes))
+    compliance = None
+    for limit in block.facts.get("compliance", ())[-1:]:
+        compliance = abs(limit.numbers[0]) * to_amps(limit.unit or unit, area)
+    summary = f"from {name}, row {block.first_row} on: {axis.title} against {column.title}."
+    for part in _parts(block, voltage):
+        notes = list(read)
+        points = clean(voltage[part], current[part], options.current_sign, compliance, notes)
+        if len(points[0]) < MIN_POINTS:
+            continue
+        if not block.is_headed:
+            check_order(*points, notes)
+        found = {key: _condition(key, block, part, share, options, notes) for key in _CONDITIONS}
+        conditions: dict[str, Any] = {k: v for k, v in found.items() if v is not None}
+        notes.insert(0, f"Read {len(points[0])} points {summary}")
+        yield Curve(*points, **conditions, name=column.title, notes=tuple(notes))
 
 
 def _if_corrected(
@@ -173,7 +262,7 @@ def _current_columns(block: Block, options: CurveOptions) -> list[Column]:
     """Where a file has both current and density, take the one whose unit is known."""
     currents, densities = block.having("current"), block.having("density")
     if not (currents and densities):
-        return currents or densities
+        return currents or densities or block.having("load")[:1]
     if stated := parse_unit(options.current_unit or "") or currents[0].unit:
         return currents if stated.kind == "A" else densities
     has_unit = densities[0].unit or "density_unit" in block.facts
@@ -211,29 +300,3 @@ def _condition(
                 Fact(median, unit, f'column "{column.title}"', column.odd_unit or "", rank)
             )
     return settled(key, {key: stated} if stated else block.facts, share, notes)
-
-
-def _json_grids(document: Any, name: str) -> Iterator[Grid]:
-    """Lists of voltage and current in an object, or in each of its "IV Curves", as tables."""
-    outer = document if isinstance(document, dict) else {}
-    items = outer.get("IV Curves", outer.get("curves", [outer] if outer else document))
-    for item in items if isinstance(items, list) else ():
-        if not isinstance(item, dict):
-            continue
-        merged = {**outer, **item}
-        lists = {key: value for key, value in item.items() if isinstance(value, list)}
-        rows = [
-            [key, str(value)]
-            for key, value in merged.items()
-            if isinstance(value, str | int | float)
-        ]
-        rows += [
-            [""],
-            list(lists),
-            *([str(cell) for cell in row] for row in zip(*lists.values(), strict=False)),
-        ]
-        if len(set(map(len, lists.values()))) > 1:
-            raise InputError(
-                f"{name}: the lists {', '.join(lists)} differ in length; make them equal.", "source"
-            )
-        yield Grid(name, rows.__iter__, ".")

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from pvspice.model.choices import AmbiguityError
 from pvspice.model.coefficients import COEFFICIENTS, Absolute, Density, resolve_coefficients
 from pvspice.model.datasheet import LOW_IRRADIANCE, LUX, NOCT_IRRADIANCE, Datasheet, Row
 from pvspice.model.diode import QUANTITIES
@@ -17,7 +18,7 @@ from pvspice.model.origins import Origin
 from pvspice.readers.text.limits import MAX_EXTRA_ROWS
 
 from .labels import LOW_SUFFIX, NOCT_SUFFIX, Label
-from .values import Illuminance, read_value
+from .values import Illuminance, as_typed, read_value
 
 REQUIRED = RATINGS
 # A model is sound without these, so a table's odd cell costs only that cell.
@@ -37,13 +38,15 @@ class Entry:
     """``place`` says where in the file it is. A value that could not be read is its error.
 
     ``locate`` finds the origins on demand, since a long table seldom needs them. In a
-    ``forgiving`` entry an odd optional value is left out, with a warning.
+    ``forgiving`` entry an odd optional value is left out, with a warning. That goes for its
+    coefficients and rows too if it ``is_printed``, since the user cannot correct such a file.
     """
 
     place: str
     values: dict[str, Any] = field(default_factory=dict)
     locate: Callable[[], Iterable[Origin]] = tuple
     forgiving: bool = False
+    is_printed: bool = False
 
     @property
     def name(self) -> str:
@@ -75,22 +78,48 @@ class Entry:
         try:
             return _datasheet({**self.values, **overrides} if overrides else dict(self.values))
         except InputError as error:
-            key = error.field or ""
-            if key in (overrides or ()):
+            if error.field in (overrides or ()):
                 raise
-            if self.forgiving and key in _DISPENSABLE and key in self.values:
-                rest = replace(self, values={k: v for k, v in self.values.items() if k != key})
-                rest.remark(f"{error.message} It was left out.", Kind.UNUSUAL, key)
+            if rest := self.without_the_cause(error, overrides or {}):
                 return rest.datasheet(overrides)
             raise self.quoted(error) from None
 
+    def without_the_cause(self, error: InputError, overrides: Mapping[str, Any]) -> Entry | None:
+        """A forgiving entry is never refused over an optional value of its own."""
+        key = error.field or ""
+        needs = {"area": "cm2", "cells_in_series": "cell"}.get(key)
+        causes = {k for k, v in self.values.items() if isinstance(v, Absolute) and v.per == needs}
+        if not causes or any(isinstance(self.values.get(one), Density) for one in REQUIRED):
+            optional = {*_DISPENSABLE, *((*COEFFICIENTS, "rows") if self.is_printed else ())}
+            causes = {key} & optional
+            causes |= _ROW_KEYS if "rows" in causes else set()
+        causes &= self.values.keys() - overrides.keys()
+        if not (self.forgiving and causes):
+            return None
+        rest = replace(
+            self,
+            values={k: v for k, v in self.values.items() if k not in causes},
+            locate=[origin for origin in self.origins if origin.field not in causes].copy,
+        )
+        kind = Kind.UNUSUAL if causes <= {*_DISPENSABLE, "alpha_isc_pct"} else Kind.CAVEAT
+        rest.remark(
+            f"{error.message} It was left out.", kind, key if key == "rows" else min(causes)
+        )
+        return rest
+
     def quoted(self, error: InputError) -> InputError:
-        """The error, with the text that it is about."""
+        """The error, with the text that it is about, and the values that could be read."""
         keys = _ROW_KEYS if error.field == "rows" else (error.field,)
-        found = [str(origin) for origin in self.origins if origin.field in keys][:2]
-        if not found:
-            return error
-        return type(error)(f"{error.message} [{'; '.join(found)}]", error.field)
+        texts = [str(origin) for origin in self.origins if origin.field in keys][:2]
+        if texts and not isinstance(error, AmbiguityError):
+            error = type(error)(f"{error.message} [{'; '.join(texts)}]", error.field)
+        error.found = self.found()
+        return error
+
+    def found(self) -> dict[str, float | str]:
+        """Each value that could be read, as a user would type it."""
+        typed = {key: as_typed(key, value) for key, value in self.values.items()}
+        return {key: value for key, value in typed.items() if value is not None}
 
     def row(self, fit: bool = True) -> Row:
         """The same values as one line of a performance matrix."""

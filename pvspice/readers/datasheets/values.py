@@ -91,6 +91,18 @@ def converted(key: str, number: float, unit: Unit | None) -> Any:
     raise InputError(f"{key} is in {unit.kind}; give it in {wanted or 'no unit'}.", key)
 
 
+def as_typed(key: str, value: object) -> float | str | None:
+    """A number in the field's own unit, or else text with its unit. None if it is no such value."""
+    if isinstance(value, Absolute):
+        per = {"": "/K", "cell": "/K/cell", "cm2": "/cm2/K"}[value.per]
+        return f"{1e3 * value.per_kelvin:.6g}m{UNITS[COEFFICIENTS[key]]}{per}"
+    if isinstance(value, Density):
+        return f"{1e3 * value.per_cm2:.6g}mA/cm2"
+    if isinstance(value, Illuminance):
+        return f"{value.lux:.6g}lux"
+    return value if isinstance(value, str | float | int) else None
+
+
 def _coefficient(key: str, number: float, unit: Unit | None) -> float | Absolute:
     quantity = COEFFICIENTS[key]
     base = UNITS[quantity]

@@ -80,7 +80,7 @@ def _split_at_spaces(line: str) -> list[str]:
             words
             and (word[0] in "([" or (is_number(words[-1]) and parse_unit(word)))
             and words[-1][0] not in "(["
-        ):
+        ) or (words and words[-1].count("(") > words[-1].count(")") and ")" in line):
             words[-1] += f" {word}"
         else:
             words.append(word.strip('"') or '""')

@@ -13,6 +13,7 @@ from .numbers import tidy
 
 _CHARACTER_WIDTH = 0.5  # of a line's height, in plain text
 _COLUMN_WIDTH = 10.0
+_TOUCHING = re.compile(r"(?<=\d) ?(m?[AVW]|Wp)(?=\d[\d.,]* ?\1)")  # as in "10.52 A10.61 A"
 _PHRASE = re.compile(r"\S+(?: \S+)*")
 
 
@@ -84,7 +85,7 @@ def page_lines(
         if cell.box.left - last.box.right < 0.25 * cell.box.height:
             is_apart = whole_words or cell.box.left - last.box.right > 0.12 * cell.box.height
             space = " " if is_apart else ""
-            row[-1] = Cell(last.text + space + cell.text, last.box.joined(cell.box))
+            row[-1] = Cell(_spaced(last.text + space + cell.text), last.box.joined(cell.box))
         else:
             row.append(cell)
     rows.sort(key=lambda row: row[-1].box.y)
@@ -100,6 +101,10 @@ def _misfit(before: Box, after: Box) -> float:
     return step + min(gap, 100) / 200
 
 
+def _spaced(text: str) -> str:
+    return " ".join(_TOUCHING.sub(r"\g<0> ", tidy(text)).split())
+
+
 def _cells(pieces: Iterable[tuple[str, Box]]) -> tuple[Cell, ...]:
-    tidied = ((" ".join(tidy(text[:MAX_CELL_CHARACTERS]).split()), box) for text, box in pieces)
+    tidied = ((_spaced(text[:MAX_CELL_CHARACTERS]), box) for text, box in pieces)
     return tuple(Cell(text, box) for text, box in tidied if text)

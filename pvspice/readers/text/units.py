@@ -97,6 +97,7 @@ _RESPELLINGS = (
     (r"m[^\x00-\x7f]$", "m2"),
     (r"per", "/"),
     (r"(?:[^\x00-\x7f]{1,2}|deg(?:rees?)?\.?|(?<=/)o|\?)([ckf])(?=$|/)", r"\1"),
+    (r"^%/$", "%/k"),  # a text layer may lack the sign for degrees
     (r"/c(?=$|/)|[.·*]?[kc]-1$|/[^\x00-\x7f]{1,2}$", "/k"),  # the last: a ℃ that did not decode
     (r"(/cell)/k$", r"/k\1"),
     (r"/k(/cm2)$", r"\1/k"),
@@ -106,6 +107,8 @@ _RESPELLINGS = (
 
 @lru_cache(maxsize=1024)
 def parse_unit(text: str) -> Unit | None:
+    if re.fullmatch(r"\W*M ?(?i:ohms?|Ω|Ω)\W*", text):  # the one prefix whose case matters here
+        return Unit("ohm", 1e6)
     spelling = tidy(text).lower()
     for pattern, plain in _RESPELLINGS:
         spelling = re.sub(pattern, plain, spelling)

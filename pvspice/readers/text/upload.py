@@ -110,7 +110,8 @@ class Upload:
                     f"{self.name} is not valid {chosen} text; set --encoding.", "encoding"
                 )
             return chosen
-        if head.rstrip(b"\0").count(0) > max(len(head) / 50, 2):
+        # A logger may pad its lines with NUL; in a binary file there are other such bytes too.
+        if re.sub(rb"\0+(?=[\r\n]|\Z)|(?<=\n)\0+", b"", head).count(0) > max(len(head) / 50, 2):
             raise InputError(
                 f"{self.name} is not a text file; give PDF, CSV, xlsx, JSON, TOML or PAN.", "source"
             )

@@ -1,4 +1,4 @@
-// Requests to the local server. A refusal becomes an Error that carries its field.
+// Requests to the local server. A refusal becomes an Error that carries its field, and any choices.
 
 let waiting = 0;
 
@@ -9,8 +9,8 @@ async function call(route, options, query = {}) {
       throw new Error("pvspice is not running any more. Start `pvspice serve` again.");
     });
     if (response.ok) return response;
-    const { error, field } = await response.json().catch(() => ({ error: response.statusText }));
-    throw Object.assign(new Error(error), { field });
+    const { error, ...details } = await response.json().catch(() => ({ error: response.statusText }));
+    throw Object.assign(new Error(error), details);
   } finally {
     document.body.setAttribute("aria-busy", String(--waiting > 0));
   }
@@ -38,4 +38,4 @@ export async function save(route, options) {
   return { name: link.download, notes: JSON.parse(response.headers.get("X-Notes") ?? "[]") };
 }
 
-export const download = async (body) => (await save("download", asJson(body))).name;
+export const download = (body) => save("download", asJson(body));

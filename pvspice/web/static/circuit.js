@@ -1,7 +1,9 @@
 // The user's own circuit: its files, what the panel replaces, and a check that can be cancelled.
 import * as api from "./api.js";
+import { sayError } from "./choices.js";
 import { condition } from "./curves.js";
-import { $, all, filledIn, html, listItems, onSubmit, say, table } from "./dom.js";
+import { $, all, html, listItems, onSubmit, say, table } from "./dom.js";
+import { withProfile } from "./profile.js";
 
 const OF_A_CIRCUIT = /\.(asy|cir|net|sp|spi|spice|ckt|kicad_sch|kicad_pro|zip|lib|sub|inc|mod|raw|dio|bjt|mos|jft)$/i;
 const status = $("#circuit-status");
@@ -64,7 +66,7 @@ async function attempt(waiting, action) {
   try {
     say(status, (await action()) ?? "");
   } catch (error) {
-    say(status, error.message, true);
+    sayError(status, error, $("#check-form"), () => attempt(waiting, action));
   }
   refresh();
 }
@@ -90,20 +92,22 @@ function listElements(deck, keepsChoice = false) {
 }
 
 async function run() {
-  const { profile, time_scale: timeScale, ...options } = filledIn($("#check-form"));
-  const values = { ...panel.checks, profile, time_scale: timeScale };
+  const { profile, ...options } = withProfile($("#check-form"));
+  const values = { ...panel.checks, profile };
+  for (const { name } of all("#check-form :is(.profile-file [name], [name=time_scale])")) values[name] = options[name];
   const used = panel;
   running = "starting";
   $("#check-result").hidden = true;
   showProgress({ done: 0, total: 0, seconds: 0 });
   refresh();
   try {
-    running = (await api.upload("check", body({ options, values }))).check;
+    const started = await api.upload("check", body({ options, values }));
+    running = started.check;
     for (;;) {
       const answer = await api.get(`check/${running}`);
       if (answer.state === "cancelled") return "Cancelled.";
       if (answer.state === "failed") throw new Error(answer.error);
-      if (answer.state === "done") return show(answer.result, used === panel);
+      if (answer.state === "done") return show(answer.result, started.notes, used === panel);
       showProgress(answer);
       await new Promise((resolve) => setTimeout(resolve, 250));
     }
@@ -119,7 +123,7 @@ function showProgress({ done, total, seconds }) {
   $("#cancel-check").disabled = running === "starting";
 }
 
-function show({ verdict, look, tables, notes, cases }, isCurrent) {
+function show({ verdict, look, tables, notes, cases }, ofTheProfile, isCurrent) {
   const waveforms = ({ name, charts }, index) => {
     const pictures = charts.map((src) => html("img", { src, alt: `A chart of ${name}` }));
     return html("details", index ? {} : { open: "" }, html("summary", {}, name), html("div", { class: "charts" }, ...pictures));
@@ -129,7 +133,7 @@ function show({ verdict, look, tables, notes, cases }, isCurrent) {
   $("#check-verdict").className = look;
   $("#check-tables").replaceChildren(...tables.map(table));
   $("#check-cases").replaceChildren(...cases.map(waveforms));
-  $("#check-notes").replaceChildren(...listItems(notes));
+  $("#check-notes").replaceChildren(...listItems([...ofTheProfile, ...notes]));
   $("#check-result").classList.toggle("stale", !isCurrent);
   $("#check-result").hidden = false;
   $("#check-verdict").scrollIntoView({ block: "nearest" });

@@ -234,7 +234,7 @@ export function connectDigitiser(given) {
   builds("#use-slopes", () => given.onSlopes(slopes(requireCalibration())));
   builds("#use-points", () => given.onCurves(tracedCurves(), false));
   builds("#other-module", () => given.onCurves(tracedCurves(), true));
-  onClick("#save-points", async () => say(status, `Saved ${await api.download({ to: "points", curves: tracedCurves() })}.`));
+  onClick("#save-points", async () => say(status, `Saved ${(await api.download({ to: "points", curves: tracedCurves() })).name}.`));
   onClick("#keep-curve", keepCurve);
   onClick("#trace", trace);
   onClick("#undo", undo);

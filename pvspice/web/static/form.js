@@ -1,10 +1,11 @@
 // The module's form, and what rides along with it: rows, curves and a saved model.
+import { choiceButtons } from "./choices.js";
 import { $, all, html, input, numberIn, say } from "./dom.js";
 import { keep, kept } from "./store.js";
 
 const CONDITIONS = ["temperature", "irradiance"];
 const OF_THE_SITE = "[data-group=installation], [data-group=checks]"; // these outlast a module
-const NOTHING = { rows: [], curves: [], model: null, halfCut: false };
+const NOTHING = { rows: [], curves: [], model: null, halfCut: false, problem: null };
 
 const form = $("#sheet");
 const fields = all("[name]", form);
@@ -37,11 +38,11 @@ function explainChoices() {
   for (const select of all("label > select")) select.nextElementSibling.textContent = select.selectedOptions[0]?.dataset.help ?? "";
 }
 
-export function setModule({ values, rows } = { values: {}, rows: [] }) {
+export function setModule({ values, rows, problem = null } = { values: {}, rows: [] }) {
   const stays = (field) => field.closest(OF_THE_SITE) || field.name === "law";
   for (const field of fields) if (!stays(field)) put(field, values[field.name]);
   for (const name of ["shade_cells", "half_cut", "assemble"]) put(input(name), null); // of the module before
-  extras = { ...NOTHING, rows, halfCut: Boolean(values.half_cut) };
+  extras = { ...NOTHING, rows, halfCut: Boolean(values.half_cut), problem };
   refresh();
 }
 
@@ -66,6 +67,19 @@ export function setSaved(model, layout) {
   const { method, law, rated } = JSON.parse(model);
   extras.model = model;
   setValues({ ...layout, method, law: law.name, anchored: rated });
+}
+
+// What the file left open, until its field is filled: a default must not stand in for it.
+export function openProblem() {
+  const { problem } = extras;
+  const field = problem && form.elements.namedItem(problem.field);
+  return field && !field.value && problem.needed ? Object.assign(new Error(problem.error), problem) : null;
+}
+
+export function choose(values) {
+  setValues(values);
+  extras.model = null;
+  form.requestSubmit();
 }
 
 export function clear() {
@@ -124,7 +138,7 @@ export function showError(error) {
   // Below the last label on the field's own line, so that its neighbours stay in place.
   const label = field.closest("label");
   const line = [...label.parentElement.children].filter((other) => other.offsetTop === label.offsetTop);
-  line.at(-1).after(html("p", { id: "field-error", class: "error", role: "alert" }, error.message));
+  line.at(-1).after(html("p", { id: "field-error", class: "error", role: "alert" }, error.message, ...choiceButtons(error.choices, choose)));
   field.focus();
 }
 

@@ -1,11 +1,13 @@
 // Wires the page together: sources fill the form, and the form builds a model.
 import * as api from "./api.js";
 import { connectCells, showCells } from "./cells.js";
+import { choiceButtons } from "./choices.js";
 import { addFiles, isOfACircuit, openCircuit } from "./circuit.js";
 import { connectDigitiser, loadPicture, openDigitiser, overlay, restorePicture } from "./digitiser.js";
 import { $, all, filledIn, html, input, onSubmit, say, significant } from "./dom.js";
 import * as form from "./form.js";
 import { showMarks } from "./marked.js";
+import { hidePreview, showPreview } from "./preview.js";
 import { setStale, showComparison, showResult } from "./result.js";
 import { keep, kept } from "./store.js";
 
@@ -18,6 +20,7 @@ const EXAMPLE = {
 const sourceStatus = $("#source-status");
 let latest = 0;
 let lastFile = null;
+let answers = {}; // to the questions about that file
 
 // An answer is shown only if nothing was asked for or edited meanwhile.
 async function submit(route, show, request = form.request()) {
@@ -25,6 +28,7 @@ async function submit(route, show, request = form.request()) {
   form.clearError();
   say($("#form-status"), "Simulating…");
   try {
+    if (form.openProblem()) throw form.openProblem();
     const result = await api.post(route, request);
     if (ticket === latest) {
       form.clearError();
@@ -49,6 +53,8 @@ function build(goThere = true) {
   return submit("build", (result, request) => {
     $("#comparison").hidden = true;
     showResult(result, request);
+    $("#suggestions").replaceChildren(...choiceButtons(result.suggestions, form.choose));
+    hidePreview();
     showCells(result, form.saysHalfCut());
     overlay(result);
     keep("built", true);
@@ -61,9 +67,23 @@ function build(goThere = true) {
 
 const alreadyShown = () => {};
 
+const preview = (field) => showPreview(lastFile, { field, onColumns: (columns) => answer({ columns }) });
+
+function answer(values) {
+  for (const [name, value] of Object.entries(values)) {
+    const field = $("#read-options").elements.namedItem(name);
+    if (field) field[field.type === "checkbox" ? "checked" : "value"] = value;
+    else answers[name] = value;
+  }
+  return readAgain();
+}
+
+const readAgain = () => fromSource(() => read(lastFile, { ...answers, ...filledIn($("#read-options")) }));
+
 function choose(module, pages) {
   form.setModule(module);
   showMarks(module, pages);
+  if (module.problem) preview(module.problem.field);
   build().catch(alreadyShown);
 }
 
@@ -87,6 +107,7 @@ async function fromSource(action) {
     say(sourceStatus, await action());
   } catch (error) {
     say(sourceStatus, error.message, true);
+    sourceStatus.append(...choiceButtons(error.choices, answer));
     if (error.field && $("#read-options").elements.namedItem(error.field)) $("#read-options").hidden = false;
     sourceStatus.scrollIntoView({ block: "nearest" });
   }
@@ -95,7 +116,15 @@ async function fromSource(action) {
 async function read(file, options = {}) {
   lastFile = file;
   $("#pdf-page").hidden = !/\.pdf$/i.test(file.name);
-  const { modules = [], curves = [], model, layout, pages, notes } = await api.upload("read", file, { name: file.name, ...options });
+  const found = await api.upload("read", file, { name: file.name, ...options }).catch((error) => {
+    offer([]);
+    showMarks();
+    if (error.found) form.setModule({ values: error.found, rows: [] });
+    if (error.found) outdate();
+    if (!options.columns) preview();
+    throw error;
+  });
+  const { modules = [], curves = [], model, layout, pages, notes } = found;
   $("#read-options").hidden = !curves.length || Boolean(model);
   if (model || curves.length) {
     offer([]);
@@ -122,6 +151,8 @@ async function digitise(picture) {
 async function open(file) {
   if (await isOfACircuit(file)) return addFiles([file]);
   $("#read-options").reset();
+  answers = {};
+  hidePreview();
   return fromSource(() => (file.type.startsWith("image/") ? digitise(file) : read(file)));
 }
 
@@ -133,7 +164,7 @@ function onPick(selector, action) {
 }
 
 onSubmit("#sheet", () => build().catch(alreadyShown));
-onSubmit("#read-options", () => fromSource(() => read(lastFile, filledIn($("#read-options")))));
+onSubmit("#read-options", readAgain);
 onSubmit("#pdf-page", () =>
   fromSource(async () => {
     const page = await api.picture(lastFile, { name: lastFile.name, ...filledIn($("#pdf-page")) });
@@ -155,10 +186,12 @@ $("#example").addEventListener("click", () => choose({ values: EXAMPLE, rows: []
 $("#clear").addEventListener("click", () => {
   form.clear();
   showMarks();
+  hidePreview();
   outdate();
   $("#result").hidden = $("#comparison").hidden = true;
   $("#welcome").hidden = false;
 });
+$("#show-preview").addEventListener("click", () => preview());
 $("#show-circuit").addEventListener("click", openCircuit);
 $("#show-digitiser").addEventListener("click", openDigitiser);
 $("#show-paste").addEventListener("click", (event) => {

@@ -1,8 +1,10 @@
 // The built model: verdict, circuit, tables, downloads and the command that does the same.
 import * as api from "./api.js";
+import { sayError } from "./choices.js";
 import { setPanel } from "./circuit.js";
 import { condition, showCurves } from "./curves.js";
-import { $, all, filledIn, html, listItems, onSubmit, say, significant, table } from "./dom.js";
+import { $, all, html, listItems, onSubmit, say, significant, table } from "./dom.js";
+import { withProfile } from "./profile.js";
 import { keep, kept } from "./store.js";
 
 let shown = null;
@@ -38,8 +40,8 @@ export function setStale(isStale) {
 
 const checkValues = () => Object.fromEntries(all("[data-group=checks] input").map(({ name }) => [name, shown.request.values?.[name]]));
 
-function downloadOptions() {
-  const options = { ...condition(), ...filledIn($("#download-options")) };
+function downloadOptions(withData = true) {
+  const options = { ...condition(), ...withProfile($("#download-options"), withData) };
   if (options.ambient) delete options.tcell;
   return options;
 }
@@ -53,7 +55,7 @@ async function showCommand() {
   const [ticket, to] = [++latestCommand, $("#target").value];
   keep("download", { name: shown.name, to, at: condition() });
   // The curve's own light is in its saved model; here the flag means the download's.
-  const values = { ...shown.request.values, irradiance: null, temperature: null, ...downloadOptions(), to };
+  const values = { ...shown.request.values, irradiance: null, temperature: null, ...downloadOptions(false), to };
   const answer = await api.post("command", { ...shown.request, values, subckt: shown.subckt }).catch((error) => error);
   if (ticket === latestCommand) setCommand(answer.command ?? answer.message);
 }
@@ -84,9 +86,10 @@ async function save(to) {
   const values = { ...checkValues(), ...downloadOptions() };
   say($("#download-status"), "Preparing…");
   try {
-    say($("#download-status"), `Saved ${await api.download({ model: shown.model, to, values })}.`);
+    const { name, notes } = await api.download({ model: shown.model, to, values });
+    say($("#download-status"), [`Saved ${name}.`, ...notes].join("\n"));
   } catch (error) {
-    say($("#download-status"), error.message, true);
+    sayError($("#download-status"), error, $("#download-options"), () => save(to));
   }
 }
 

@@ -8,7 +8,7 @@ from pvspice.model.errors import InputError
 from pvspice.readers.text.lines import Line
 
 from .columns import read_columns
-from .points import AT_NOCT, DIM, GAIN, RATED, Point, Table, condition_of, conditions_named
+from .points import ASIDE, AT_NOCT, DIM, GAIN, RATED, Point, Table, condition_of, conditions_named
 
 # The ranges of Isc and of Voc, over their rated values, that each condition can give.
 _RATIOS = {
@@ -63,14 +63,20 @@ def _gains_on(point: Point, ratings: Sequence[Point]) -> bool:
     )
 
 
-def rated_points(tables: Sequence[Table], mentioned: set[str]) -> list[tuple[Table, Point]]:
+def rated_points(
+    tables: Sequence[Table], mentioned: set[str], is_bifacial: bool
+) -> list[tuple[Table, Point]]:
     """The ratings, each with its other conditions in ``others``.
 
     Physics outranks a heading, which may be another table's. It needs the sheet to have
     ``mentioned`` the condition, since a smaller module can look like a larger one at NOCT.
     """
     every = [point for table in tables for point in table.points if point.is_sound]
-    roles = {p: _role(p, table, every, mentioned) for table in tables for p in table.points}
+    roles = {
+        point: _role(point, table, every, mentioned, is_bifacial)
+        for table in tables
+        for point in table.points
+    }
     rated: list[tuple[Table, Point]] = []
     for table in tables:
         for point in table.points:
@@ -85,6 +91,24 @@ def rated_points(tables: Sequence[Table], mentioned: set[str]) -> list[tuple[Tab
             _pair(table, role, roles, rated)
     _refuse_overprint(rated)
     return rated
+
+
+def left_out(tables: Sequence[Table], rated: Sequence[Point]) -> str:
+    """A remark on the sets of key points that are neither a class nor one of its rows."""
+    used = [*rated, *(other for point in rated for other in point.others.values())]
+    unused = [
+        (table, point)
+        for table in tables
+        for point in table.points
+        if point.is_sound and point.says != ASIDE and not any(map(point.same_as, used))
+    ]
+    if not unused:
+        return ""
+    powers = ", ".join(f"{point['pmp']:.4g}" for _, point in unused[:6]) + ", …" * (len(unused) > 6)
+    return (
+        f"{len(unused)} more set(s) of key points ({powers} W; {unused[0][0].line.place}) were "
+        "taken to be with rear gain or in other light, and were not used."
+    )
 
 
 def refuse_unsure(rated: Sequence[tuple[Table, Point]], unread: int) -> None:
@@ -106,7 +130,9 @@ def _is(point: Point, condition: str, rating: Point) -> bool:
     return is_comparable and all(low < point[q] / rating[q] < high for q, (low, high) in ranges)
 
 
-def _role(point: Point, table: Table, every: Sequence[Point], mentioned: set[str]) -> str:
+def _role(
+    point: Point, table: Table, every: Sequence[Point], mentioned: set[str], is_bifacial: bool
+) -> str:
     if point.says:
         return point.says
     for condition in (GAIN, AT_NOCT, DIM):
@@ -117,7 +143,9 @@ def _role(point: Point, table: Table, every: Sequence[Point], mentioned: set[str
             ratings = [
                 other for other in ratings if other in table.points or _all_pair(table, every)
             ]
-        if ratings and (condition in mentioned or _alternates(table, condition)):
+        # Larger classes of one family look like rear gain, so only words can tell that.
+        is_shown = (condition != GAIN or is_bifacial) and _alternates(table, condition)
+        if ratings and (condition in mentioned or is_shown):
             return condition
     if any(_is(other, AT_NOCT, point) for other in every) and table.says != GAIN:
         return RATED

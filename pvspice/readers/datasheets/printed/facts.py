@@ -21,16 +21,19 @@ from .reading import Reading
 _CELLS = r"cells?|cellules?|celulas?|celle|(solar)?zellen?|zelltyp|zellenzahl"
 _COUNT_LABEL = r"^(cells? (quantity|number|count)\b|number per module$)"
 _COUNT = re.compile(
-    r"(?<![\d.,/x×-])(?<![x×] )(\d{1,3})(?: ?[x×*] ?(\d{1,3}))?"
+    r"(?<![\d.,/x×-])(?<![x×] )(\d{1,3})(?:(?: ?[x×*] ?| strings of )(\d{1,3}))?"
     r"(?![\d.,]*\s?(?:[\d%°]|mm|cm|inch|[x×*] ?\d|busbar|BB|[WVA]\b|years?))",
     re.IGNORECASE,
 )
 _TECHNOLOGIES = re.compile(
-    r"(?i)(?:mono|multi|pol[iy])[- ]?(?:[ck]r[iy]stal+in|c-si)\w*|topcon|\bhjt\b|heterojunction"
+    r"(?i)(?:mono|multi|pol[iy])[- ]?(?:[ck]r[iy]stal|c-si)\w*|topcon|\bhjt\b|heterojunction"
     r"|\bcdte\b|cadmium telluride|\bcigs\b|amorphous|gaas|gallium arsenide|triple[- ]junction"
 )
+_COMPARES = re.compile(r"(?i)\b(than|unlike|compared|conventional|versus|vs|other)\b")
+_LONGEST_TITLE = 70
 _DIODES = re.compile(r"(?i)(?<![\w.])(\d) ?x? ?(?:schottky )?(?:by[- ]?pass|diod)")
 _LOW_LIGHT = re.compile(r"(?i)(?<![\d.,])200 ?W ?/ ?m")
+_LOSS = re.compile(r"(?i)reduc|reduz|change|loss|decreas|verlust|rückgang|änderung")
 _EFFICIENCY = re.compile(r"(?i)effi[cz]i|wirkungsgrad|rendement|eficiencia")
 
 
@@ -87,13 +90,22 @@ class Facts:
             if is_labelled and classify(one.cell.text) is not UNKNOWN:
                 reading.put_value("technology", one.cell.text[:80], one.line, one.cell)
                 return
+        # With no such field, a title or a description of the cells counts, but prose does not.
         found = [
-            (m[0], one) for one in self._statements for m in _TECHNOLOGIES.finditer(one.cell.text)
+            (" ".join(matches), one)
+            for one in self._statements
+            if (len(one.cell.text) <= _LONGEST_TITLE or one in self._about_cells)
+            and (matches := _TECHNOLOGIES.findall(one.cell.text))
+            and not _COMPARES.search(one.cell.text)
         ]
-        tally = Counter(classify(word).label for word, _ in found).most_common(2)
+        tally = Counter(classify(words) for words, _ in found).most_common(2)
         if tally and (len(tally) == 1 or tally[0][1] >= 2 * tally[1][1]):
-            word, one = next(pair for pair in found if classify(pair[0]).label == tally[0][0])
-            reading.put_value("technology", word, one.line, one.cell)
+            words, one = next(pair for pair in found if classify(pair[0]) is tally[0][0])
+            reading.put_value("technology", words, one.line, one.cell)
+            reading.entry.remark(
+                f'The technology is from "{one.cell.text[:60]}" ({one.line.place}); if that is '
+                "not of these cells, give --technology."
+            )
 
     def _cells(self, reading: Reading) -> None:
         """A count must give a cell's Voc, whole or split into two or three parallel strings."""
@@ -171,9 +183,8 @@ class Facts:
             if not (_LOW_LIGHT.search(line.text) and _EFFICIENCY.search(line.text)):
                 continue
             shares = [figure for figure in self._figures[line] if figure.kind == "%"]
-            is_loss = re.search(
-                r"(?i)reduc|reduz|change|loss|decreas|verlust|rückgang|änderung", line.text
-            )
+            shares = shares or self._shares_beside(line)
+            is_loss = _LOSS.search(line.text)
             for figure in shares if len(shares) == 1 else ():
                 value = (
                     100 - abs(figure.number)
@@ -181,10 +192,21 @@ class Facts:
                     else figure.number
                 )
                 if 88 <= value <= 105:
-                    reading.put_value(
-                        "relative_efficiency_200_pct", value, line, Cell(figure.text, figure.box)
-                    )
+                    cell = Cell(figure.text, figure.box)
+                    reading.put_value("relative_efficiency_200_pct", value, figure.line, cell)
                     return
+
+    def _shares_beside(self, line: Line) -> list[Figure]:
+        """A footnote's percentage may stand just over or under it, with a word of loss."""
+        box = next((cell.box for cell in line.cells if _LOW_LIGHT.search(cell.text)), None)
+        return [
+            figure
+            for other, figures in self._figures.items()
+            for figure in figures
+            if box and figure.kind == "%" and other.page == line.page
+            if abs(figure.box.y - box.y) < 2 * figure.box.height
+            if any(_LOSS.search(cell.text) and cell.box.overlap(box) > 0.5 for cell in other.cells)
+        ]
 
     def _area(self, reading: Reading, table: Table) -> None:
         """The one area that the sheet states, within any bound that heads the column."""
@@ -205,7 +227,7 @@ class Facts:
 
 def _is_about_cells(one: Statement) -> bool:
     words = plain_words(one.text[:200])
-    is_prose = len(one.cell.text) > 70 or "temp" in words
+    is_prose = (len(one.cell.text) > 70 and "in series" not in words) or "temp" in words
     return bool(re.search(rf"\b({_CELLS})\b|technolog|^number per module", words)) and not is_prose
 
 
@@ -219,7 +241,7 @@ def _counts(one: Statement) -> Iterator[int]:
     for match in _COUNT.finditer(text):
         before, after = plain_words(text[: match.start()]), plain_words(text[match.end() :])
         follows = is_labelled or (re.search(rf"\b({_CELLS})\b", before) and len(before) < 32)
-        precedes = re.match(rf"(\w+ ){{0,4}}({_CELLS})\b", after)
+        precedes = re.match(rf"(\w+ ){{0,5}}({_CELLS})\b", after)
         if (follows or precedes) and int(match[1]) * int(match[2] or 1):
             yield int(match[1]) * int(match[2] or 1)
             return

@@ -36,7 +36,7 @@ def _add_point(
     above = [table for table in tables if _goes_on(table, figures)]
     table = min(above[::-1], key=lambda t: abs(t.box.left - figures[0].box.left), default=None)
     point = by_units(figures) or _like(table, figures) or _by_headings(figures, lines)
-    if point:
+    if point := point or _straight_below(table, figures):
         span = figures[0].box.joined(point.box)
         point.name, point.says = _beside(figures[0])
         if table is None:
@@ -84,6 +84,20 @@ def _like(table: Table | None, figures: Sequence[Figure]) -> Point | None:
         if point.is_sound and 0.5 < point["voc"] / table.points[-1]["voc"] < 2:
             return point
     return None
+
+
+def _straight_below(table: Table | None, figures: Sequence[Figure]) -> Point | None:
+    """A class is not lost over its power alone, if its four ratings stand in their columns."""
+    above = table.points[-1].figures if table else {}
+    point = Point(
+        {
+            key: replace(one, unit=one.unit or old.unit)
+            for key, old in above.items()
+            for one in figures
+            if key != "pmp" and one.box.overlap(old.box) > 0.7
+        }
+    )
+    return point if point.is_sound else None
 
 
 def _by_headings(figures: Sequence[Figure], lines: Sequence[Line]) -> Point | None:

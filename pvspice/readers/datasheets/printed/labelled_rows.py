@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import product
+from itertools import pairwise, product
 from statistics import median
 
 from pvspice.model.estimate import RATINGS
@@ -16,6 +16,7 @@ from .runs import Run
 _REACH = 14  # runs from a table's first rating to its last
 _NOMINAL_VOLTAGE = re.compile(r"(?i)^(?!.*(mp|max|peak)).*(nominal|rated|nenn)")
 _NOT_AT_25 = re.compile(r"(?<![\d.,])(?!25\b)\d+ ?°C")
+_WIDEST_GAP = 10.0  # line heights between two ratings of one table
 _POWER_REACH = 9.0  # line heights from the ratings to a line of powers
 
 
@@ -108,16 +109,24 @@ def _earliest_table(
         last = max(map(near.index, rest))
         skipped = [run for run in near[:last] if run not in rest]
         is_repeated = any(_alike(run, chosen[run.quantity]) for run in skipped)
-        if is_repeated or len(set(map(_says, chosen.values())) - {""}) > 1:
-            continue  # these lines are of two tables
+        if is_repeated or _are_of_two_tables(list(chosen.values())):
+            continue
         table = _with_power(chosen, powers)
         if table and 2 * sum(point.is_sound for point in table.points) >= max(len(table.points), 1):
             return table, [*rest, *skipped]
     return None
 
 
+def _are_of_two_tables(runs: Sequence[Run]) -> bool:
+    """By the conditions that their labels name, or by a gap far wider than the others."""
+    steps = [below - above for above, below in pairwise(sorted(run.box.y for run in runs))]
+    is_parted = max(steps) > max(_WIDEST_GAP * runs[0].box.height, 4 * median(steps))
+    return is_parted or len(set(map(_says, runs)) - {""}) > 1
+
+
 def _alike(run: Run, other: Run) -> bool:
-    same_count = len(run.figures) == len(other.figures)
+    counts = (len(run.figures), len(other.figures))
+    same_count = counts[0] == counts[1] or min(counts) > 2  # a line may have strays at its end
     return same_count and 0.7 < size(run.figures[0]) / max(size(other.figures[0]), 1e-30) < 1.4
 
 
@@ -167,7 +176,7 @@ def _table(chosen: dict[str, Run]) -> Table:
 def _aligned(lines: dict[str, list[Figure]]) -> list[dict[str, Figure]]:
     """By order where the lines are equally long, once strays are cut off; else by position."""
     if len(set(map(len, lines.values()))) > 1:
-        lines = {key: _kindred(figures) for key, figures in lines.items()}
+        lines = {key: kindred(figures) for key, figures in lines.items()}
     counts = [len(figures) for key, figures in lines.items() if key != "pmp"] or [1]
     if len(set(map(len, lines.values()))) == 1:
         return [
@@ -184,7 +193,7 @@ def _aligned(lines: dict[str, list[Figure]]) -> list[dict[str, Figure]]:
     return columns
 
 
-def _kindred(figures: list[Figure]) -> list[Figure]:
+def kindred(figures: list[Figure]) -> list[Figure]:
     """Without the numbers of a plot or another table, which may go on along the same line."""
     kept = figures[:1]
     for figure in figures[1:]:

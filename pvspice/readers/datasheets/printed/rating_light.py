@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
 
+from pvspice.model.choices import AmbiguityError, Choice
 from pvspice.model.errors import InputError
 from pvspice.model.notes import Kind
 from pvspice.readers.datasheets.entry import Entry
@@ -21,6 +22,9 @@ _KEY = "reference_irradiance"
 _LINES_ABOVE, _LINES_BELOW = 25, 6
 _ABOUT_A_TEST = re.compile(
     r"(?i)\bSTC\b|condition|\bAM ?[01]|bedingung|irradian|illumina|measured|tested"
+)
+_OF_THE_RATINGS = re.compile(
+    rf"{_ABOUT_A_TEST.pattern}|\b(values|ratings|data|efficiency|power|output)\b.*(\bat |@|under )"
 )
 _NOT_SUNLIGHT = re.compile(r"(?i)^(?!.*(outdoor|curve)).*(\b(indoor|AM ?0)\b|[(\[]lu?x[)\]])")
 _STC = re.compile(r"(?i)\bSTC|standard test")
@@ -94,15 +98,13 @@ def _from_elsewhere(reading: Reading, table: Table, figures: Figures, heading: s
     has_sunlight = any(_SUNLIGHT.search(line.text) for line in plain) or any(map(_is_stc, stated))
     if not has_sunlight:
         hint = next((line.text for line in figures if _NOT_SUNLIGHT.search(line.text)), "")
-        if others or hint:
+        if any(_OF_THE_RATINGS.search(figure.line.text) for figure in others):
             _put_one_of(reading, others, figures, hint or others[0].line.text)
-        is_in_passing = not any(_ABOUT_A_TEST.search(figure.line.text) for figure in others)
-        if is_in_passing and len(_levels(others)) == 1:
-            text = f"The ratings were taken to be at {others[0].text} ({others[0].line.place})"
-            reading.entry.remark(f"{text}. If not, give --reference-irradiance.", Kind.CAVEAT, _KEY)
+        elif others or hint:  # a light that is named in passing may not be that of the ratings
+            _ask(reading, hint or others[0].line.text, others)
         return
     if heading:
-        _ask(reading, heading)
+        _ask(reading, heading, others)
         return
     below = [
         line
@@ -133,6 +135,8 @@ def _is_unusual(light: Figure) -> bool:
     if light.kind != "W/m2":
         return light.kind == "lux"
     is_of_a_test = re.search(r"(?i)measured|tested|condition", light.line.text)
+    if "sun" in light.text.lower() and not _ABOUT_A_TEST.search(light.line.text):
+        return False  # a number and "sun" may be a name
     return size(light) > 1300 or (size(light) not in STANDARD_LIGHTS and bool(is_of_a_test))
 
 
@@ -148,7 +152,7 @@ def _put_one_of(reading: Reading, lights: Sequence[Figure], figures: Figures, te
     if len(_levels(lights)) == 1 or (lights and _is_stc(lights[0])):
         _put(reading, lights[0], figures)
     else:
-        _ask(reading, text)
+        _ask(reading, text, lights)
 
 
 def _put(reading: Reading, light: Figure, figures: Figures) -> None:
@@ -178,9 +182,18 @@ def _put_heat_in_sunlight(reading: Reading, figures: Figures) -> None:
         reading.put("reference_temperature", stated[0])
 
 
-def _ask(reading: Reading, text: str) -> None:
-    reading.entry.values[_KEY] = InputError(
-        f'The sheet says "{text[:60]}", so its ratings may not be at 1000 W/m², and it does not '
-        "give them one light. Give --reference-irradiance, as in 200lux or 1367.",
-        _KEY,
+def _ask(reading: Reading, text: str, lights: Sequence[Figure]) -> None:
+    problem = f'The sheet says "{text[:60]}", so its ratings may not be at 1000 W/m².'
+    named = {f"{size(one):g}{'lux' * (one.kind == 'lux')}": one for one in lights}
+    choices = [
+        Choice(f"{one.text} ({one.line.place})", f"--reference-irradiance {value}")
+        for value, one in list(named.items())[:4]
+        if not _is_stc(one)
+    ]
+    choices.append(Choice("full sun", "--reference-irradiance 1000"))
+    advice = "Give --reference-irradiance, as in 200lux or 1367."
+    reading.entry.values[_KEY] = (
+        AmbiguityError(f"{problem} It does not give them one light.", _KEY, choices)
+        if len(choices) > 1
+        else InputError(f"{problem} It does not give them one light. {advice}", _KEY)
     )

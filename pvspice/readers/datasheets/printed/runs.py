@@ -20,6 +20,7 @@ _SYMBOL = r"\b(?i:isc|[vu]oc|[ivup]m(?:pp?|ax))\b"
 _SYMBOLS = re.compile(rf"{_SYMBOL}(?: ?/ ?{_SYMBOL})+")
 _NAMED_AFTER = re.compile(rf" ?(?:\(|for |of )({_SYMBOL})")
 _ENDS_NAMED = re.compile(rf"{_NAMED_AFTER.pattern}\W*$")
+_PER_DEGREE = re.compile(r"/ ?(°C|K\b|[DdΔ]T\b)")
 _FRACTION = parse_unit("1/K")
 
 
@@ -44,7 +45,8 @@ class Run:
     def quantity(self) -> str:
         """Which key point it gives, at whatever condition."""
         field = self.label.field if self.label else ""
-        return field[:3] if field[:3] in UNITS and field[3:4] in ("", "_") else ""
+        is_a_key_point = field[:3] in UNITS and field[3:4] in ("", "_")
+        return field[:3] if is_a_key_point and not _PER_DEGREE.search(self.title) else ""
 
 
 def runs_in(lines: Sequence[Line], decimal: str) -> list[Run]:

@@ -13,26 +13,27 @@ from pvspice.model.errors import InputError
 from pvspice.model.notes import Kind
 from pvspice.readers.datasheets.entry import REQUIRED, Entry
 from pvspice.readers.datasheets.labels import Label, recognise, refuse_misspelt
+from pvspice.readers.datasheets.values import as_typed, converted
+from pvspice.readers.text.figures import Figure
 from pvspice.readers.text.lines import Cell, Line
 from pvspice.readers.text.numbers import decimal_mark, is_number
 from pvspice.readers.text.units import parse_unit
 
 from .coefficients import coefficient_runs, read_coefficient
-from .conditions import mark_gains, rated_points, read_headings, refuse_unsure
+from .conditions import left_out, mark_gains, rated_points, read_headings, refuse_unsure
 from .facts import Facts
 from .headed_columns import headed_tables
-from .labelled_rows import doubtful_table, labelled_tables, rivals
+from .labelled_rows import doubtful_table, kindred, labelled_tables, rivals
 from .names import name_points, number_repeats
 from .points import ASIDE, AT_NOCT, GAIN, Point, Table, conditions_named
 from .reading import Reading
 from .runs import Run, runs_in
 from .unplaced import unplaced_tables
 
-_INVERTER = re.compile(
-    r"(?i)\binverter|\bMPPT\b|wechselrichter|onduleur|inversor|charge controller"
-)
+_INVERTER = re.compile(r"(?i)inverter|\bMPPT\b|wechselrichter|onduleur|inversor|charge controller")
 _BIFACIAL = re.compile(r"(?i)bi-?fa[cz]|\bback\b")
 _MILLIAMPS = re.compile(r"^\W?[muμ]A\W?$|\bin [muμ]A\b(?!/)")
+_RANGES = re.compile(r"(?i)(\bmin\W+max\b\W*){2}")
 _SHORT_TEXT = 40  # lines; a longer text is a whole sheet, where a stray label means nothing
 
 
@@ -68,9 +69,10 @@ class Sheet:
             return []
         read_headings(tables, self.lines, self.decimal)
         mentioned = {name for line in self.lines for name in conditions_named(line.text)}
-        if any(_BIFACIAL.search(line.text) for line in self.lines):
+        is_bifacial = any(_BIFACIAL.search(line.text) for line in self.lines)
+        if is_bifacial:
             mark_gains(tables)
-        rated = rated_points(tables, mentioned)
+        rated = rated_points(tables, mentioned, is_bifacial)
         if not rated:
             raise InputError(
                 f"The only table that could be read ({tables[0].line.place}) is at NOCT, in low "
@@ -84,7 +86,26 @@ class Sheet:
                 name_points(table, own, self.lines, stem)
         number_repeats([point for _, point in rated])
         facts, coefficients = Facts(self.lines, self.decimal), coefficient_runs(self.runs)
-        return [self._entry(table, point, facts, *coefficients) for table, point in rated]
+        entries = [self._entry(table, point, facts, *coefficients) for table, point in rated]
+        if remark := left_out(tables, [point for _, point in rated]):
+            for entry in entries:
+                entry.remark(remark)
+        return entries
+
+    @property
+    def is_labelled(self) -> bool:
+        """Whether it has tables whose labels could be read."""
+        return bool(self.tables) and not any(table.remark for table in self.tables)
+
+    def loose_values(self) -> dict[str, float | str]:
+        """With no table: each rating or coefficient for which the sheet has one number only."""
+        found: dict[str, set[float | str | None]] = {}
+        for run in self.runs:
+            key = run.label.field if run.label else ""
+            if key in COEFFICIENTS or (key in QUANTITIES and run.quantity):
+                own = kindred(list(run.figures))
+                found.setdefault(key, set()).update(_typed(key, one) for one in own)
+        return {key: one for key, (one, *others) in found.items() if one and not others}
 
     def refuse_inverter(self, name: str) -> None:
         if sum(bool(_INVERTER.search(line.text)) for line in self.lines) >= 3:
@@ -116,6 +137,7 @@ class Sheet:
         remark: str,
     ) -> Entry:
         reading = Reading(point, table.line.place, self.decimal)
+        reading.entry.is_printed = not table.line.is_row
         for suffix, own in (("", point), *((f"_{role}", p) for role, p in point.others.items())):
             for quantity in own.figures:
                 self._put_rating(reading, quantity + suffix, own, quantity)
@@ -130,6 +152,8 @@ class Sheet:
             reading.entry.remark(
                 f'The ratings are those under "{point.heading}", not under {", ".join(aside)}.'
             )
+        if any(_RANGES.search(line.text) for line in table.above[:3]):
+            reading.entry.remark("The table gives ranges; the first of each pair was taken.")
         self._say_what_is_missing(reading)
         self._say_what_has_a_rival(reading, table)
         if unused := self._unused_ratings():
@@ -245,3 +269,10 @@ class Sheet:
                         f"{label.field} yourself."
                     )
                     reading.entry.remark(text, Kind.CAVEAT, label.field)
+
+
+def _typed(key: str, figure: Figure) -> float | str | None:
+    try:
+        return as_typed(key, converted(key, figure.number, figure.unit))
+    except InputError:
+        return None

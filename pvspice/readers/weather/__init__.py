@@ -1,0 +1,1 @@
+"""Weather files and loggers' tables: light and temperature over time."""

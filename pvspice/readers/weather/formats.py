@@ -1,0 +1,81 @@
+"""The public weather formats, through pvlib's readers."""
+
+from __future__ import annotations
+
+import re
+import warnings
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+
+from pvspice.model.errors import InputError
+from pvspice.model.numerics import Array
+from pvspice.readers.text.grid import file_lines
+from pvspice.readers.text.upload import Upload
+
+from .log import Log, Times
+
+# How each format begins.
+_SIGNS = {
+    "EPW": r"\ALOCATION,",
+    "TMY3": r"\A.*\nDate \(MM/DD/YYYY\),Time \(HH:MM\)",
+    "NSRDB": r"\ASource,Location ID",
+    "MIDC": r"\ADATE \(MM/DD/YYYY\),[A-Z]{3},",
+    "raw MIDC": r"\A[^,\n]*,Year,DOY,[A-Z]{3},",
+    "PVGIS TMY": r'(?s)\ALatitude \(decimal.*^month,year|\A\s*\{.*"months_selected"',
+    "PVGIS hourly": r'(?s)\ALatitude \(decimal.*^time,|\A\s*\{.*"mounting_system"',
+}
+_HEAD = 50_000  # characters
+
+
+def known_format(upload: Upload) -> Log | None:
+    """None for any other table, and for one that is too far edited for pvlib to read."""
+    head = upload.data[:_HEAD].decode("latin-1").removeprefix("ï»¿").replace("\r", "")
+    kind = next((k for k, sign in _SIGNS.items() if re.search(sign, head, re.MULTILINE)), None)
+    if kind is None:
+        return None
+    is_json = head.lstrip().startswith("{")
+    with TemporaryDirectory() as folder, warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        path = Path(folder, "weather.json" if is_json else "weather.csv")
+        lines = (line.rstrip("\r\n") + "\n" for line in file_lines(upload))
+        path.write_bytes("".join(lines).encode("ascii", "replace"))
+        try:
+            return _log(_frame(kind, str(path)), upload.name, kind)
+        except Exception as error:  # pvlib and pandas raise many kinds
+            if is_json or kind == "EPW":  # these have no titles for a plain table
+                message = f"{upload.name} begins as {kind}, but is damaged; download it again."
+                raise InputError(message, "profile") from error
+            return None
+
+
+def _frame(kind: str, path: str) -> Any:
+    from pvlib import iotools
+
+    if kind.endswith("MIDC"):
+        return iotools.read_midc(path, raw_data=kind != "MIDC")
+    if kind == "EPW":
+        return iotools.read_epw(path)[0]
+    reader = {
+        "TMY3": iotools.read_tmy3,
+        "NSRDB": getattr(iotools, "read_nsrdb_psm4", None) or iotools.read_psm3,
+        "PVGIS TMY": iotools.read_pvgis_tmy,
+        "PVGIS hourly": iotools.read_pvgis_hourly,
+    }[kind]
+    return reader(path, map_variables=False)[0]
+
+
+def _log(frame: Any, name: str, kind: str) -> Log:
+    numeric = frame.select_dtypes("number")
+    stamps = frame.index.tz_localize(None).to_numpy().astype("datetime64[s]")
+    if len(stamps) < 2 or np.isnat(stamps).any() or len(frame.columns) - len(numeric.columns) > 30:
+        raise ValueError("no table")
+
+    def read(index: int) -> tuple[Array, str]:
+        return frame.iloc[:, index].to_numpy(dtype=float), ""
+
+    titles = {i: str(title) for i, title in enumerate(frame.columns) if title in numeric.columns}
+    times = Times(stamps.astype(float), dated=True, on_the_clock=True)
+    return Log(name, times, titles, read, np.arange(1.0, len(stamps) + 1), kind)

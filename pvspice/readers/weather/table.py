@@ -1,0 +1,188 @@
+"""A logger's table: its header, its time and its other columns."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pvspice.model.errors import InputError
+from pvspice.model.numerics import Array
+from pvspice.readers.text.grid import grids
+from pvspice.readers.text.numbers import split_quantity, tidy
+from pvspice.readers.text.upload import Upload
+
+from .log import DAY, Log, Times
+from .stamps import is_stamp, midnight, stamped_times
+from .units import SECONDS, unit_in
+
+_TIME = re.compile(r"(?i)time|date|datum|zeit|epoch|^t\b|^t_|^(sec|min|hour)")
+_GAP = re.compile(r"(?i)|-+|[-+]?nan|n/?a|#n/a|null|none|err(or)?|[-+]?inf|missing")
+_CALENDAR = {
+    "year": "year|yr",
+    "month": "month|mo",
+    "day": "day|dy",
+    "doy": "doy|day of year",
+    "hhmm": "hhmm|utc|[a-z]st",
+    "hour": "hour|hr",
+    "minute": "minute|min",
+    "second": "second|sec",
+}
+_SPREADSHEET_DAYS = (25_569, 73_050)  # 1970 to 2100
+_SINCE_1970 = 1e8  # seconds; no count from a logger's start is so large
+
+
+@dataclass(frozen=True)
+class _Table:
+    name: str
+    rows: list[list[str]]
+    numbers: list[int]
+    decimal: str
+
+    def texts(self, index: int) -> list[str]:
+        return [row[index] if index < len(row) else "" for row in self.rows]
+
+    def read(self, index: int) -> tuple[Array, str]:
+        values, units = np.full(len(self.rows), np.nan), set()
+        for at, cell in enumerate(self.texts(index)):
+            if _GAP.fullmatch(cell):
+                continue
+            number = split_quantity(cell, self.decimal)
+            units |= {number[1]} - {""} if number else set()
+            if number is None or len(units) > 1:
+                raise self.unreadable(at, cell)
+            values[at] = number[0]
+        return values, next(iter(units), "")
+
+    def whole(self, index: int) -> tuple[Array, str]:
+        values, unit = self.read(index)
+        for at in np.flatnonzero(np.isnan(values))[:1]:
+            raise self.unreadable(at, self.texts(index)[at])
+        return values, unit
+
+    def unreadable(self, at: int, cell: str) -> InputError:
+        place = f"{self.name}, row {self.numbers[at]}"
+        return InputError(f'{place}: "{cell[:30]}" cannot be read; correct it.', "profile")
+
+
+def logged_table(upload: Upload, date_order: str | None, needs_dates: bool) -> Log:
+    """With no header, the columns are time, irradiance and temperature."""
+    grid = next(grids(upload))
+    rows = [(n, row) for n, row in enumerate(grid.rows(), 1) if any(row) and not _is_comment(row)]
+    starts = (i for i in range(len(rows) - 1) if _is_data(rows[i][1]) and _goes_on(rows[i + 1][1]))
+    first = next(starts, None)
+    if first is None:
+        raise InputError(f"{upload.name} needs 2 or more rows of time and irradiance.", "profile")
+    while not _goes_on(rows[-1][1]):  # a legend may follow the table
+        rows.pop()
+    header = _header([row for _, row in rows[:first]])
+    body = [(n, row) for n, row in rows[first:] if row not in header]  # a restart repeats it
+    table = _Table(upload.name, [row for _, row in body], [n for n, _ in body], grid.decimal)
+    titles = _titles(header, table)
+    times, used = _times(table, titles, date_order, needs_dates, upload)
+    others = {index: title for index, title in enumerate(titles) if index not in used}
+    return Log(upload.name, times, others, table.read, np.array(table.numbers, dtype=float))
+
+
+def _is_comment(row: list[str]) -> bool:
+    """A spreadsheet's #REF! is none."""
+    return row[0].startswith(("#", "```")) and not re.fullmatch(r"#[A-Z/0]+[!?A]", row[0])
+
+
+def _readings(row: list[str]) -> int:
+    return sum(is_stamp(cell) or bool(split_quantity(cell)) for cell in row)
+
+
+def _is_data(row: list[str]) -> bool:
+    gaps = sum(bool(_GAP.fullmatch(cell)) for cell in row)
+    return _readings(row) > 1 or (len(row) > 1 and _readings(row) + gaps == len(row) > gaps)
+
+
+def _goes_on(row: list[str]) -> bool:
+    return _readings(row) > 0
+
+
+def _header(above: Sequence[list[str]]) -> list[list[str]]:
+    """The last rows of words: titles, and perhaps units and a kind of mean."""
+    header: list[list[str]] = []
+    for row in reversed([row for row in above if len(row) > 1][-3:]):
+        if _is_data(row) or (header and abs(len(row) - len(header[0])) > 2 - len(header)):
+            break
+        header.insert(0, row)
+    return header
+
+
+def _titles(header: Sequence[list[str]], table: _Table) -> list[str]:
+    width = len(table.rows[0])
+    if not header:
+        return ["time", "irradiance", "temperature"][:width] if width <= 3 else []
+    count = max(map(len, header))
+    titles = [tidy(" ".join(row[i] for row in header if row[i:])).strip() for i in range(count)]
+    if width == count + 1 and table.rows[0][-1]:
+        is_numbered = table.texts(0)[:2] in (["1", "2"], ["0", "1"])  # R writes no title for these
+        if is_numbered or (is_stamp(table.rows[0][0]) and not _TIME.search(titles[0])):
+            return ["", *titles]
+    return titles
+
+
+def _times(
+    table: _Table, titles: Sequence[str], order: str | None, needs_dates: bool, upload: Upload
+) -> tuple[Times, set[int]]:
+    stamped = [index for index, cell in enumerate(table.rows[0]) if is_stamp(cell)]
+    if stamped:
+        dates = [index for index in stamped if ":" not in table.rows[0][index]]
+        clocks = [index for index in stamped if re.match(r"\d\d?:", table.rows[0][index])]
+        used = [dates[0], clocks[0]] if dates and clocks else stamped[:1]
+        texts = [" ".join(parts) for parts in zip(*map(table.texts, used), strict=True)]
+        title = "".join(titles[used[0] :][:1]).lower()
+        order = order or ("mdy" if "mm/dd" in title else "dmy" if "dd/mm" in title else None)
+        return stamped_times(texts, table.numbers, table.name, order, needs_dates), set(stamped)
+    parts = {
+        part: index
+        for part, spellings in _CALENDAR.items()
+        for index, title in enumerate(titles)
+        if re.fullmatch(spellings, title.lower())
+    }
+    if {"year", "doy", "hhmm"} <= parts.keys():
+        year, day, clock = (table.whole(parts[key])[0] for key in ("year", "doy", "hhmm"))
+        days = np.array([midnight(f"{one:.0f} 1 1") for one in year]) + (day - 1) * DAY
+        seconds = days + 3600 * (clock // 100) + 60 * (clock % 100)
+        for at in np.flatnonzero(np.isnan(seconds))[:1]:
+            raise table.unreadable(at, ",".join(table.rows[at]))
+        return Times(seconds, dated=True, on_the_clock=True), set(parts.values())
+    if {"year", "month", "day", "hour"} <= parts.keys():
+        return _by_calendar(table, parts), set(parts.values())
+    index = next((i for i, title in enumerate(titles) if _TIME.search(title)), None)
+    if index is None:
+        message = (
+            f"{table.name} needs columns headed time and irradiance, and may have temperature."
+        )
+        raise InputError(message, "profile")
+    return _counted(table, index, titles[index], upload), {index}
+
+
+def _by_calendar(table: _Table, parts: dict[str, int]) -> Times:
+    values = {part: table.whole(index)[0] for part, index in parts.items()}
+    days = zip(values["year"], values["month"], values["day"], strict=True)
+    seconds = np.array([midnight(f"{y:.0f} {m:.0f} {d:.0f}") for y, m, d in days])
+    for at in np.flatnonzero(np.isnan(seconds))[:1]:
+        raise table.unreadable(at, ",".join(table.rows[at]))
+    seconds += 3600 * values["hour"] + 60 * values.get("minute", 0) + values.get("second", 0)
+    return Times(seconds, dated=True, on_the_clock=True)
+
+
+def _counted(table: _Table, index: int, title: str, upload: Upload) -> Times:
+    values, own = table.whole(index)
+    unit = unit_in(f"({own})" if own else title, SECONDS, table.name)
+    low, high = _SPREADSHEET_DAYS
+    is_daily = bool((values % 1).any()) or "date" in title.lower()
+    if not unit and is_daily and low < values.min() and values.max() < high:
+        upload.notify(
+            f'{table.name}: the times are spreadsheet dates; if not, head them "time (s)".'
+        )
+        return Times(np.round((values - low) * DAY, 2), dated=True, on_the_clock=True)
+    seconds = values * (SECONDS[unit][0] if unit else 1e-3 if values[0] > 1e3 * _SINCE_1970 else 1)
+    is_dated = bool(_SINCE_1970 < seconds[0] < 100 * _SINCE_1970)
+    return Times(seconds, is_dated, is_dated)
