@@ -111,3 +111,13 @@ def test_a_row_of_numbers_is_never_lost_between_used_rows(rows, tmp_path):
     (tmp_path / "shifted.csv").write_text("\n".join(["V (V),I (A)", *rows]))
     with pytest.raises(pvspice.InputError, match="row 22"):
         pvspice.read_curves(tmp_path / "shifted.csv")
+
+
+def test_the_row_that_names_voltage_and_current_is_the_header(rows, tmp_path):
+    lines = [
+        "Voltage (V),Current (A),Light,Remark",
+        "V,-,-,checked",
+        *(f"{r},900,ok" for r in rows),
+    ]
+    (tmp_path / "noted.csv").write_text("\n".join(lines))
+    assert pvspice.read_curves(tmp_path / "noted.csv")[0].isc == pytest.approx(8.21, rel=1e-3)

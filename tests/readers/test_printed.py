@@ -322,3 +322,8 @@ def test_a_row_of_coefficients_is_no_rating(read):
     )
     (sheet,) = read(slopes + SPACE_CELL)
     assert sheet.isc < 1
+
+
+def test_a_small_panels_own_symbols(read):
+    (sheet,) = read("Voc:  7.7 V\nVp:  6.5 V\nmAsc  190\nIp:  180 mA\nIP  67")
+    assert (sheet.isc, sheet.imp, sheet.vmp) == (0.19, 0.18, 6.5)

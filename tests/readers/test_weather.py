@@ -136,3 +136,13 @@ def test_the_command_exports_a_day(command):
     assert "86400 s long" in next(Path("out").glob("*_profile.inc")).read_text()
     refused = command("export", "cec:KC200GT", "--profile", "steps", "--day", "06-21", "-o", "out")
     assert "--day needs a --profile that is a file" in refused.err
+
+
+def test_a_short_header_is_lined_up_by_its_time(read):
+    rows = "1.0,2024-06-01 09:00,21,300\n2.0,2024-06-01 10:00,22,400\nTotal,,,700"
+    assert read(f"date,temperature,light\n{rows}").irradiance == (300, 400)
+
+
+def test_a_bad_first_row_is_not_taken_for_the_header(read):
+    with pytest.raises(pvspice.InputError, match='row 2: "about 5"'):
+        read(log([0, 60, 120], light=["about 5", 200, 300]))

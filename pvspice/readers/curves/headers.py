@@ -74,13 +74,18 @@ def titles_over(above: list[list[str]], rows: list[list[str]]) -> tuple[list[str
     if not above:
         return [], []
     titles = _in_step(above[-1], rows)
-    if (
-        _are_units(titles)
-        and len(above) == 2
-        and _could_be_titles(over := _in_step(above[0], rows), titles)
-    ):
+    over = _in_step(above[0], rows) if len(above) == 2 else []
+    is_outranked = len(over) == len(titles) and _names_both(over) and not _names_both(titles)
+    if over and (is_outranked or _are_units(titles)) and _could_be_titles(over, titles):
         return over, titles
     return titles, []
+
+
+def _names_both(titles: list[str]) -> bool:
+    """A voltage and a current."""
+    words = [bare_words(split_label(title[:200])[0]) for title in titles]
+    roles = {role for role, pattern in _ROLES for word in words if re.search(pattern, word)}
+    return "voltage" in roles and not roles.isdisjoint(FLOWS)
 
 
 def _are_units(cells: list[str]) -> bool:

@@ -39,6 +39,8 @@ _SAM = {  # the names in SAM's and pvlib's libraries carry fixed units
     "bvoco": ("beta_voc_pct", "V/K"),
     "bvmpo": ("beta_vmp_pct", "V/K"),
 }
+# Their case counts: IP is a grade of sealing.
+_SMALL_PANELS = {"Vp": "Vmp", "Ip": "Imp", "mAp": "Imp (mA)", "mAsc": "Isc (mA)"}
 SANDIA = {"aisc": "alpha_isc_pct", "aimp": "alpha_imp_pct"}  # fractions, but only beside "Isco"
 # The patterns are matched in order, against lower-case words without their accents.
 _AT_PEAK = (
@@ -121,7 +123,7 @@ class Label:
 def recognise(text: str) -> Label | None:
     if len(text) > MAX_CELL_CHARACTERS // 10:
         return None
-    label = _recognise(text)
+    label = _recognise(_SMALL_PANELS.get(text.strip(" :="), text))
     return replace(label, odd_unit=unknown_unit(text)) if label and not label.unit else label
 
 

@@ -68,14 +68,16 @@ def _frame(kind: str, path: str) -> Any:
 
 
 def _log(frame: Any, name: str, kind: str) -> Log:
-    numeric = frame.select_dtypes("number")
+    from pandas import to_numeric
+
     stamps = frame.index.tz_localize(None).to_numpy().astype("datetime64[s]")
-    if len(stamps) < 2 or np.isnat(stamps).any() or len(frame.columns) - len(numeric.columns) > 30:
+    if len(stamps) < 2 or np.isnat(stamps).any():
         raise ValueError("no table")
 
     def read(index: int) -> tuple[Array, str]:
-        return frame.iloc[:, index].to_numpy(dtype=float), ""
+        values = to_numeric(frame.iloc[:, index], errors="coerce").to_numpy(dtype=float)
+        return np.where(np.isfinite(values), values, np.nan), ""
 
-    titles = {i: str(title) for i, title in enumerate(frame.columns) if title in numeric.columns}
+    titles = {i: str(title) for i, title in enumerate(frame.columns)}
     times = Times(stamps.astype(float), dated=True, on_the_clock=True)
     return Log(name, times, titles, read, np.arange(1.0, len(stamps) + 1), kind)

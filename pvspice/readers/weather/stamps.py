@@ -15,7 +15,8 @@ from pvspice.model.errors import InputError
 
 from .log import Times
 
-_DATE = r"\d{8}|(?:\d{1,4}|[A-Za-z]{3,9})[-/. ](?:\d{1,2}|[A-Za-z]{3,9}),?[-/. ]\d{1,4}"
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_DATE = rf"\d{{8}}|(?:\d{{1,4}}|{_MONTH})[-/. ](?:\d{{1,2}}|{_MONTH}),?[-/. ]\d{{1,4}}"
 _CLOCK = r"(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?|(?<=\d{8}[:T_ ])(\d\d)(\d\d)(\d\d)?"
 _STAMP = re.compile(
     rf"(?i)(?:({_DATE})(?:,? +|[T:_]|$))?(?:(?:{_CLOCK}) ?([AP]M)? ?(?:Z|UTC|GMT)?"

@@ -20,6 +20,7 @@ from .units import SECONDS, unit_in
 
 _TIME = re.compile(r"(?i)time|date|datum|zeit|epoch|^t\b|^t_|^(sec|min|hour)")
 _GAP = re.compile(r"(?i)|-+|[-+]?nan|n/?a|#n/a|null|none|err(or)?|[-+]?inf|missing")
+_SUMS = ("total", "sum", "mean", "average")
 _CALENDAR = {
     "year": "year|yr",
     "month": "month|mo",
@@ -75,8 +76,11 @@ def logged_table(upload: Upload, date_order: str | None, needs_dates: bool) -> L
     first = next(starts, None)
     if first is None:
         raise InputError(f"{upload.name} needs 2 or more rows of time and irradiance.", "profile")
-    while not _goes_on(rows[-1][1]):  # a legend may follow the table
-        rows.pop()
+    sample = rows[first][1]
+    while first and len(rows[first - 1][1]) == len(sample) and _readings(rows[first - 1][1][:1]):
+        first -= 1  # a row with a bad cell is no header
+    while not _goes_on(rows[-1][1]) or rows[-1][1][0].lower().startswith(_SUMS):
+        rows.pop()  # a legend or a total may follow the table
     header = _header([row for _, row in rows[:first]])
     body = [(n, row) for n, row in rows[first:] if row not in header]  # a restart repeats it
     table = _Table(upload.name, [row for _, row in body], [n for n, _ in body], grid.decimal)
@@ -120,11 +124,18 @@ def _titles(header: Sequence[list[str]], table: _Table) -> list[str]:
         return ["time", "irradiance", "temperature"][:width] if width <= 3 else []
     count = max(map(len, header))
     titles = [tidy(" ".join(row[i] for row in header if row[i:])).strip() for i in range(count)]
-    if width == count + 1 and table.rows[0][-1]:
-        is_numbered = table.texts(0)[:2] in (["1", "2"], ["0", "1"])  # R writes no title for these
-        if is_numbered or (is_stamp(table.rows[0][0]) and not _TIME.search(titles[0])):
-            return ["", *titles]
-    return titles
+    # A short header may lack its first titles, as where R numbers the rows. The time tells.
+    stamp = next((i for i, cell in enumerate(table.rows[0]) if is_stamp(cell)), None)
+    timed = next((i for i, title in enumerate(titles) if _TIME.search(title)), 0)
+    if stamp is None:
+        firsts = [split_quantity(text) for text in table.texts(0)[:3]]
+        is_numbered = firsts == [(number, "") for number in (1, 2, 3)]
+        return [""] * (is_numbered and width == count + 1 and bool(table.rows[0][-1])) + titles
+    if not _TIME.search(titles[timed]):
+        return [""] * (stamp == 0 and width == count + 1 and bool(table.rows[0][-1])) + titles
+    return [""] * (stamp - timed) * (
+        max(map(len, table.rows[:9])) >= count + stamp - timed
+    ) + titles
 
 
 def _times(

@@ -89,9 +89,8 @@ def _is_name(text: str, is_labelled: bool) -> bool:
     is_number_alone = is_number(text) and not is_labelled
     is_power = is_number(text) and text.rstrip("p").endswith("W")
     is_heading = _PLAIN_HEADINGS.fullmatch(text) or parse_unit(text) or conditions_named(text)
-    return not (
-        is_number_alone or is_power or is_heading or re.fullmatch(r"AM ?[01][.,]?5?G?", text)
-    )
+    is_a_remark = re.fullmatch(r"AM ?[01][.,]?5?G?|.*: .*%.*", text)
+    return not (is_number_alone or is_power or is_heading or is_a_remark)
 
 
 def _has_power(name: str, point: Point) -> bool:
