@@ -133,7 +133,7 @@ def check(
         warnings,
         quick,
         file.generic_parts,
-        (*staged.caveats, *[_BY_HAND] * bool(results)),
+        (*staged.caveats, *[_BY_HAND] * bool(results), *_gaps_in_the_data(model)),
         untranslated=is_outside,
     )
     if folder is not None:
@@ -146,6 +146,10 @@ def _usual_analysis(file: CircuitFile) -> str | None:
     words = {word for card in file.cards if card.kind != "*" for word in card.words}
     moving = {"pulse", "sin", "pwl", "exp", "sffm", "am", "trrandom", "time"}
     return None if words & {".tran", ".dc", ".op", *moving} else ".op"
+
+
+def _gaps_in_the_data(model: Model) -> list[str]:
+    return [f"The panel's model is uncertain. {gap}." for gap in model.diagnostics.get("gaps", ())]
 
 
 def _conditions(

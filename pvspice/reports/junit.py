@@ -55,6 +55,8 @@ def to_junit(validation: Validation) -> str:
             "" if one.passed else "failure",
             f"RMSE {one.error.rmse:.4g} A",
         )
+    if validation.gaps:
+        suite.add("the data support the model", "failure", "; ".join(validation.gaps))
     return suite.text()
 
 

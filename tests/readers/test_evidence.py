@@ -64,6 +64,8 @@ def test_a_sweep_that_stops_early_does_not_pass(command):
     assert "INCONCLUSIVE" in done.out
     assert "Voc was not measured" in done.out
     assert "PASS" not in done.out
+    model = pvspice.to_model(pvspice.read(FILES["03"]))
+    assert 'failures="1"' in pvspice.to_junit(pvspice.validate(pvspice.to_spice(model), model))
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -121,3 +123,10 @@ def test_the_row_that_names_voltage_and_current_is_the_header(rows, tmp_path):
     ]
     (tmp_path / "noted.csv").write_text("\n".join(lines))
     assert pvspice.read_curves(tmp_path / "noted.csv")[0].isc == pytest.approx(8.21, rel=1e-3)
+
+
+def test_a_check_says_that_its_panel_lacks_data(command, tmp_path):
+    (tmp_path / "load.cir").write_text("load\nV1 a 0 10\nR1 a 0 100\n.op\n.end\n")
+    flags = ("--replace", "V1", "--at", "1000,25", "-o", "out")
+    done = command("check", "load.cir", "--panel", FILES["03"], *flags)
+    assert "But: The panel's model is uncertain. Voc was not measured" in done.out
