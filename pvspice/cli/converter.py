@@ -10,10 +10,9 @@ from contextlib import contextmanager
 from pvspice.converter.runner import Progress
 from pvspice.converter.stepping import MOST_STEPS
 from pvspice.files import write_files
-from pvspice.jobs.check import CASE_TIMEOUT, check
+from pvspice.jobs.check import CASE_TIMEOUT, check, settle_time
 from pvspice.jobs.syntax import PAIR
-from pvspice.model.errors import InputError, SimulatorError
-from pvspice.netlist.scanner import value_of
+from pvspice.model.errors import SimulatorError
 from pvspice.reports.converter import (
     check_files,
     check_junit,
@@ -29,9 +28,7 @@ from .console import Console, listing
 def run_check(options: Namespace, console: Console) -> int:
     task = console.task(options)
     request, model = task.request, task.model()
-    settle = value_of(options.settle) if options.settle else None
-    if options.settle and settle is None:
-        raise InputError("--settle takes a time, as in 20m or 0.02.", "settle")
+    settle = settle_time(options.settle)
     with _progress_bar() as progress:
         found = check(
             options.deck,

@@ -34,12 +34,13 @@ def command_to_complete(error: PvspiceError, words: list[str]) -> str:
         return ""
     from pvspice.jobs.options import options_of
     from pvspice.jobs.request import Ratings
+    from pvspice.model.estimate import RATINGS
 
     options, declared = parse(words), options_of(Ratings)
     source = getattr(options, "source", None)
     if source is None or not hasattr(options, "isc"):
         return ""
-    values: dict[str, float | str] = dict.fromkeys(("isc", "voc", "imp", "vmp"), _MISSING)
+    values: dict[str, float | str] = dict.fromkeys(RATINGS, _MISSING)
     values |= {**error.found, error.field or "": _MISSING}
     flags = [
         word

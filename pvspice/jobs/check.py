@@ -26,6 +26,7 @@ from pvspice.model.module import Model
 from pvspice.model.profile import Profile
 from pvspice.netlist.circuit_file import CircuitFile
 from pvspice.netlist.deck import Deck, read_deck
+from pvspice.netlist.scanner import value_of
 from pvspice.reports.converter import check_files
 from pvspice.simulation.pool import cores, find_simulator
 from pvspice.validation.checker import DEFAULT_CORNERS
@@ -139,6 +140,15 @@ def check(
     if folder is not None:
         write_files(folder, check_files(found, with_decks=not results), opener.read)
     return found
+
+
+def settle_time(text: str | None) -> float | None:
+    """``settle`` as it is typed."""
+    if not text:
+        return None
+    if (seconds := value_of(text)) is None:
+        raise InputError("--settle takes a time, as in 20m or 0.02.", "settle")
+    return seconds
 
 
 def _usual_analysis(file: CircuitFile) -> str | None:

@@ -73,20 +73,20 @@ def doubts(sheet: Datasheet) -> list[Note]:
             "Power falls more slowly with heat than Voc, which is rare in crystalline cells. "
             "Are beta_voc_pct and gamma_pmp_pct swapped?"
         )
-    notes = [Note(text, Kind.UNUSUAL) for text in found]
+    notes, others = [Note(text, Kind.UNUSUAL) for text in found], other_units(sheet)
     if beta and abs(beta) < LEAST_VOLTAGE_SLOPE:
         text = (
             f"beta_voc_pct is only {beta:.3g} %/K, less than any cell has, so the model is wrong "
             f"when hot. {per_cell_advice(beta, sheet.voc)}"
         )
         notes.append(Note(text, Kind.CAVEAT, "beta_voc_pct"))
-    elif _is_far(beta, "beta_voc_pct", kind) and "beta_voc_pct" not in other_units(sheet):
+    elif _is_far(beta, "beta_voc_pct", kind) and "beta_voc_pct" not in others:
         notes.append(
             Note(f"{_far(sheet, 'beta_voc_pct')}; check it.", Kind.UNUSUAL, "beta_voc_pct")
         )
     return notes + [
         Note(f"{_far(sheet, key)}. If it is not a percentage, give {one.flags}.", Kind.CAVEAT, key)
-        for key, one in other_units(sheet).items()
+        for key, one in others.items()
     ]
 
 
@@ -95,8 +95,10 @@ def other_units(sheet: Datasheet) -> dict[str, Choice]:
     kind, found = technology_of(sheet), {}
     for key, flag in _FLAGS.items():
         value, quantity = getattr(sheet, key), COEFFICIENTS[key]
+        if not _is_far(value, key, kind):
+            continue
         rated = getattr(sheet.key_points(), quantity)
-        for prefix, factor in (("", 1.0), ("m", 1e-3)) if _is_far(value, key, kind) else ():
+        for prefix, factor in (("", 1.0), ("m", 1e-3)):
             if 0.6 < 100 * value * factor / rated / getattr(kind, key) < 1.7:
                 typed = f"{value:.4g}{prefix}{UNITS[quantity]}/K"
                 found[key] = Choice(f"Use {typed} for {quantity.title()}", f"{flag} {typed}")

@@ -20,13 +20,12 @@ from pvspice.circuit_source import Opener, netlist_of
 from pvspice.converter.choosing import Chooser
 from pvspice.converter.results import file_stem
 from pvspice.converter.stepping import MOST_STEPS
-from pvspice.jobs.check import CASE_TIMEOUT
+from pvspice.jobs.check import CASE_TIMEOUT, settle_time
 from pvspice.jobs.syntax import NUMBER, PAIR
 from pvspice.jobs.task import Task
 from pvspice.model.errors import InputError, PvspiceError
 from pvspice.netlist.deck import read_deck
 from pvspice.netlist.folders import WHERE_LTSPICE_IS
-from pvspice.netlist.scanner import value_of
 from pvspice.reports.case_charts import case_charts
 from pvspice.reports.converter import (
     check_files,
@@ -196,9 +195,7 @@ def _replaced(form: Form) -> list[str]:
 
 def _options(form: Form, task: Task, model: pvspice.Model, dropped: Dropped) -> dict[str, Any]:
     typed = {key: str(value).strip() for key, value in form.get("options", dict, {}).items()}
-    settle = value_of(typed["settle"]) if typed.get("settle") else None
-    if typed.get("settle") and settle is None:
-        raise InputError("--settle takes a time, as in 20m or 0.02.", "settle")
+    settle = settle_time(typed.get("settle"))
     simulator = typed.get("simulator") or "ngspice"
 
     def listed(key: str) -> list[str]:

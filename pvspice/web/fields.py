@@ -9,6 +9,10 @@ from pvspice.jobs.request import PROFILE_FILE_OPTIONS, Checks, Installation, Req
 
 from .form import FIELDS, for_the_page
 
+READING = (
+    *("sweep", "current_unit", "voltage_unit", "current_sign"),
+    *("columns", "encoding", "ignore_stated"),
+)
 _GROUPS = {
     "ratings": ("name", "isc", "voc", "imp", "vmp"),
     "kind": ("cells_in_series", "technology"),
@@ -22,15 +26,7 @@ _GROUPS = {
     "checks": tuple(options_of(Checks)),
     "curve": ("temperature", "irradiance", "resistors", "all_points"),
     "method": ("method", "law"),
-    "reading": (
-        "sweep",
-        "current_unit",
-        "voltage_unit",
-        "current_sign",
-        "columns",
-        "encoding",
-        "ignore_stated",
-    ),
+    "reading": READING,
     "download": ("table_points", "profile", "time_scale", "ambient"),
     "profile_file": PROFILE_FILE_OPTIONS,
 }

@@ -22,6 +22,7 @@ from pvspice.readers.text.picture import picture_of
 from pvspice.reports.marked_sheet import page_of, png
 from pvspice.reports.reading import ModuleReading
 
+from .fields import READING
 from .form import MOST_CURVES, Form, for_the_page, form_values, layout_values, refusal
 
 sources = Blueprint("sources", __name__, url_prefix="/api")
@@ -31,20 +32,7 @@ _MOST_MATCHES = 30
 _MOST_PAGES = 3
 _TRACE_NUMBERS = ("x1", "v1", "x2", "v2", "y1", "i1", "y2", "i2", "x", "y")
 _IN_THE_FORM = frozenset(options_of(Ratings))
-_READING = (
-    "area",
-    "sweep",
-    "voltage_unit",
-    "current_unit",
-    "current_sign",
-    "columns",
-    "encoding",
-    "ignore_stated",
-    "temperature",
-    "irradiance",
-    "resistors",
-    "cells_in_series",
-)
+_READING = (*READING, "area", "temperature", "irradiance", "resistors", "cells_in_series")
 
 
 @sources.get("/search")

@@ -48,9 +48,6 @@ class Nets:
     def name_at(self, point: Point) -> str:
         return self._names[self._net[point]]
 
-    def net_at(self, point: Point) -> int | None:
-        return self._net.get(point)
-
     def is_joined(self, pin: Point) -> bool:
         return self._touches[pin] > 1
 

@@ -14,6 +14,7 @@ from itertools import permutations
 import numpy as np
 
 from pvspice.model.choices import AmbiguityError, Choice
+from pvspice.model.diode import UNITS
 from pvspice.model.errors import InputError
 from pvspice.model.numerics import Array
 
@@ -27,7 +28,6 @@ _MOST_COMPARED = 8  # columns
 _MOST_CHOICES = 6
 _ALLOWED = {"isc": 0.03, "voc": 0.03, "pmp": 0.05}
 _RATED_ALLOWED = {"isc": 0.15, "voc": 0.2, "pmp": 0.3}
-_UNITS = {"isc": "A", "voc": "V", "pmp": "W"}
 
 
 def column_question(
@@ -130,12 +130,11 @@ def require_agreement(
             notes += [key.title()] * bool(ratios)
             continue
         # Its value at STC, or the module's nameplate, is near that of the curve in full sun.
-        scale = 1.0 if key == "voc" else suns
-        if not (
-            suns
-            and scale
-            and any(abs(ratio * scale - 1) <= _RATED_ALLOWED[key] for ratio in ratios)
-        ):
+        is_a_rating = suns and any(
+            abs(ratio * (1.0 if key == "voc" else suns) - 1) <= _RATED_ALLOWED[key]
+            for ratio in ratios
+        )
+        if not is_a_rating:
             misses[key] = (facts[-1], found[0], min(ratios, key=lambda ratio: abs(math.log(ratio))))
     if misses:
         raise _disagreement(misses, block, name)
@@ -168,9 +167,9 @@ def _disagreement(
             (("m", 1e-3), ("u", 1e-6)) if quantity in misses and has_no_unit else ()
         ):
             if abs(misses[quantity][2] / factor - 1) <= _ALLOWED[quantity]:
-                unit = prefix + _UNITS[quantity]
+                unit = prefix + UNITS[quantity]
                 choices.append(Choice(f"the points are in {unit}", f"{flag} {unit}"))
     choices.append(Choice("the points are right, and that value is not theirs", "--ignore-stated"))
-    given = f"{own:.4g} {_UNITS[key]}"
+    given = f"{own:.4g} {UNITS[key]}"
     problem = f"{name} states its {key.title()} ({fact.text}), but its points give {given}."
     return AmbiguityError(problem, "ignore_stated", choices)

@@ -51,12 +51,12 @@ def _pdf_entries(upload: Upload) -> list[Entry]:
         filled = _sheet_of(pages)
         is_better = filled.is_labelled and filled.sound_points >= sheet.sound_points
         return _remarked(filled.entries(upload.stem), _LABELS_SEEN) if is_better else entries
+    _require_a_panel(sheet.lines, upload)
     return _entries_by_ocr(upload, pages)
 
 
 def _entries_by_ocr(upload: Upload, pages: list[list[Line]]) -> list[Entry]:
     seen: list[Line] = []
-    _require_a_panel(_sheet_of(pages).lines, upload)
     # The table is nearly always on the second page, and else on the first.
     for number in sorted(range(1, len(pages) + 1), key=lambda n: n != 2)[: limits.MAX_OCR_PAGES]:
         lines = _seen(upload, number)

@@ -46,12 +46,12 @@ def stamped_times(
     for index, text in enumerate(texts):
         found = _STAMP.fullmatch(text) if text else None
         if not found or (dates and bool(found[1]) != bool(dates[0])):
-            raise _unreadable(text, rows[index], name)
+            raise unreadable(text, rows[index], name)
         hour, minute, second = found.group(2, 3, 4) if found[2] else found.group(5, 6, 7)
         hours = int(hour or 0)
         hours = hours % 12 + 12 * (found[8].upper() == "PM") if found[8] else hours
         if hours > 24 or int(minute or 0) > 59:
-            raise _unreadable(text, rows[index], name)
+            raise unreadable(text, rows[index], name)
         dates.append(found[1])
         clock[index] = (
             3600 * hours + 60 * int(minute or 0) + float((second or "0").replace(",", "."))
@@ -65,7 +65,7 @@ def stamped_times(
     sound = {one: seconds for one, seconds in readings.items() if not np.isnan(seconds).any()}
     if not sound:
         index = max(int(np.isnan(seconds).argmax()) for seconds in readings.values())
-        raise _unreadable(texts[index], rows[index], name)
+        raise unreadable(texts[index], rows[index], name)
     longest = {one: np.abs(np.diff(seconds)).max() for one, seconds in sound.items()}
     best, *others = sorted(sound, key=lambda one: longest[one])
     is_sure = True
@@ -96,5 +96,5 @@ def _order_question(date: str, name: str) -> InputError:
     return AmbiguityError(f'{name} has dates such as "{date}".', "date_order", choices)
 
 
-def _unreadable(text: str, row: int, name: str) -> InputError:
+def unreadable(text: str, row: int, name: str) -> InputError:
     return InputError(f'{name}, row {row}: "{text[:30]}" cannot be read; correct it.', "profile")

@@ -15,7 +15,7 @@ from pvspice.readers.text.numbers import split_quantity, tidy
 from pvspice.readers.text.upload import Upload
 
 from .log import DAY, Log, Times
-from .stamps import is_stamp, midnight, stamped_times
+from .stamps import is_stamp, midnight, stamped_times, unreadable
 from .units import SECONDS, unit_in
 
 _TIME = re.compile(r"(?i)time|date|datum|zeit|epoch|^t\b|^t_|^(sec|min|hour)")
@@ -31,6 +31,7 @@ _CALENDAR = {
     "minute": "minute|min",
     "second": "second|sec",
 }
+_BY_DAY_OF_YEAR, _BY_MONTH = {"year", "doy", "hhmm"}, {"year", "month", "day", "hour"}
 _SPREADSHEET_DAYS = (25_569, 73_050)  # 1970 to 2100
 _SINCE_1970 = 1e8  # seconds; no count from a logger's start is so large
 
@@ -64,8 +65,7 @@ class _Table:
         return values, unit
 
     def unreadable(self, at: int, cell: str) -> InputError:
-        place = f"{self.name}, row {self.numbers[at]}"
-        return InputError(f'{place}: "{cell[:30]}" cannot be read; correct it.', "profile")
+        return unreadable(cell, self.numbers[at], self.name)
 
 
 def logged_table(upload: Upload, date_order: str | None, needs_dates: bool) -> Log:
@@ -124,18 +124,22 @@ def _titles(header: Sequence[list[str]], table: _Table) -> list[str]:
         return ["time", "irradiance", "temperature"][:width] if width <= 3 else []
     count = max(map(len, header))
     titles = [tidy(" ".join(row[i] for row in header if row[i:])).strip() for i in range(count)]
-    # A short header may lack its first titles, as where R numbers the rows. The time tells.
-    stamp = next((i for i, cell in enumerate(table.rows[0]) if is_stamp(cell)), None)
-    timed = next((i for i, title in enumerate(titles) if _TIME.search(title)), 0)
-    if stamp is None:
-        firsts = [split_quantity(text) for text in table.texts(0)[:3]]
-        is_numbered = firsts == [(number, "") for number in (1, 2, 3)]
-        return [""] * (is_numbered and width == count + 1 and bool(table.rows[0][-1])) + titles
-    if not _TIME.search(titles[timed]):
-        return [""] * (stamp == 0 and width == count + 1 and bool(table.rows[0][-1])) + titles
-    return [""] * (stamp - timed) * (
-        max(map(len, table.rows[:9])) >= count + stamp - timed
-    ) + titles
+    return [""] * _untitled(titles, table) + titles
+
+
+def _untitled(titles: Sequence[str], table: _Table) -> int:
+    """How many first columns have no title, as where R numbers the rows. The time tells."""
+    first = table.rows[0]
+    stamp = next((i for i, cell in enumerate(first) if is_stamp(cell)), None)
+    timed = next((i for i, title in enumerate(titles) if _TIME.search(title)), None)
+    if stamp is not None and timed is not None:
+        has_room = max(map(len, table.rows[:9])) >= len(titles) + stamp - timed
+        return max(stamp - timed, 0) if has_room else 0
+    if len(first) != len(titles) + 1 or not first[-1]:
+        return 0
+    if stamp is not None:
+        return int(stamp == 0)
+    return int([split_quantity(row[0]) for row in table.rows[:3]] == [(1, ""), (2, ""), (3, "")])
 
 
 def _times(
@@ -156,14 +160,7 @@ def _times(
         for index, title in enumerate(titles)
         if re.fullmatch(spellings, title.lower())
     }
-    if {"year", "doy", "hhmm"} <= parts.keys():
-        year, day, clock = (table.whole(parts[key])[0] for key in ("year", "doy", "hhmm"))
-        days = np.array([midnight(f"{one:.0f} 1 1") for one in year]) + (day - 1) * DAY
-        seconds = days + 3600 * (clock // 100) + 60 * (clock % 100)
-        for at in np.flatnonzero(np.isnan(seconds))[:1]:
-            raise table.unreadable(at, ",".join(table.rows[at]))
-        return Times(seconds, dated=True, on_the_clock=True), set(parts.values())
-    if {"year", "month", "day", "hour"} <= parts.keys():
+    if parts.keys() >= _BY_DAY_OF_YEAR or parts.keys() >= _BY_MONTH:
         return _by_calendar(table, parts), set(parts.values())
     index = next((i for i, title in enumerate(titles) if _TIME.search(title)), None)
     if index is None:
@@ -175,12 +172,20 @@ def _times(
 
 
 def _by_calendar(table: _Table, parts: dict[str, int]) -> Times:
-    values = {part: table.whole(index)[0] for part, index in parts.items()}
-    days = zip(values["year"], values["month"], values["day"], strict=True)
-    seconds = np.array([midnight(f"{y:.0f} {m:.0f} {d:.0f}") for y, m, d in days])
+    def column(part: str) -> Array:
+        return table.whole(parts[part])[0] if part in parts else np.zeros(1)
+
+    if parts.keys() >= _BY_DAY_OF_YEAR:
+        dates = [f"{year:.0f} 1 1" for year in column("year")]
+        days, (hours, minutes) = column("doy") - 1, np.divmod(column("hhmm"), 100)
+        since = DAY * days + 3600 * hours + 60 * minutes
+    else:
+        each = zip(column("year"), column("month"), column("day"), strict=True)
+        dates = ["{:.0f} {:.0f} {:.0f}".format(*date) for date in each]
+        since = 3600 * column("hour") + 60 * column("minute") + column("second")
+    seconds = np.array([midnight(date) for date in dates]) + since
     for at in np.flatnonzero(np.isnan(seconds))[:1]:
         raise table.unreadable(at, ",".join(table.rows[at]))
-    seconds += 3600 * values["hour"] + 60 * values.get("minute", 0) + values.get("second", 0)
     return Times(seconds, dated=True, on_the_clock=True)
 
 

@@ -28,7 +28,8 @@ async function submit(route, show, request = form.request()) {
   form.clearError();
   say($("#form-status"), "Simulating…");
   try {
-    if (form.openProblem()) throw form.openProblem();
+    const problem = form.openProblem();
+    if (problem) throw problem;
     const result = await api.post(route, request);
     if (ticket === latest) {
       form.clearError();
