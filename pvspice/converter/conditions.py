@@ -95,13 +95,18 @@ def under_profile(
     if time_scale is None:
         time_scale = stop / profile.duration if profile.elastic else 1.0
     scaled = profile.scaled(time_scale)
-    moments = np.linspace(0, max(scaled.duration, stop), 2001)
-    light, heat = (
-        float(np.interp(moments, scaled.time, values).mean())
-        for values in (scaled.irradiance, scaled.tcell)
-    )
     note = (
         f"Profile {profile.name}: its {profile.duration:.6g} s took {scaled.duration:.6g} s of "
         f"the run (--time-scale {time_scale:.3g})."
     )
-    return Condition("profile", light, heat, scaled), note
+    return of_profile(scaled, stop), note
+
+
+def of_profile(profile: Profile, stop: float = 0.0) -> Condition:
+    """Its last values hold until ``stop``."""
+    moments = np.linspace(0, max(profile.duration, stop), 2001)
+    light, heat = (
+        float(np.interp(moments, profile.time, values).mean())
+        for values in (profile.irradiance, profile.tcell)
+    )
+    return Condition("profile", light, heat, profile)

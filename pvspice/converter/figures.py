@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import numpy as np
 
+from pvspice.model import en50530
 from pvspice.model.module import Model
+from pvspice.model.moving_shade import network_under
 from pvspice.model.numerics import Array
 from pvspice.model.profile import Profile
 
@@ -42,6 +46,9 @@ def read_run(
         "voltage_peak": float(volts.max()),
         "current": current,
     }
+    waveforms = Waveforms(time, volts[0], powers.sum(axis=0), available, start)
+    if at.profile:
+        figures |= en50530.means(at.profile.ramps, ramp_efficiencies(waveforms, at.profile))
     faults = []
     if min(each) < _BACKWARDS * possible / len(volts) < 0:
         faults.append(
@@ -50,7 +57,16 @@ def read_run(
         )
     if drawn > _TOO_MUCH * possible > 0:
         faults.append("It draws more than the panel's maximum, so the solution is not right.")
-    return figures, Waveforms(time, volts[0], powers.sum(axis=0), available, start), faults
+    return figures, waveforms, faults
+
+
+def ramp_efficiencies(run: Waveforms, profile: Profile) -> tuple[float, ...]:
+    """In %, for each row of EN 50530. There are none unless the run holds them all."""
+    spans = [(ramp.start, ramp.end) for ramp in profile.ramps]
+    if not spans or run.time[0] > spans[0][0] or run.time[-1] < (1 - 1e-6) * spans[-1][1]:
+        return ()
+    means = [[_mean(run.time, one, *span) for one in (run.power, run.available)] for span in spans]
+    return tuple(100 * drawn / most for drawn, most in means) if np.min(means, 0)[1] > 0 else ()
 
 
 def read_sweep(
@@ -110,14 +126,13 @@ def _available(model: Model, at: Condition, time: Array) -> Array:
     return np.asarray(np.interp(time, *_maximum_over(model, at.profile)))
 
 
+@lru_cache(maxsize=2)  # each case is run several times
 def _maximum_over(model: Model, profile: Profile) -> tuple[Array, Array]:
-    steps = np.arange(len(profile.time))
-    each = max(_SAMPLES // len(steps), 1)
-    between = np.arange((len(steps) - 1) * each + 1) / each
-    time, light, heat = (
-        np.interp(between, steps, values)
-        for values in (profile.time, profile.irradiance, profile.tcell)
-    )
+    time, light, heat, *sections = values = profile.values_at(profile.fine_positions())
+    if sections:
+        distinct, repeated = np.unique(values[1:].T.round(9), axis=0, return_inverse=True)
+        networks = (network_under(model, row[0], row[1], row[2:]) for row in distinct.tolist())
+        return time, np.array([one.key_points().pmp for one in networks])[repeated.ravel()]
     even = np.asarray(model.uniform_at(light, heat).key_points().pmp)
     if model.layout.is_one_diode or not light.any():
         return time, even

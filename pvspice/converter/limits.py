@@ -7,11 +7,12 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from pvspice.model import en50530
 from pvspice.model.errors import InputError
 from pvspice.netlist.measures import Measure
 from pvspice.netlist.scanner import value_of
 
-from .results import FIGURES, WEIGHTINGS
+from .results import FIGURES, WEIGHTINGS, Condition
 
 _TESTS = {"<=": operator.le, ">=": operator.ge, "<": operator.lt, ">": operator.gt}
 _LIMIT = re.compile(r"(?:(measures|panel)\.)?([\w.]+)(<=|>=|<|>)(.+?)%?")
@@ -33,6 +34,14 @@ class Limit:
     def is_weighted(self) -> bool:
         return self.name in WEIGHTINGS and not self.is_measure
 
+    @property
+    def is_of_ramps(self) -> bool:
+        return self.name in en50530.FIGURES and not self.is_measure
+
+    def applies_to(self, case: Condition) -> bool:
+        has_ramps = bool(case.profile and case.profile.ramps)
+        return not self.is_weighted and (has_ramps or not self.is_of_ramps)
+
     def breach(self, values: Mapping[str, float | None]) -> str:
         """Nothing if it holds. What was not measured does not hold."""
         found = values.get(self.name)
@@ -43,7 +52,16 @@ class Limit:
         return f"{self.name} is {found:.6g}, which breaks {self.text}"
 
 
-def parse_limit(text: str, deck_measures: Sequence[Measure]) -> Limit:
+def parse_limits(
+    require: str | Sequence[str], measures: Sequence[Measure] = (), more: Sequence[str] = ()
+) -> list[Limit]:
+    """On a deck's ``measures``, on the usual figures, or on ``more`` figures."""
+    figures = (*FIGURES, *more, *WEIGHTINGS, *en50530.FIGURES)
+    texts = [require] if isinstance(require, str) else require
+    return [_limit(text, measures, figures) for text in texts]
+
+
+def _limit(text: str, deck_measures: Sequence[Measure], figures: Sequence[str]) -> Limit:
     measures = {measure.name: measure for measure in deck_measures}
     compact = re.sub(r"\s", "", text).replace("≤", "<=").replace("≥", ">=")
     found = _LIMIT.fullmatch(compact.lower())
@@ -52,13 +70,13 @@ def parse_limit(text: str, deck_measures: Sequence[Measure]) -> Limit:
         message = f"--require is \"{text[:60]}\"; write it in quotes, as in 'voltage_max<=35'."
         raise InputError(message, "require")
     owner, name, sign = found[1], found[2], found[3]
-    is_figure = name in (*FIGURES, *WEIGHTINGS) and owner != "measures"
+    is_figure = name in figures and owner != "measures"
     is_measure = name in measures and owner != "panel"
     if is_figure and is_measure:
         message = f'The deck measures "{name}" too; require measures.{name} or panel.{name}.'
         raise InputError(message, "require")
     if not (is_figure or is_measure):
-        known = ", ".join([*FIGURES, *WEIGHTINGS, *measures])
+        known = ", ".join([*figures, *measures])
         raise InputError(f'--require names "{name}"; choose from {known}.', "require")
     if is_measure and measures[name].problem:
         raise measures[name].card.refuse(f"cannot be run: {measures[name].problem}")

@@ -14,10 +14,11 @@ from pvspice.exporters.header import plain
 from pvspice.exporters.spice import stimulus
 from pvspice.exporters.spice.dialects import DIALECTS, Dialect
 from pvspice.exporters.spice.live import live_subcircuit, sun_subcircuit
+from pvspice.exporters.spice.moving_shade import sections_subcircuit
 from pvspice.exporters.spice.subcircuit import subcircuit
 from pvspice.model.errors import NetlistError
 from pvspice.model.module import Model
-from pvspice.model.names import LIVE_SUFFIX, SUN_SUFFIX
+from pvspice.model.names import LIVE_SUFFIX, SECTIONS_SUFFIX, SUN_SUFFIX
 from pvspice.model.numerics import Array
 from pvspice.netlist.analysis import STARTUP_TIME, Transient
 from pvspice.netlist.deck import Deck, swept_element, with_value
@@ -276,17 +277,35 @@ class Stage:
             if at.profile
             else ((0.0,), (at.irradiance,), (at.tcell,))
         )
-        points = list(zip(time, light, strict=True))
-        if starts_dark:  # "startup" ramps up every source, and the panel is one
-            ramped = (STARTUP_TIME, float(np.interp(STARTUP_TIME, time, light)))
-            points = [(0.0, 0.0), ramped, *(point for point in points if point[0] > STARTUP_TIME)]
-        sun = stimulus.source("pvs_sun", *zip(*points, strict=True))
+
+        def lit(node: str, levels: Sequence[float]) -> list[str]:
+            return stimulus.source(
+                node, *(_from_dark(time, levels) if starts_dark else (time, levels))
+            )
+
+        sun = lit("pvs_sun", light)
+        if at.profile and at.profile.sections:
+            nodes = stimulus.section_nodes("pvs_sun", at.profile)
+            sources = [line for node, levels in nodes.items() for line in lit(node, levels)]
+            panel = sections_subcircuit(model, _NAME, len(nodes), dialect)
+            library = "\n".join([panel, *sun, *stimulus.source("pvs_heat", time, heat), *sources])
+            return library, f"pvs_sun pvs_heat {' '.join(nodes)} {_NAME}{SECTIONS_SUFFIX}"
         if len(set(heat)) == 1:
             call = f"pvs_sun {_NAME}{SUN_SUFFIX} params: tcell={heat[0]:.10g}"
             return "\n".join([sun_subcircuit(model, _NAME, dialect), *sun]), call
         warmth = stimulus.source("pvs_heat", time, heat)
         library = "\n".join([live_subcircuit(model, _NAME, dialect), *sun, *warmth])
         return library, f"pvs_sun pvs_heat {_NAME}{LIVE_SUFFIX}"
+
+
+def _from_dark(time: Sequence[float], levels: Sequence[float]) -> tuple[list[float], list[float]]:
+    """With "startup" every source ramps up from zero, and the panel is one."""
+    later = [index for index, moment in enumerate(time) if moment > STARTUP_TIME]
+    ramped = float(np.interp(STARTUP_TIME, time, levels))
+    return (
+        [0.0, STARTUP_TIME, *(time[index] for index in later)],
+        [0.0, ramped, *(levels[index] for index in later)],
+    )
 
 
 def _add_sweep(circuit: Circuit, sweep: Sweep, name: str) -> None:

@@ -27,6 +27,7 @@ FIGURES = (
     "energy",
     "available_energy",
 )
+TRACKER_FIGURES = ("time_to_peak", "power_ripple_pct", "wrong_peak_time", "wrong_peak_pct")
 # The weight of each share of the rated power.
 WEIGHTINGS = {
     "european_efficiency_pct": {0.05: 0.03, 0.1: 0.06, 0.2: 0.13, 0.3: 0.1, 0.5: 0.48, 1.0: 0.2},
@@ -48,7 +49,7 @@ class Condition:
     """Under a ``profile``, light and heat are its means. ``share`` is of the rated power.
 
     ``stepped`` has the value of each thing that the deck's ``.step`` varies. ``panel`` stands
-    in for the check's own in this case.
+    in for the check's own in this case. ``controller`` is set when several are compared.
     """
 
     label: str
@@ -58,6 +59,7 @@ class Condition:
     share: float | None = None
     stepped: Mapping[str, float] = field(default_factory=dict, hash=False)
     panel: Model | None = field(default=None, hash=False, repr=False)
+    controller: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +83,8 @@ class CaseResult:
 
     ``broken`` has a line for each limit that is not met. ``error`` says why ngspice gave no result,
     and ``doubts`` why its result cannot be trusted. ``unconfirmed`` names single figures that
-    cannot. ``step`` is the largest time step of the last run, in s.
+    cannot. ``step`` is the largest time step of the last run, in s. ``ramp_efficiencies`` are in
+    %, one for each of the profile's ``ramps``.
     """
 
     condition: Condition
@@ -95,6 +98,7 @@ class CaseResult:
     doubts: tuple[str, ...] = ()
     unconfirmed: tuple[str, ...] = ()
     step: float | None = None
+    ramp_efficiencies: tuple[float, ...] = ()
 
     @property
     def status(self) -> str:
@@ -155,10 +159,11 @@ class DeckCheck:
     def name_of(self, case: CaseResult) -> str:
         at = case.condition
         stepped = "".join(f", {name}={value:.6g}" for name, value in at.stepped.items())
+        whose = f"{at.controller}, " * bool(at.controller)
         if at.profile:
-            return f"profile {at.profile.name}{stepped}"
+            return f"{whose}profile {at.profile.name}{stepped}"
         where = f"{at.irradiance:.4g} {self.model.light_unit}, {at.tcell:g} °C"
-        return (f"{at.label} ({where})" if at.label else where) + stepped
+        return whose + (f"{at.label} ({where})" if at.label else where) + stepped
 
     def failures(self) -> list[str]:
         broken = [f"{self.name_of(case)}: {text}" for case in self.cases for text in case.broken]

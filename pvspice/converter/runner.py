@@ -9,6 +9,7 @@ from pvspice.model.errors import NetlistError, SimulatorError, SimulatorMissingE
 from pvspice.simulation.pool import POOL
 
 from .confirming import Evidence, confirm
+from .figures import ramp_efficiencies
 from .limits import Limit
 from .results import WEIGHTINGS, CaseResult, Condition
 from .trials import Trials
@@ -20,9 +21,9 @@ def run_cases(
     cases: Sequence[Trials], limits: Sequence[Limit], jobs: int, progress: Progress | None
 ) -> list[CaseResult]:
     rejections: list[NetlistError] = []
-    own_limits = [limit for limit in limits if not limit.is_weighted]
 
     def run_case(trials: Trials) -> CaseResult:
+        own_limits = [limit for limit in limits if limit.applies_to(trials.at)]
         try:
             return _judged(trials.at, confirm(trials, own_limits), own_limits)
         except SimulatorMissingError:
@@ -79,16 +80,18 @@ def _judged(at: Condition, evidence: Evidence, limits: Sequence[Limit]) -> CaseR
         doubts=tuple(dict.fromkeys(doubts)),
         unconfirmed=tuple(sorted(f"{'measures.' * is_own}{name}" for is_own, name in untrusted)),
         step=trial.step if trial.stop else None,
+        ramp_efficiencies=ramp_efficiencies(trial.waveforms, at.profile) if at.profile else (),
     )
 
 
 def weighted_efficiencies(cases: Sequence[CaseResult]) -> dict[str, float]:
-    """Of a stepped deck, the lowest. Each is left out unless all its cases are conclusive."""
-    circuits: dict[tuple[float, ...], dict[float | None, float]] = {}
+    """Of several steps or controllers, the lowest. Each needs all its cases to be conclusive."""
+    circuits: dict[tuple[object, ...], dict[float | None, float]] = {}
     for case in cases:
-        by_share = circuits.setdefault(tuple(case.condition.stepped.values()), {})
+        at = case.condition
+        by_share = circuits.setdefault((at.controller, *at.stepped.values()), {})
         if "tracking_efficiency_pct" in case.figures and not case.doubts:
-            by_share[case.condition.share] = case.figures["tracking_efficiency_pct"]
+            by_share[at.share] = case.figures["tracking_efficiency_pct"]
     return {
         name: min(
             sum(weight * by_share[share] for share, weight in weights.items())

@@ -8,7 +8,7 @@ from pvspice.model.errors import InputError
 from pvspice.model.module import Model
 from pvspice.model.profile import Profile
 
-from . import curve_table, plecs, simscape, xcos
+from . import c_code, curve_table, plecs, simscape, xcos
 from .spice import kicad, ltspice, selftest, stimulus
 from .spice.dialects import DIALECTS
 from .spice.fixed import to_spice_fixed
@@ -26,6 +26,7 @@ _EXPORTERS: dict[str, Exporter] = {
     "plecs": plecs.files,
     "simscape": simscape.files,
     "kicad": kicad.files,
+    "c": lambda model, *_: c_code.files(model),
 }
 TARGETS = (*_EXPORTERS, "table", "selftest")
 ONE_DIODE_TARGETS = ("spice-fixed", "xcos", "plecs", "simscape")
@@ -70,7 +71,8 @@ def export(
         else:
             files.update(_EXPORTERS[name](model, light, heat))
     if profile:
-        files.update(stimulus.files(model, profile))
+        dialect = next((name for name in names if name in DIALECTS), "spice")
+        files.update(stimulus.files(model, profile, DIALECTS[dialect]))
     return files
 
 
@@ -80,6 +82,8 @@ def export_warnings(model: Model, to: str | Sequence[str]) -> list[str]:
     simple = ", ".join(name for name in names if name in ONE_DIODE_TARGETS)
     if simple and not model.layout.is_bare:
         found.append(f"{simple}: the evenly lit array only, without extra diodes or capacitance.")
+    if "c" in names and model.layout.has_capacitance:
+        found.append("c: the DC curves only, without the capacitance.")
     if "simscape" in names and model.is_small:
         found.append(f"simscape: {simscape.FIXED_RESISTORS}")
     return found

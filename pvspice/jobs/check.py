@@ -12,7 +12,7 @@ from pvspice.circuit_source import Libraries, Opener, is_pyspice
 from pvspice.converter import conditions
 from pvspice.converter.in_ltspice import HandTrials, LtspiceTrials
 from pvspice.converter.in_ngspice import NgspiceTrials
-from pvspice.converter.limits import Limit, parse_limit
+from pvspice.converter.limits import parse_limits
 from pvspice.converter.placing import Stage
 from pvspice.converter.results import Condition, DeckCheck, case_name
 from pvspice.converter.runner import Progress, run_cases, weighted_efficiencies
@@ -22,25 +22,21 @@ from pvspice.files import PathLike, write_files
 from pvspice.model import bounds
 from pvspice.model.datasheet import Datasheet
 from pvspice.model.errors import InputError
-from pvspice.model.lighting import assumption
 from pvspice.model.module import Model
 from pvspice.model.profile import Profile
-from pvspice.model.reservations import reservations
 from pvspice.netlist.circuit_file import CircuitFile
-from pvspice.netlist.deck import Deck, read_deck
+from pvspice.netlist.deck import read_deck
 from pvspice.netlist.scanner import value_of
 from pvspice.reports.converter import check_files
 from pvspice.simulation.pool import cores, find_simulator
 from pvspice.validation.checker import DEFAULT_CORNERS
 from pvspice.validation.plan import CornerRange
 
-from .resolve import to_model, to_profile
+from .cases import chosen_cases, model_caveats, profile_for
+from .resolve import to_model
 
 CASE_TIMEOUT = 600.0
 SIMULATORS = ("ngspice", "ltspice")
-_NO_CERTIFICATE = (
-    "These figures borrow the standards' levels and slopes. They are no certification."
-)
 _BY_HAND = "Each case was run once, by hand (--results), so its figures are unconfirmed."
 
 
@@ -96,13 +92,11 @@ def check(
     names = replace.split(",") if isinstance(replace, str) else replace
     staged = stages_of(circuit, model, names, bounds.count(max_steps, "max_steps", 1, 10_000))
     first = staged.stages[0]
-    limits = [
-        parse_limit(text, first.deck.measures)
-        for text in ([require] if isinstance(require, str) else require)
-    ]
+    limits = parse_limits(require, first.deck.measures)
     opener.read += [] if profile is None or isinstance(profile, Profile) else [profile]
-    light = None if profile is None else to_profile(profile, model)
-    cases, notes = _conditions(circuit, model, at, weighted, limits, light, time_scale)
+    light = profile_for(profile, model, limits)
+    timed = conditions.under_profile(light, time_scale, circuit.transient) if light else None
+    cases, notes = chosen_cases(model, at, weighted, limits, timed, corners, worst_case)
     options = RunOptions(
         None if settle is None else bounds.number(settle, "settle", 0),
         bounds.number(timeout, "timeout", 1e-3, 1e6),
@@ -110,10 +104,6 @@ def check(
         cancel,
     )
     trials: list[Trials] = []
-    cases = cases or conditions.design_corners(model, corners)
-    if worst_case:
-        extremes, note = conditions.extreme_panels(model, corners)
-        cases, notes = [*cases, *extremes], [*notes, note]
     for case in cases:
         for own in staged.stages:
             stage = Stage(own.deck, case.panel, own.sockets) if case.panel else own
@@ -130,7 +120,6 @@ def check(
     warnings = tuple(dict.fromkeys(text for stage in staged.stages for text in stage.warnings))
     assumed = (text for stage in staged.stages for text in stage.deck.scope.context.assumptions())
     ran_in = ", ".join(dict.fromkeys(one.simulator for one in trials if one.simulator))
-    used = [at for outcome in outcomes for at in _extremes_of(outcome.condition)]
     found = DeckCheck(
         file.name,
         model,
@@ -144,7 +133,7 @@ def check(
         warnings,
         quick,
         file.generic_parts,
-        (*staged.caveats, *[_BY_HAND] * bool(results), *reservations(model, used)),
+        (*staged.caveats, *[_BY_HAND] * bool(results), *model_caveats(model, cases)),
         untranslated=is_outside,
     )
     if folder is not None:
@@ -166,39 +155,6 @@ def _usual_analysis(file: CircuitFile) -> str | None:
     words = {word for card in file.cards if card.kind != "*" for word in card.words}
     moving = {"pulse", "sin", "pwl", "exp", "sffm", "am", "trrandom", "time"}
     return None if words & {".tran", ".dc", ".op", *moving} else ".op"
-
-
-def _extremes_of(case: Condition) -> list[tuple[float, float]]:
-    """A profile's dim hours give little energy, so its mean and its brightest light count."""
-    if not case.profile:
-        return [(case.irradiance, case.tcell)]
-    return [
-        (case.irradiance, min(case.profile.tcell)),
-        (max(case.profile.irradiance), max(case.profile.tcell)),
-    ]
-
-
-def _conditions(
-    deck: Deck,
-    model: Model,
-    at: Sequence[Sequence[float | str]],
-    weighted: bool,
-    limits: Sequence[Limit],
-    profile: Profile | None,
-    time_scale: float | None,
-) -> tuple[list[Condition], list[str]]:
-    """Those that were asked for, and notes on them."""
-    cases, sheet = conditions.given(at, model), model.lit_datasheet("A check")
-    notes: list[str] = [note for light, _ in at for note in assumption(light, sheet)]
-    if weighted or any(limit.is_weighted for limit in limits):
-        cases += conditions.power_shares(model)
-    if profile:
-        case, note = conditions.under_profile(profile, time_scale, deck.transient)
-        cases.append(case)
-        notes.append(note)
-    if any(case.share or (case.profile and case.profile.name == "en50530") for case in cases):
-        notes.append(_NO_CERTIFICATE)
-    return cases, list(dict.fromkeys(notes))
 
 
 def _trials(

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from pvspice.model.assembly import assemble
 from pvspice.model.doubts import has_plausible_cells
 from pvspice.model.errors import InputError
 from pvspice.model.layout import CellShade
@@ -21,14 +20,12 @@ _TYPICAL_BYPASS_DIODES = 3
 _SHADE = re.compile(r"(?:(?:(\d{1,6})/)?(\d{1,6})/)?(\d{1,6})(?:-(\d{1,6}))?:([\d.].*)")
 
 
-def install(model: Model, wanted: Installation, warn: Notify) -> Model:
+def install(model: Model, wanted: Installation, warn: Notify, has_moving_shade: bool) -> Model:
     """What the request leaves unsaid stays as the model has it."""
-    if wanted.assemble:
-        model = assemble(model, *wanted.assemble)
     changes: dict[str, Any] = {
         "series": wanted.series,
         "parallel": wanted.parallel,
-        "bypass_diodes": _bypass_diodes(model, wanted, warn),
+        "bypass_diodes": _bypass_diodes(model, wanted, warn, has_moving_shade),
         "half_cut": wanted.half_cut or None,
         "blocking_diode": wanted.blocking_diode or None,
         "breakdown_voltage": wanted.breakdown,
@@ -104,8 +101,10 @@ def _is_half_cut(model: Model, wanted: Installation, warn: Notify) -> bool:
     return wanted.half_cut or sheet.half_cut
 
 
-def _bypass_diodes(model: Model, wanted: Installation, warn: Notify) -> float | str | None:
-    needs_them = wanted.shading or wanted.shade_cells or wanted.half_cut
+def _bypass_diodes(
+    model: Model, wanted: Installation, warn: Notify, has_moving_shade: bool
+) -> float | str | None:
+    needs_them = has_moving_shade or wanted.shading or wanted.shade_cells or wanted.half_cut
     is_implied = needs_them and wanted.bypass is None and not model.layout.bypass_diodes
     if wanted.bypass != "auto" and not is_implied:
         return wanted.bypass

@@ -49,6 +49,7 @@ TARGET_CHOICES = {
     "plecs": "PLECS",
     "simscape": "Simscape",
     "kicad": "KiCad",
+    "c": "C99",
     "table": "Table for an array simulator",
     "selftest": "Self-test decks",
 }
@@ -62,7 +63,8 @@ PROFILE_FILE_OPTIONS = (
 PROFILE_CHOICES = {
     "steps": "five levels of light, a second each",
     "sunrise": "from dark to noon in six hours, warming as it goes",
-    "en50530": "ramps after the dynamic test of EN 50530",
+    "en50530": "the ramps of the dynamic test of EN 50530",
+    "shadow": "a shadow that passes along the string in a minute",
 }
 
 

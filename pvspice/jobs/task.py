@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from pvspice.files import PathLike
+from pvspice.model.assembly import assemble
 from pvspice.model.coefficients import COEFFICIENTS
 from pvspice.model.curve import Curve
 from pvspice.model.datasheet import Datasheet, Row
@@ -69,6 +70,7 @@ class Task:
         self.request, self._note, self._warn = with_lights_read(request), note, warn
         self.files: list[PathLike] = [request.catalogue] if request.catalogue else []
         self.document: Upload | None = None  # the source's file, once it has been opened
+        self._profile_read: Profile | None = None
 
     def upload(self, source: Readable) -> Upload:
         if not isinstance(source, Upload):
@@ -142,7 +144,13 @@ class Task:
                 raise InputError("--reading needs ratings; give the curves' datasheet.", "reading")
             model = model.under(request.lamp, request.lux_per_watt) if model.datasheet else model
         model = with_rated_light_questioned(with_conversions_noted(model, request), request)
-        return install(as_in_service(model, request), request, self._warn)
+        model = as_in_service(model, request)
+        model = assemble(model, *request.assemble) if request.assemble else model
+        return install(model, request, self._warn, self._has_moving_shade(model))
+
+    def _has_moving_shade(self, model: Model) -> bool:
+        profile = self.profile(model) if model.datasheet else None
+        return bool(profile and profile.sections)
 
     def fit_options(self, source: Source) -> dict[str, Any]:
         options: dict[str, Any] = {"all_points": self.request.all_points}
@@ -214,11 +222,14 @@ class Task:
         if source is None and request.time_scale is not None:
             raise InputError("--time-scale needs a --profile.", "time_scale")
         given = {name: getattr(request, name) for name in PROFILE_FILE_OPTIONS}
+        if self._profile_read:
+            return self._profile_read
         if isinstance(source, str | os.PathLike) and Path(source).suffix:
             source = self.upload(source)
         if isinstance(source, Upload):
             options = replace(ProfileOptions(*given.values()), lux_per_watt=request.lux_per_watt)
-            return read_profile(replace(source, notify=self._note), model, options)
+            self._profile_read = read_profile(replace(source, notify=self._note), model, options)
+            return self._profile_read
         for name in (name for name, value in given.items() if value is not None):
             raise InputError(f"{flag_of(name)} needs a --profile that is a file.", name)
         return None if source is None else to_profile(source, model)

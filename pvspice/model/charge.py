@@ -51,7 +51,10 @@ class Wafers:
 
     def capacitance(self, diode: SingleDiode, voltage: Values, tcell: float) -> Values:
         """In F, of one module that is this ``diode``, at a terminal voltage."""
-        junction = voltage + diode.current(voltage) * diode.resistance_series
+        return self.at_junction(voltage + diode.current(voltage) * diode.resistance_series, tcell)
+
+    def at_junction(self, junction: Values, tcell: float) -> Values:
+        """The same, at the sum of the junctions' voltages."""
         scale = self.cells * thermal_voltage(tcell)
         product = np.exp(log_intrinsic_squared(tcell) + junction / scale)
         slope = product / np.sqrt(self.doping**2 + 4 * product) / scale

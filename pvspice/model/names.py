@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 
-LIVE_SUFFIX, SUN_SUFFIX = "_live", "_sun"
+LIVE_SUFFIX, SUN_SUFFIX, SECTIONS_SUFFIX = "_live", "_sun", "_sections"
 _LONGEST = 56
 _ILLEGAL = re.compile(r"[^A-Za-z0-9]+")
 # Windows device names, SPICE keywords, and the names that our own netlists give to parameters.

@@ -108,15 +108,33 @@ class Network:
         """The hottest cell when the array is held at ``voltage``."""
         return max(self._dissipations(voltage), key=lambda spot: spot.power)
 
+    def capacitance(self, voltage: Array, of_a_cell: Callable[[Array], Values]) -> Array:
+        """In F at the terminals, at rising voltages. ``of_a_cell`` takes a junction's voltage.
+
+        A cell counts with the square of the share of a change in voltage that reaches its junction.
+        """
+        total = np.zeros(len(voltage))
+        for strings, span, repeats, cells, current in self._currents(voltage):
+            series = self._lit(cells.share).resistance_series / self._cells
+            junction = self._cell(cells.share).voltage(current) + current * series
+            count = strings.count * repeats * span.width * cells.count
+            total += count * of_a_cell(junction) * np.gradient(junction, voltage) ** 2
+        return total
+
     def _dissipations(self, voltage: float) -> Iterator[HotSpot]:
+        for strings, span, _, cells, current in self._currents(voltage):
+            power = -self._cell(cells.share).voltage(current) * current * span.width
+            yield HotSpot(strings.first, span.module, cells.first, float(power))
+
+    def _currents(self, voltage: Values) -> Iterator[tuple[Strings, Span, int, Cells, Array]]:
+        """Each group of cells, how often its span occurs, and the current of a full cell in it."""
         for strings, table in zip(self._tree, self._strings, strict=True):
-            for span, _ in strings.spans:
+            for span, repeats in strings.spans:
                 across = self._span(span).voltage(table.current(voltage))
                 for branch in span.branches:
                     current = self._branch_table(branch).current(across)
                     for cells in branch:
-                        power = -self._cell(cells.share).voltage(current) * current * span.width
-                        yield HotSpot(strings.first, span.module, cells.first, float(power))
+                        yield strings, span, repeats, cells, current
 
     def _cell_table(self, share: float) -> _Table:
         """One full cell, tabulated over its junction's voltage."""

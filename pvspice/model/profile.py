@@ -1,26 +1,29 @@
-"""Light and heat over time."""
+"""Irradiance and cell temperature over time."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from . import bounds
+from .en50530 import Ramp, sequence
 from .errors import InputError
 from .module import Model
+from .numerics import Array
 
-PROFILES = ("steps", "sunrise", "en50530")
+PROFILES = ("steps", "sunrise", "en50530", "shadow")
 MOST_POINTS = 530_000  # a leap year of minutes
 _STEPS = (1.0, 0.5, 0.2, 0.8, 1.0)
 _MORNING_AIR = (10.0, 25.0)  # °C at sunrise and at noon
-# EN 50530's dynamic test: the two levels, and the slopes between them in thousandths a second.
-_RAMPS = (
-    (0.1, 0.5, (0.5, 1, 2, 3, 5, 7, 10, 14, 20, 30, 50)),
-    (0.3, 1.0, (10, 14, 20, 30, 50, 100)),
-)
-_DWELL = 10.0  # s
+_SHADOW_LEVEL = 0.3  # of the irradiance
+_SHADOW_PASSES, _CLEAR = 60.0, 10.0  # s
+_MOST_SUBSTRINGS = 12  # a longer string is shaded module by module
+# Over such steps, the I-V curve moves in a straight line to within 0.02 % of Pmp.
+_IRRADIANCE_STEP, _TEMPERATURE_STEP = 0.05, 1.0
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,8 @@ class Profile:
     """Straight lines between points: ``time`` in s, ``irradiance`` in W/m² and ``tcell`` in °C.
 
     ``elastic`` ones have no natural length, and are fitted to a deck's run unless scaled.
+    ``sections`` has the irradiance over time on each module or substring, from the positive end;
+    ``irradiance`` is then that of the brightest. ``ramps`` are the rows of EN 50530.
     """
 
     time: tuple[float, ...]
@@ -35,6 +40,8 @@ class Profile:
     tcell: tuple[float, ...]
     name: str = "profile"
     elastic: bool = False
+    sections: tuple[tuple[float, ...], ...] = field(default=(), repr=False)
+    ramps: tuple[Ramp, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         checks = {"time": bounds.number, "irradiance": bounds.irradiance}
@@ -47,18 +54,33 @@ class Profile:
             if after < before or self.time[-1] == 0:
                 message = f"A profile's time must rise from 0, but {after:g} follows {before:g}."
                 raise InputError(message, "profile")
+        sections = tuple(
+            tuple(bounds.irradiance(value, "sections") for value in one) for one in self.sections
+        )
+        if any(len(one) != len(self.time) for one in sections):
+            raise InputError("Each section needs an irradiance at every time.", "sections")
+        object.__setattr__(self, "sections", sections)
+        if sections:
+            object.__setattr__(self, "irradiance", tuple(map(max, zip(*sections, strict=True))))
 
     @classmethod
     def named(cls, name: str, model: Model) -> Profile:
-        """One of ``PROFILES``, in shares of the model's rated light."""
+        """One of ``PROFILES``, in shares of the model's rated irradiance."""
+        rated = model.reference_irradiance
         if bounds.choice(name, "profile", PROFILES) == "sunrise":
             day = np.linspace(0, 1, 49)
-            light = model.reference_irradiance * np.sin(np.pi / 2 * day)
+            light = rated * np.sin(np.pi / 2 * day)
             _, heat = model.conditions(light, ambient=np.interp(day, (0, 1), _MORNING_AIR))
             return cls(tuple(6 * 3600 * day), tuple(light), tuple(np.ravel(heat)), name, True)
-        time, shares = zip(*(_steps() if name == "steps" else _ramps()), strict=True)
-        light_levels = tuple(model.reference_irradiance * share for share in shares)
-        return cls(time, light_levels, (model.reference_temperature,) * len(time), name, True)
+        if name == "shadow":
+            time, shares = _shadow(model)
+            sections = tuple(map(tuple, rated * shares))
+            tcell = (model.reference_temperature,) * len(time)
+            return cls(time, sections[0], tcell, name, True, sections)
+        points, ramps = (_steps(), ()) if name == "steps" else sequence()
+        time = tuple(moment for moment, _ in points)
+        levels = tuple(rated * share for _, share in points)
+        return cls(time, levels, (model.reference_temperature,) * len(time), name, True, (), ramps)
 
     @property
     def duration(self) -> float:
@@ -67,7 +89,30 @@ class Profile:
     def scaled(self, factor: float) -> Profile:
         """``factor`` seconds of simulation for each of its own."""
         factor = bounds.positive(factor, "time_scale")
-        return replace(self, time=tuple(factor * time for time in self.time), elastic=False)
+        ramps = (replace(one, start=factor * one.start, end=factor * one.end) for one in self.ramps)
+        time = tuple(factor * time for time in self.time)
+        return replace(self, time=time, elastic=False, ramps=tuple(ramps))
+
+    def fine_positions(self) -> Array:
+        """Indices of the points, and fractions between them wherever the conditions move fast."""
+        _, irradiance, tcell, *sections = self._channels
+        steps = np.abs(np.diff(tcell)) / _TEMPERATURE_STEP
+        for levels in sections or [irradiance]:
+            mean = np.maximum((levels[1:] + levels[:-1]) / 2, 1e-300)
+            steps = np.maximum(steps, np.abs(np.diff(levels)) / mean / _IRRADIANCE_STEP)
+        before = np.concatenate([[0], np.cumsum(np.maximum(np.ceil(steps), 1))])
+        return np.asarray(np.interp(np.arange(before[-1] + 1), before, np.arange(len(before))))
+
+    def values_at(self, positions: Array) -> Array:
+        """Rows of time, irradiance, cell temperature, and then each section's irradiance."""
+        channels = self._channels
+        first = np.minimum(positions.astype(int), len(self.time) - 2)
+        before, after, weight = channels[:, first], channels[:, first + 1], positions - first
+        return np.where(weight == 1, after, before + weight * (after - before))
+
+    @cached_property
+    def _channels(self) -> Array:
+        return np.array([self.time, self.irradiance, self.tcell, *self.sections])
 
 
 def _steps() -> list[tuple[float, float]]:
@@ -79,14 +124,15 @@ def _steps() -> list[tuple[float, float]]:
     ]
 
 
-def _ramps() -> list[tuple[float, float]]:
-    """Each slope once: up, dwell, down, dwell. The standard repeats them, after a long wait."""
-    points = [(0.0, _RAMPS[0][0])]
-    for low, high, slopes in _RAMPS:
-        legs = [(_DWELL, low), (_DWELL, low)]
-        for slope in slopes:
-            rise = 1000 * (high - low) / slope
-            legs += [(rise, high), (_DWELL, high), (rise, low), (_DWELL, low)]
-        for seconds, share in legs:
-            points.append((points[-1][0] + seconds, share))
-    return points
+def _shadow(model: Model) -> tuple[tuple[float, ...], Array]:
+    """The times, and each section's share at them, as a shadow of half the string passes."""
+    layout = model.layout
+    substrings = layout.series * max(layout.bypass_diodes, 1)
+    count = substrings if substrings <= _MOST_SUBSTRINGS or layout.series == 1 else layout.series
+    width = math.ceil(count / 2)
+    front = np.array([0, *range(count + width + 1), count + width])
+    covered = front - np.arange(count)[:, None]
+    is_covered = (covered > 0) & (covered <= width)
+    passing = _CLEAR + _SHADOW_PASSES * front[1:-1] / (count + width)
+    time = (0.0, *passing, _SHADOW_PASSES + 2 * _CLEAR)
+    return time, np.where(is_covered, _SHADOW_LEVEL, 1.0)

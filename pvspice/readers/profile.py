@@ -18,7 +18,7 @@ from pvspice.model.numerics import Array
 from pvspice.model.profile import MOST_POINTS, Profile
 
 from .text.upload import Upload
-from .weather.channels import HORIZONTAL, Heat, Light, heat_of, light_of
+from .weather.channels import HORIZONTAL, Heat, Light, heat_of, light_of, sections_of
 from .weather.formats import known_format
 from .weather.stamps import ORDERS
 from .weather.table import logged_table
@@ -55,7 +55,10 @@ def read_profile(
     needs_dates = "-" in f"{options.day or ''}{options.span or ''}"
     log = known_format(upload) or logged_table(upload, order, needs_dates)
     seconds = elapsed(log, upload.notify)
-    light = light_of(log, options.column, options.unit)
+    sections = sections_of(log, options.column, options.unit)
+    light = (
+        _brightest(sections, upload) if sections else light_of(log, options.column, options.unit)
+    )
     chosen = chosen_rows(log, seconds, options.day, options.span)
     kept = chosen & ~np.isnan(light.values)
     if not 2 <= kept.sum() <= MOST_POINTS:
@@ -71,11 +74,23 @@ def read_profile(
     zone = " UTC" * log.kind.startswith("PVGIS")
     upload.notify(f"{upload.name}: {kind}{len(rows):,} points. {extent(log, kept)}{zone}.")
     _say_gaps(time, int(chosen.sum() - kept.sum()), upload)
-    levels = _in_the_models_unit(light, model, options, upload)[rows]
+    scale = _to_the_models_unit(light, model, options, upload)
+    # Sensors read below zero at night.
+    levels, *each = (scale * np.maximum(one.values[rows], 0.0) for one in (light, *sections))
     heat = heat_of(log, light)
     heat = heat and replace(heat, values=heat.values[rows])
     tcell = _cell_temperature(heat, time, levels, model, upload)
-    return Profile(tuple(time.tolist()), tuple(levels.tolist()), tuple(tcell.tolist()), upload.stem)
+    times, irradiance, heats, *own = (tuple(one.tolist()) for one in (time, levels, tcell, *each))
+    return Profile(times, irradiance, heats, upload.stem, sections=tuple(own))
+
+
+def _brightest(sections: list[Light], upload: Upload) -> Light:
+    units = {one.unit for one in sections} - {""}
+    if len(units) > 1:
+        message = f"{upload.name} mixes lux and W/m²; give every module or substring one unit."
+        raise InputError(message, "profile")
+    values = np.max([one.values for one in sections], axis=0)
+    return Light(f'{sections[0].title}" to "{sections[-1].title}', values, "".join(units), "")
 
 
 def _say_gaps(time: Array, unread: int, upload: Upload) -> None:
@@ -92,11 +107,10 @@ def _say_gaps(time: Array, unread: int, upload: Upload) -> None:
         )
 
 
-def _in_the_models_unit(
+def _to_the_models_unit(
     light: Light, model: Model, options: ProfileOptions, upload: Upload
-) -> Array:
-    levels = np.maximum(light.values, 0.0)  # sensors read below zero at night
-    unit, most = light.unit or model.light_unit, np.nanmax(levels)
+) -> float:
+    unit, most = light.unit or model.light_unit, max(np.nanmax(light.values), 0.0)
     if (
         not light.unit
         and unit != "lux"
@@ -116,7 +130,7 @@ def _in_the_models_unit(
     assumed = "assumed to be " * (not light.unit)
     upload.notify(f'{upload.name}: the light is "{light.title}"{plane}, {assumed}in {unit}.{flat}')
     if unit == model.light_unit:
-        return levels
+        return 1.0
     if options.lux_per_watt is not None:
         model = model.under(lux_per_watt=options.lux_per_watt)
     sheet = model.lit_datasheet("A unit of light")
@@ -125,10 +139,10 @@ def _in_the_models_unit(
             f"{upload.name}: assumed daylight, with {DAYLIGHT:g} lux for each W/m². Under lamps "
             "that is far off; set --lamp or --lux-per-watt."
         )
-        return levels / DAYLIGHT
+        return 1 / DAYLIGHT
     for note in assumption(Level(float(most), unit), sheet):
         upload.notify(f"{upload.name}: its {note}")
-    return levels * model.light(Level(1.0, unit))
+    return model.light(Level(1.0, unit))
 
 
 def _cell_temperature(

@@ -14,6 +14,7 @@ Four rules keep them quick and right:
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -35,7 +36,7 @@ from pvspice.model.names import LIVE_SUFFIX, SUN_SUFFIX
 from pvspice.model.string import AUXILIARY_TEMPERATURE
 
 from .charge import stored_charge
-from .dialects import Dialect
+from .dialects import Dialect, continued
 from .parts import cell_diode, series_resistor, times
 from .sums import Sum
 from .wiring import IDLE_SHARE, Section, light_note, light_settings, plan_of, surroundings
@@ -88,11 +89,27 @@ def sun_subcircuit(model: Model, subckt: str, dialect: Dialect) -> str:
     return _Sun(model, dialect).text(name, card, notes)
 
 
+def with_own_pins(
+    model: Model,
+    name: str,
+    pins: Sequence[str],
+    irradiances: Mapping[str, str],
+    note: str,
+    dialect: Dialect,
+) -> str:
+    """``_live`` with more ``pins``. ``irradiances`` says what sun1, sun2, ... receive."""
+    card = "\n".join(continued(f".subckt {name} p n irradiance tcell {' '.join(pins)}"))
+    return _Live(model, dialect, irradiances).text(name, card, [note])
+
+
 class _Circuit:
     """``meanings`` says how each term of the law is written wherever it is used."""
 
-    def __init__(self, model: Model, dialect: Dialect) -> None:
+    def __init__(
+        self, model: Model, dialect: Dialect, irradiances: Mapping[str, str] | None = None
+    ) -> None:
         self.model, self.dialect, self.plan = model, dialect, plan_of(model)
+        self.irradiances = irradiances
         self.law = assignments(model, *self.plan.unit)
         self.rated = model.reference.scaled(*self.plan.unit)
         self.of_light = depending_on(self.law, ["irradiance"])
@@ -113,7 +130,7 @@ class _Circuit:
         header = [
             *describe(self.model),
             *notes,
-            *light_note(self.model),
+            *([] if self.irradiances else light_note(self.model)),
             *self.dialect.cautions(),
         ]
         opening = self.dialect.opening(card, self.parameters, comment("*", header))
@@ -184,6 +201,8 @@ class _Circuit:
 
     def _light(self, level: str) -> Assignments:
         meanings = {**self.meanings, "irradiance": self.plan.irradiance(level, "V(irradiance)")}
+        if self.irradiances:
+            meanings["irradiance"] = self.irradiances[self.plan.lights[level]]
         for name in (name for name in self.law if name in self.of_light):
             value, short = Sum.of(substitute(self.law[name], meanings)), name[3:]
             if name == "pv_share":

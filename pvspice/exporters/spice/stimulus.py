@@ -6,10 +6,11 @@ from collections.abc import Sequence
 
 from pvspice.exporters.header import comment
 from pvspice.model.module import Model
-from pvspice.model.names import LIVE_SUFFIX
+from pvspice.model.names import LIVE_SUFFIX, SECTIONS_SUFFIX
 from pvspice.model.profile import Profile
 
-from .dialects import continued
+from .dialects import Dialect, continued
+from .moving_shade import sections_subcircuit
 
 _EDGE = 1e-6  # of the duration; two points at one time are a step, which SPICE needs to be a slope
 
@@ -24,18 +25,28 @@ def source(node: str, time: Sequence[float], values: Sequence[float]) -> list[st
     return continued(f"V{node} {node} 0 PWL({' '.join(points)})")
 
 
-def files(model: Model, profile: Profile) -> dict[str, str]:
-    name = f"{model.subckt}_profile.inc"
+def section_nodes(prefix: str, profile: Profile) -> dict[str, tuple[float, ...]]:
+    """Each section's irradiances, by the name of its node."""
+    return {f"{prefix}{number}": levels for number, levels in enumerate(profile.sections, 1)}
+
+
+def files(model: Model, profile: Profile, dialect: Dialect) -> dict[str, str]:
+    name, call, more = f"{model.subckt}_profile.inc", model.subckt + LIVE_SUFFIX, []
+    if nodes := section_nodes("sun", profile):
+        more = [line for node, own in nodes.items() for line in source(node, profile.time, own)]
+        more.append(sections_subcircuit(model, model.subckt, len(nodes), dialect).rstrip())
+        call = f"{' '.join(nodes)} {model.subckt}{SECTIONS_SUFFIX}"
     notes = [
         f'Profile "{profile.name}", {profile.duration:.6g} s long, written by pvspice.',
         f"Node sun carries {model.light_unit} as volts, and node heat the cell's C. Use:",
         f".include {name}",
-        f"X1 out 0 sun heat {model.subckt}{LIVE_SUFFIX}",
+        f"X1 out 0 sun heat {call}",
         f".tran {profile.duration / 1000:.6g} {profile.duration:.6g}",
     ]
     lines = [
         *comment("*", notes),
         *source("sun", profile.time, profile.irradiance),
         *source("heat", profile.time, profile.tcell),
+        *more,
     ]
     return {name: "\n".join(lines) + "\n"}

@@ -20,12 +20,17 @@ TILTED, HORIZONTAL = "on the tilted plane", "horizontal"
 _LIGHTS = (
     (TILTED, r"poa|tilt|\bgti\b|plane|^g\(i\)"),
     (HORIZONTAL, r"ghi|glob|horiz|^g\(h\)"),
-    ("", r"irr|insol|light|solar|radiation|strahlung|\bsuns?\b|\bk?lu?x\b|_lux|illum|w/m|^g\b|^g_"),
+    (
+        "",
+        r"irr|insol|light|solar|radiation|strahlung|\bsuns?\b|\bk?lu?x\b|_lux|illum|w/m|^g\b|^g_|^g\d+\b",
+    ),
 )
 _NOT_THE_LIGHT = re.compile(
     r"direct|diffuse|d[nh]i|clear|^g[bdr]\(|\betr|extra|\bir\b|infra|\buv|\bnet\b|albedo|reflect"
     r"|source|uncert|flag|st(an)?d|accum|wh|angle|zenith|azimuth|elevation|h_sun|temp|°[cf]|volt"
 )
+EACH = "each"  # in place of a column's title: all of them, one for each module or substring
+_SECTION = r"(?:module|panel|substring|section)[ _#]*(\d+)"
 _PARTS = ("Gb(i)", "Gd(i)", "Gr(i)")
 _CELL = r"t_?cell|\btc\b|t_?mod|(cell|module|panel|pv).*(temp|°)|temp.*(cell|module|panel|pv)"
 _AIR = r"amb|\bair\b|_air|air_?t|t_?air|\bta\b|^t2m|dry.?bulb"
@@ -52,6 +57,47 @@ class Heat:
     is_air: bool
 
 
+def sections_of(log: Log, column: str | None, unit: str | None) -> list[Light]:
+    """The irradiance on each module or substring, if the log has that, in their order."""
+    if column is not None:
+        is_each = column.lower() == EACH and EACH not in map(str.lower, log.titles.values())
+        return [_light(log, index, unit) for index in _each(log)] if is_each else []
+    lit = _best_columns(log)
+    numbered = {
+        index: int(match[1])
+        for index, title in _usable(log).items()
+        if (match := re.search(_SECTION, title))
+        and (index in lit if lit else re.fullmatch(_SECTION, title))
+    }
+    is_whole = sorted(numbered.values()) == list(range(1, len(numbered) + 1))
+    if len(numbered) < max(len(lit), 2) or not is_whole:
+        return []
+    return [_light(log, index, unit) for index in sorted(numbered, key=numbered.__getitem__)]
+
+
+def _each(log: Log) -> list[int]:
+    others = [
+        i
+        for i, title in _usable(log).items()
+        if not re.search(f"{_CELL}|{_AIR}|{_ANY_HEAT}", title)
+    ]
+    found = _best_columns(log) or others
+    if len(found) < 2:
+        message = f"{log.name} has no column for each module or substring; it has {_listing(log)}."
+        raise InputError(message, "profile_column")
+    return found
+
+
+def _usable(log: Log) -> dict[int, str]:
+    return {i: t.lower() for i, t in log.titles.items() if not _NOT_THE_LIGHT.search(t.lower())}
+
+
+def _best_columns(log: Log) -> list[int]:
+    usable = _usable(log).items()
+    ranked = ([i for i, title in usable if re.search(one, title)] for _, one in _LIGHTS)
+    return next(filter(None, ranked), [])
+
+
 def light_of(log: Log, column: str | None, unit: str | None) -> Light:
     if column is not None:
         return _light(log, _titled(log, column), unit)
@@ -60,26 +106,25 @@ def light_of(log: Log, column: str | None, unit: str | None) -> Light:
         return Light(
             " + ".join(_PARTS), sum(log.read(i)[0] for i in parts) + np.zeros(1), "W/m²", TILTED
         )
-    usable = {i: t.lower() for i, t in log.titles.items() if not _NOT_THE_LIGHT.search(t.lower())}
-    ranked = ([i for i, title in usable.items() if re.search(one, title)] for _, one in _LIGHTS)
-    best = next(filter(None, ranked), None)
-    if best is None:
+    if not (best := _best_columns(log)):
         raise InputError(
             f"{log.name} needs columns headed time and irradiance, and may have temperature. Or "
             f"name its column of light with --profile-column: {_listing(log)}.",
             "profile",
         )
     if log.kind == "EPW":  # it has the same in lux
-        best = [index for index in best if usable[index] == "ghi"]
+        best = [index for index in best if log.titles[index].lower() == "ghi"]
     first, *others = (_light(log, index, unit) for index in best)
     energy = np.nansum(np.maximum(first.values, 0))
     if any(
         abs(np.nansum(np.maximum(o.values, 0)) - energy) > _SENSORS_AGREE * energy for o in others
     ):
-        choices = (
+        choices = [
             Choice(one.title, f"--profile-column {shlex.quote(one.title)}")
             for one in (first, *others[:5])
-        )
+        ]
+        if not log.kind and first.plane != HORIZONTAL:
+            choices.append(Choice("one for each module or substring", f"--profile-column {EACH}"))
         question = f"{log.name} has two columns of irradiance or more, and they differ."
         raise AmbiguityError(question, "profile_column", choices)
     return first
