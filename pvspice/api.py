@@ -1,6 +1,7 @@
 """The public API. ``pvspice`` itself loads these names on first use."""
 
 from .circuit_source import to_netlist
+from .converter.firmware.results import TrackerCheck
 from .converter.results import CaseResult, DeckCheck
 from .exporters.model_file import to_curve_csv, to_model_json
 from .exporters.spice.fixed import to_spice_fixed
@@ -17,6 +18,7 @@ from .jobs.bench import BENCHES, BenchResult, bench
 from .jobs.build import Build, build, run
 from .jobs.check import check
 from .jobs.compare import compare
+from .jobs.mppt import mppt
 from .jobs.place import PlacedDrawing, place
 from .jobs.request import Request
 from .jobs.resolve import to_model
@@ -104,6 +106,7 @@ __all__ = [
     "SimulatorError",
     "SimulatorMissingError",
     "SingleDiode",
+    "TrackerCheck",
     "Upload",
     "Validation",
     "WorstCase",
@@ -124,6 +127,7 @@ __all__ = [
     "fit",
     "from_pvlib",
     "in_service",
+    "mppt",
     "place",
     "pyspice_simulator",
     "read",

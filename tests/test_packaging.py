@@ -19,6 +19,8 @@ sheet = pvspice.Datasheet(8.21, 32.9, 7.61, 26.3)
 assert pvspice.build(sheet, plots=False).passed and pvspice.bench("iv-sweep", sheet).figures
 assert pvspice.web.app.create_app().test_client().get("/static/main.js").status_code == 200
 assert pvspice.web.app.create_app().test_client().get("/").status_code == 200
+assert pvspice.mppt("incremental-conductance", sheet, corners=None).passed
+assert len(pvspice.export(pvspice.extract(sheet), "c")) == 2
 assert callable(pvspice.extract) and callable(pvspice.validate)
 print(pvspice.__file__)"""
     environment = {**os.environ, "PYTHONPATH": str(tmp_path / "site")}

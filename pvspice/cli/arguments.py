@@ -83,13 +83,8 @@ def check(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("deck", metavar="DECK", help="a netlist, an LTspice .asc or a .kicad_sch")
     _panel(parser)
-    repeated = partial(add, action="append", default=[])
-    repeated("--at", metavar="G,T", help="a case in W/m2 and C (default: the design corners)")
-    repeated("--require", metavar="'NAME<=VALUE'", help="a limit on a figure or a .meas")
-    add("--settle", metavar="S", help="when the figures start to count (default: half way)")
+    _cases(parser)
     add("--quick", action="store_true", help="run each case once, and do not confirm its figures")
-    add("--weighted", action="store_true", help="give the European and CEC weighted efficiencies")
-    add("--worst-case", action="store_true", help="also run the strongest and the weakest panel")
     add("--analysis", metavar="CARD", help="a .tran, .dc or .op to run in place of the deck's own")
     add("--max-steps", type=int, metavar="N", help="the most values of .step to run (default 50)")
     add("--simulator", default="ngspice", metavar="NAME", help="ngspice, or your own ltspice")
@@ -99,9 +94,46 @@ def check(parser: ArgumentParser) -> None:
     _jobs(parser)
     _folder(parser)
     _junit(parser)
-    of_a_profile = {"profile", "time_scale", *PROFILE_FILE_OPTIONS}
-    add_options(parser, Targets, without=set(options_of(Targets)) - of_a_profile)
+    _profile(parser)
     add_options(parser, *_MODULE, *_IN_USE, Checks, without=("tolerance",))
+
+
+def mppt(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "controller",
+        metavar="CONTROLLER",
+        nargs="+",
+        help="a .py file, .c files, or an example: perturb-observe, incremental-conductance, "
+        "global-scan. Several are compared",
+    )
+    add("--panel", dest="source", metavar="SOURCE", help=_SOURCE)
+    _cases(parser)
+    add("--duration", metavar="S", help="of a steady case (default 60, or until it settles)")
+    add("-o", dest="folder", metavar="DIR", default=".", help="folder to write to")
+    _junit(parser)
+    _jobs(parser)
+    add = parser.add_argument_group("controller").add_argument
+    repeated = partial(add, action="append", default=[])
+    add("--rate", metavar="HZ", help="calls of the controller in a second (default 100)")
+    add("--output", default="voltage", metavar="KIND", help="it returns: voltage, current or duty")
+    repeated("-I", "--include", metavar="DIR", help="a folder of C headers; may be repeated")
+    repeated("-D", "--define", metavar="NAME=VALUE", help="a C macro; may be repeated")
+    add("--timeout", dest="call_timeout", metavar="S", help="for one call (default 5)")
+    add = parser.add_argument_group("plant").add_argument
+    add("--input-capacitance", metavar="F", help="such as 470u (default: 1 ms x Isc / Voc)")
+    add("--lag", metavar="S", help="time constant of the inner loop (default 1m)")
+    add("--converter", metavar="KIND", help="buck or boost, for a duty")
+    add("--battery", metavar="V", help="the converter's output voltage, for a duty")
+    add("--duty-steps", type=int, metavar="N", help="the PWM's counts in a period")
+    add("--adc-bits", type=int, metavar="N", help="resolution of both measurements")
+    add("--voltage-range", metavar="V", help="the ADC's full scale (default 1.25 x Voc)")
+    add("--current-range", metavar="A", help="the ADC's full scale (default 1.5 x Isc)")
+    add("--voltage-noise", metavar="V", help="rms noise before the ADC, such as 20m")
+    add("--current-noise", metavar="A", help="rms noise before the ADC")
+    add("--seed", type=int, default=0, metavar="N", help="of the noise (default 0)")
+    _profile(parser)
+    add_options(parser, *_MODULE, *_IN_USE, Checks, without=("tolerance", "timeout"))
 
 
 def netlist(parser: ArgumentParser) -> None:
@@ -222,6 +254,21 @@ def _panel(parser: ArgumentParser) -> None:
     parser.add_argument("--replace", action="append", default=[], metavar="ELEMENT", help=text)
 
 
+def _cases(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    repeated = partial(add, action="append", default=[])
+    repeated("--at", metavar="G,T", help="a case in W/m2 and C (default: the design corners)")
+    repeated("--require", metavar="'NAME<=VALUE'", help="a limit on a figure or a .meas")
+    add("--settle", metavar="S", help="when the figures start to count (default: half way)")
+    add("--weighted", action="store_true", help="give the European and CEC weighted efficiencies")
+    add("--worst-case", action="store_true", help="also run the strongest and the weakest panel")
+
+
+def _profile(parser: ArgumentParser) -> None:
+    of_a_profile = {"profile", "time_scale", *PROFILE_FILE_OPTIONS}
+    add_options(parser, Targets, without=set(options_of(Targets)) - of_a_profile)
+
+
 def _library(parser: ArgumentParser) -> None:
     text = "a folder of symbols and parts, such as LTspice's lib; may be repeated"
     parser.add_argument("--library", action="append", default=[], metavar="DIR", help=text)
@@ -253,5 +300,5 @@ def _junit(parser: ArgumentParser) -> None:
 
 def _jobs(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "--jobs", type=int, metavar="N", help="ngspice workers (default: one per core)"
+        "--jobs", type=int, metavar="N", help="cases at a time (default: one per core)"
     )

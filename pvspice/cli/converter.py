@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
 
+from pvspice.converter.results import DeckCheck
 from pvspice.converter.runner import Progress
 from pvspice.converter.stepping import MOST_STEPS
 from pvspice.files import write_files
 from pvspice.jobs.check import CASE_TIMEOUT, check, settle_time
 from pvspice.jobs.syntax import CONDITION
+from pvspice.jobs.task import Task
 from pvspice.model.errors import SimulatorError
 from pvspice.reports.converter import (
     check_files,
@@ -21,6 +25,7 @@ from pvspice.reports.converter import (
     check_tables,
     check_verdict,
 )
+from pvspice.reports.table import Table
 
 from .console import Console, listing
 
@@ -29,7 +34,7 @@ def run_check(options: Namespace, console: Console) -> int:
     task = console.task(options)
     request, model = task.request, task.model()
     settle = settle_time(options.settle)
-    with _progress_bar() as progress:
+    with progress_bar() as progress:
         found = check(
             options.deck,
             model,
@@ -56,29 +61,42 @@ def run_check(options: Namespace, console: Console) -> int:
             worst_case=options.worst_case,
         )
     paths = write_files(options.output, check_files(found, not options.results), task.files)
+    return conclude(found, check_summary(found), check_tables(found), paths, options, task, console)
+
+
+def conclude(
+    found: DeckCheck,
+    summary: dict[str, Any],
+    tables: Sequence[Table],
+    paths: list[Path],
+    options: Namespace,
+    task: Task,
+    console: Console,
+) -> int:
+    """Show the result of ``check`` or ``mppt``, and return the exit status."""
     if options.junit:
         paths += write_files("", {options.junit: check_junit(found)}, task.files)
     paragraphs = [
-        *(table.text() for table in check_tables(found)),
-        listing("Notes", [*check_notes(found), *model.assumptions]),
+        *(table.text() for table in tables),
+        listing("Notes", [*check_notes(found), *found.model.assumptions]),
         listing("Files", paths),
         check_verdict(found),
     ]
-    console.finish({**check_summary(found), "files": paths}, paragraphs)
+    console.finish({**summary, "files": paths}, paragraphs)
     if found.breaks_a_limit:
         return 1
     return 0 if found.passed else SimulatorError.exit_status
 
 
 @contextmanager
-def _progress_bar() -> Iterator[Progress | None]:
+def progress_bar(style: str | None = None) -> Iterator[Progress | None]:
     """Only on a terminal: loading it takes a share of a quick check."""
     if not sys.stderr.isatty():
         yield None
         return
     from tqdm import tqdm
 
-    with tqdm(unit=" cases", file=sys.stderr, leave=False, delay=0.5) as bar:
+    with tqdm(unit=" cases", file=sys.stderr, leave=False, delay=0.5, bar_format=style) as bar:
 
         def progress(done: int, total: int) -> None:
             bar.total = total

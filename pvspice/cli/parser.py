@@ -26,6 +26,7 @@ _COMMANDS = {
     "export": ("making", "write model files; needs no simulator"),
     "validate": ("checking", "simulate a netlist as it is on disk"),
     "check": ("converter", "run your own circuit against the panel"),
+    "mppt": ("tracker", "run your tracker's C or Python code against the panel"),
     "place": ("drawings", "put the panel into a copy of your LTspice drawing"),
     "netlist": ("drawings", "print a drawing's netlist"),
     "batch": ("checking", "build every row of a table"),

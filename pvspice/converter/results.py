@@ -27,7 +27,13 @@ FIGURES = (
     "energy",
     "available_energy",
 )
-TRACKER_FIGURES = ("time_to_peak", "power_ripple_pct", "wrong_peak_time", "wrong_peak_pct")
+TRACKER_FIGURES = (
+    "time_to_peak",
+    "oscillation",
+    "oscillation_pct",
+    "wrong_peak_time",
+    "wrong_peak_pct",
+)
 # The weight of each share of the rated power.
 WEIGHTINGS = {
     "european_efficiency_pct": {0.05: 0.03, 0.1: 0.06, 0.2: 0.13, 0.3: 0.1, 0.5: 0.48, 1.0: 0.2},

@@ -13,7 +13,7 @@ from pvspice.readers.text.numbers import split_quantity
 
 _MOST_NUMBERS = 4000
 _NO_UNIT = ("", "%", "C", "°C")
-_SI_PREFIXES = {"": 1.0, "m": 1e-3, "u": 1e-6, "μ": 1e-6, "n": 1e-9, "p": 1e-12}
+_SI_PREFIXES = {"k": 1e3, "": 1.0, "m": 1e-3, "u": 1e-6, "μ": 1e-6, "n": 1e-9, "p": 1e-12}
 
 
 def _plain(value: Any) -> str:
@@ -98,14 +98,19 @@ def _key_points(text: str, name: str) -> tuple[float, ...]:
     return numbers(text, name, 5 if text.count(",") >= 4 else 4)
 
 
+def measure(text: str, name: str, unit: str, advice: str = "") -> float:
+    """A number that may have a prefix and its ``unit``, as in 470u or 470uF."""
+    value, suffix = split_quantity(text) or (0.0, "?")
+    if suffix.removesuffix(unit) not in _SI_PREFIXES:
+        advice = advice or f"a number of {unit}, as in 0.02, 20m or 20m{unit}"
+        raise InputError(f'{flag_of(name)} is "{text[:40]}"; give {advice}.', name)
+    return value * _SI_PREFIXES[suffix.removesuffix(unit)]
+
+
 def _farads(text: str, name: str) -> float | str:
     if text.strip().lower() == "auto":
         return "auto"
-    value, unit = split_quantity(text) or (0.0, "?")
-    if unit.removesuffix("F") not in _SI_PREFIXES:
-        message = f'{flag_of(name)} is "{text[:40]}"; give farads, as in 2e-7 or 200n, or auto.'
-        raise InputError(message, name)
-    return value * _SI_PREFIXES[unit.removesuffix("F")]
+    return measure(text, name, "F", "farads, as in 2e-7 or 200n, or auto")
 
 
 def _tolerance(text: str, name: str) -> dict[str, float]:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from itertools import cycle
+
 import numpy as np
 
 from pvspice.converter.results import CaseResult, Waveforms
@@ -14,29 +17,50 @@ from .svg import Line, chart, envelope
 _GREY = "#8a949e"
 _UNITS = {"v": " (V)", "i": " (A)", "r": " (Ω)"}
 _MOST_POINTS = 1000
+_DOTS = 80  # along an axis
 _LOWEST = -0.1  # of the most power: points where the panel is driven backwards dwarf the rest
 
 
-def case_charts(model: Model, case: CaseResult) -> list[str]:
-    """As SVG. A case with no result has none."""
+def case_charts(model: Model, case: CaseResult, is_sampled: bool = False) -> list[str]:
+    """As SVG. A case with no result has none. Samples are drawn as dots over the P-V curve."""
     if not (run := case.waveforms):
         return []
     at = case.condition
     volts, amps = (at.panel or model).quick_at(at.irradiance, at.tcell).curve()
     panels = run.available.max() / max((volts * amps).max(), 1e-30) if not at.profile else 1.0
     curve = Line(
-        "mean light" if at.profile else "panel", volts, panels * volts * amps, "#1c2530", 1
+        "at the mean irradiance" if at.profile else "panel",
+        volts,
+        panels * volts * amps,
+        "#1c2530",
+        1,
     )
     if run.swept:
         return _of_a_sweep(run, curve)
     if len(run.time) == 1:
         point = Line("drawn", run.voltage, run.power, COLOURS[0], 8)
         return [chart([curve, point], "Voltage (V)", "Power (W)")]
-    return _over_time(run, curve, 1 if at.profile else 5)
+    return _over_time(run, curve, 0 if is_sampled else 1 if at.profile else 5)
+
+
+def time_unit(seconds: float) -> tuple[float, str]:
+    """The factor and the unit for an axis of this length."""
+    return (1e3, "ms") if seconds < 2 else (1, "s") if seconds < 7200 else (1 / 3600, "h")
+
+
+def ramp_chart(cases: Sequence[CaseResult], sequence: str) -> str:
+    """The efficiency over the slope, in one sequence of EN 50530."""
+    lines = []
+    for case, colour in zip(cases, cycle(COLOURS)):
+        ramps = case.condition.profile.ramps if case.condition.profile else ()
+        rows = zip(ramps, case.ramp_efficiencies, strict=True)
+        slopes, values = np.array([(r.slope, own) for r, own in rows if r.sequence == sequence]).T
+        lines.append(Line(case.condition.controller, slopes, values, colour, 2))
+    return chart(lines, f"Slope in the {sequence} sequence (W/m²/s)", "Efficiency (%)")
 
 
 def _over_time(run: Waveforms, curve: Line, path_width: float) -> list[str]:
-    factor, unit = (1e3, "ms") if run.time[-1] < 2 else (1, "s")
+    factor, unit = time_unit(run.time[-1])
 
     def trace(x: Array, y: Array, width: float = 1.3) -> list[Line]:
         picks = np.array(envelope(run.time, y))
@@ -44,13 +68,22 @@ def _over_time(run: Waveforms, curve: Line, path_width: float) -> list[str]:
         stages = (("settling", early, _GREY, 1.3), ("drawn", ~early, COLOURS[0], width))
         return [Line(n, x[picks][m], y[picks][m], c, w) for n, m, c, w in stages if m.any()]
 
+    path = trace(run.voltage, run.power, path_width) if path_width else [_samples(run)]
     time, picks = run.time * factor, envelope(run.time, run.available)
     best = Line("available", time[picks], run.available[picks], COLOURS[1], dashed=True)
     return [
         chart([*trace(time, run.power), best], f"Time ({unit})", "Power (W)"),
         chart(trace(time, run.voltage), f"Time ({unit})", "Voltage (V)"),
-        chart([curve, *trace(run.voltage, run.power, path_width)], "Voltage (V)", "Power (W)"),
+        chart([curve, *path], "Voltage (V)", "Power (W)"),
     ]
+
+
+def _samples(run: Waveforms) -> Line:
+    counted = run.time > run.settled
+    points = np.array([run.voltage[counted], run.power[counted]])
+    pixels = np.round(_DOTS * points / np.maximum(np.abs(points).max(1, keepdims=True), 1e-30))
+    volts, watts = points[:, np.unique(pixels, axis=1, return_index=True)[1]]
+    return Line("drawn", volts, watts, COLOURS[0], 3, dots=True)
 
 
 def _of_a_sweep(run: Waveforms, curve: Line) -> list[str]:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from html import escape
 from typing import Any
 
 from pvspice.converter.in_ltspice import case_bytes
 from pvspice.converter.results import FIGURES, CaseResult, DeckCheck, case_name, file_stem
+from pvspice.model import en50530
 from pvspice.model.notes import Kind, of_kind
 from pvspice.netlist.stand_ins import stand_in_caveats
 from pvspice.schema import stamp, to_json
@@ -14,7 +16,7 @@ from pvspice.schema import stamp, to_json
 from .case_charts import case_charts
 from .html import bullets, page
 from .junit import Suite
-from .table import Table, shown
+from .table import Table, percent, shown
 
 _COLUMNS = {
     "power": "drawn W",
@@ -24,7 +26,7 @@ _COLUMNS = {
     "voltage_max": "highest V",
     "voltage_ripple": "ripple V",
 }
-_WEIGHTED = {"european_efficiency_pct": "European", "cec_efficiency_pct": "CEC"}
+WEIGHTED = {"european_efficiency_pct": "European", "cec_efficiency_pct": "CEC"}
 _QUICK = "Each case ran once (--quick), so its figures are unconfirmed."
 _RUN_BY_HAND = (
     "You can run each .cir file of the cases in LTspice yourself. Then give the same command "
@@ -41,8 +43,9 @@ def check_files(found: DeckCheck, with_decks: bool = True) -> dict[str, str | by
         else case.deck
         for number, case in enumerate(found.cases, 1)
     }
+    charts = {found.name_of(case): case_charts(found.model, case) for case in found.cases}
     return {
-        f"{stem}.check.html": _html(found),
+        f"{stem}.check.html": check_page(found, check_tables(found), charts),
         f"{stem}.check.json": to_json({**stamp("check"), **check_summary(found)}),
         f"{stem}.check.xml": check_junit(found),
         **(decks if with_decks else {}),
@@ -58,6 +61,7 @@ def check_summary(found: DeckCheck) -> dict[str, Any]:
             "profile": case.condition.profile.name if case.condition.profile else None,
             "stepped": dict(case.condition.stepped),
             **{name: case.figures.get(name) for name in FIGURES},
+            **_ramp_summary(case),
             "settled_from": case.waveforms.settled if case.waveforms else None,
             "sweep": _sweep_points(case),
             "measures": case.measures,
@@ -91,6 +95,16 @@ def check_summary(found: DeckCheck) -> dict[str, Any]:
     }
 
 
+def _ramp_summary(case: CaseResult) -> dict[str, Any]:
+    if not (case.condition.profile and case.ramp_efficiencies):
+        return {}
+    rows = zip(case.condition.profile.ramps, case.ramp_efficiencies, strict=True)
+    return {
+        **{name: case.figures.get(name) for name in en50530.FIGURES},
+        "rows": [{**vars(ramp), "efficiency_pct": value} for ramp, value in rows],
+    }
+
+
 def _sweep_points(case: CaseResult) -> dict[str, Any] | None:
     if not (run := case.waveforms) or not run.swept:
         return None
@@ -103,15 +117,14 @@ def check_tables(found: DeckCheck) -> list[Table]:
     figures, measures, energies = [], [], []
     for case in found.cases:
         label, values = found.name_of(case), case.figures
-        outcome = {"pass": "pass" if found.limits else "ran", "fail": "FAIL"}.get(case.status)
         figures.append([label, *(_cell(case, key, values.get(key)) for key in _COLUMNS)])
-        figures[-1].append(outcome or ("no result" if case.error else case.status))
+        figures[-1].append(outcome_of(found, case))
         own = (_cell(case, f"measures.{name}", case.measures.get(name)) for name in names)
         measures.append([label, *own])
         if case.condition.profile:
             keys = ("energy", "available_energy", "tracking_efficiency_pct")
             energies.append([label, *(shown(values.get(key)) for key in keys)])
-    weighted = [[_WEIGHTED[name], shown(value)] for name, value in found.weighted.items()]
+    weighted = [[WEIGHTED[name], shown(value)] for name, value in found.weighted.items()]
     title = f"{found.deck} with {found.model.title}"
     tables = [
         Table(title, ["", *_COLUMNS.values(), ""], figures),
@@ -119,7 +132,29 @@ def check_tables(found: DeckCheck) -> list[Table]:
         Table("Energy", ["", "captured J", "available J", "%"], energies),
         Table("Weighted static tracking efficiency", ["", "%"], weighted),
     ]
-    return [table for table in tables if table.rows]
+    return [table for table in tables if table.rows] + ramp_tables(found)
+
+
+def outcome_of(found: DeckCheck, case: CaseResult) -> str:
+    outcome = {"pass": "pass" if found.limits else "ran", "fail": "FAIL"}.get(case.status)
+    return outcome or ("no result" if case.error else case.status)
+
+
+def ramp_tables(found: DeckCheck) -> list[Table]:
+    """EN 50530, with a column for each controller or step."""
+    cases = [case for case in found.cases if case.ramp_efficiencies]
+    if not (cases and (profile := cases[0].condition.profile)):
+        return []
+    rows = [
+        [f"{ramp.sequence}, {ramp.slope:g} W/m²/s, {ramp.repetitions} times", *map(percent, values)]
+        for ramp, *values in zip(profile.ramps, *(c.ramp_efficiencies for c in cases), strict=True)
+    ]
+    for name in (*en50530.FIGURES[1:], en50530.FIGURES[0]):
+        label = "mean of all rows" if name == en50530.FIGURES[0] else f"mean, {name.split('_')[1]}"
+        rows.append([label, *(percent(case.figures.get(name)) for case in cases)])
+    header = [case.condition.controller or found.name_of(case) for case in cases]
+    note = "The efficiency of the whole run, above, is a ratio of energies. It favours slow ramps."
+    return [Table("EN 50530", ["", *(header if cases[1:] else ["efficiency"])], rows, [note])]
 
 
 def _cell(case: CaseResult, name: str, value: float | None) -> str:
@@ -176,17 +211,16 @@ def verdict_look(found: DeckCheck) -> str:
     return "fail" if found.breaks_a_limit else "pass" if is_plain_pass else "pass doubt"
 
 
-def _html(found: DeckCheck) -> str:
-    charts = (
-        f'<h2>{escape(found.name_of(case))}</h2><div class="charts">{"".join(drawn)}</div>'
-        for case in found.cases
-        if (drawn := case_charts(found.model, case))
-    )
+def check_page(found: DeckCheck, tables: Sequence[Table], charts: Mapping[str, list[str]]) -> str:
     parts = [
         f'<p class="verdict {verdict_look(found)}">{escape(check_verdict(found))}</p>',
-        *map(Table.html, check_tables(found)),
-        *charts,
+        *map(Table.html, tables),
+        *(
+            f'<h2>{escape(title)}</h2><div class="charts">{"".join(drawn)}</div>'
+            for title, drawn in charts.items()
+            if drawn
+        ),
         bullets("Notes", check_notes(found)),
         bullets("Assumed of the panel", [*found.model.warnings, *found.model.assumptions]),
     ]
-    return page(found.deck, parts, "Figures count from the start of the blue trace.")
+    return page(found.deck, parts, "The figures count from the start of the blue trace.")

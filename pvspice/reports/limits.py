@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 from pvspice.model.charge import wafers_of
@@ -10,19 +9,10 @@ from pvspice.model.diode import UNITS
 from pvspice.model.errors import InputError
 from pvspice.model.light import rounded
 from pvspice.model.module import Model
+from pvspice.model.units import engineering
 from pvspice.validation.worst_case import LIMITS, STEPS, WorstCase
 
 from .table import Table
-
-_PREFIXES = {-12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M"}
-
-
-def engineering(value: float, unit: str, digits: int = 4) -> str:
-    """As in 196 µW."""
-    shown = float(f"{value:.{digits}g}")
-    power = 3 * math.floor(math.log10(abs(shown)) / 3) if shown else 0
-    power = min(max(power, min(_PREFIXES)), max(_PREFIXES))
-    return f"{shown / 10**power:.{max(digits, 3)}g} {_PREFIXES[power]}{unit}"
 
 
 def limit_tables(model: Model, worst: WorstCase | None) -> list[Table]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from html import escape
 
+from pvspice.converter.firmware.results import TrackerCheck
 from pvspice.converter.results import DeckCheck
 from pvspice.model.module import Model
 from pvspice.validation.results import Validation
@@ -13,6 +14,7 @@ from .html import bullets
 from .plots import plot_curves
 from .table import Table
 from .tables import fit_tables, parameter_table, validation_tables, verdict
+from .tracker import tracker_tables
 
 
 class Picture(bytes):
@@ -42,8 +44,9 @@ def validation_html(validation: Validation) -> str:
 
 
 def check_html(found: DeckCheck) -> str:
+    tables = tracker_tables(found) if isinstance(found, TrackerCheck) else check_tables(found)
     outcome = escape(check_verdict(found)).replace("\n", "<br>")
-    parts = [f"<b>{outcome}</b>", *map(Table.html, check_tables(found))]
+    parts = [f"<b>{outcome}</b>", *map(Table.html, tables)]
     return _small("".join([*parts, bullets("Notes", check_notes(found))]))
 
 

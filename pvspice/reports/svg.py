@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
@@ -10,10 +11,12 @@ from html import escape
 import numpy as np
 
 from pvspice.model.numerics import Array, round_step
+from pvspice.model.units import prefix_of
 
 _WIDTH, _HEIGHT = 320, 230
 _LEFT, _RIGHT, _TOP, _BOTTOM = 46, 308, 26, 192
 _COLUMNS = 300
+_LETTER = 7  # pixels
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +27,7 @@ class Line:
     colour: str
     width: float = 1.3
     dashed: bool = False
+    dots: bool = False
 
 
 def envelope(time: Array, values: Array) -> list[int]:
@@ -45,31 +49,50 @@ def chart(lines: Sequence[Line], x_label: str, y_label: str) -> str:
         columns = np.interp(x, across[[0, -1]], (_LEFT, _RIGHT))
         return list(zip(columns, np.interp(y, up[[0, -1]], (_BOTTOM, _TOP)), strict=True))
 
+    (x_label, x_scale), (y_label, y_scale) = (
+        _with_prefix(x_label, across),
+        _with_prefix(y_label, up),
+    )
     parts = []
     for tick, (x, _) in zip(across, place(across, 0 * across), strict=True):
         parts.append(f'<path d="M{x:.1f} {_TOP}V{_BOTTOM}" stroke="#e3e7eb"/>')
-        parts.append(_text(x, _BOTTOM + 14, f"{tick:.5g}"))
+        parts.append(_text(x, _BOTTOM + 14, f"{tick / x_scale:.5g}"))
     for tick, (_, y) in zip(up, place(0 * up, up), strict=True):
         parts.append(f'<path d="M{_LEFT} {y:.1f}H{_RIGHT}" stroke="#e3e7eb"/>')
-        parts.append(_text(_LEFT - 4, y + 4, f"{tick:.5g}", 'text-anchor="end"'))
-    key = _RIGHT
+        parts.append(_text(_LEFT - 4, y + 4, f"{tick / y_scale:.5g}", 'text-anchor="end"'))
+    key, height = _LEFT, _HEIGHT + 8
     for line in lines:
-        points = " ".join(f"{x:.1f},{y:.1f}" for x, y in place(line.x, line.y))
+        points = ("h0M" if line.dots else " ").join(
+            f"{x:.1f},{y:.1f}" for x, y in place(line.x, line.y)
+        )
         dashes = ' stroke-dasharray="4 4"' if line.dashed else ""
         parts.append(
             f'<path d="M{points}h0" fill="none" stroke="{line.colour}"{dashes} '
             f'stroke-width="{line.width}" stroke-linecap="round" stroke-linejoin="round"/>'
         )
-        parts.append(_text(key, 14, line.label, f'text-anchor="end" fill="{line.colour}"'))
-        key -= 6 * len(line.label) + 12
+        label = line.label[:40]
+        if key > _LEFT and key + _LETTER * len(label) > _WIDTH:
+            key, height = _LEFT, height + 14
+        parts.append(_text(key, height, label, f'text-anchor="start" fill="{line.colour}"'))
+        key += _LETTER * (len(label) + 2)
     parts += [
         _text((_LEFT + _RIGHT) / 2, _HEIGHT - 6, x_label),
         _text(2, 14, y_label, 'text-anchor="start"'),
     ]
     return (
-        f'<svg viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img" font-size="11" text-anchor="middle" '
-        f'aria-label="{escape(y_label)} over {escape(x_label)}">{"".join(parts)}</svg>'
+        f'<svg viewBox="0 0 {_WIDTH} {height + 6}" role="img" font-size="11" '
+        f'text-anchor="middle" aria-label="{escape(y_label)} over {escape(x_label)}">'
+        f"{''.join(parts)}</svg>"
     )
+
+
+def _with_prefix(label: str, ticks: Array) -> tuple[str, float]:
+    """From "Power (W)" to "Power (µW)", with the size of that unit."""
+    largest = float(np.abs(ticks).max())
+    if not re.search(r"\([VAW]\)$", label) or 0.1 <= largest < 1e4:
+        return label, 1.0
+    prefix, size = prefix_of(largest)
+    return f"{label[:-2]}{prefix}{label[-2:]}", size
 
 
 def _text(x: float, y: float, text: str, style: str = "") -> str:

@@ -46,5 +46,9 @@ def plain_label(key: str) -> str:
     return text[:1].upper() + text[1:] + unit
 
 
+def percent(value: float | None) -> str:
+    return "-" if value is None else f"{round(value, 2) + 0.0:.2f} %"
+
+
 def shown(value: float | None, style: str = ".5g") -> str:
     return "-" if value is None else format(value, style)

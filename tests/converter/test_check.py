@@ -209,9 +209,10 @@ def test_the_weighted_efficiencies(deck, model):
 def test_an_exported_profile_gives_what_check_does(command, deck, tmp_path, name):
     scale = ("--profile", name, "--time-scale", 1e-5)
     assert command("export", *KC200GT_FLAGS, "--name", "pv", *scale).status == 0
-    stop = re.search(r"\.tran \S+ (\S+)", (tmp_path / "pv_profile.inc").read_text())[1]
+    text = (tmp_path / "pv_profile.inc").read_text()
+    stop, call = re.search(r"\.tran \S+ (\S+)", text)[1], re.search(r"X1 out 0 (.*)", text)[1]
     path = deck(
-        "t\n.include pv.lib\n.include pv_profile.inc\nX1 a 0 sun heat pv_live\nR1 a 0 4\n"
+        f"t\n.include pv.lib\n.include pv_profile.inc\nX1 a 0 {call}\nR1 a 0 4\n"
         f".tran {float(stop) / 5000} {stop}\n.meas tran watts AVG par('V(a)*V(a)/4')\n.end\n"
     )
     alone = float(re.search(r"watts\s*=\s*(\S+)", run(program("ngspice"), "-b", path).stdout)[1])

@@ -1,0 +1,1 @@
+"""A tracker's own code, run against the panel and an averaged converter."""

@@ -1,0 +1,159 @@
+"""Each run in its own process, so that a controller starts afresh and a crash costs one case."""
+
+from __future__ import annotations
+
+import faulthandler
+import multiprocessing
+import os
+import pickle
+import signal
+import sys
+import time
+import traceback
+from collections import deque
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from multiprocessing.connection import wait
+from pathlib import Path
+from typing import Any
+
+from pvspice.model.errors import InputError
+from pvspice.model.module import Model
+from pvspice.model.profile import Profile
+
+from .controllers import Controller
+from .loop import NotANumberError
+from .plant import Plant
+from .score import Score
+from .simulation import simulate
+
+# Forking is quick, and takes any callable along. Only on Linux is it safe.
+START_METHOD = "fork" if sys.platform == "linux" else "spawn"
+_LOOK_EVERY = 0.1  # s
+_LOADING = 2.0  # in clock[1], where 1 means that the controller may be running
+_LOADING_ALLOWANCE = 6  # times the limit of a call: imports are slow
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    controller: Controller
+    model: Model
+    profile: Profile
+    plant: Plant
+    settle: float
+
+
+@dataclass(frozen=True)
+class Failure:
+    reason: str
+    while_loading: bool = False
+
+
+class Workers:
+    """``waiting`` may be added to while the outcomes come in."""
+
+    def __init__(self, jobs: int, timeout: float) -> None:
+        self.waiting: deque[Run] = deque()
+        self._jobs, self._timeout = jobs, timeout
+        self._busy: list[_Worker] = []
+
+    def outcomes(self, tell: Callable[[float], object]) -> Iterator[tuple[Run, Score | Failure]]:
+        """``tell`` is given the number of runs in hand that is done, in fractions."""
+        try:
+            while self.waiting or self._busy:
+                while self.waiting and len(self._busy) < self._jobs:
+                    self._busy.append(_Worker(self.waiting.popleft(), self._timeout))
+                ends = (end for one in self._busy for end in (one.pipe, one.process.sentinel))
+                wait(list(ends), _LOOK_EVERY)
+                for worker in list(self._busy):
+                    if (outcome := worker.outcome()) is not None:
+                        self._busy.remove(worker)
+                        worker.stop()
+                        yield worker.run, outcome
+                tell(sum(one.clock[0] / one.run.profile.duration for one in self._busy))
+        finally:
+            for worker in self._busy:
+                worker.stop()
+
+
+class _Worker:
+    def __init__(self, run: Run, timeout: float) -> None:
+        context: Any = multiprocessing.get_context(START_METHOD)
+        self.run, self._timeout = run, timeout
+        self.clock = context.RawArray("d", [0.0, _LOADING])
+        self.pipe, sender = context.Pipe(duplex=False)
+        self.process = context.Process(target=_work, args=(run, self.clock, sender))
+        try:
+            self.process.start()
+        except (pickle.PicklingError, AttributeError, TypeError) as error:
+            message = f"{run.controller.name} cannot go to a worker ({error}); put it in a file."
+            raise InputError(message, "controller") from None
+        sender.close()
+        self._seen, self._since = list(self.clock), time.monotonic()
+
+    def outcome(self) -> Score | Failure | None:
+        is_alive = self.process.is_alive()
+        try:
+            if self.pipe.poll():
+                found: Score | Failure = self.pipe.recv()
+                return found
+        except (EOFError, OSError):
+            self.process.join(1)
+            is_alive = False
+        if not is_alive:
+            return _failure(_ending(self.process.exitcode), self.clock)
+        if (now := list(self.clock)) != self._seen:
+            self._seen, self._since = now, time.monotonic()
+        allowed = self._timeout * (_LOADING_ALLOWANCE if now[1] == _LOADING else 1)
+        if now[1] and time.monotonic() - self._since > allowed:
+            return _failure(f"did not return within {allowed:g} s (--timeout)", self.clock)
+        return None
+
+    def stop(self) -> None:
+        self.process.kill()
+        self.process.join()
+        self.pipe.close()
+
+
+def _work(run: Run, clock: Any, pipe: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent stops its workers
+    faulthandler.disable()  # the parent reports a crash
+    os.dup2(2, 1)  # what a controller prints must stay out of the command's JSON
+    sys.stdout = sys.stderr
+    outcome: Score | Failure
+    try:
+        loop = run.controller.load()
+        clock[1] = 0
+        outcome = simulate(loop, run.model, run.profile, run.plant, run.settle, clock)
+    except NotANumberError as error:
+        outcome = _failure(f"returned {error.args[0]!r:.40}, which is no finite number", clock)
+    except BaseException as error:
+        outcome = _failure(_raised(error), clock)
+    sys.stderr.flush()
+    pipe.send(outcome)
+
+
+def _failure(what: str, clock: Any) -> Failure:
+    if clock[1] == _LOADING:
+        return Failure(what, while_loading=True)
+    who = "the controller" if clock[1] else "pvspice's worker"
+    return Failure(f"At {clock[0]:.9g} s, {who} {what}.")
+
+
+def _raised(error: BaseException) -> str:
+    if isinstance(error, InputError):
+        return error.message
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [
+        f" ({Path(frame.filename).name}, line {frame.lineno})"
+        for frame in frames
+        if not frame.filename.startswith("<")
+        and Path(frame.filename).parent != Path(__file__).parent
+    ]
+    return f"raised {type(error).__name__}: {str(error)[:300]}{''.join(own[-1:])}"
+
+
+def _ending(status: int | None) -> str:
+    if status is not None and status < 0:
+        return f"crashed ({signal.strsignal(-status)})"
+    return f"ended the process with status {status}"
