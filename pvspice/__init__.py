@@ -12,9 +12,19 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from ._version import __version__ as __version__
+from .model import rendering as _rendering
 
 if TYPE_CHECKING:
     from .api import *  # noqa: F403
+
+
+def _notebook() -> _rendering.Renderer:
+    from .reports import notebook
+
+    return notebook
+
+
+_rendering.provide(_notebook)
 
 
 def __getattr__(name: str) -> object:

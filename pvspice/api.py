@@ -22,11 +22,13 @@ from .jobs.mppt import mppt
 from .jobs.place import PlacedDrawing, place
 from .jobs.request import Request
 from .jobs.resolve import to_model
+from .model.array.layout import CellShade, Layout
 from .model.assembly import assemble
 from .model.choices import AmbiguityError
 from .model.curve import Curve
-from .model.datasheet import Datasheet, Row
-from .model.diode import KeyPoints, SingleDiode
+from .model.datasheet.origins import Origin
+from .model.datasheet.radiation import Dose
+from .model.datasheet.ratings import Datasheet, Row
 from .model.errors import (
     ExtractionError,
     InputError,
@@ -35,13 +37,11 @@ from .model.errors import (
     SimulatorError,
     SimulatorMissingError,
 )
-from .model.interop import from_pvlib, to_pvlib
-from .model.layout import CellShade, Layout
 from .model.module import Model, Parameters
-from .model.origins import Origin
+from .model.physics.diode import KeyPoints, SingleDiode
 from .model.profile import PROFILES, Profile
-from .model.radiation import Dose
-from .model.uncertainty import Band, band
+from .model.pvlib_conversion import from_pvlib, to_pvlib
+from .model.uncertainty.band import Band, band
 from .readers.curves.sweeps import CurveOptions
 from .readers.datasheets.catalogue import search
 from .readers.datasheets.library import Catalogue, add_catalogue, catalogue, update_catalogue

@@ -9,15 +9,14 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from pvspice.converter.results import DeckCheck
-from pvspice.converter.runner import Progress
-from pvspice.converter.stepping import MOST_STEPS
+from pvspice.converter.circuit.step_directive import MOST_STEPS
+from pvspice.converter.results import DeckCheck, Progress
 from pvspice.files import write_files
 from pvspice.jobs.check import CASE_TIMEOUT, check, settle_time
 from pvspice.jobs.syntax import CONDITION
 from pvspice.jobs.task import Task
 from pvspice.model.errors import SimulatorError
-from pvspice.reports.converter import (
+from pvspice.reports.check import (
     check_files,
     check_junit,
     check_notes,

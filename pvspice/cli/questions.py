@@ -34,7 +34,7 @@ def command_to_complete(error: PvspiceError, words: list[str]) -> str:
         return ""
     from pvspice.jobs.options import options_of
     from pvspice.jobs.request import Ratings
-    from pvspice.model.estimate import RATINGS
+    from pvspice.model.datasheet.missing_ratings import RATINGS
 
     options, declared = parse(words), options_of(Ratings)
     source = getattr(options, "source", None)

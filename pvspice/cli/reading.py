@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from argparse import Namespace
 
-from pvspice.model.notes import doubts_among
+from pvspice.model.notes import warnings_among
 from pvspice.model.records import curve_document
 from pvspice.reports.reading import ModuleReading, class_table, curve_table
 
@@ -38,7 +38,7 @@ def run_read(options: Namespace, console: Console) -> int:
     summary = {
         "modules": [one.summary() for one in readings],
         "curves": [curve_document(curve) for curve in curves],
-        "warnings": doubts_among(notes),
+        "warnings": warnings_among(notes),
     }
     console.finish(summary, paragraphs)
     return 0

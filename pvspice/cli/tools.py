@@ -10,7 +10,7 @@ from pvspice._version import __version__
 from pvspice.circuit_source import library_folders
 from pvspice.exporters.spice.subcircuit import to_spice
 from pvspice.extraction.datasheets.pipeline import extract
-from pvspice.model.datasheet import Datasheet
+from pvspice.model.datasheet.ratings import Datasheet
 from pvspice.model.errors import InputError, SimulatorError
 from pvspice.netlist.folders import ltspice_folders
 from pvspice.readers.datasheets.library import library_in_use

@@ -1,1 +1,1 @@
-"""The user's own circuit, run against the panel."""
+"""The user's own circuit or firmware, run against the panel."""

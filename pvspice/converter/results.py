@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import PurePath
 
-from pvspice.model.display import notebook
 from pvspice.model.module import Model
 from pvspice.model.names import subckt_name
-from pvspice.model.numerics import Array
+from pvspice.model.physics.numerics import Array
 from pvspice.model.profile import Profile
+from pvspice.model.rendering import renderer
 
+Progress = Callable[[int, int], object]  # told how much is done, and the total
 # What a limit can be set on.
 FIGURES = (
     "power",
@@ -148,7 +149,7 @@ class DeckCheck:
     untranslated: bool = False
 
     def _repr_html_(self) -> str:
-        return str(notebook().check_html(self))
+        return renderer().to_html(self)
 
     @property
     def passed(self) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from pvspice.model import bounds
 from pvspice.model.errors import InputError
 from pvspice.model.module import Model
-from pvspice.model.numerics import Array
+from pvspice.model.physics.numerics import Array
 
 DEFAULT_POINTS = 128
 _MOST_POINTS = 4096

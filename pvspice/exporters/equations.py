@@ -11,8 +11,8 @@ import re
 from collections.abc import Iterable
 from functools import cache
 
-from pvspice.model.laws import LAWS
 from pvspice.model.module import Model
+from pvspice.model.physics.translation import LAWS
 
 from .formulas import NO_LIMIT, ONE, ZERO, Printed, printed
 

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from pvspice.model.laws import FUNCTIONS
-from pvspice.model.numerics import Values
+from pvspice.model.physics.numerics import Values
+from pvspice.model.physics.translation import FUNCTIONS
 
 _SUM, _PRODUCT, _ATOM = range(3)
 

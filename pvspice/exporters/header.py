@@ -7,8 +7,8 @@ import re
 from collections.abc import Iterable
 
 from pvspice._version import __version__
-from pvspice.model.coefficients import COEFFICIENTS
-from pvspice.model.layout import ONE_MODULE
+from pvspice.model.array.layout import ONE_MODULE
+from pvspice.model.datasheet.coefficients import COEFFICIENTS
 from pvspice.model.module import Model
 
 _WIDTH = 110

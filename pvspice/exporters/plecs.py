@@ -9,7 +9,7 @@ import re
 import numpy as np
 
 from pvspice.model.module import Model
-from pvspice.model.numerics import Array
+from pvspice.model.physics.numerics import Array
 
 from .equations import as_statements, complete_assignments, number
 from .header import comment, describe_uniform, plain

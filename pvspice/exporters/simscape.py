@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-from pvspice.model.diode import BOLTZMANN_EV, ZERO_CELSIUS, SingleDiode
 from pvspice.model.module import Model
-from pvspice.model.numerics import Values, find_root
+from pvspice.model.physics.diode import BOLTZMANN_EV, ZERO_CELSIUS, SingleDiode
+from pvspice.model.physics.numerics import Values, find_root
 
 from .equations import number
 from .header import comment, describe_uniform, plain

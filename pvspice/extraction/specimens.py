@@ -5,17 +5,18 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from pvspice.model import bounds, radiation, spread
-from pvspice.model.coefficients import COEFFICIENTS
-from pvspice.model.diode import QUANTITIES, SingleDiode
+from pvspice.model import bounds
+from pvspice.model.datasheet import radiation, tolerances
+from pvspice.model.datasheet.coefficients import COEFFICIENTS
 from pvspice.model.errors import InputError
-from pvspice.model.laws import DatasheetLaw
 from pvspice.model.module import Model, Parameters
 from pvspice.model.notes import Kind, Note
-from pvspice.model.numerics import Values, find_root
+from pvspice.model.physics.diode import QUANTITIES, SingleDiode
+from pvspice.model.physics.numerics import Values, find_root
+from pvspice.model.physics.translation import DatasheetLaw
 
-from .datasheets.behaviour import follow_power_line
 from .datasheets.pipeline import METHODS, extract
+from .datasheets.translation_fit import follow_power_line
 
 _LOST_IN_CURRENT = 0.3  # of the loss with age; the rest is in Rs, and Voc hardly changes
 _MOST_LOSS = 0.5
@@ -60,7 +61,7 @@ def _lit_from_behind(model: Model, percent: float) -> Model:
     gain = bounds.number(percent, "rear_gain", 0, 100) / 100
     text = f"Rear gain: {percent:g} % more current at the same voltages, as makers define it."
     model = _with_circuit(model, model.reference.scaled(1, 1 + gain), text)
-    if spread.is_bifacial(sheet):
+    if tolerances.is_bifacial(sheet):
         return model
     doubt = "Rear gain was added, but the source does not say that the module is bifacial."
     return replace(model, warnings=(*model.warnings, doubt))
@@ -68,7 +69,7 @@ def _lit_from_behind(model: Model, percent: float) -> Model:
 
 def _aged(model: Model, years: float) -> Model:
     sheet, new = model.lit_datasheet("Ageing"), model.reference
-    loss, how = spread.loss_with_age(sheet, bounds.number(years, "age", 0, 100))
+    loss, how = tolerances.loss_with_age(sheet, bounds.number(years, "age", 0, 100))
     if loss > _MOST_LOSS:
         message = f"After {years:g} years at {how}, more than half of the power is lost."
         raise InputError(f"{message} That is a failure, and not ageing; check both numbers.", "age")

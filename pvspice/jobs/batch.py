@@ -22,11 +22,11 @@ from pvspice.exporters.spice.subcircuit import subcircuit
 from pvspice.extraction.datasheets.pipeline import extract_many
 from pvspice.files import PathLike, staged
 from pvspice.model import bounds
-from pvspice.model.datasheet import Datasheet
-from pvspice.model.diode import QUANTITIES
+from pvspice.model.datasheet.overrides import Overrides, spelled_out
+from pvspice.model.datasheet.ratings import Datasheet
 from pvspice.model.errors import InputError, PvspiceError, SimulatorMissingError
-from pvspice.model.fields import Overrides, spelled_out
 from pvspice.model.names import UniqueNames
+from pvspice.model.physics.diode import QUANTITIES
 from pvspice.readers.datasheets.entry import Entry
 from pvspice.readers.datasheets.values import typed_values
 from pvspice.readers.source import read_table
@@ -34,7 +34,7 @@ from pvspice.readers.text.upload import Upload
 from pvspice.reports.junit import Suite
 from pvspice.reports.results_table import COLUMNS, Outcome, low_light_efficiencies
 from pvspice.simulation.pool import POOL, cores
-from pvspice.validation.bulk import BulkSweep
+from pvspice.validation.batch_sweep import BulkSweep
 from pvspice.validation.checker import validate
 from pvspice.validation.plan import CornerRange
 from pvspice.validation.results import Tolerance, tolerances

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from pvspice.exporters.equations import number
 from pvspice.exporters.spice.subcircuit import to_spice
 from pvspice.model import bounds
-from pvspice.model.datasheet import Datasheet
+from pvspice.model.datasheet.ratings import Datasheet
 from pvspice.model.errors import SimulatorError
 from pvspice.model.module import Model
 from pvspice.reports.bench_plots import read_boost, read_mppt, read_sweep

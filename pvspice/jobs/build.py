@@ -10,16 +10,16 @@ from typing import Any
 from pvspice.exporters.model_file import to_model_json
 from pvspice.exporters.targets import export, export_warnings, target_names
 from pvspice.files import PathLike, is_one_of, write_files
-from pvspice.model.datasheet import Datasheet
+from pvspice.model.datasheet.ratings import Datasheet
 from pvspice.model.errors import NetlistError, SimulatorError
 from pvspice.model.module import Model
 from pvspice.model.profile import Profile
-from pvspice.model.reservations import reservations
-from pvspice.reports.document import model_summary, report_json, validation_summary
+from pvspice.model.uncertainty.caveats import caveats_at
 from pvspice.reports.html import to_html
-from pvspice.reports.limits import capacitance_summary, worst_case_summary
+from pvspice.reports.json_report import model_summary, report_json, validation_summary
 from pvspice.reports.marked_sheet import marked_pages
 from pvspice.reports.plots import plot_curves, plot_families
+from pvspice.reports.worst_case import capacitance_summary, worst_case_summary
 from pvspice.simulation.pool import DEFAULT_TIMEOUT
 from pvspice.validation.checker import DEFAULT_CORNERS, validate
 from pvspice.validation.plan import CornerRange
@@ -117,7 +117,7 @@ def build(
         why_not = error.message
     if validation and (irradiance, tcell, ambient) != (None, None, None):
         at = model.conditions(irradiance, tcell, ambient)
-        caveats = dict.fromkeys((*validation.caveats, *reservations(model, [at])))
+        caveats = dict.fromkeys((*validation.caveats, *caveats_at(model, [at])))
         validation = replace(validation, caveats=tuple(caveats))
     worst = worst_case(model, corners) if model.datasheet else None
     warnings = (*model.warnings, *export_warnings(model, to))

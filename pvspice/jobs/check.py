@@ -10,29 +10,30 @@ from typing import Any
 
 from pvspice.circuit_source import Libraries, Opener, is_pyspice
 from pvspice.converter import conditions
-from pvspice.converter.in_ltspice import HandTrials, LtspiceTrials
-from pvspice.converter.in_ngspice import NgspiceTrials
-from pvspice.converter.limits import parse_limits
-from pvspice.converter.placing import Stage
-from pvspice.converter.results import Condition, DeckCheck, case_name
-from pvspice.converter.runner import Progress, run_cases, weighted_efficiencies
-from pvspice.converter.stepping import MOST_STEPS, stages_of
-from pvspice.converter.trials import RunOptions, Trials
+from pvspice.converter.circuit.in_ltspice import HandTrials, LtspiceTrials
+from pvspice.converter.circuit.in_ngspice import NgspiceTrials
+from pvspice.converter.circuit.runner import run_cases
+from pvspice.converter.circuit.stage import Stage
+from pvspice.converter.circuit.step_directive import MOST_STEPS, stages_of
+from pvspice.converter.circuit.trials import RunOptions, Trials
+from pvspice.converter.efficiency import weighted_efficiencies
+from pvspice.converter.requirements import parse_limits
+from pvspice.converter.results import Condition, DeckCheck, Progress, case_name
 from pvspice.files import PathLike, write_files
 from pvspice.model import bounds
-from pvspice.model.datasheet import Datasheet
+from pvspice.model.datasheet.ratings import Datasheet
 from pvspice.model.errors import InputError
 from pvspice.model.module import Model
 from pvspice.model.profile import Profile
 from pvspice.netlist.circuit_file import CircuitFile
 from pvspice.netlist.deck import read_deck
 from pvspice.netlist.scanner import value_of
-from pvspice.reports.converter import check_files
+from pvspice.reports.check import check_files
 from pvspice.simulation.pool import cores, find_simulator
 from pvspice.validation.checker import DEFAULT_CORNERS
 from pvspice.validation.plan import CornerRange
 
-from .cases import chosen_cases, model_caveats, profile_for
+from .case_selection import chosen_cases, model_caveats, profile_for
 from .resolve import to_model
 
 CASE_TIMEOUT = 600.0

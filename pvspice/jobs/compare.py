@@ -10,9 +10,9 @@ from pvspice.exporters.spice.subcircuit import to_spice
 from pvspice.extraction.curves.fitting import fit
 from pvspice.extraction.datasheets.pipeline import METHODS, SLOPE_METHODS, extract
 from pvspice.model.curve import Curve
-from pvspice.model.datasheet import Datasheet
+from pvspice.model.datasheet.overrides import FitOptions, spelled_out
+from pvspice.model.datasheet.ratings import Datasheet
 from pvspice.model.errors import InputError
-from pvspice.model.fields import FitOptions, spelled_out
 from pvspice.model.module import Model
 from pvspice.reports.comparison import Contender, MethodComparison
 from pvspice.validation.checker import validate

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from pvspice.model.doubts import has_plausible_cells
+from pvspice.model.array.layout import CellShade
+from pvspice.model.datasheet.plausibility import has_plausible_cells
 from pvspice.model.errors import InputError
-from pvspice.model.layout import CellShade
-from pvspice.model.light import Light, light_in
 from pvspice.model.module import Model
+from pvspice.model.physics.irradiance import Light, light_in
 from pvspice.readers.text.upload import Notify
 
 from .request import Installation

@@ -9,17 +9,17 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from pvspice.converter import conditions
+from pvspice.converter.efficiency import weighted_efficiencies
 from pvspice.converter.firmware.compiler import compile_controller
 from pvspice.converter.firmware.controllers import Source, controllers_in
 from pvspice.converter.firmware.plant import charge_caveats, plant_for
 from pvspice.converter.firmware.results import TrackerCheck, weighted_breaches
 from pvspice.converter.firmware.runner import Timing, run_controllers
-from pvspice.converter.limits import parse_limits
-from pvspice.converter.results import TRACKER_FIGURES
-from pvspice.converter.runner import Progress, weighted_efficiencies
+from pvspice.converter.requirements import parse_limits
+from pvspice.converter.results import TRACKER_FIGURES, Progress
 from pvspice.files import PathLike, write_files
 from pvspice.model import bounds
-from pvspice.model.datasheet import Datasheet
+from pvspice.model.datasheet.ratings import Datasheet
 from pvspice.model.errors import InputError
 from pvspice.model.module import Model
 from pvspice.model.profile import Profile
@@ -28,7 +28,7 @@ from pvspice.simulation.pool import cores
 from pvspice.validation.checker import DEFAULT_CORNERS
 from pvspice.validation.plan import CornerRange
 
-from .cases import chosen_cases, model_caveats, profile_for
+from .case_selection import chosen_cases, model_caveats, profile_for
 from .resolve import to_model
 
 CALL_TIMEOUT = 5.0

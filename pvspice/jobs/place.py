@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from pvspice.circuit_source import Libraries, Opener
-from pvspice.converter.choosing import Chooser
-from pvspice.converter.redrawing import Redrawing
+from pvspice.converter.circuit.drawing_edits import Redrawing
+from pvspice.converter.circuit.panel_element import Chooser
 from pvspice.exporters.spice.ltspice_symbols import conditions, library_name
 from pvspice.exporters.spice.subcircuit import to_spice
 from pvspice.files import PathLike, is_one_of, write_files
-from pvspice.model.datasheet import Datasheet
+from pvspice.model.datasheet.ratings import Datasheet
 from pvspice.model.errors import NetlistError
 from pvspice.model.module import Model
 from pvspice.netlist.deck import read_deck

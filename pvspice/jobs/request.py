@@ -12,7 +12,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from pvspice.model.light import LAMPS
+from pvspice.model.physics.irradiance import LAMPS
 
 from . import syntax
 from .options import option, options_of
@@ -20,10 +20,10 @@ from .syntax import COEFFICIENT, NUMBER, ONE_OR_EACH, PAIR, PATH, QUANTITY, SWIT
 
 if TYPE_CHECKING:
     from pvspice.model.curve import Curve
-    from pvspice.model.datasheet import Datasheet, Row
+    from pvspice.model.datasheet.radiation import Dose
+    from pvspice.model.datasheet.ratings import Datasheet, Row
     from pvspice.model.module import Model
     from pvspice.model.profile import Profile
-    from pvspice.model.radiation import Dose
     from pvspice.readers.source import Readable
 
 Quantity = float | str | None  # a number in the option's unit, or text with a unit of its own

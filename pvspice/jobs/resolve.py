@@ -12,9 +12,9 @@ from pvspice.extraction.datasheets.pipeline import METHODS, extract
 from pvspice.files import PathLike
 from pvspice.model import bounds
 from pvspice.model.curve import Curve
-from pvspice.model.datasheet import Datasheet
+from pvspice.model.datasheet.overrides import FitOptions, spelled_out
+from pvspice.model.datasheet.ratings import Datasheet
 from pvspice.model.errors import InputError
-from pvspice.model.fields import FitOptions, spelled_out
 from pvspice.model.module import Model
 from pvspice.model.profile import PROFILES, Profile
 from pvspice.readers.profile import read_profile

@@ -6,12 +6,12 @@ from dataclasses import replace
 from typing import Any
 
 from pvspice.extraction.specimens import in_service
-from pvspice.model.coefficients import COEFFICIENTS, resolve_coefficients
-from pvspice.model.datasheet import Datasheet
-from pvspice.model.diode import QUANTITIES
+from pvspice.model.datasheet.coefficients import COEFFICIENTS, resolve_coefficients
+from pvspice.model.datasheet.radiation import Dose
+from pvspice.model.datasheet.ratings import Datasheet
 from pvspice.model.errors import InputError
 from pvspice.model.module import Model
-from pvspice.model.radiation import Dose
+from pvspice.model.physics.diode import QUANTITIES
 from pvspice.readers.datasheets.values import typed_values
 
 from .request import Request, Service, Spread

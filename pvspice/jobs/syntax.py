@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from pvspice.model.errors import InputError
-from pvspice.model.light import Light, light_in
+from pvspice.model.physics.irradiance import Light, light_in
 from pvspice.readers.text.numbers import split_quantity
 
 _MOST_NUMBERS = 4000

@@ -10,14 +10,14 @@ from typing import Any
 
 from pvspice.files import PathLike
 from pvspice.model.assembly import assemble
-from pvspice.model.coefficients import COEFFICIENTS
 from pvspice.model.curve import Curve
-from pvspice.model.datasheet import Datasheet, Row
-from pvspice.model.diode import QUANTITIES
+from pvspice.model.datasheet.coefficients import COEFFICIENTS
+from pvspice.model.datasheet.lux_conversion import level_of, under_lamp
+from pvspice.model.datasheet.ratings import Datasheet, Row
 from pvspice.model.errors import InputError
-from pvspice.model.light import LUX, Light
-from pvspice.model.lighting import level_of, under_lamp
 from pvspice.model.module import Model
+from pvspice.model.physics.diode import QUANTITIES
+from pvspice.model.physics.irradiance import LUX, Light
 from pvspice.model.profile import Profile
 from pvspice.readers.curves.sweeps import CurveOptions, curves_in
 from pvspice.readers.datasheets.catalogue import PREFIX
@@ -32,7 +32,7 @@ from pvspice.validation.plan import CornerRange
 from pvspice.validation.results import tolerances
 
 from .installation import install
-from .lights import (
+from .irradiance_units import (
     curve_unit,
     typed_rows,
     with_conversions_noted,

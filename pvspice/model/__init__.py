@@ -1,1 +1,1 @@
-"""The physics: datasheets, the diode equation, and behaviour over light and heat. No I/O."""
+"""A panel's model, and all that it is made from. Nothing here reads or writes a file."""

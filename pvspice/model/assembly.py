@@ -6,11 +6,11 @@ from dataclasses import replace
 from typing import Any
 
 from . import bounds
-from .datasheet import Datasheet
-from .diode import QUANTITIES, KeyPoints
+from .datasheet.ratings import Datasheet
 from .errors import InputError
 from .module import Model, Parameters
 from .notes import Kind, Note
+from .physics.diode import QUANTITIES, KeyPoints
 
 
 def assemble(cell: Model, series: int, parallel: int = 1) -> Model:

@@ -9,7 +9,7 @@ import numpy as np
 from . import bounds
 from .errors import InputError
 from .notes import Kind, as_notes
-from .numerics import Array
+from .physics.numerics import Array
 
 MIN_POINTS = 5
 

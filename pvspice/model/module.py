@@ -11,23 +11,23 @@ from typing import Any, overload
 import numpy as np
 
 from . import bounds
-from .charge import wafers_of
+from .array.capacitance import wafers_of
+from .array.layout import ONE_MODULE, Layout
+from .array.network import HotSpot, Network
+from .array.reverse_bias import with_usual_breakdown
+from .array.string import Protection, String
+from .array.wiring import wiring
 from .curve import Curve
-from .datasheet import TYPICAL_NOCT, Datasheet, cell_temperature
-from .diode import SingleDiode, thermal_voltage
-from .display import notebook
+from .datasheet.lux_conversion import is_conversion, level_of, under_lamp
+from .datasheet.ratings import TYPICAL_NOCT, Datasheet, cell_temperature
 from .errors import InputError
-from .laws import DatasheetLaw, Law
-from .layout import ONE_MODULE, Layout
-from .light import DAYLIGHT, LUX, Light
-from .lighting import is_conversion, level_of, under_lamp
 from .names import subckt_name
-from .network import HotSpot, Network
-from .notes import Kind, Note, as_notes, doubts_among, of_kind
-from .numerics import Values
-from .shade import with_usual_breakdown
-from .string import Protection, String
-from .wiring import wiring
+from .notes import Kind, Note, as_notes, of_kind, warnings_among
+from .physics.diode import SingleDiode, thermal_voltage
+from .physics.irradiance import DAYLIGHT, LUX, Light
+from .physics.numerics import Values
+from .physics.translation import DatasheetLaw, Law
+from .rendering import renderer
 
 Condition = Values | Sequence[float] | str | None
 _STATES = {
@@ -90,9 +90,9 @@ class Model:
     def __post_init__(self) -> None:
         notes = as_notes(self.assumptions, Kind.ASSUMED)
         warnings = as_notes(self.warnings, Kind.UNUSUAL)
-        if doubts := doubts_among(notes):  # as a reader's may be
-            notes = tuple(note for note in notes if note not in doubts)
-            warnings = tuple(dict.fromkeys((*doubts, *warnings)))
+        if graver := warnings_among(notes):  # as a reader's may be
+            notes = tuple(note for note in notes if note not in graver)
+            warnings = tuple(dict.fromkeys((*graver, *warnings)))
         object.__setattr__(self, "assumptions", notes)
         object.__setattr__(self, "warnings", warnings)
 
@@ -300,11 +300,10 @@ class Model:
 
     def plot(self) -> bytes:
         """The I-V and P-V curves as a PNG, which a notebook shows."""
-        picture: bytes = notebook().plot(self)
-        return picture
+        return renderer().to_picture(self)
 
     def _repr_html_(self) -> str:
-        return str(notebook().model_html(self))
+        return renderer().to_html(self)
 
     def lit_datasheet(self, purpose: str) -> Datasheet:
         """The datasheet, for a ``purpose`` that makes no sense for a dark curve's model."""

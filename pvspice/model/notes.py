@@ -41,6 +41,6 @@ def is_about(text: str, *subjects: str) -> bool:
     return isinstance(text, Note) and text.subject in subjects
 
 
-def doubts_among(texts: Iterable[str]) -> list[Note]:
+def warnings_among(texts: Iterable[str]) -> list[Note]:
     """The notes that are warnings."""
     return [t for t in texts if isinstance(t, Note) and t.kind in (Kind.UNUSUAL, Kind.CAVEAT)]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
@@ -10,10 +11,12 @@ from itertools import pairwise
 import numpy as np
 
 from . import bounds
+from .array.moving_shade import with_sections
+from .array.network import Network
 from .en50530 import Ramp, sequence
 from .errors import InputError
 from .module import Model
-from .numerics import Array
+from .physics.numerics import Array
 
 PROFILES = ("steps", "sunrise", "en50530", "shadow")
 MOST_POINTS = 530_000  # a leap year of minutes
@@ -113,6 +116,18 @@ class Profile:
     @cached_property
     def _channels(self) -> Array:
         return np.array([self.time, self.irradiance, self.tcell, *self.sections])
+
+
+def network_under(
+    model: Model, irradiance: float, tcell: float, sections: Sequence[float] = ()
+) -> Network:
+    """``sections`` are irradiances too, and none is above ``irradiance``."""
+    if len(sections) and irradiance:
+        layout = with_sections(
+            model.layout, len(sections), lambda index, own: own * sections[index] / irradiance
+        )
+        model = replace(model, layout=layout)
+    return model.network_at(irradiance, tcell)
 
 
 def _steps() -> list[tuple[float, float]]:

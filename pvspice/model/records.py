@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
+from .array.layout import LATER_FIELDS, Layout
 from .curve import Curve
-from .datasheet import Datasheet
-from .layout import LATER_FIELDS, Layout
-from .lighting import under_lamp
+from .datasheet.lux_conversion import under_lamp
+from .datasheet.ratings import Datasheet
 
 
 def datasheet_document(sheet: Datasheet) -> dict[str, Any]:

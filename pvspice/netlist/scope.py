@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from pvspice.model.diode import thermal_voltage
+from pvspice.model.physics.diode import thermal_voltage
 
 from .blocks import Block
 from .cards import Card
@@ -276,7 +276,7 @@ class Scope:
             bound = {**local, **dict(zip(names, arguments, strict=True))}
             return self._resolve(function.expression, function.card, bound, reduce)
         if "s" not in local:
-            self._note_doubts(node, arguments, card)
+            self._note_assumptions(node, arguments, card)
         return reduce(node.function, arguments)
 
     def _inside(self, name: str) -> str:
@@ -286,7 +286,7 @@ class Scope:
         is_inside = path and any(card.keyword.replace("§", "") == path[0] for card in self.cards)
         return ":".join([*path, last]) if is_inside else name
 
-    def _note_doubts(self, call: Call, arguments: Sequence[Expression], card: Card) -> None:
+    def _note_assumptions(self, call: Call, arguments: Sequence[Expression], card: Card) -> None:
         function, dialect, assume = call.function, card.dialect, self.context.assume
         if function == "^" and dialect.guessed:
             if not isinstance(arguments[1], Number):

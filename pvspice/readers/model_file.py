@@ -6,13 +6,13 @@ import json
 import math
 from typing import Any
 
+from pvspice.model.array.layout import CellShade, Layout
 from pvspice.model.curve import Curve
-from pvspice.model.datasheet import Datasheet, Row
+from pvspice.model.datasheet.ratings import Datasheet, Row
 from pvspice.model.errors import InputError
-from pvspice.model.laws import LAWS
-from pvspice.model.layout import CellShade, Layout
 from pvspice.model.module import Model, Parameters
 from pvspice.model.notes import Kind, Note
+from pvspice.model.physics.translation import LAWS
 from pvspice.schema import enforce
 
 _DERIVED = ("$schema", "format", "format_version", "subckt")

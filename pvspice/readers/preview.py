@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 from itertools import islice
 
-from pvspice.model.origins import Box
+from pvspice.model.datasheet.origins import Box
 
 from .curves.headers import is_reading
-from .datasheets.printed.runs import runs_in
+from .datasheets.printed.number_sequences import runs_in
 from .text.figures import Figure, figures_in
 from .text.grid import grids
 from .text.lines import Line

@@ -9,12 +9,12 @@ import numpy as np
 from pvspice.files import PathLike
 from pvspice.model import bounds
 from pvspice.model.choices import AmbiguityError, Choice
+from pvspice.model.datasheet.lux_conversion import assumption
 from pvspice.model.errors import InputError
-from pvspice.model.light import DAYLIGHT, LUX
-from pvspice.model.light import Light as Level
-from pvspice.model.lighting import assumption
 from pvspice.model.module import Model
-from pvspice.model.numerics import Array
+from pvspice.model.physics.irradiance import DAYLIGHT, LUX
+from pvspice.model.physics.irradiance import Light as Level
+from pvspice.model.physics.numerics import Array
 from pvspice.model.profile import MOST_POINTS, Profile
 
 from .text.upload import Upload

@@ -8,13 +8,13 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from pvspice.files import PathLike
-from pvspice.model.coefficients import COEFFICIENTS
 from pvspice.model.curve import Curve
-from pvspice.model.datasheet import Datasheet, Row
+from pvspice.model.datasheet.coefficients import COEFFICIENTS
+from pvspice.model.datasheet.operating_points import check_rows
+from pvspice.model.datasheet.overrides import Overrides, spelled_out
+from pvspice.model.datasheet.ratings import Datasheet, Row
 from pvspice.model.errors import InputError
-from pvspice.model.fields import Overrides, spelled_out
 from pvspice.model.module import Model
-from pvspice.model.rows import check_rows
 
 from .curves.blocks import has_headed_sweep
 from .curves.documents import holds_curves

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pvspice.model.numerics import Array
+from pvspice.model.physics.numerics import Array
 from pvspice.validation.measure import power_peaks
 
 from .figure import first_quadrant, label_iv, render

@@ -9,7 +9,7 @@ import numpy as np
 
 from pvspice.converter.results import CaseResult, Waveforms
 from pvspice.model.module import Model
-from pvspice.model.numerics import Array
+from pvspice.model.physics.numerics import Array
 
 from .figure import COLOURS
 from .svg import Line, chart, envelope

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from pvspice.model.datasheet import Datasheet
-from pvspice.model.diode import QUANTITIES
+from pvspice.model.datasheet.ratings import Datasheet
 from pvspice.model.module import Model
+from pvspice.model.physics.diode import QUANTITIES
 from pvspice.validation.results import Validation
 
-from .document import model_summary, validation_summary
 from .figure import first_quadrant, render
+from .json_report import model_summary, validation_summary
 from .table import Table
 from .tables import percent
 

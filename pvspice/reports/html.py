@@ -11,9 +11,9 @@ from pvspice.model.module import Model
 from pvspice.validation.results import Validation
 from pvspice.validation.worst_case import WorstCase
 
-from .limits import limit_tables
 from .table import Table
 from .tables import fit_tables, parameter_table, validation_tables, verdict
+from .worst_case import limit_tables
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1c2530 }

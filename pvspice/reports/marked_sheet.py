@@ -6,7 +6,7 @@ import io
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from pvspice.model.origins import Origin
+from pvspice.model.datasheet.origins import Origin
 from pvspice.readers.text.pdf import pdf_picture
 from pvspice.readers.text.picture import open_picture
 from pvspice.readers.text.upload import Upload

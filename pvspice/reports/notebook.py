@@ -6,10 +6,11 @@ from html import escape
 
 from pvspice.converter.firmware.results import TrackerCheck
 from pvspice.converter.results import DeckCheck
+from pvspice.model.errors import InputError
 from pvspice.model.module import Model
 from pvspice.validation.results import Validation
 
-from .converter import check_notes, check_tables, check_verdict
+from .check import check_notes, check_tables, check_verdict
 from .html import bullets
 from .plots import plot_curves
 from .table import Table
@@ -27,7 +28,21 @@ class Picture(bytes):
         return f"<PNG of {len(self)} bytes>"
 
 
-def model_html(model: Model) -> str:
+def to_html(result: Model | Validation | DeckCheck) -> str:
+    if isinstance(result, Model):
+        return _of_a_model(result)
+    return _of_a_validation(result) if isinstance(result, Validation) else _of_a_check(result)
+
+
+def to_picture(result: Model | Validation) -> Picture:
+    if isinstance(result, Model):
+        return Picture(plot_curves(result, None))
+    if result.model is None:
+        raise InputError("This validation has no model to plot; validate against one.", "model")
+    return Picture(plot_curves(result.model, result))
+
+
+def _of_a_model(model: Model) -> str:
     parts = [
         f"<b>{escape(model.title)}</b>",
         *map(Table.html, [parameter_table(model), *fit_tables(model)]),
@@ -37,21 +52,17 @@ def model_html(model: Model) -> str:
     return _small("".join(parts))
 
 
-def validation_html(validation: Validation) -> str:
+def _of_a_validation(validation: Validation) -> str:
     tables = validation_tables(validation, validation.model) if validation.model else []
     parts = [f"<b>{escape(verdict(validation))}</b>", *map(Table.html, tables)]
     return _small("".join([*parts, bullets("Notes", validation.notes)]))
 
 
-def check_html(found: DeckCheck) -> str:
+def _of_a_check(found: DeckCheck) -> str:
     tables = tracker_tables(found) if isinstance(found, TrackerCheck) else check_tables(found)
     outcome = escape(check_verdict(found)).replace("\n", "<br>")
     parts = [f"<b>{outcome}</b>", *map(Table.html, tables)]
     return _small("".join([*parts, bullets("Notes", check_notes(found))]))
-
-
-def plot(model: Model, validation: Validation | None = None) -> Picture:
-    return Picture(plot_curves(model, validation))
 
 
 def _small(html: str) -> str:

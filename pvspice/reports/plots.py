@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from pvspice.model.module import Model
-from pvspice.model.uncertainty import band
+from pvspice.model.uncertainty.band import band
 from pvspice.validation.results import Comparison, Purpose, Validation
 
 from .figure import COLOURS, first_quadrant, label_iv, render

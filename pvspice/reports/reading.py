@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from pvspice.model.coefficients import COEFFICIENTS
 from pvspice.model.curve import Curve
-from pvspice.model.datasheet import Datasheet
+from pvspice.model.datasheet.coefficients import COEFFICIENTS
+from pvspice.model.datasheet.origins import Origin
+from pvspice.model.datasheet.ratings import Datasheet
 from pvspice.model.errors import InputError
-from pvspice.model.origins import Origin
 from pvspice.model.records import datasheet_document
 from pvspice.readers.datasheets.entry import Entry
 from pvspice.readers.datasheets.values import KINDS

@@ -8,10 +8,10 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from pvspice.extraction.datasheets.inputs import stack
-from pvspice.model.datasheet import LOW_IRRADIANCE
-from pvspice.model.diode import QUANTITIES
+from pvspice.model.datasheet.ratings import LOW_IRRADIANCE
 from pvspice.model.module import Model, Parameters
-from pvspice.model.uncertainty import band
+from pvspice.model.physics.diode import QUANTITIES
+from pvspice.model.uncertainty.band import band
 
 COLUMNS = (
     *("name", "subckt", "status", "message"),

@@ -10,7 +10,7 @@ from html import escape
 
 import numpy as np
 
-from pvspice.model.numerics import Array, round_step
+from pvspice.model.physics.numerics import Array, round_step
 from pvspice.model.units import prefix_of
 
 _WIDTH, _HEIGHT = 320, 230

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from pvspice.model.diode import QUANTITIES, UNITS
 from pvspice.model.module import Model
 from pvspice.model.notes import Kind, of_kind
-from pvspice.model.uncertainty import Band, band
+from pvspice.model.physics.diode import QUANTITIES, UNITS
+from pvspice.model.uncertainty.band import Band, band
 from pvspice.validation.results import Comparison, Validation
 
 from .table import Table, plain_label, shown

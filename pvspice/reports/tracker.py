@@ -13,7 +13,7 @@ from pvspice.model.units import engineering, of_scale
 from pvspice.schema import stamp, to_json
 
 from .case_charts import case_charts, ramp_chart, time_unit
-from .converter import WEIGHTED, check_junit, check_page, check_summary, outcome_of, ramp_tables
+from .check import WEIGHTED, check_junit, check_page, check_summary, outcome_of, ramp_tables
 from .figure import COLOURS
 from .svg import Line, chart
 from .table import Table, percent

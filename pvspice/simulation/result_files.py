@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from pvspice.model.errors import ConvergenceError, SimulatorError
-from pvspice.model.numerics import Array
+from pvspice.model.physics.numerics import Array
 
 _COMPLAINT = re.compile(
     r"(?im)^.*(fatal|error|time ?step too small|singular matrix|unknown (sub|param)|can't find"

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pvspice.model.errors import ConvergenceError
-from pvspice.model.numerics import Array
+from pvspice.model.physics.numerics import Array
 
 from .failures import failure, is_failure
 from .pool import DEFAULT_TIMEOUT, POOL

@@ -13,19 +13,19 @@ from pvspice.extraction.datasheets.pipeline import extract
 from pvspice.files import PathLike
 from pvspice.model import bounds
 from pvspice.model.curve import Curve
-from pvspice.model.datasheet import Datasheet
+from pvspice.model.datasheet.ratings import Datasheet
 from pvspice.model.errors import ConvergenceError, InputError
 from pvspice.model.module import Model
 from pvspice.model.notes import Kind, Note
-from pvspice.model.reservations import reservations
-from pvspice.model.uncertainty import band
+from pvspice.model.uncertainty.band import band
+from pvspice.model.uncertainty.caveats import caveats_at
 from pvspice.netlist.circuit_file import CircuitFile
 from pvspice.netlist.panel_file import candidates
 from pvspice.netlist.stand_ins import stand_in_caveats
 from pvspice.simulation.pool import DEFAULT_TIMEOUT, find_simulator
 
 from . import diagnosis
-from .hookup import hook_up
+from .pin_detection import hook_up
 from .plan import Case, CornerRange, Planner
 from .results import (
     Check,
@@ -37,8 +37,8 @@ from .results import (
     Validation,
     tolerances,
 )
-from .rig import Rig
 from .sweep import Host, Probe
+from .testbench import Testbench
 
 DEFAULT_CORNERS = CornerRange()
 _CURVE_POINTS = 2001
@@ -87,7 +87,7 @@ def validate(
     if chosen.definition and not chosen.text:
         chosen = replace(chosen, notes=(*chosen.notes, *chosen.definition.notes()))
     try:
-        found = _validation(Rig(chosen, model, timeout), model, corners, limits)
+        found = _validation(Testbench(chosen, model, timeout), model, corners, limits)
     except ConvergenceError as error:
         raise ConvergenceError(f"Subcircuit {chosen.subcircuit.name}: {error.message}") from None
     return replace(found, caveats=(*stand_in_caveats(netlist.generic_parts), *found.caveats))
@@ -105,17 +105,17 @@ def _pin_names(pins: str | Sequence[str] | None) -> list[str] | None:
 
 
 def _validation(
-    rig: Rig, model: Model, corners: CornerRange | None, limits: Mapping[str, float]
+    bench: Testbench, model: Model, corners: CornerRange | None, limits: Mapping[str, float]
 ) -> Validation:
-    follows_deck = bool(corners or model.curves) and rig.follows_deck()
-    planner = Planner(model, rig.netlist.subcircuit, follows_deck)
+    follows_deck = bool(corners or model.curves) and bench.follows_deck()
+    planner = Planner(model, bench.netlist.subcircuit, follows_deck)
     cases = planner.cases(corners)
     sections: dict[str, list[Comparison]] = {}
-    points = _compare(rig, cases, limits)
+    points = _compare(bench, cases, limits)
     for case, point in zip(cases, points, strict=True):
         if point and point.checks:
             sections.setdefault(case.section, []).append(point)
-    notes = [*rig.netlist.notes, *planner.notes]
+    notes = [*bench.netlist.notes, *planner.notes]
     if None in points:
         notes.append(diagnosis.NOT_SOLVED_FLOATING)
     curves = [c for c in model.curves if planner.can_reach(model.irradiance_of(c), c.temperature)]
@@ -123,13 +123,13 @@ def _validation(
         curves = []
         notes.append("The measured curves were not checked, since the layout is shaded.")
     found = Validation(
-        rig.netlist.subcircuit.name,
+        bench.netlist.subcircuit.name,
         f"ngspice {find_simulator().version}",
         next(iter(sections.get("reference", [])), None),
         (*sections.get("equations", ()), *sections.get("corners", ())),
         tuple(sections.get("fitted", ())),
         tuple(sections.get("predicted", ())),
-        tuple(compare_curve(rig, model, curve, limits["curve"]) for curve in curves),
+        tuple(compare_curve(bench, model, curve, limits["curve"]) for curve in curves),
         _extremes(sections.get("corners", []), model if planner.exact else None),
         caveats=tuple(model.caveats),
         light_unit=model.light_unit,
@@ -137,16 +137,16 @@ def _validation(
         extrapolated=tuple(model.diagnostics.get("extrapolated", ())),
         gaps=tuple(model.diagnostics.get("gaps", ())),
     )
-    if found.reference and not found.reference.passed and rig.deck_sets_heat:
+    if found.reference and not found.reference.passed and bench.deck_sets_heat:
         default = Host().temperature
-        (warmer,) = _compare(rig, [replace(cases[0], tcell=default)], limits)
+        (warmer,) = _compare(bench, [replace(cases[0], tcell=default)], limits)
         if warmer and warmer.passed:
             text = diagnosis.AT_DEFAULT_TEMPERATURE.format(model.reference_temperature)
             notes.append(Note(text, Kind.CAUSE))
-    doubts = diagnosis.heat_doubts(found) if found.passed else []
+    doubts = diagnosis.temperature_caveats(found) if found.passed else []
     if planner.exact:
         used = (p for p in found.equations if p.kind in (Purpose.CORNER, Purpose.FAR_LIGHT))
-        doubts += reservations(model, ((point.irradiance, point.tcell) for point in used))
+        doubts += caveats_at(model, ((point.irradiance, point.tcell) for point in used))
     return replace(
         found,
         notes=(*notes, *diagnosis.causes(found)),
@@ -155,11 +155,11 @@ def _validation(
 
 
 def _compare(
-    rig: Rig, cases: Sequence[Case], limits: Mapping[str, float]
+    bench: Testbench, cases: Sequence[Case], limits: Mapping[str, float]
 ) -> list[Comparison | None]:
     """None stands for a floating case that ngspice could not solve."""
     points: list[Comparison | None] = []
-    for case, found in zip(cases, rig.measure(cases), strict=True):
+    for case, found in zip(cases, bench.measure(cases), strict=True):
         if found is None:
             points.append(None)
             continue
@@ -174,15 +174,17 @@ def _compare(
     return points
 
 
-def compare_curve(rig: Rig, model: Model, curve: Curve, tolerance_pct: float) -> CurveComparison:
+def compare_curve(
+    bench: Testbench, model: Model, curve: Curve, tolerance_pct: float
+) -> CurveComparison:
     """Sweep over a measured curve's voltages, and read the result as one module's."""
     layout = model.layout
     irradiance, tcell = map(float, model.conditions(model.irradiance_of(curve), curve.temperature))
     across = curve.voltage + curve.current * curve.external_resistance
     margin = 0.02 * np.ptp(across) if curve.external_resistance else 0.0
     span = np.array([[across.min() - margin, across.max() + margin]]) * layout.series
-    probe = Probe(rig.netlist.subcircuit, {"irradiance": irradiance, "tcell": tcell})
-    sweeper = rig.sweeper(tcell, float(np.abs(curve.current).max()))
+    probe = Probe(bench.netlist.subcircuit, {"irradiance": irradiance, "tcell": tcell})
+    sweeper = bench.sweeper(tcell, float(np.abs(curve.current).max()))
     (voltage,), (current,) = sweeper.sweep([probe], span, _CURVE_POINTS)
     voltage, current = voltage / layout.series, current / layout.parallel
     simulated = np.interp(curve.voltage, voltage - current * curve.external_resistance, current)

@@ -30,11 +30,11 @@ def causes(validation: Validation) -> list[Note]:
             "the subcircuit, connect to that pin in place of node 0."
         )
     if not validation.passed:
-        found += heat_doubts(validation)
+        found += temperature_caveats(validation)
     return [Note(text, Kind.CAUSE) for text in found]
 
 
-def heat_doubts(validation: Validation) -> list[str]:
+def temperature_caveats(validation: Validation) -> list[str]:
     """For a model whose Voc is far from any real module's when hot or cold."""
     moved = [point for point in validation.equations if point.kind is Purpose.HEAT]
     wrong = [point for point in moved if not point.checks["voc"].passed]

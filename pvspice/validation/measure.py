@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pvspice.model.diode import KeyPoints
-from pvspice.model.numerics import Array, Values
+from pvspice.model.physics.diode import KeyPoints
+from pvspice.model.physics.numerics import Array, Values
 
 from .sweep import Probe, Sweeper
 

@@ -10,14 +10,14 @@ from pvspice.exporters.header import fingerprint
 from pvspice.exporters.spice.wiring import light_parameters
 from pvspice.extraction.datasheets.refine import rows_overrule_coefficients
 from pvspice.model import bounds
-from pvspice.model.coefficients import COEFFICIENTS
-from pvspice.model.datasheet import Datasheet
-from pvspice.model.diode import KeyPoints
+from pvspice.model.datasheet.coefficients import COEFFICIENTS
+from pvspice.model.datasheet.ratings import Datasheet
 from pvspice.model.errors import InputError
-from pvspice.model.laws import DeSotoLaw
-from pvspice.model.light import checked_light
 from pvspice.model.module import Model
-from pvspice.model.reservations import usual_lights
+from pvspice.model.physics.diode import KeyPoints
+from pvspice.model.physics.irradiance import checked_light
+from pvspice.model.physics.translation import DeSotoLaw
+from pvspice.model.uncertainty.caveats import usual_lights
 from pvspice.netlist import flat_deck
 from pvspice.netlist.subcircuit import Subcircuit
 

@@ -9,12 +9,12 @@ from enum import Enum
 from pvspice.extraction.curves.quality import CurveError
 from pvspice.model import bounds
 from pvspice.model.curve import Curve
-from pvspice.model.diode import QUANTITIES
-from pvspice.model.display import notebook
 from pvspice.model.errors import InputError
 from pvspice.model.module import Model
 from pvspice.model.notes import Kind, as_notes
-from pvspice.model.numerics import Array
+from pvspice.model.physics.diode import QUANTITIES
+from pvspice.model.physics.numerics import Array
+from pvspice.model.rendering import renderer
 
 from .measure import Measurement
 
@@ -163,11 +163,10 @@ class Validation:
 
     def plot(self) -> bytes:
         """The simulated curves as a PNG, which a notebook shows."""
-        picture: bytes = notebook().plot(self.model, self)
-        return picture
+        return renderer().to_picture(self)
 
     def _repr_html_(self) -> str:
-        return str(notebook().validation_html(self))
+        return renderer().to_html(self)
 
     def comparisons(self) -> Iterator[Comparison]:
         if self.reference:

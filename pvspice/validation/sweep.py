@@ -13,14 +13,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from pvspice.model.errors import ConvergenceError, PvspiceError
-from pvspice.model.numerics import Array
+from pvspice.model.physics.numerics import Array
 from pvspice.netlist.ngspice.writer import Origins
 from pvspice.netlist.panel_file import Netlist
 from pvspice.netlist.subcircuit import Subcircuit
 from pvspice.simulation.pool import DEFAULT_TIMEOUT
 from pvspice.simulation.run import Job, run
 
-from .blame import blamed
+from .failure_message import blamed
 
 # The first is for accuracy. The others are for netlists whose own rounding noise exceeds it.
 RELATIVE_TOLERANCES = (1e-8, 1e-6, 1e-5, 1e-4)

@@ -8,15 +8,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pvspice.extraction.specimens import in_service, off_its_ratings
-from pvspice.model import radiation, spread
-from pvspice.model.datasheet import Datasheet
-from pvspice.model.doubts import technology_of
+from pvspice.model.datasheet import radiation, tolerances
+from pvspice.model.datasheet.plausibility import technology_of
+from pvspice.model.datasheet.ratings import Datasheet
 from pvspice.model.errors import InputError
-from pvspice.model.light import rounded
 from pvspice.model.module import Model
-from pvspice.model.numerics import Array
-from pvspice.model.technology import III_V
-from pvspice.model.uncertainty import band
+from pvspice.model.physics.irradiance import rounded
+from pvspice.model.physics.numerics import Array
+from pvspice.model.physics.technology import III_V
+from pvspice.model.uncertainty.band import band
 
 from .plan import CornerRange
 
@@ -179,7 +179,7 @@ def _under_shade(model: Model, at: tuple[float, float]) -> list[float]:
 def _tolerances(sheet: Datasheet) -> tuple[dict[str, tuple[float, float]], str]:
     """The power class may be off by its sorting, and the maker's measurement on top of that."""
     voc, isc, pmp, low, high = (
-        spread.stated(sheet, key)
+        tolerances.stated(sheet, key)
         for key in (
             *(f"{quantity}_tolerance_pct" for quantity in ("voc", "isc", "pmp")),
             *(f"power_tolerance_{end}_pct" for end in ("low", "high")),
@@ -199,7 +199,7 @@ def _rear_gain(model: Model, sheet: Datasheet) -> tuple[float, float, str]:
     """Its share, the factor on the current that the model still lacks, and its basis."""
     if given := model.diagnostics.get("in_service", {}).get("rear_gain"):
         return given / 100, 1.0, f"{given:g} %, whose current is in the nominal values"
-    gain = spread.highest_rear_gain(sheet)
+    gain = tolerances.highest_rear_gain(sheet)
     return gain.share, 1 + gain.share, f"up to {gain.told()}" * bool(gain.share)
 
 
@@ -210,8 +210,8 @@ def _at_end_of_life(model: Model, sheet: Datasheet) -> tuple[Model | None, str]:
         return in_service(model, fluence=last), f"up to the table's fluence of {last:.3g} per cm²"
     if technology_of(sheet) is III_V:
         return None, "not included; a space cell needs its remaining factors (--radiation)"
-    how = spread.loss_with_age(sheet, spread.LIFE)[1]
-    return in_service(model, age=spread.LIFE), f"{spread.LIFE:g} years (assumed), at {how}"
+    how = tolerances.loss_with_age(sheet, tolerances.LIFE)[1]
+    return in_service(model, age=tolerances.LIFE), f"{tolerances.LIFE:g} years (assumed), at {how}"
 
 
 def _spread(limit: Limit, step: str = "") -> float:

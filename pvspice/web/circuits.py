@@ -17,9 +17,9 @@ from flask import Blueprint, Response, current_app, request
 
 import pvspice
 from pvspice.circuit_source import Opener, netlist_of
-from pvspice.converter.choosing import Chooser
+from pvspice.converter.circuit.panel_element import Chooser
+from pvspice.converter.circuit.step_directive import MOST_STEPS
 from pvspice.converter.results import file_stem
-from pvspice.converter.stepping import MOST_STEPS
 from pvspice.jobs.check import CASE_TIMEOUT, settle_time
 from pvspice.jobs.syntax import CONDITION, NUMBER
 from pvspice.jobs.task import Task
@@ -28,7 +28,7 @@ from pvspice.model.errors import InputError, PvspiceError
 from pvspice.netlist.deck import read_deck
 from pvspice.netlist.folders import WHERE_LTSPICE_IS
 from pvspice.reports.case_charts import case_charts
-from pvspice.reports.converter import (
+from pvspice.reports.check import (
     check_files,
     check_notes,
     check_tables,

@@ -18,9 +18,9 @@ from pvspice.jobs.syntax import COEFFICIENT, NUMBER, QUANTITY
 from pvspice.jobs.task import Task
 from pvspice.model import bounds
 from pvspice.model.choices import AmbiguityError, Choice
-from pvspice.model.datasheet import NOCT_IRRADIANCE
-from pvspice.model.diode import QUANTITIES
+from pvspice.model.datasheet.ratings import NOCT_IRRADIANCE
 from pvspice.model.errors import InputError, PvspiceError
+from pvspice.model.physics.diode import QUANTITIES
 from pvspice.model.records import datasheet_document
 from pvspice.readers.datasheets.labels import NOCT_SUFFIX
 from pvspice.readers.datasheets.values import as_typed

@@ -15,10 +15,10 @@ from flask import Blueprint, Response, send_file
 import pvspice
 from pvspice.jobs.task import Task
 from pvspice.model import bounds
-from pvspice.model.doubts import other_units
+from pvspice.model.datasheet.plausibility import other_units
 from pvspice.model.names import subckt_name
-from pvspice.reports.limits import limit_tables
 from pvspice.reports.tables import fit_tables, parameter_table, validation_tables, verdict
+from pvspice.reports.worst_case import limit_tables
 
 from .form import for_the_page, offered, request_form, shown_command
 from .sources import data_address

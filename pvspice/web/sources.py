@@ -14,8 +14,8 @@ from pvspice.jobs.options import options_of
 from pvspice.jobs.request import Ratings
 from pvspice.jobs.task import Task
 from pvspice.model import bounds
-from pvspice.model.estimate import RATINGS
-from pvspice.model.notes import doubts_among
+from pvspice.model.datasheet.missing_ratings import RATINGS
+from pvspice.model.notes import warnings_among
 from pvspice.model.records import curve_document, without_gaps
 from pvspice.readers.preview import first_rows, numbers_by_page
 from pvspice.readers.text.picture import picture_of
@@ -149,7 +149,7 @@ def _modules(readings: Sequence[ModuleReading], notes: list[str]) -> dict[str, A
                 **({"problem": _problem(one.problem, one.values)} if one.problem else {}),
                 "marks": [{"page": o.page or 1, "box": o.box, "field": o.field} for o in marks],
                 "doubts": [
-                    for_the_page(note) for note in doubts_among(one.values.get("notes", ()))
+                    for_the_page(note) for note in warnings_among(one.values.get("notes", ()))
                 ],
             }
         )

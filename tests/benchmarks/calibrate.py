@@ -8,7 +8,7 @@ from scipy.optimize import minimize
 from pvspice.extraction.datasheets import auto
 from pvspice.extraction.datasheets.inputs import Columns, complete
 from pvspice.extraction.datasheets.pipeline import assemble
-from pvspice.model import technology
+from pvspice.model.physics import technology
 
 from .common import is_crystalline, matrix_modules, rms_errors, show
 

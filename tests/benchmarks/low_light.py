@@ -10,7 +10,7 @@ import numpy as np
 import pvlib
 
 import pvspice
-from pvspice.model import era
+from pvspice.model.datasheet import cell_generation
 from tests.support.tools import DATA
 
 from .common import fit_with_sam, matrix_modules, show
@@ -70,7 +70,7 @@ def with_makers_left_out(sheets, makers, measured):
     """Each module's efficiency and half-width, by constants that its maker had no part in."""
     levels, predicted = (95.5, 96.5, 97.5), []
     for level in levels:
-        with patch.object(era, "USUAL_EFFICIENCY", level):
+        with patch.object(cell_generation, "USUAL_EFFICIENCY", level):
             predicted.append(at_200(pvspice.extract_many(sheets)))
     fine = np.linspace(levels[0], levels[-1], 81)
     grid = np.transpose([np.interp(fine, levels, one) for one in np.transpose(predicted)])
@@ -83,7 +83,7 @@ def with_makers_left_out(sheets, makers, measured):
     best = np.argmin((errors**2).mean(axis=1))
     fitted = [f"{fine[best]:.1f}", f"{100 * np.quantile(np.abs(errors[best]), 0.9):.1f}"]
     widest = pvspice.band(pvspice.extract(sheets[0]), 200, 25).pmp[1]
-    shipped = [era.USUAL_EFFICIENCY, f"{100 * (widest - 1):.1f}"]
+    shipped = [cell_generation.USUAL_EFFICIENCY, f"{100 * (widest - 1):.1f}"]
     header = ["", "usual efficiency, %", "half-width, %"]
     show("Constants", header, [["fitted to all", *fitted], ["shipped", *shipped]])
     return found, widths

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 import pvspice
-from pvspice.model.diode import thermal_voltage
+from pvspice.model.physics.diode import thermal_voltage
 from tests.support import ngspice
 
 from .common import show

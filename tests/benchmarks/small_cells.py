@@ -6,7 +6,7 @@ from unittest import mock
 import numpy as np
 
 import pvspice
-from pvspice.model import small_cells
+from pvspice.model.datasheet import small_cells
 from tests.support.small_cells import HARD_SHUNT, measured_cells, shaded_module
 
 from .common import in_ngspice, show

@@ -14,7 +14,7 @@ from pvspice.cli.flags import request_from
 from pvspice.cli.parser import parse
 from pvspice.jobs.options import options_of
 from pvspice.jobs.request import METHOD_CHOICES, TARGET_CHOICES
-from pvspice.model.fields import Overrides
+from pvspice.model.datasheet.overrides import Overrides
 from pvspice.web.app import create_app
 from tests.support.tools import run
 

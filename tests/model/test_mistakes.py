@@ -4,7 +4,7 @@ import pytest
 
 import pvspice
 from pvspice.model.names import UniqueNames, subckt_name
-from pvspice.model.technology import classify
+from pvspice.model.physics.technology import classify
 from tests.support.modules import KC200GT
 
 

@@ -6,7 +6,7 @@ from reportlab.lib.utils import ImageReader
 from reportlab.pdfgen.canvas import Canvas
 
 import pvspice
-from pvspice.model.origins import Box
+from pvspice.model.datasheet.origins import Box
 from pvspice.readers.text import limits, ocr
 from pvspice.readers.text.lines import page_lines
 from pvspice.readers.text.pdf import pdf_picture

@@ -3,7 +3,7 @@
 import pytest
 
 import pvspice
-from pvspice.model.datasheet import SPREAD_RANGES
+from pvspice.model.datasheet.ratings import SPREAD_RANGES
 
 MODULE = """Maximum power (Pmax)          400 W
 Open circuit voltage (Voc)    49.5 V

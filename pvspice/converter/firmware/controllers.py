@@ -17,7 +17,7 @@ import numpy as np
 
 from pvspice.files import PathLike
 from pvspice.model.errors import InputError
-from pvspice.model.numerics import Array
+from pvspice.model.physics.numerics import Array
 from pvspice.resources import resource_path
 
 from . import loop

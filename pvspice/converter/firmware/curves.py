@@ -7,11 +7,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from pvspice.model.charge import wafers_of
+from pvspice.model.array.capacitance import wafers_of
 from pvspice.model.module import Model
-from pvspice.model.moving_shade import network_under
-from pvspice.model.numerics import Array, Values
-from pvspice.model.profile import Profile
+from pvspice.model.physics.numerics import Array, Values
+from pvspice.model.profile import Profile, network_under
 
 _POINTS, _POINTS_IN_SHADE = 1025, 4097  # shade makes sharper knees
 _HEADROOM = 1.02  # over the highest Voc

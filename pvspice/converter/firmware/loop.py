@@ -18,7 +18,7 @@ from typing import Any
 
 import numpy as np
 
-from pvspice.model.numerics import Array
+from pvspice.model.physics.numerics import Array
 
 from .curves import Curves
 from .plant import Plant

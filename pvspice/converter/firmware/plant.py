@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pvspice.model import bounds
-from pvspice.model.charge import wafers_of
+from pvspice.model.array.capacitance import wafers_of
 from pvspice.model.errors import InputError
 from pvspice.model.module import Model
 from pvspice.model.units import engineering

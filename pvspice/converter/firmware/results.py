@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from pvspice.converter.limits import Limit
+from pvspice.converter.efficiency import weighted_efficiencies
+from pvspice.converter.requirements import Limit
 from pvspice.converter.results import CaseResult, DeckCheck
-from pvspice.converter.runner import weighted_efficiencies
 
 from .plant import Plant
 

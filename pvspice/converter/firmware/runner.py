@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from pvspice.converter.limits import Limit
-from pvspice.converter.results import CaseResult, Condition
-from pvspice.converter.runner import Progress
+from pvspice.converter.requirements import Limit
+from pvspice.converter.results import CaseResult, Condition, Progress
 from pvspice.model import bounds
 from pvspice.model.errors import InputError
 from pvspice.model.module import Model

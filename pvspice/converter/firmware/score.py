@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from pvspice.converter.results import Waveforms
 from pvspice.model import en50530
-from pvspice.model.numerics import Array
+from pvspice.model.physics.numerics import Array
 from pvspice.model.profile import Profile
 
 from .plant import Plant

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from pvspice.model.module import Model
-from pvspice.model.numerics import Array
+from pvspice.model.physics.numerics import Array
 from pvspice.model.profile import Profile
 
 from . import loop

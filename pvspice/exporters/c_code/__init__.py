@@ -10,10 +10,10 @@ from string import Template
 
 from pvspice.exporters.equations import as_statements, assignments, number
 from pvspice.exporters.header import comment, describe, plain
-from pvspice.model.diode import thermal_voltage
+from pvspice.model.array.string import AUXILIARY_TEMPERATURE, AuxiliaryDiode, Protection
+from pvspice.model.array.wiring import light_levels, wiring
 from pvspice.model.module import Model
-from pvspice.model.string import AUXILIARY_TEMPERATURE, AuxiliaryDiode, Protection
-from pvspice.model.wiring import light_levels, wiring
+from pvspice.model.physics.diode import thermal_voltage
 
 _Row = tuple[float, ...]
 

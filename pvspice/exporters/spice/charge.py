@@ -10,10 +10,10 @@ from __future__ import annotations
 import math
 
 from pvspice.exporters.equations import number
-from pvspice.model.charge import AT_KELVIN, GAP_KELVIN, INTRINSIC, wafers_of
-from pvspice.model.diode import ZERO_CELSIUS, thermal_voltage
+from pvspice.model.array.capacitance import AT_KELVIN, GAP_KELVIN, INTRINSIC, wafers_of
+from pvspice.model.array.string import AUXILIARY_TEMPERATURE
 from pvspice.model.module import Model
-from pvspice.model.string import AUXILIARY_TEMPERATURE
+from pvspice.model.physics.diode import ZERO_CELSIUS, thermal_voltage
 
 from .dialects import Dialect
 from .wiring import IDLE_SHARE, Plan

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from pvspice.model import bounds
-from pvspice.model.string import AUXILIARY_TEMPERATURE
+from pvspice.model.array.string import AUXILIARY_TEMPERATURE
 
 _WIDTH = 130
 _PARAMETER = re.compile(r"(?<!V\()\b(?:pv_[a-z]+|sun)\d*\b")

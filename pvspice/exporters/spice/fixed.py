@@ -6,9 +6,9 @@ import math
 
 from pvspice.exporters.equations import number
 from pvspice.exporters.header import comment, describe_uniform, first_line
-from pvspice.model.diode import thermal_voltage
+from pvspice.model.array.string import AUXILIARY_TEMPERATURE
 from pvspice.model.module import Model
-from pvspice.model.string import AUXILIARY_TEMPERATURE
+from pvspice.model.physics.diode import thermal_voltage
 
 _LEAST_SATURATION = 1e-27
 

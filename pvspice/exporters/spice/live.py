@@ -28,12 +28,12 @@ from pvspice.exporters.equations import (
 )
 from pvspice.exporters.formulas import without_idle_guards
 from pvspice.exporters.header import comment, describe
+from pvspice.model.array.string import AUXILIARY_TEMPERATURE
 from pvspice.model.bounds import TEMPERATURE_RANGE
-from pvspice.model.diode import thermal_voltage
-from pvspice.model.laws import DARKEST
 from pvspice.model.module import Model
 from pvspice.model.names import LIVE_SUFFIX, SUN_SUFFIX
-from pvspice.model.string import AUXILIARY_TEMPERATURE
+from pvspice.model.physics.diode import thermal_voltage
+from pvspice.model.physics.translation import DARKEST
 
 from .charge import stored_charge
 from .dialects import Dialect, continued

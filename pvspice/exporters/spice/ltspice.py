@@ -6,7 +6,7 @@ import math
 
 from pvspice.exporters.header import plain
 from pvspice.model.module import Model
-from pvspice.model.numerics import round_step
+from pvspice.model.physics.numerics import round_step
 
 from .dialects import DIALECTS
 from .ltspice_symbols import INPUTS, conditions, library_name, symbol

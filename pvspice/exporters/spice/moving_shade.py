@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 
 from pvspice.exporters.equations import number
+from pvspice.model.array.moving_shade import section_kind, with_sections
 from pvspice.model.module import Model
-from pvspice.model.moving_shade import section_kind, with_sections
 from pvspice.model.names import SECTIONS_SUFFIX
 
 from .dialects import Dialect

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 
 from pvspice.exporters.equations import number
-from pvspice.model.diode import BOLTZMANN_EV, thermal_voltage
-from pvspice.model.string import AUXILIARY_TEMPERATURE
+from pvspice.model.array.string import AUXILIARY_TEMPERATURE
+from pvspice.model.physics.diode import BOLTZMANN_EV, thermal_voltage
 
 from .dialects import Dialect
 from .wiring import Section

@@ -7,10 +7,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from pvspice.exporters.header import comment
-from pvspice.model.diode import SingleDiode
+from pvspice.model.array.network import Network
 from pvspice.model.module import Model
 from pvspice.model.names import LIVE_SUFFIX, SUN_SUFFIX
-from pvspice.model.network import Network
+from pvspice.model.physics.diode import SingleDiode
 
 from .dialects import DIALECTS, Dialect, continued
 

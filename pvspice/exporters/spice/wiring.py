@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from pvspice.exporters.equations import number
-from pvspice.model.layout import ONE_MODULE
+from pvspice.model.array.layout import ONE_MODULE
+from pvspice.model.array.string import AuxiliaryDiode, Protection
+from pvspice.model.array.wiring import Span, light_levels, wiring
 from pvspice.model.module import Model
-from pvspice.model.string import AuxiliaryDiode, Protection
-from pvspice.model.wiring import Span, light_levels, wiring
 
 from .dialects import Dialect
 

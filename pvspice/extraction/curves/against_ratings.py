@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from pvspice.model.curve import Curve
-from pvspice.model.diode import UNITS
 from pvspice.model.errors import InputError
 from pvspice.model.module import Model
+from pvspice.model.physics.diode import UNITS
 
 # A maker draws one plot for several power classes.
 _ALLOWED = {"isc": 0.06, "voc": 0.06, "pmp": 0.08}

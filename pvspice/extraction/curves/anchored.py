@@ -9,19 +9,19 @@ from typing import Any
 
 import numpy as np
 
-from pvspice.extraction.datasheets.behaviour import derive_law
 from pvspice.extraction.datasheets.family import Family
 from pvspice.extraction.datasheets.inputs import Columns, Inputs, complete, no_solution, stack
 from pvspice.extraction.datasheets.physical import family_limit
 from pvspice.extraction.datasheets.pipeline import assemble, extract
+from pvspice.extraction.datasheets.translation_fit import derive_law
 from pvspice.model.curve import Curve
-from pvspice.model.datasheet import Datasheet, Row
-from pvspice.model.diode import SingleDiode
-from pvspice.model.doubts import technology_of
-from pvspice.model.laws import DatasheetLaw
+from pvspice.model.datasheet.plausibility import technology_of
+from pvspice.model.datasheet.ratings import Datasheet, Row
+from pvspice.model.datasheet.small_cells import is_small
 from pvspice.model.module import Model
-from pvspice.model.numerics import Array
-from pvspice.model.small_cells import is_small
+from pvspice.model.physics.diode import SingleDiode
+from pvspice.model.physics.numerics import Array
+from pvspice.model.physics.translation import DatasheetLaw
 
 from .joint import pooled
 from .least_squares import Points, fit_points

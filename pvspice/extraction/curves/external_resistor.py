@@ -11,9 +11,9 @@ import math
 
 import numpy as np
 
-from pvspice.model.diode import SingleDiode
 from pvspice.model.errors import ExtractionError, InputError
-from pvspice.model.laws import MAX_EXPONENT
+from pvspice.model.physics.diode import SingleDiode
+from pvspice.model.physics.translation import MAX_EXPONENT
 
 from .least_squares import Points, Solution, fit_points
 

@@ -10,20 +10,20 @@ from typing import TYPE_CHECKING, Any
 from pvspice.extraction.datasheets.inputs import Columns, complete, stack
 from pvspice.extraction.datasheets.pipeline import assemble
 from pvspice.model import bounds
-from pvspice.model.coefficients import COEFFICIENTS, resolve_coefficients
 from pvspice.model.curve import MIN_POINTS, Curve
-from pvspice.model.datasheet import Datasheet
-from pvspice.model.diode import SingleDiode
-from pvspice.model.doubts import doubts, technology_of
+from pvspice.model.datasheet.coefficients import COEFFICIENTS, resolve_coefficients
+from pvspice.model.datasheet.lux_conversion import under_lamp
+from pvspice.model.datasheet.overrides import FitOptions, Known, spelled_out
+from pvspice.model.datasheet.plausibility import plausibility_warnings, technology_of
+from pvspice.model.datasheet.ratings import Datasheet
+from pvspice.model.datasheet.small_cells import is_small
 from pvspice.model.errors import InputError
-from pvspice.model.fields import FitOptions, Known, spelled_out
-from pvspice.model.laws import LAWS, DeSotoLaw
-from pvspice.model.light import WATTS
-from pvspice.model.lighting import under_lamp
 from pvspice.model.module import Model, Parameters
 from pvspice.model.notes import Kind, Note, is_about
-from pvspice.model.small_cells import is_small
-from pvspice.model.technology import classify
+from pvspice.model.physics.diode import SingleDiode
+from pvspice.model.physics.irradiance import WATTS
+from pvspice.model.physics.technology import classify
+from pvspice.model.physics.translation import LAWS, DeSotoLaw
 
 from . import anchored, external_resistor, joint
 from .least_squares import Solution, fit_points
@@ -235,7 +235,7 @@ def _fit_freely(
             model,
             parameters=values,
             law=fitted_law,
-            warnings=(*doubts(inputs.sheet),),
+            warnings=(*plausibility_warnings(inputs.sheet),),
             datasheet=_fitted_sheet(solution.diode, known, first),
             assumptions=(*kept, f"One law over light and heat was fitted to {len(curves)} curves."),
         )

@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from pvspice.extraction.datasheets.freedoms import (
+from pvspice.extraction.datasheets.parameter_ranges import (
     FREEDOMS,
     OF_SMALL_CELLS,
     Freedom,
     with_bounded_drift,
 )
 from pvspice.model.curve import Curve
-from pvspice.model.laws import DatasheetLaw, Law
 from pvspice.model.module import Model
-from pvspice.model.numerics import Array
+from pvspice.model.physics.numerics import Array
+from pvspice.model.physics.translation import DatasheetLaw, Law
 
 from .least_squares import Points, Solution, scaling_for
 

@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pvspice.extraction.datasheets.family import NEGLIGIBLE
-from pvspice.model.diode import SingleDiode
 from pvspice.model.errors import ExtractionError
-from pvspice.model.laws import MAX_EXPONENT
-from pvspice.model.numerics import Array
+from pvspice.model.physics.diode import SingleDiode
+from pvspice.model.physics.numerics import Array
+from pvspice.model.physics.translation import MAX_EXPONENT
 
 _GRID_POINTS = 60  # the search for a start sees this many points
 _COARSE_POINTS = 400  # a longer curve is first fitted on this many

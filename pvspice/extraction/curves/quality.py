@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from pvspice.model.curve import Curve
-from pvspice.model.diode import KeyPoints
 from pvspice.model.notes import Kind, Note
-from pvspice.model.numerics import Array, Mask
+from pvspice.model.physics.diode import KeyPoints
+from pvspice.model.physics.numerics import Array, Mask
 
 from .least_squares import Solution
 

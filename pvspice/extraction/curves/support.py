@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from pvspice.model.curve import Curve
-from pvspice.model.diode import KeyPoints
 from pvspice.model.errors import ExtractionError
+from pvspice.model.physics.diode import KeyPoints
 
 from .quality import wrong_bend
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pvspice.model.diode import SingleDiode
 from pvspice.model.errors import ExtractionError
-from pvspice.model.laws import DeSotoLaw
-from pvspice.model.numerics import Array, Values, find_root
+from pvspice.model.physics.diode import SingleDiode
+from pvspice.model.physics.numerics import Array, Values, find_root
+from pvspice.model.physics.translation import DeSotoLaw
 
 from .family import Family
 from .inputs import Columns, no_solution

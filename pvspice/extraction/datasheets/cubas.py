@@ -7,9 +7,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from pvspice.model.datasheet import Datasheet
-from pvspice.model.diode import SingleDiode
-from pvspice.model.numerics import Values, find_root
+from pvspice.model.datasheet.ratings import Datasheet
+from pvspice.model.physics.diode import SingleDiode
+from pvspice.model.physics.numerics import Values, find_root
 
 from .inputs import Inputs
 from .physical import require_physical, starting_scale

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from pvspice.model.diode import SingleDiode
+from pvspice.model.physics.diode import SingleDiode
 
 from .cubas import from_series_resistance
 from .inputs import Inputs, no_solution

@@ -6,7 +6,7 @@ value decides which one a solver finds.
 
 from __future__ import annotations
 
-from pvspice.model.diode import SingleDiode
+from pvspice.model.physics.diode import SingleDiode
 
 from .family import Family
 from .inputs import Inputs, no_solution

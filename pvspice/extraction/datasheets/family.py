@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from pvspice.model.diode import KeyPoints, SingleDiode
-from pvspice.model.laws import MAX_EXPONENT
-from pvspice.model.numerics import Array, Values, find_root
+from pvspice.model.physics.diode import KeyPoints, SingleDiode
+from pvspice.model.physics.numerics import Array, Values, find_root
+from pvspice.model.physics.translation import MAX_EXPONENT
 
 _SHARPEST = 1 / MAX_EXPONENT
 _SOFTEST = 1.0

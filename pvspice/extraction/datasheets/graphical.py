@@ -9,10 +9,10 @@ import math
 
 import numpy as np
 
-from pvspice.model.diode import SingleDiode
 from pvspice.model.errors import InputError
-from pvspice.model.laws import MAX_EXPONENT
-from pvspice.model.numerics import Values, find_root
+from pvspice.model.physics.diode import SingleDiode
+from pvspice.model.physics.numerics import Values, find_root
+from pvspice.model.physics.translation import MAX_EXPONENT
 
 from .inputs import Inputs, no_solution
 from .physical import family_limit, require_physical

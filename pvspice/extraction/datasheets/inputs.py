@@ -9,17 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from pvspice.model import era, small_cells
-from pvspice.model.coefficients import COEFFICIENT_OF
-from pvspice.model.datasheet import NOCT_IRRADIANCE, Datasheet
-from pvspice.model.diode import ZERO_CELSIUS, KeyPoints, SingleDiode, thermal_voltage
-from pvspice.model.doubts import doubts, technology_of
+from pvspice.model.datasheet import cell_generation, small_cells
+from pvspice.model.datasheet.coefficients import COEFFICIENT_OF
+from pvspice.model.datasheet.operating_points import row_name
+from pvspice.model.datasheet.plausibility import plausibility_warnings, technology_of
+from pvspice.model.datasheet.ratings import NOCT_IRRADIANCE, Datasheet
 from pvspice.model.errors import ExtractionError
-from pvspice.model.laws import DIMMEST, MAX_EXPONENT
 from pvspice.model.notes import Kind, Note
-from pvspice.model.numerics import Array
-from pvspice.model.rows import row_name
-from pvspice.model.technology import (
+from pvspice.model.physics.diode import ZERO_CELSIUS, KeyPoints, SingleDiode, thermal_voltage
+from pvspice.model.physics.numerics import Array
+from pvspice.model.physics.technology import (
     CDTE,
     DIMMEST_MATRIX,
     MONOCRYSTALLINE,
@@ -29,6 +28,7 @@ from pvspice.model.technology import (
     Technology,
     classify,
 )
+from pvspice.model.physics.translation import DIMMEST, MAX_EXPONENT
 
 _VOC_SHARE = 0.79  # of Pmp's coefficient, roughly, in crystalline silicon
 _TYPICAL_IMP_LAG = 0.06  # %/K by which Imp's coefficient is below Isc's
@@ -80,7 +80,7 @@ def complete(sheet: Datasheet) -> Inputs:
     typical = f"typical of {kind.label}"
     lag = kind.gamma_pmp_pct - kind.beta_voc_pct
     needs_era = kind.is_crystalline_silicon and sheet.beta_voc_pct is None
-    by_era = era.voc_coefficient(sheet) if needs_era else None
+    by_era = cell_generation.voc_coefficient(sheet) if needs_era else None
     alpha, beta, gamma = sheet.alpha_isc_pct, sheet.beta_voc_pct, sheet.gamma_pmp_pct
     alpha_imp, beta_vmp = sheet.alpha_imp_pct, sheet.beta_vmp_pct
     if alpha is None and alpha_imp is not None:
@@ -91,7 +91,7 @@ def complete(sheet: Datasheet) -> Inputs:
         beta = assume("Voc", beta_vmp * sheet.vmp / sheet.voc, "as many V/K as Vmp")
     elif beta is None and gamma is not None:
         if kind.is_crystalline_silicon:
-            lag = era.power_gap(_VOC_SHARE * gamma)
+            lag = cell_generation.power_gap(_VOC_SHARE * gamma)
         beta = assume("Voc", min(gamma - lag, -0.1), f"from Pmp's, by the gap {typical}")
     elif beta is None and by_era is not None:
         beta = assume("Voc", by_era, "from the Voc of one cell")
@@ -105,16 +105,28 @@ def complete(sheet: Datasheet) -> Inputs:
     elif gamma is None:
         origin = typical if beta == kind.beta_voc_pct else f"from Voc's, by the gap {typical}"
         if kind.is_crystalline_silicon and beta != kind.beta_voc_pct:
-            lag = era.power_gap(beta)
+            lag = cell_generation.power_gap(beta)
         gamma = assume("Pmp", beta + lag, origin)
     for row, filled in zip(sheet.rows, sheet.all_rows() if sheet.rows else (), strict=False):
         if row.temperature is None and not (sheet.noct and row.irradiance == NOCT_IRRADIANCE):
             name = row_name(row, sheet)
             notes.append(f"Cell temperature of {name}: assumed {filled.temperature:g} °C.")
     slopes = (alpha / 100, beta / 100, gamma / 100)
-    usual = None if sheet.measured or is_small else era.usual_efficiency(sheet, kind, beta)
+    usual = (
+        None if sheet.measured or is_small else cell_generation.usual_efficiency(sheet, kind, beta)
+    )
     low_light = small_cells.low_light(sheet, kind) if is_small else _low_light(sheet, kind)
-    return Inputs(sheet, cells, *slopes, low_light, usual, notes, [*doubts(sheet)], {}, is_small)
+    return Inputs(
+        sheet,
+        cells,
+        *slopes,
+        low_light,
+        usual,
+        notes,
+        [*plausibility_warnings(sheet)],
+        {},
+        is_small,
+    )
 
 
 def _low_light(sheet: Datasheet, kind: Technology) -> LowLight:
@@ -143,7 +155,7 @@ class Columns:
         """
         thermal = thermal_voltage(self.tref)
         intercept = self.points.voc * (1 - self.beta * (self.tref + ZERO_CELSIUS))
-        junctions = np.asarray(intercept / (era.BAND_GAP + 3 * thermal))
+        junctions = np.asarray(intercept / (cell_generation.BAND_GAP + 3 * thermal))
         for index in np.flatnonzero(self.is_small).tolist():
             junctions[index] = small_cells.junctions(self.inputs[index].sheet)
         return np.asarray(thermal * junctions)

@@ -8,12 +8,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from pvspice.model.datasheet import LOW_IRRADIANCE
-from pvspice.model.numerics import Array
+from pvspice.model.datasheet.ratings import LOW_IRRADIANCE
+from pvspice.model.physics.numerics import Array
 
-from .behaviour import light_law
 from .family import Family
 from .inputs import Columns
+from .translation_fit import light_law
 
 OWN_SAY = 0.15  # its rank correlation with the measured efficiency is between 0 and 0.2
 IDEALITIES = (0.95, 1.4)  # per junction

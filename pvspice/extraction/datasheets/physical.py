@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from pvspice.model.diode import SingleDiode
+from pvspice.model.physics.diode import SingleDiode
 
 from .auto import LIMIT_MARGIN
 from .family import Family

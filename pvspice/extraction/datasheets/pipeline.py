@@ -9,20 +9,20 @@ from typing import Any
 import numpy as np
 
 from pvspice.model import bounds
-from pvspice.model.datasheet import Datasheet
-from pvspice.model.diode import SingleDiode
-from pvspice.model.doubts import operating_point_doubt
+from pvspice.model.datasheet.lux_conversion import under_lamp
+from pvspice.model.datasheet.operating_points import check_rows
+from pvspice.model.datasheet.plausibility import operating_point_doubt
+from pvspice.model.datasheet.ratings import Datasheet
 from pvspice.model.errors import InputError
-from pvspice.model.laws import LAWS, DatasheetLaw, Law
-from pvspice.model.lighting import under_lamp
 from pvspice.model.module import Model, Parameters
 from pvspice.model.notes import Kind, Note
-from pvspice.model.rows import check_rows
+from pvspice.model.physics.diode import SingleDiode
+from pvspice.model.physics.translation import LAWS, DatasheetLaw, Law
 
 from . import auto, cubas, cubas_slope, el_tayyan, graphical
-from .behaviour import derive_law, line_errors
 from .inputs import Columns, Inputs, complete, stack
 from .refine import has_evidence, missed_rows, refine
+from .translation_fit import derive_law, line_errors
 
 _PUBLISHED: dict[str, Callable[[Inputs], SingleDiode]] = {
     "cubas": cubas.solve,

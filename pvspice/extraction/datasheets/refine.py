@@ -7,19 +7,19 @@ from dataclasses import replace
 import numpy as np
 
 from pvspice.model.bounds import TEMPERATURE_RANGE
-from pvspice.model.datasheet import Datasheet, Row
-from pvspice.model.diode import SingleDiode
-from pvspice.model.laws import DatasheetLaw
+from pvspice.model.datasheet.operating_points import row_name
+from pvspice.model.datasheet.ratings import Datasheet, Row
 from pvspice.model.notes import Kind, Note
-from pvspice.model.numerics import Array
-from pvspice.model.rows import row_name
+from pvspice.model.physics.diode import SingleDiode
+from pvspice.model.physics.numerics import Array
+from pvspice.model.physics.translation import DatasheetLaw
 
 from .auto import LIMIT_MARGIN
-from .behaviour import ANCHORS, follow_power_line
 from .family import Family
-from .freedoms import FAR_ANCHORS, FREEDOMS, OF_SMALL_CELLS, Freedom, with_bounded_drift
 from .inputs import Columns, Inputs
 from .nameplate import IDEALITIES
+from .parameter_ranges import FAR_ANCHORS, FREEDOMS, OF_SMALL_CELLS, Freedom, with_bounded_drift
+from .translation_fit import ANCHORS, follow_power_line
 
 # How far a stated value is trusted. The peak is flat, so Imp and Vmp scatter more than Pmp.
 _SCATTER = {"isc": 0.005, "voc": 0.005, "imp": 0.015, "vmp": 0.015, "pmp": 0.002}

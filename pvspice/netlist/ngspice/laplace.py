@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.polynomial import polynomial
 
-from pvspice.model.numerics import Array
+from pvspice.model.physics.numerics import Array
 from pvspice.netlist.errors import CardError
 from pvspice.netlist.expressions.primitives import apply, formula
 from pvspice.netlist.expressions.tree import ONE, Call, Expression, Name, Number, Voltage

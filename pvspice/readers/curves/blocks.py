@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from pvspice.model.curve import MIN_POINTS
+from pvspice.model.datasheet.missing_ratings import RATINGS
 from pvspice.model.errors import InputError
-from pvspice.model.estimate import RATINGS
-from pvspice.model.numerics import Array
+from pvspice.model.physics.numerics import Array
 from pvspice.readers.datasheets.labels import recognise
 from pvspice.readers.text.grid import Grid
 from pvspice.readers.text.numbers import split_quantity

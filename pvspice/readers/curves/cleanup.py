@@ -10,7 +10,7 @@ import numpy as np
 from pvspice.model.choices import AmbiguityError, Choice
 from pvspice.model.curve import MIN_POINTS
 from pvspice.model.notes import Kind, Note
-from pvspice.model.numerics import Array, Mask
+from pvspice.model.physics.numerics import Array, Mask
 
 _ENOUGH_TO_JUDGE = 15  # points; with fewer, the peak is too coarse
 OVERFLOW = 1e30  # instruments write 9.9e37 for a reading that is out of range

@@ -10,13 +10,13 @@ from pvspice.model import bounds
 from pvspice.model.choices import AmbiguityError, Choice
 from pvspice.model.errors import InputError
 from pvspice.model.notes import Kind, Note
-from pvspice.model.numerics import Array
+from pvspice.model.physics.numerics import Array
 from pvspice.readers.text.units import Unit, parse_unit
 
 from .blocks import Block
 from .cleanup import OVERFLOW, clean
 from .headers import Column
-from .likeness import outline_of
+from .shape_checks import outline_of
 
 _MOST_AMPS_PER_CM2 = 0.055  # at one sun; silicon's limit is 0.044
 _ONE_CELL = 3.3  # V; a triple junction's Voc is below this

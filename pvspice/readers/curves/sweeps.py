@@ -14,27 +14,27 @@ from pvspice.model import bounds
 from pvspice.model.curve import MIN_POINTS, Curve
 from pvspice.model.errors import InputError
 from pvspice.model.notes import Kind, Note
-from pvspice.model.numerics import Array
+from pvspice.model.physics.numerics import Array
 from pvspice.readers.datasheets.document import load_document
 from pvspice.readers.text.grid import Grid, grids
 from pvspice.readers.text.limits import MAX_DOCUMENT_BYTES
 from pvspice.readers.text.units import parse_unit
 from pvspice.readers.text.upload import Upload
 
-from .accounting import (
+from .blocks import Block, UnknownColumnsError, find_blocks
+from .cleanup import are_sweeps, check_order, clean, split_passes
+from .consistency import (
     column_question,
     columns_left_out,
     require_agreement,
     require_lined_up,
     rows_left_out,
 )
-from .blocks import Block, UnknownColumnsError, find_blocks
-from .cleanup import are_sweeps, check_order, clean, split_passes
 from .documents import json_grids
 from .facts import Fact, rank_of, settled
 from .headers import Column
-from .likeness import outline_of
 from .scales import amps, amps_through, to_amps, volts
+from .shape_checks import outline_of
 
 _LIGHT_IN_A_NAME = re.compile(
     r"(?i)(?<![\d.])(\d+(?:\.\d+)?(?:e[-+]\d\d?)?)[ _-]?(w[ _-]?m-?2|sun)"

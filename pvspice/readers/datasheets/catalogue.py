@@ -9,7 +9,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from pvspice.files import PathLike
-from pvspice.model.datasheet import Datasheet
+from pvspice.model.datasheet.ratings import Datasheet
 from pvspice.model.errors import InputError
 from pvspice.readers.text.limits import MAX_FILE_BYTES
 from pvspice.readers.text.upload import Upload

@@ -9,10 +9,10 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from pvspice.model.datasheet import Datasheet, Row
+from pvspice.model.datasheet.origins import Origin
+from pvspice.model.datasheet.radiation import doses_from
+from pvspice.model.datasheet.ratings import Datasheet, Row
 from pvspice.model.errors import InputError
-from pvspice.model.origins import Origin
-from pvspice.model.radiation import doses_from
 from pvspice.model.records import datasheet_document
 from pvspice.readers.text.limits import MAX_NESTING
 from pvspice.readers.text.upload import Notify, Upload

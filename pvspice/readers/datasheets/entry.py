@@ -8,14 +8,25 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from pvspice.model.choices import AmbiguityError
-from pvspice.model.coefficients import COEFFICIENTS, Absolute, Density, resolve_coefficients
-from pvspice.model.datasheet import LOW_IRRADIANCE, NOCT_IRRADIANCE, SPREAD_RANGES, Datasheet, Row
-from pvspice.model.diode import QUANTITIES
+from pvspice.model.datasheet.coefficients import (
+    COEFFICIENTS,
+    Absolute,
+    Density,
+    resolve_coefficients,
+)
+from pvspice.model.datasheet.missing_ratings import RATINGS, fill_ratings
+from pvspice.model.datasheet.origins import Origin
+from pvspice.model.datasheet.ratings import (
+    LOW_IRRADIANCE,
+    NOCT_IRRADIANCE,
+    SPREAD_RANGES,
+    Datasheet,
+    Row,
+)
 from pvspice.model.errors import InputError
-from pvspice.model.estimate import RATINGS, fill_ratings
-from pvspice.model.light import LUX, Light
 from pvspice.model.notes import Kind, Note
-from pvspice.model.origins import Origin
+from pvspice.model.physics.diode import QUANTITIES
+from pvspice.model.physics.irradiance import LUX, Light
 from pvspice.readers.text.limits import MAX_EXTRA_ROWS
 
 from .labels import LOW_SUFFIX, NOCT_SUFFIX, Label

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from pvspice.model.origins import Origin
+from pvspice.model.datasheet.origins import Origin
 from pvspice.readers.text.upload import Upload
 
 from .entry import Entry

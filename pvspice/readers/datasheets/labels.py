@@ -9,10 +9,10 @@ from collections.abc import Container, Iterable
 from dataclasses import dataclass, fields, replace
 from functools import lru_cache
 
-from pvspice.model.coefficients import COEFFICIENT_OF, COEFFICIENTS
-from pvspice.model.datasheet import Datasheet
-from pvspice.model.diode import QUANTITIES
+from pvspice.model.datasheet.coefficients import COEFFICIENT_OF, COEFFICIENTS
+from pvspice.model.datasheet.ratings import Datasheet
 from pvspice.model.errors import InputError
+from pvspice.model.physics.diode import QUANTITIES
 from pvspice.readers.text.limits import MAX_CELL_CHARACTERS
 from pvspice.readers.text.units import Unit, bare_words, parse_unit, split_label, unknown_unit
 

@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
-from pvspice.model.datasheet import Row
+from pvspice.model.datasheet.origins import Origin
+from pvspice.model.datasheet.ratings import Row
 from pvspice.model.errors import InputError
-from pvspice.model.origins import Origin
 from pvspice.readers.text.numbers import split_quantity
 from pvspice.readers.text.units import parse_unit
 from pvspice.readers.text.upload import Upload

@@ -8,10 +8,10 @@ from dataclasses import replace
 from functools import partial
 from itertools import groupby, islice, pairwise, zip_longest
 
-from pvspice.model.coefficients import COEFFICIENTS
-from pvspice.model.diode import QUANTITIES
+from pvspice.model.datasheet.coefficients import COEFFICIENTS
+from pvspice.model.datasheet.origins import Origin
 from pvspice.model.errors import InputError
-from pvspice.model.origins import Origin
+from pvspice.model.physics.diode import QUANTITIES
 from pvspice.readers.text.grid import Grid, file_lines, grids
 from pvspice.readers.text.limits import MAX_PRINTED_LINES
 from pvspice.readers.text.lines import row_lines, text_lines
@@ -164,7 +164,7 @@ def _stated_conditions(top: list[list[str]], header_at: int, grid: Grid) -> Entr
     prose[header_at] = []
     if not any(_NAMES_A_LIGHT.search(cell) for row in prose for cell in row[:30]):
         return Entry("")
-    from .printed.rating_light import light_of_a_list
+    from .printed.rating_conditions import light_of_a_list
 
     lines = row_lines(([" ".join(row[:30])] for row in prose), grid.name)
     return light_of_a_list(lines, sum(map(any, prose[:header_at])), grid.decimal)

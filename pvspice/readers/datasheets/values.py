@@ -7,11 +7,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from pvspice.model.coefficients import COEFFICIENTS, Absolute, Density
-from pvspice.model.datasheet import SPREAD_RANGES
-from pvspice.model.diode import UNITS
+from pvspice.model.datasheet.coefficients import COEFFICIENTS, Absolute, Density
+from pvspice.model.datasheet.ratings import SPREAD_RANGES
 from pvspice.model.errors import InputError
-from pvspice.model.light import LUX, WATTS, Light
+from pvspice.model.physics.diode import UNITS
+from pvspice.model.physics.irradiance import LUX, WATTS, Light
 from pvspice.readers.text.numbers import tidy
 from pvspice.readers.text.units import Unit, parse_quantity
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from pvspice.model import bounds
 from pvspice.model.errors import InputError
-from pvspice.model.numerics import Number
+from pvspice.model.physics.numerics import Number
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pvspice.model.errors import InputError
-from pvspice.model.numerics import Array, Values
+from pvspice.model.physics.numerics import Array, Values
 
 if TYPE_CHECKING:
     from PIL.Image import Image

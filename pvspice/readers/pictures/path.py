@@ -13,7 +13,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from pvspice.model.numerics import Array
+from pvspice.model.physics.numerics import Array
 
 from .ink import Ink, sample
 

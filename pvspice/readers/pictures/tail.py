@@ -10,7 +10,7 @@ from itertools import product
 
 import numpy as np
 
-from pvspice.model.numerics import Array
+from pvspice.model.physics.numerics import Array
 
 from .ink import Ink, sample
 from .path import Track

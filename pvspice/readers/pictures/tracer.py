@@ -11,15 +11,15 @@ from pvspice.model import bounds
 from pvspice.model.curve import Curve
 from pvspice.model.errors import InputError
 from pvspice.model.notes import Kind, Note
-from pvspice.model.numerics import Array
+from pvspice.model.physics.numerics import Array
 from pvspice.readers.text.picture import picture_of
 from pvspice.readers.text.upload import Upload
 
 from .axes import Calibration
-from .doubts import CROWDED, NO_CURVE, bundle, doubt, through
 from .ink import Ink, find_ink, sample, working_copy
 from .path import best_path
 from .tail import with_diode_tail
+from .track_checks import CROWDED, NO_CURVE, bundle, doubt, through
 
 _OFFSETS = np.arange(-8, 8.01, 0.25)  # pixels across the line
 _POINTS = 70

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from pvspice.model.origins import Box
+from pvspice.model.datasheet.origins import Box
 
 from .lines import Cell, Line
 from .numbers import split_quantity, without_tolerance

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from pvspice.model.origins import Box
+from pvspice.model.datasheet.origins import Box
 
 from .limits import MAX_CELL_CHARACTERS
 from .numbers import tidy

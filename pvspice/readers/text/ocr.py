@@ -8,7 +8,7 @@ from functools import cache
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
-from pvspice.model.origins import Box
+from pvspice.model.datasheet.origins import Box
 
 from .lines import Line, page_lines
 

@@ -8,8 +8,8 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from pvspice.model.datasheet.origins import Box
 from pvspice.model.errors import InputError
-from pvspice.model.origins import Box
 
 from . import limits
 from .lines import Line, page_lines

@@ -10,7 +10,7 @@ import numpy as np
 
 from pvspice.model.choices import AmbiguityError, Choice
 from pvspice.model.errors import InputError
-from pvspice.model.numerics import Array
+from pvspice.model.physics.numerics import Array
 
 from .log import Log
 from .units import CELSIUS, LIGHT, LUX, unit_in

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from pvspice.model.errors import InputError
-from pvspice.model.numerics import Array
+from pvspice.model.physics.numerics import Array
 from pvspice.readers.text.grid import file_lines
 from pvspice.readers.text.upload import Upload
 

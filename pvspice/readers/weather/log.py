@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from pvspice.model.numerics import Array
+from pvspice.model.physics.numerics import Array
 
 DAY = 86_400.0
 

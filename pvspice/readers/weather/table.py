@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pvspice.model.errors import InputError
-from pvspice.model.numerics import Array
+from pvspice.model.physics.numerics import Array
 from pvspice.readers.text.grid import grids
 from pvspice.readers.text.numbers import split_quantity, tidy
 from pvspice.readers.text.upload import Upload

@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from pvspice.model.errors import InputError
-from pvspice.model.numerics import Array, Mask
+from pvspice.model.physics.numerics import Array, Mask
 from pvspice.readers.text.numbers import is_number
 from pvspice.readers.text.upload import Notify
 

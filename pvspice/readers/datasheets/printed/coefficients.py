@@ -6,17 +6,17 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from pvspice.model.coefficients import COEFFICIENTS
-from pvspice.model.diode import UNITS
+from pvspice.model.datasheet.coefficients import COEFFICIENTS
 from pvspice.model.errors import InputError
 from pvspice.model.notes import Kind
+from pvspice.model.physics.diode import UNITS
 from pvspice.readers.datasheets.labels import Label
 from pvspice.readers.datasheets.values import converted
 from pvspice.readers.text.figures import Figure
 
+from .number_sequences import Run
 from .points import Point, Table, size
 from .reading import Reading
-from .runs import Run
 
 # In %/K. Beyond these, a number in a sheet's free text is something else.
 _POSSIBLE = {

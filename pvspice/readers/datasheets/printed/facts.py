@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from pvspice.model.notes import Kind
-from pvspice.model.technology import III_V, UNKNOWN, classify
+from pvspice.model.physics.technology import III_V, UNKNOWN, classify
 from pvspice.readers.datasheets.labels import plain_words, recognise
 from pvspice.readers.datasheets.values import converted
 from pvspice.readers.text.figures import Figure, figures_in
@@ -16,9 +16,9 @@ from pvspice.readers.text.lines import Cell, Line
 
 from .fluences import put_fluences, series_in
 from .points import Table
-from .rating_light import put_rating_light
+from .rating_conditions import put_rating_light
 from .reading import Reading
-from .spread import put_spread, spread_in
+from .tolerances import put_spread, spread_in
 
 _CELLS = r"cells?|cellules?|celulas?|celle|(solar)?zellen?|zelltyp|zellenzahl"
 _COUNT_LABEL = r"^(cells? (quantity|number|count)\b|number per module$)"

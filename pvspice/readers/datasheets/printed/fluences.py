@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from pvspice.model.coefficients import COEFFICIENT_OF, COEFFICIENTS
+from pvspice.model.datasheet.coefficients import COEFFICIENT_OF, COEFFICIENTS
 from pvspice.model.errors import InputError
 from pvspice.readers.datasheets.values import converted
 from pvspice.readers.text.lines import Cell, Line

@@ -6,13 +6,13 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from pvspice.model.diode import QUANTITIES, UNITS
+from pvspice.model.physics.diode import QUANTITIES, UNITS
 from pvspice.readers.datasheets.labels import Label, recognise
 from pvspice.readers.text.figures import Figure
 from pvspice.readers.text.lines import Line
 
+from .number_sequences import Run
 from .points import GAIN, Point, Table, condition_of, size
-from .runs import Run
 
 _HEADING_LINES = 7
 

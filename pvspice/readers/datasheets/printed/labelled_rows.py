@@ -7,11 +7,11 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise, product
 from statistics import median
 
-from pvspice.model.estimate import RATINGS
+from pvspice.model.datasheet.missing_ratings import RATINGS
 from pvspice.readers.text.figures import Figure
 
+from .number_sequences import Run
 from .points import AT_NOCT, DIM, Point, Table, condition_of, fits, size
-from .runs import Run
 
 _REACH = 14  # runs from a table's first rating to its last
 _NOMINAL_VOLTAGE = re.compile(r"(?i)^(?!.*(mp|max|peak)).*(nominal|rated|nenn)")

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field
 
-from pvspice.model.diode import UNITS
-from pvspice.model.estimate import RATINGS
-from pvspice.model.origins import Box
+from pvspice.model.datasheet.missing_ratings import RATINGS
+from pvspice.model.datasheet.origins import Box
+from pvspice.model.physics.diode import UNITS
 from pvspice.readers.datasheets.labels import NOCT
 from pvspice.readers.text.figures import Figure
 from pvspice.readers.text.lines import Line

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+from pvspice.model.datasheet.origins import Origin
 from pvspice.model.errors import InputError
-from pvspice.model.origins import Origin
 from pvspice.readers.datasheets.entry import Entry
 from pvspice.readers.datasheets.labels import Label
 from pvspice.readers.datasheets.values import converted

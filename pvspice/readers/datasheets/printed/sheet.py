@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from pvspice.model.coefficients import COEFFICIENTS
-from pvspice.model.diode import QUANTITIES
+from pvspice.model.datasheet.coefficients import COEFFICIENTS
 from pvspice.model.errors import InputError
 from pvspice.model.notes import Kind
+from pvspice.model.physics.diode import QUANTITIES
 from pvspice.readers.datasheets.entry import REQUIRED, Entry
 from pvspice.readers.datasheets.labels import Label, recognise, refuse_misspelt
 from pvspice.readers.datasheets.values import as_typed, converted
@@ -21,14 +21,14 @@ from pvspice.readers.text.units import parse_unit
 
 from .coefficients import coefficient_runs, read_coefficient
 from .conditions import left_out, mark_gains, rated_points, read_headings, refuse_unsure
+from .detached_labels import detached_tables
 from .facts import Facts
 from .headed_columns import headed_tables
 from .labelled_rows import doubtful_table, kindred, labelled_tables, rivals
 from .names import name_points, number_repeats
+from .number_sequences import Run, runs_in
 from .points import ASIDE, AT_NOCT, GAIN, Point, Table, conditions_named
 from .reading import Reading
-from .runs import Run, runs_in
-from .unplaced import unplaced_tables
 
 _INVERTER = re.compile(r"(?i)inverter|\bMPPT\b|wechselrichter|onduleur|inversor|charge controller")
 _BIFACIAL = re.compile(r"(?i)bi-?fa[cz]|\bback\b")
@@ -54,7 +54,7 @@ class Sheet:
         tables = (
             labelled_tables(runs)
             or headed_tables(runs, lines)
-            or unplaced_tables(lines, runs, decimal)
+            or detached_tables(lines, runs, decimal)
         )
         return cls(lines, decimal, runs, tables)
 

@@ -1,0 +1,150 @@
+"""Figures from a run's vectors, beside what the panel could have given."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+import numpy as np
+
+from pvspice.converter.results import Condition, Waveforms
+from pvspice.model import en50530
+from pvspice.model.module import Model
+from pvspice.model.physics.numerics import Array
+from pvspice.model.profile import Profile, network_under
+
+_SAMPLES = 2001
+_LEVELS = 16
+_COMPARED, _MOST_MISS = 200, 0.01  # points, and the share of Isc and Voc by which they may miss
+_LEAST_VOLTS = 1e-6
+_BACKWARDS, _TOO_MUCH = -1e-3, 1.005  # of the available power
+
+
+def read_run(
+    time: Array, volts: Array, amps: Array, model: Model, at: Condition, start: float
+) -> tuple[dict[str, float], Waveforms, list[str]]:
+    """The figures from ``start`` on, and what makes them worthless. Each panel has a row."""
+    end, powers = float(time[-1]), volts * amps
+    available = len(volts) * _available(model, at, time)
+    each = [_mean(time, power, start, end) for power in powers]
+    possible, voltage, current = (
+        _mean(time, values, start, end)
+        for values in (available, volts.mean(axis=0), amps.sum(axis=0))
+    )
+    window = np.array([within(time, row, start, end)[1] for row in volts])
+    drawn, ripple = sum(each), float(np.ptp(window, axis=1).max())
+    figures = {"power": drawn, "available_power": possible}
+    if possible > 0:
+        figures["tracking_efficiency_pct"] = 100 * drawn / possible
+    figures |= {
+        "voltage": voltage,
+        "voltage_min": float(window.min()),
+        "voltage_max": float(window.max()),
+        "voltage_ripple": ripple,
+        "voltage_ripple_pct": 100 * ripple / max(abs(voltage), _LEAST_VOLTS),
+        "voltage_peak": float(volts.max()),
+        "current": current,
+    }
+    waveforms = Waveforms(time, volts[0], powers.sum(axis=0), available, start)
+    if at.profile:
+        figures |= en50530.means(at.profile.ramps, ramp_efficiencies(waveforms, at.profile))
+    faults = []
+    if min(each) < _BACKWARDS * possible / len(volts) < 0:
+        faults.append(
+            f"The circuit drives the lit panel backwards, with {-min(each):.4g} W at "
+            f"{voltage:.4g} V. Check its polarity, and whether it needs a blocking diode."
+        )
+    if drawn > _TOO_MUCH * possible > 0:
+        faults.append("It draws more than the panel's maximum, so the solution is not right.")
+    return figures, waveforms, faults
+
+
+def ramp_efficiencies(run: Waveforms, profile: Profile) -> tuple[float, ...]:
+    """In %, for each row of EN 50530. There are none unless the run holds them all."""
+    spans = [(ramp.start, ramp.end) for ramp in profile.ramps]
+    if not spans or run.time[0] > spans[0][0] or run.time[-1] < (1 - 1e-6) * spans[-1][1]:
+        return ()
+    means = [[_mean(run.time, one, *span) for one in (run.power, run.available)] for span in spans]
+    return tuple(100 * drawn / most for drawn, most in means) if np.min(means, 0)[1] > 0 else ()
+
+
+def read_sweep(
+    values: Array, volts: Array, amps: Array, model: Model, at: Condition, swept: str
+) -> tuple[dict[str, float], Waveforms, list[str]]:
+    """The figures are those of the point of most power, but the extremes are the whole sweep's."""
+    power = (volts * amps).sum(axis=0)
+    best = [int(power.argmax())]
+    figures, point, faults = read_run(np.zeros(1), volts[:, best], amps[:, best], model, at, 0.0)
+    del figures["voltage_ripple"], figures["voltage_ripple_pct"]
+    highest = float(volts.max())
+    figures |= {"voltage_min": float(volts.min()), "voltage_max": highest, "voltage_peak": highest}
+    available = np.full(len(values), point.available[0])
+    return (
+        figures,
+        Waveforms(values, volts[0], power, available, float(values.min()), swept),
+        faults,
+    )
+
+
+def off_the_curve(volts: Array, amps: Array, model: Model, at: Condition) -> list[str]:
+    """Another simulator may misread the panel's subcircuit. Its points then miss the curve."""
+    if at.profile or model.layout.has_capacitance or not at.irradiance:
+        return []
+    curve = np.array(model.quick_at(at.irradiance, at.tcell).curve(_SAMPLES))
+    points = np.array([volts.ravel(), amps.ravel()])
+    points = points[:, (points >= 0).all(axis=0)]
+    points = points[:, :: points.shape[1] // _COMPARED + 1]
+    gaps = (points[:, :, None] - curve[:, None, :]) / curve.max(axis=1)[:, None, None]
+    miss = float(np.median(np.hypot(*gaps).min(axis=1))) if points.size else 0.0
+    text = f"The panel in that run is {100 * miss:.2g} % off the model's curve, so it was misread."
+    return [text] if miss > _MOST_MISS else []
+
+
+def within(time: Array, values: Array, start: float, end: float) -> tuple[Array, Array]:
+    """The points between two times, and one at each of those."""
+    inside = slice(np.searchsorted(time, start, "right"), np.searchsorted(time, end, "left"))
+    first, last = np.interp([start, end], time, values)
+    return np.hstack([start, time[inside], end]), np.hstack([first, values[inside], last])
+
+
+def integral(time: Array, values: Array) -> Array:
+    """Up to each point, by the trapezoid rule: a simulator's steps are uneven."""
+    return np.hstack([0.0, np.cumsum(np.diff(time) * (values[1:] + values[:-1]) / 2)])
+
+
+def _mean(time: Array, values: Array, start: float, end: float) -> float:
+    if end <= start:
+        return float(values[-1])
+    return float(integral(*within(time, values, start, end))[-1] / (end - start))
+
+
+def _available(model: Model, at: Condition, time: Array) -> Array:
+    """The global maximum at each moment."""
+    if at.profile is None:
+        return np.full(len(time), model.at(at.irradiance, at.tcell).key_points().pmp)
+    return np.asarray(np.interp(time, *_maximum_over(model, at.profile)))
+
+
+@lru_cache(maxsize=2)  # each case is run several times
+def _maximum_over(model: Model, profile: Profile) -> tuple[Array, Array]:
+    time, light, heat, *sections = values = profile.values_at(profile.fine_positions())
+    if sections:
+        distinct, repeated = np.unique(values[1:].T.round(9), axis=0, return_inverse=True)
+        networks = (network_under(model, row[0], row[1], row[2:]) for row in distinct.tolist())
+        return time, np.array([one.key_points().pmp for one in networks])[repeated.ravel()]
+    even = np.asarray(model.uniform_at(light, heat).key_points().pmp)
+    if model.layout.is_one_diode or not light.any():
+        return time, even
+    # A shaded array takes long to solve, but its share of the even array's power changes slowly.
+    levels = np.unique(np.geomspace(max(light.min(), light.max() / 200), light.max(), _LEVELS))
+    temperatures = np.unique([heat.min(), heat.max()])
+    shares = [
+        np.interp(light, levels, [_share(model, level, tcell) for level in levels.tolist()])
+        for tcell in temperatures.tolist()
+    ]
+    warmth = (heat - temperatures[0]) / max(float(np.ptp(temperatures)), 1e-9)
+    return time, even * (shares[0] + warmth * (shares[-1] - shares[0]))
+
+
+def _share(model: Model, irradiance: float, tcell: float) -> float:
+    installed = model.network_at(irradiance, tcell).key_points().pmp
+    return installed / model.uniform_at(irradiance, tcell).key_points().pmp

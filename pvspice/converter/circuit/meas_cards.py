@@ -1,0 +1,281 @@
+"""The deck's own ``.meas`` cards, worked out from the vectors of a run."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import permutations
+from typing import Any
+
+import numpy as np
+
+from pvspice.model.physics.numerics import Array
+from pvspice.netlist.analysis import Transient
+from pvspice.netlist.deck import Deck
+from pvspice.netlist.expressions.primitives import evaluate
+from pvspice.netlist.expressions.tree import TIME, Call, Current, Expression, Name, Number, Voltage
+from pvspice.netlist.measures import STATISTICS, Crossing, Measure, Moment
+
+from .figures import integral, within
+
+_MOST_CREST = 1000  # or a spike that is only numerical would excuse any change in a mean
+_SLACK = 1e-6  # of the run: times that are worked out from parameters are rounded
+
+
+@dataclass(frozen=True, eq=False)
+class Traces:
+    """A run's vectors. An operating point has one time, and a sweep has its values for times."""
+
+    time: Array
+    nodes: Mapping[str, Array]
+    currents: Mapping[Current, Array]
+
+    def of(self, signal: Voltage | Current) -> Array:
+        """Raises KeyError for a signal that the circuit does not have."""
+        if isinstance(signal, Current):
+            return self.currents[signal]
+        plus, minus = (
+            np.zeros_like(self.time) if node == "0" else self.nodes[node]
+            for node in (signal.plus, signal.minus)
+        )
+        return plus - minus
+
+
+@dataclass(frozen=True)
+class Reading:
+    """``size`` is that of the signal behind the value, or zero for one made of other readings.
+
+    ``problem`` says why there is no value; with ``is_outside``, why there is none to trust.
+    ``is_peak`` marks a difference of single points, which no step gives as closely as a mean.
+    """
+
+    value: float | None
+    size: float = 0.0
+    problem: str = ""
+    is_outside: bool = False
+    is_peak: bool = False
+
+
+class _NoValueError(Exception):
+    pass
+
+
+def clock_offset(deck: Deck) -> float:
+    """LTspice's measurements count time from the start time of ``.tran``.
+
+    A deck that only looks like LTspice's keeps the absolute clock if its windows fit that alone.
+    """
+    run = deck.transient
+    if not (run and deck.dialect.is_ltspice):
+        return 0.0
+    moments = (one for measure in deck.measures for one in (measure.start, measure.end, measure.at))
+    times = [one.value for one in moments if isinstance(one, Number)]
+    fits_absolute = times and min(times) >= run.start and max(times) > run.stop - run.start
+    return 0.0 if deck.dialect.guessed and fits_absolute else run.start
+
+
+def read_measures(deck: Deck, traces: Traces, span: Transient | None) -> dict[str, Reading]:
+    """Over ``span``, the deck's own run, however much longer the traces are."""
+    meter = _Meter(deck, traces, span)
+    return {measure.name: meter.reading(measure.name) for measure in deck.measures}
+
+
+def with_logged(
+    readings: Mapping[str, Reading], deck: Deck, logged: Mapping[str, float]
+) -> dict[str, Reading]:
+    """A value that the simulator has measured itself holds, unless its time is outside the run."""
+    found = dict(readings)
+    for measure in (one for one in deck.measures if one.is_for(deck.analysis)):
+        own, value = (
+            found[measure.name],
+            logged.get(measure.name + "_at" * (measure.kind == "when")),
+        )
+        if value is not None and math.isfinite(value) and not own.is_outside:
+            found[measure.name] = replace(own, value=value, size=own.size or abs(value), problem="")
+    return found
+
+
+def _in_rising_order(traces: Traces) -> Traces:
+    order = np.argsort(traces.time)
+    return Traces(
+        traces.time[order],
+        {node: values[order] for node, values in traces.nodes.items()},
+        {current: values[order] for current, values in traces.currents.items()},
+    )
+
+
+class _Meter:
+    def __init__(self, deck: Deck, traces: Traces, span: Transient | None) -> None:
+        self._runs_down = bool(deck.swept) and traces.time[0] > traces.time[-1]
+        traces = _in_rising_order(traces) if deck.swept else traces
+        self._measures = {measure.name: measure for measure in deck.measures}
+        self._traces, self._analysis = traces, deck.analysis
+        self._offset = clock_offset(deck)
+        self._time = traces.time - self._offset
+        self._first, self._last = (
+            (span.start - self._offset, span.stop - self._offset)
+            if span
+            else (float(traces.time[0]), float(traces.time[-1]))
+        )
+        self._readings: dict[str, Reading] = {}
+        self._outside: dict[str, str] = {}
+        self._busy: list[str] = []
+
+    def reading(self, name: str) -> Reading:
+        if name not in self._readings:
+            self._busy.append(name)
+            try:
+                value, size = self._measured(self._measures[name])
+                problem = "" if math.isfinite(value) else "its value is not finite"
+            except _NoValueError as error:
+                value, size, problem = math.nan, 0.0, str(error)
+            self._busy.pop()
+            outside = self._outside.get(name, "")
+            self._readings[name] = Reading(
+                None if problem else value,
+                size,
+                outside or problem,
+                bool(outside),
+                self._measures[name].kind in ("pp", "deriv"),
+            )
+        return self._readings[name]
+
+    def _measured(self, measure: Measure) -> tuple[float, float]:
+        if not measure.is_for(self._analysis):
+            raise _NoValueError(f"it is for a .{measure.analysis}, which was not run")
+        if measure.problem:
+            raise _NoValueError(measure.problem)
+        length = self._last - self._first
+        start = self._moment(measure.start, self._first, self._last, self._first)
+        end = self._moment(measure.end, self._first, self._last, self._last)
+        if measure.kind == "interval":
+            return end - start, abs(end - start)
+        if self._analysis == "dc" and end < start:
+            start, end = end, start
+        if end < start or (end == start and length):
+            raise _NoValueError("its window is empty")
+        values = self._evaluate(measure.expression)
+        if measure.kind == "param" and not np.ndim(values):
+            return float(values), 0.0
+        values = np.broadcast_to(values, self._time.shape)
+        time, inside = within(self._time, values, start, end)
+        size = float(np.abs(inside).max())
+        if measure.kind in ("avg", "rms", "integ"):
+            size = min(size, _MOST_CREST * _statistic("avg", time, np.abs(inside)))
+        if measure.kind in STATISTICS:
+            value = _statistic(measure.kind, time, inside)
+            return value, {"integ": size * (end - start), "max_at": 0, "min_at": 0}.get(
+                measure.kind, size
+            )
+        moment = self._moment(measure.at, start, end, end)
+        if measure.kind == "when":
+            return moment, length
+        if measure.kind == "deriv":
+            values, size = self._slope(values), size / (length or 1)
+        return float(np.interp(moment, self._time, values)), size
+
+    def _moment(self, moment: Moment | None, start: float, end: float, usual: float) -> float:
+        if moment is None:
+            return usual
+        if isinstance(moment, Crossing):
+            return self._crossing(moment, start, end)
+        return self._inside_the_run(self._number(moment))
+
+    def _inside_the_run(self, time: float) -> float:
+        slack = _SLACK * (self._last - self._first)
+        if not self._first - slack <= time <= self._last + slack:
+            clock = " on LTspice's clock, which starts at the start time" * bool(self._offset)
+            what, unit = ("point", "") if self._analysis == "dc" else ("time", " s")
+            self._outside[self._busy[-1]] = (
+                f"its {what} {time:.6g}{unit} lies outside the run, which is from "
+                f"{self._first:.6g} to {self._last:.6g}{unit}{clock}"
+            )
+        return min(max(time, self._first), self._last)
+
+    def _crossing(self, crossing: Crossing, start: float, end: float) -> float:
+        for clock, level in permutations((crossing.signal, crossing.level)):
+            if clock == TIME and not np.ndim(self._evaluate(level)):  # time=5m is a fixed time
+                return self._inside_the_run(self._number(level))
+        delay = self._number(crossing.delay)
+        start = max(start, self._inside_the_run(delay) if delay else start)
+        excess = self._evaluate(crossing.signal) - self._evaluate(crossing.level)
+        time, excess = within(self._time, np.broadcast_to(excess, self._time.shape), start, end)
+        before, after = excess[:-1], excess[1:]
+        rises, falls = (before < 0) & (after >= 0), (before > 0) & (after <= 0)
+        rises, falls = (falls, rises) if self._runs_down else (rises, falls)
+        found = np.flatnonzero(
+            {"rise": rises, "fall": falls}.get(crossing.direction, rises | falls)
+        )[:: -1 if self._runs_down else 1]
+        count = len(found) if crossing.count is None else round(self._number(crossing.count))
+        if not 1 <= count <= len(found):
+            raise _NoValueError(
+                "its condition is never met"
+                if not len(found)
+                else "its condition is met too few times"
+            )
+        index = found[count - 1]
+        share = before[index] / (before[index] - after[index])
+        return float(time[index] + share * (time[index + 1] - time[index]))
+
+    def _number(self, expression: Expression) -> float:
+        value = self._evaluate(expression)
+        if np.ndim(value) or not math.isfinite(value):
+            raise _NoValueError("a time or a count in it is no fixed number")
+        return float(value)
+
+    def _evaluate(self, expression: Expression) -> Any:
+        return evaluate(expression, self._look_up)
+
+    def _look_up(self, node: Expression) -> Any:
+        if node == TIME:
+            return self._time
+        if isinstance(node, Name):
+            return self._other_result(node.name)
+        if isinstance(node, Voltage | Current):
+            try:
+                return self._traces.of(node)
+            except KeyError as error:
+                what = (
+                    f"current of {node.element.upper()}"
+                    if isinstance(node, Current)
+                    else f"node {error.args[0]}"
+                )
+                raise _NoValueError(f"the circuit has no {what}") from None
+        if not isinstance(node, Call):
+            raise _NoValueError("it has a string where a number is needed")
+        values = np.broadcast_to(self._evaluate(node.arguments[0]), self._time.shape)
+        if node.function == "ddt":
+            return self._slope(values)
+        if node.function == "idt":
+            return integral(self._time, values) + self._number(node.arguments[1])
+        return np.interp(self._time - self._number(node.arguments[1]), self._time, values)
+
+    def _other_result(self, name: str) -> float:
+        if name in self._busy or len(self._busy) > 50:
+            raise _NoValueError(f"it and {name} depend on each other")
+        other = self.reading(name)
+        if other.is_outside:
+            self._outside[self._busy[-1]] = f"it uses {name}, whose time lies outside the run"
+        if other.value is None:
+            raise _NoValueError(f"it uses {name}, which has no value")
+        return other.value
+
+    def _slope(self, values: Array) -> Array:
+        if len(values) < 2:
+            return np.zeros_like(values)
+        time, first = np.unique(self._time, return_index=True)
+        return np.asarray(np.interp(self._time, time, np.gradient(values[first], time)))
+
+
+def _statistic(kind: str, time: Array, values: Array) -> float:
+    length = float(time[-1] - time[0])
+    if kind in ("max_at", "min_at"):
+        return float(time[np.argmax(values if kind == "max_at" else -values)])
+    if kind in ("max", "min", "pp"):
+        return float({"max": values.max(), "min": values.min(), "pp": np.ptp(values)}[kind])
+    if kind == "rms":  # exact for straight lines between the points
+        squares = (values[1:] ** 2 + values[1:] * values[:-1] + values[:-1] ** 2) / 3
+        return math.sqrt(float(np.diff(time) @ squares) / length) if length else abs(values[0])
+    area = float(integral(time, values)[-1])
+    return area if kind == "integ" else area / length if length else float(values[0])

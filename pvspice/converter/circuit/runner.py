@@ -1,0 +1,82 @@
+"""Run a deck at every condition, side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+
+from pvspice.converter.requirements import Limit
+from pvspice.converter.results import CaseResult, Condition, Progress
+from pvspice.model.errors import NetlistError, SimulatorError, SimulatorMissingError
+from pvspice.simulation.pool import POOL
+
+from .confirmation import Evidence, confirm
+from .figures import ramp_efficiencies
+from .trials import Trials
+
+
+def run_cases(
+    cases: Sequence[Trials], limits: Sequence[Limit], jobs: int, progress: Progress | None
+) -> list[CaseResult]:
+    rejections: list[NetlistError] = []
+
+    def run_case(trials: Trials) -> CaseResult:
+        own_limits = [limit for limit in limits if limit.applies_to(trials.at)]
+        try:
+            return _judged(trials.at, confirm(trials, own_limits), own_limits)
+        except SimulatorMissingError:
+            raise
+        except SimulatorError as error:
+            return CaseResult(trials.at, trials.deck, error=error.message)
+        except NetlistError as error:  # which may be of this condition alone
+            rejections.append(error)
+            return CaseResult(trials.at, trials.deck, error=error.message)
+
+    with ThreadPoolExecutor(jobs) as threads:
+        futures = [threads.submit(run_case, trials) for trials in cases]
+        try:
+            for done, future in enumerate(as_completed(futures), 1):
+                future.result()
+                if progress:
+                    progress(done, len(futures))
+        except BaseException as error:
+            threads.shutdown(wait=False, cancel_futures=True)
+            if isinstance(error, KeyboardInterrupt):  # the threads wait on their workers
+                POOL.close()
+            raise
+    if len(rejections) == len(cases):
+        raise rejections[0]
+    return [future.result() for future in futures]
+
+
+def _judged(at: Condition, evidence: Evidence, limits: Sequence[Limit]) -> CaseResult:
+    """A limit is judged only on a figure that can be trusted."""
+    trial, doubts, notes = evidence.trial, list(evidence.doubts), list(evidence.notes)
+    measures = {name: reading.value for name, reading in trial.readings.items()}
+    untrusted, limited = set(evidence.unconfirmed), {limit.key for limit in limits}
+    for name, reading in trial.readings.items():
+        if reading.is_outside:
+            doubts.append(f".meas {name} cannot be trusted: {reading.problem}.")
+            untrusted.add((True, name))
+        elif reading.problem:
+            notes.append(f".meas {name} has no value: {reading.problem}.")
+    for key, reason in evidence.unconfirmed.items() if not evidence.doubts else ():
+        (doubts if key in limited else notes).append(f"Not confirmed: {reason}.")
+    breaches = (
+        limit.breach(measures if limit.is_measure else trial.figures)
+        for limit in limits
+        if not evidence.doubts and limit.key not in untrusted
+    )
+    return CaseResult(
+        at,
+        trial.deck,
+        trial.figures,
+        measures,
+        tuple(filter(None, breaches)),
+        notes=tuple(dict.fromkeys(notes)),
+        waveforms=trial.waveforms,
+        doubts=tuple(dict.fromkeys(doubts)),
+        unconfirmed=tuple(sorted(f"{'measures.' * is_own}{name}" for is_own, name in untrusted)),
+        step=trial.step if trial.stop else None,
+        ramp_efficiencies=ramp_efficiencies(trial.waveforms, at.profile) if at.profile else (),
+    )

@@ -1,0 +1,87 @@
+"""The cases that ``check`` and ``mppt`` run, from the options that they share."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from pvspice.converter import conditions
+from pvspice.converter.requirements import Limit
+from pvspice.converter.results import Condition
+from pvspice.files import PathLike
+from pvspice.model.array.moving_shade import section_kind
+from pvspice.model.datasheet.lux_conversion import assumption
+from pvspice.model.errors import InputError
+from pvspice.model.module import Model
+from pvspice.model.notes import Note
+from pvspice.model.profile import Profile
+from pvspice.model.uncertainty.caveats import caveats_at
+from pvspice.validation.plan import CornerRange
+
+from .resolve import to_profile
+
+_NO_CERTIFICATE = "The levels and slopes are those of the standards, but this is no certification."
+
+
+def profile_for(
+    given: PathLike | Profile | None, model: Model, limits: Sequence[Limit]
+) -> Profile | None:
+    """A requirement on a figure of EN 50530 asks for that profile."""
+    needing = next((limit.name for limit in limits if limit.is_of_ramps), "")
+    if given is None:
+        return Profile.named("en50530", model) if needing else None
+    profile = to_profile(given, model)
+    if needing and not profile.ramps:
+        raise InputError(f"{needing} needs --profile en50530.", "require")
+    return profile
+
+
+def chosen_cases(
+    model: Model,
+    at: Sequence[Sequence[float | str]],
+    weighted: bool,
+    limits: Sequence[Limit],
+    timed: tuple[Condition, str] | None,
+    corners: CornerRange | None,
+    worst_case: bool,
+) -> tuple[list[Condition], list[str]]:
+    """The cases, and notes on them. ``timed`` is a profile's case with its note."""
+    cases, sheet = conditions.given(at, model), model.lit_datasheet("A check")
+    notes: list[str] = [note for light, _ in at for note in assumption(light, sheet)]
+    if weighted or any(limit.is_weighted for limit in limits):
+        cases += conditions.power_shares(model)
+    if timed:
+        cases.append(timed[0])
+        notes += [timed[1], *_on_sections(model, timed[0].profile)]
+    if any(case.share or (case.profile and case.profile.ramps) for case in cases):
+        notes.append(_NO_CERTIFICATE)
+    cases = cases or conditions.design_corners(model, corners)
+    if worst_case:
+        extremes, note = conditions.extreme_panels(model, corners)
+        cases, notes = [*cases, *extremes], [*notes, note]
+    return cases, list(dict.fromkeys(notes))
+
+
+def model_caveats(model: Model, cases: Sequence[Condition]) -> list[Note]:
+    """Why the model may be less certain at the conditions of these cases."""
+    return caveats_at(model, [at for case in cases for at in _extremes_of(case)])
+
+
+def _on_sections(model: Model, profile: Profile | None) -> list[str]:
+    if not (profile and profile.sections):
+        return []
+    kind, strings = section_kind(model.layout, len(profile.sections))
+    order = "string by string" if strings > 1 else "from the positive end"
+    alike = " All strings are alike." * (strings < model.layout.parallel)
+    unprotected = " There are no bypass diodes (--bypass)." * (not model.layout.bypass_diodes)
+    count = f"{len(profile.sections)} {kind}(s)"
+    return [f"The profile gives the irradiance on {count}, {order}.{alike}{unprotected}"]
+
+
+def _extremes_of(case: Condition) -> list[tuple[float, float]]:
+    """A profile's dim hours give little energy, so its mean and its highest irradiance count."""
+    if not case.profile:
+        return [(case.irradiance, case.tcell)]
+    return [
+        (case.irradiance, min(case.profile.tcell)),
+        (max(case.profile.irradiance), max(case.profile.tcell)),
+    ]

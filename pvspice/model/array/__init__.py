@@ -1,0 +1,1 @@
+"""Cells, modules and strings as they are wired, with shade."""

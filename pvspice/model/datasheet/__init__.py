@@ -1,0 +1,1 @@
+"""What a maker states about a module, and the checks on it."""

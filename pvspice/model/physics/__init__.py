@@ -1,0 +1,1 @@
+"""The diode equation, and how it moves with irradiance and temperature."""

@@ -1,0 +1,1 @@
+"""How far real modules may be from a model."""

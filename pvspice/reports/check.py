@@ -1,0 +1,226 @@
+"""A check of a circuit as tables, JSON, JUnit and HTML."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from html import escape
+from typing import Any
+
+from pvspice.converter.circuit.in_ltspice import case_bytes
+from pvspice.converter.results import FIGURES, CaseResult, DeckCheck, case_name, file_stem
+from pvspice.model import en50530
+from pvspice.model.notes import Kind, of_kind
+from pvspice.netlist.stand_ins import stand_in_caveats
+from pvspice.schema import stamp, to_json
+
+from .case_charts import case_charts
+from .html import bullets, page
+from .junit import Suite
+from .table import Table, percent, shown
+
+_COLUMNS = {
+    "power": "drawn W",
+    "available_power": "available W",
+    "tracking_efficiency_pct": "tracking %",
+    "voltage_min": "lowest V",
+    "voltage_max": "highest V",
+    "voltage_ripple": "ripple V",
+}
+WEIGHTED = {"european_efficiency_pct": "European", "cec_efficiency_pct": "CEC"}
+_QUICK = "Each case ran once (--quick), so its figures are unconfirmed."
+_RUN_BY_HAND = (
+    "You can run each .cir file of the cases in LTspice yourself. Then give the same command "
+    "again, with --results and their folder."
+)
+
+
+def check_files(found: DeckCheck, with_decks: bool = True) -> dict[str, str | bytes]:
+    """Decks that the user has run by hand are left as they are."""
+    stem = file_stem(found.deck)
+    decks = {
+        f"{case_name(found.deck, number)}.cir": case_bytes(case.deck)
+        if found.untranslated
+        else case.deck
+        for number, case in enumerate(found.cases, 1)
+    }
+    charts = {found.name_of(case): case_charts(found.model, case) for case in found.cases}
+    return {
+        f"{stem}.check.html": check_page(found, check_tables(found), charts),
+        f"{stem}.check.json": to_json({**stamp("check"), **check_summary(found)}),
+        f"{stem}.check.xml": check_junit(found),
+        **(decks if with_decks else {}),
+    }
+
+
+def check_summary(found: DeckCheck) -> dict[str, Any]:
+    cases = [
+        {
+            "label": found.name_of(case),
+            "irradiance": case.condition.irradiance,
+            "tcell": case.condition.tcell,
+            "profile": case.condition.profile.name if case.condition.profile else None,
+            "stepped": dict(case.condition.stepped),
+            **{name: case.figures.get(name) for name in FIGURES},
+            **_ramp_summary(case),
+            "settled_from": case.waveforms.settled if case.waveforms else None,
+            "sweep": _sweep_points(case),
+            "measures": case.measures,
+            "passed": case.passed,
+            "status": case.status,
+            "reason": case.reason or None,
+            "unconfirmed": list(case.unconfirmed),
+            "step": case.step,
+            "broken": list(case.broken),
+            "error": case.error or None,
+            "notes": list(case.notes),
+        }
+        for case in found.cases
+    ]
+    return {
+        "deck": found.deck,
+        "name": found.model.name,
+        "simulator": found.simulator,
+        "passed": found.passed,
+        "status": found.status,
+        "quick": found.quick,
+        "generic_parts": found.generic_parts,
+        "caveats": _caveats(found),
+        "limits": list(found.limits),
+        "cases": cases,
+        **found.weighted,
+        "failures": found.failures(),
+        "notes": list(found.notes),
+        "assumptions": [*found.assumed, *found.model.assumptions],
+        "warnings": [*found.warnings, *found.model.warnings],
+    }
+
+
+def _ramp_summary(case: CaseResult) -> dict[str, Any]:
+    if not (case.condition.profile and case.ramp_efficiencies):
+        return {}
+    rows = zip(case.condition.profile.ramps, case.ramp_efficiencies, strict=True)
+    return {
+        **{name: case.figures.get(name) for name in en50530.FIGURES},
+        "rows": [{**vars(ramp), "efficiency_pct": value} for ramp, value in rows],
+    }
+
+
+def _sweep_points(case: CaseResult) -> dict[str, Any] | None:
+    if not (run := case.waveforms) or not run.swept:
+        return None
+    points = {"values": run.time, "voltage": run.voltage, "power": run.power}
+    return {"element": run.swept, **{name: values.tolist() for name, values in points.items()}}
+
+
+def check_tables(found: DeckCheck) -> list[Table]:
+    names = list(dict.fromkeys(name for case in found.cases for name in case.measures))
+    figures, measures, energies = [], [], []
+    for case in found.cases:
+        label, values = found.name_of(case), case.figures
+        figures.append([label, *(_cell(case, key, values.get(key)) for key in _COLUMNS)])
+        figures[-1].append(outcome_of(found, case))
+        own = (_cell(case, f"measures.{name}", case.measures.get(name)) for name in names)
+        measures.append([label, *own])
+        if case.condition.profile:
+            keys = ("energy", "available_energy", "tracking_efficiency_pct")
+            energies.append([label, *(shown(values.get(key)) for key in keys)])
+    weighted = [[WEIGHTED[name], shown(value)] for name, value in found.weighted.items()]
+    title = f"{found.deck} with {found.model.title}"
+    tables = [
+        Table(title, ["", *_COLUMNS.values(), ""], figures),
+        Table("The deck's own measurements", ["", *names], measures if names else []),
+        Table("Energy", ["", "captured J", "available J", "%"], energies),
+        Table("Weighted static tracking efficiency", ["", "%"], weighted),
+    ]
+    return [table for table in tables if table.rows] + ramp_tables(found)
+
+
+def outcome_of(found: DeckCheck, case: CaseResult) -> str:
+    outcome = {"pass": "pass" if found.limits else "ran", "fail": "FAIL"}.get(case.status)
+    return outcome or ("no result" if case.error else case.status)
+
+
+def ramp_tables(found: DeckCheck) -> list[Table]:
+    """EN 50530, with a column for each controller or step."""
+    cases = [case for case in found.cases if case.ramp_efficiencies]
+    if not (cases and (profile := cases[0].condition.profile)):
+        return []
+    rows = [
+        [f"{ramp.sequence}, {ramp.slope:g} W/m²/s, {ramp.repetitions} times", *map(percent, values)]
+        for ramp, *values in zip(profile.ramps, *(c.ramp_efficiencies for c in cases), strict=True)
+    ]
+    for name in (*en50530.FIGURES[1:], en50530.FIGURES[0]):
+        label = "mean of all rows" if name == en50530.FIGURES[0] else f"mean, {name.split('_')[1]}"
+        rows.append([label, *(percent(case.figures.get(name)) for case in cases)])
+    header = [case.condition.controller or found.name_of(case) for case in cases]
+    note = "The efficiency of the whole run, above, is a ratio of energies. It favours slow ramps."
+    return [Table("EN 50530", ["", *(header if cases[1:] else ["efficiency"])], rows, [note])]
+
+
+def _cell(case: CaseResult, name: str, value: float | None) -> str:
+    return shown(value) + "?" * (value is not None and name in case.unconfirmed)
+
+
+def check_notes(found: DeckCheck) -> list[str]:
+    """Those that the verdict does not have."""
+    caveats = [] if found.passed else _own_notes(found, are_caveats=True)
+    return [*found.notes, *_own_notes(found, are_caveats=False), *caveats]
+
+
+def _own_notes(found: DeckCheck, are_caveats: bool) -> list[str]:
+    return [
+        f"{found.name_of(case)}: {note}"
+        for case in found.cases
+        for note in case.notes
+        if bool(of_kind([note], Kind.CAVEAT)) == are_caveats
+    ]
+
+
+def check_verdict(found: DeckCheck) -> str:
+    if not found.passed:
+        lines = [f"{found.status.upper()} in {found.simulator}:", *found.failures()]
+    elif found.limits:
+        lines = [f"PASS in {found.simulator}: every case meets {', '.join(found.limits)}."]
+    else:
+        lines = [f"Every case ran in {found.simulator}. No limit was set (--require)."]
+    if found.untranslated and all(case.error for case in found.cases):
+        lines.append(_RUN_BY_HAND)
+    lines += [f"But: {text}" for text in _caveats(found)]
+    return "\n".join([*lines, *(f"Assumed. {text}" for text in found.assumed)])
+
+
+def _caveats(found: DeckCheck) -> list[str]:
+    of_a_pass = _own_notes(found, are_caveats=True) if found.passed else []
+    of_a_pass += found.model.caveats
+    generic = stand_in_caveats(found.generic_parts)
+    return [*[_QUICK] * found.quick, *generic, *found.caveats, *of_a_pass]
+
+
+def check_junit(found: DeckCheck) -> str:
+    suite = Suite(found.deck)
+    for case in found.cases:
+        outcome = {"pass": "", "fail": "failure", "inconclusive": "error"}[case.status]
+        suite.add(found.name_of(case), outcome, case.reason)
+    if found.weighted or found.broken:
+        suite.add("weighted", "failure" if found.broken else "", "; ".join(found.broken))
+    return suite.text()
+
+
+def verdict_look(found: DeckCheck) -> str:
+    is_plain_pass = found.passed and found.limits and not _caveats(found)
+    return "fail" if found.breaks_a_limit else "pass" if is_plain_pass else "pass doubt"
+
+
+def check_page(found: DeckCheck, tables: Sequence[Table], charts: Mapping[str, list[str]]) -> str:
+    parts = [
+        f'<p class="verdict {verdict_look(found)}">{escape(check_verdict(found))}</p>',
+        *map(Table.html, tables),
+        *(
+            f'<h2>{escape(title)}</h2><div class="charts">{"".join(drawn)}</div>'
+            for title, drawn in charts.items()
+            if drawn
+        ),
+        bullets("Notes", check_notes(found)),
+        bullets("Assumed of the panel", [*found.model.warnings, *found.model.assumptions]),
+    ]
+    return page(found.deck, parts, "The figures count from the start of the blue trace.")
