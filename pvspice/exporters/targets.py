@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
 
 from pvspice.model.errors import InputError
 from pvspice.model.module import Model
@@ -14,21 +17,48 @@ from .spice.dialects import DIALECTS
 from .spice.fixed import to_spice_fixed
 from .spice.subcircuit import to_spice
 
-Exporter = Callable[[Model, float, float], Mapping[str, str | bytes]]
 
-_EXPORTERS: dict[str, Exporter] = {
-    "spice": lambda model, *_: {f"{model.subckt}.lib": to_spice(model)},
-    "pspice": lambda model, *_: {f"{model.subckt}_pspice.lib": to_spice(model, "pspice")},
-    "xyce": lambda model, *_: {f"{model.subckt}_xyce.lib": to_spice(model, "xyce")},
-    "ltspice": ltspice.files,
-    "spice-fixed": lambda model, *at: {f"{model.subckt}_fixed.lib": to_spice_fixed(model, *at)},
-    "xcos": xcos.files,
-    "plecs": plecs.files,
-    "simscape": simscape.files,
-    "kicad": kicad.files,
-    "c": lambda model, *_: c_code.files(model),
+@dataclass(frozen=True)
+class _Job:
+    """``at`` is the irradiance and the cell temperature. ``dialects`` are those being exported."""
+
+    model: Model
+    at: tuple[float, float]
+    table_points: int | None
+    dialects: list[str]
+
+    def library(self, suffix: str, dialect: str) -> dict[str, str]:
+        return {f"{self.model.subckt}{suffix}.lib": to_spice(self.model, dialect)}
+
+
+_EXPORTERS: dict[str, Callable[[_Job], Mapping[str, str | bytes]]] = {
+    "spice": lambda job: job.library("", "spice"),
+    "pspice": lambda job: job.library("_pspice", "pspice"),
+    "xyce": lambda job: job.library("_xyce", "xyce"),
+    "ltspice": lambda job: ltspice.files(job.model, *job.at),
+    "spice-fixed": lambda job: {
+        f"{job.model.subckt}_fixed.lib": to_spice_fixed(job.model, *job.at)
+    },
+    "xcos": lambda job: xcos.files(job.model, *job.at),
+    "plecs": lambda job: plecs.files(job.model, *job.at),
+    "simscape": lambda job: simscape.files(job.model, *job.at),
+    "kicad": lambda job: kicad.files(job.model, *job.at),
+    "c": lambda job: c_code.files(job.model),
+    "table": lambda job: curve_table.files(job.model, *job.at, job.table_points),
+    "selftest": lambda job: selftest.files(job.model, job.dialects),
 }
-TARGETS = (*_EXPORTERS, "table", "selftest")
+TARGETS = tuple(_EXPORTERS)
+# Programs with no target of their own, and the target that is nearest.
+_NEAREST = {
+    "simscape": ("simulink", "matlab"),
+    "pspice": ("simetrix", "simplis", "tina", "tinati", "multisim", "orcad", "altium", "microcap"),
+    "spice": ("ngspice", "qucs", "qucss", "easyeda", "eagle", "lib"),
+    "ltspice": ("qspice", "asc", "asy"),
+    "spice-fixed": ("hspice", "spectre", "proteus"),
+    "xcos": ("scilab",),
+    "c": ("psim", "c++", "cpp", "arduino", "typhoon"),
+    "table": ("csv", "excel"),
+}
 ONE_DIODE_TARGETS = ("spice-fixed", "xcos", "plecs", "simscape")
 
 
@@ -37,10 +67,15 @@ def target_names(to: str | Sequence[str]) -> list[str]:
     names = [name.strip().lower() for name in (to.split(",") if isinstance(to, str) else to)]
     for name in names:
         if name not in (*TARGETS, "all"):
-            raise InputError(
-                f'Unknown target "{name}"; choose from {", ".join(TARGETS)} or all.', "to"
-            )
+            raise InputError(_unknown(name), "to")
     return list(TARGETS) if "all" in names else list(dict.fromkeys(names))
+
+
+def _unknown(name: str) -> str:
+    nearest = {other: target for target, others in _NEAREST.items() for other in (target, *others)}
+    if close := get_close_matches(re.sub(r"[ ._-]", "", name), nearest, 1, 0.8):
+        return f'There is no target "{name[:40]}". The nearest is --to {nearest[close[0]]}.'
+    return f'Unknown target "{name[:40]}"; choose from {", ".join(TARGETS)} or all.'
 
 
 def export(
@@ -58,21 +93,20 @@ def export(
     The condition (W/m², °C) is for the targets that hold or start at one; a subcircuit's own
     defaults are always the reference conditions. A ``profile`` adds its PWL sources.
     """
-    light, heat = map(float, model.conditions(irradiance, tcell, ambient))
-    files: dict[str, str | bytes] = {}
     names = target_names(to)
-    if "selftest" in names:
+    if "selftest" in names:  # its decks include the library
         names = list(dict.fromkeys(["spice", *names]))
+    level, temperature = map(float, model.conditions(irradiance, tcell, ambient))
+    dialects = [name for name in names if name in DIALECTS]
+    job = _Job(model, (level, temperature), table_points, dialects)
+    files: dict[str, str | bytes] = {}
     for name in names:
-        if name == "table":
-            files.update(curve_table.files(model, light, heat, table_points))
-        elif name == "selftest":
-            files.update(selftest.files(model, [name for name in names if name in DIALECTS]))
-        else:
-            files.update(_EXPORTERS[name](model, light, heat))
-    if profile:
-        dialect = next((name for name in names if name in DIALECTS), "spice")
-        files.update(stimulus.files(model, profile, DIALECTS[dialect]))
+        files.update(_EXPORTERS[name](job))
+    if profile:  # `build` always adds spice, so another dialect is the one that was asked for
+        dialect = next((name for name in dialects if name != "spice"), "spice")
+        files.update(
+            stimulus.files(model, profile, DIALECTS[dialect if len(dialects) < 3 else "spice"])
+        )
     return files
 
 

@@ -6,6 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, overload
 
 import numpy as np
@@ -274,6 +275,10 @@ class Model:
 
     def hot_spots(self) -> dict[str, HotSpot]:
         """The shaded cell that dissipates most, at "maximum_power" and "short_circuit"."""
+        return dict(self._hot_spots)
+
+    @cached_property
+    def _hot_spots(self) -> dict[str, HotSpot]:
         if not self.layout.shaded_cells:
             return {}
         network = self.network_at(self.reference_irradiance, self.reference_temperature)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from pvspice.exporters.equations import number
-from pvspice.model.array.layout import ONE_MODULE
 from pvspice.model.array.string import AuxiliaryDiode, Protection
 from pvspice.model.array.wiring import Span, light_levels, wiring
 from pvspice.model.module import Model
@@ -39,9 +38,6 @@ class Section:
     parallel: float = 1.0
 
 
-_WHOLE_MODULE = Section("", "p", "n", "j", "")
-
-
 @dataclass
 class Plan:
     """The law is written for ``unit`` modules in series and in parallel.
@@ -66,8 +62,6 @@ class Plan:
 def light_parameters(model: Model) -> dict[str, float]:
     """``sun1``, ``sun2``, ...: the share of the irradiance on each section, or at each level."""
     layout = model.layout
-    if layout is ONE_MODULE:
-        return {}
     shares = (
         layout.sections
         if layout.is_chain
@@ -94,15 +88,11 @@ def light_note(model: Model) -> list[str]:
 
 
 def plan_of(model: Model) -> Plan:
-    if model.layout is ONE_MODULE and model.parameters.resistance_series:  # a batch has thousands
-        return Plan((1, 1), sections=[_WHOLE_MODULE])
     return _chain(model) if model.layout.is_chain else _tree(model)
 
 
 def surroundings(model: Model, plan: Plan, dialect: Dialect) -> list[str]:
     """Bypass, breakdown and blocking diodes, and capacitors."""
-    if model.layout == ONE_MODULE:
-        return []
     lines = [f"Vwatch watch 0 {_WATCH_VOLTS}"] if model.layout.bypass_diodes else []
     for name, anode, cathode, part in plan.diodes:
         if part.onset:  # with the source on the anode's side, dark strings do not converge
@@ -124,10 +114,12 @@ def surroundings(model: Model, plan: Plan, dialect: Dialect) -> list[str]:
 
 
 def _leaks(model: Model, plan: Plan) -> list[str]:
+    if not plan.sections[1:]:
+        return []
     rated = model.parameters.photocurrent / model.reference.voltage(0.0)
     own, shares = 1 / model.module_at(0.0).resistance_shunt, light_parameters(model)
     lines = []
-    for one in plan.sections if plan.sections[1:] else ():
+    for one in plan.sections:
         is_dark = shares.get(plan.lights.get(one.level, "")) == 0
         is_bypassed = is_dark and model.layout.bypass_diodes and model.layout.is_chain
         leak = rated * (_BYPASSED_LEAK if is_bypassed else _LEAK)
@@ -143,7 +135,7 @@ def _chain(model: Model) -> Plan:
     plan = Plan((layout.modules_per_section, layout.parallel))
     count = max(len(names), 1)
     nodes = ["s0" if layout.blocking_diode else "p", *(f"s{k}" for k in range(1, count)), "n"]
-    protection = None if layout == ONE_MODULE else model.protection
+    protection = model.protection
     for index in range(count):
         tag = str(index + 1) if count > 1 else ""
         top, bottom = nodes[index : index + 2]
@@ -151,11 +143,11 @@ def _chain(model: Model) -> Plan:
         plan.sections.append(Section(tag, top, bottom, junction, tag))
         if names:
             plan.lights[tag] = names[index]
-        if protection and protection.bypass:
+        if protection.bypass:
             plan.diodes.append((f"bypass{tag}", bottom, top, protection.bypass))
-        if protection and protection.breakdown:
+        if protection.breakdown:
             plan.diodes.append((f"break{tag}", bottom, junction, protection.breakdown))
-    if protection and protection.blocking:
+    if protection.blocking:
         plan.diodes.append(("block", "s0", "p", protection.blocking))
     return plan
 

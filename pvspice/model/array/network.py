@@ -13,7 +13,7 @@ from typing import overload
 
 import numpy as np
 
-from pvspice.model.physics.diode import KeyPoints, SingleDiode
+from pvspice.model.physics.diode import KeyPoints, SingleDiode, curve_of
 from pvspice.model.physics.numerics import Array, Values, unwrap
 
 from .string import AuxiliaryDiode, Protection
@@ -91,8 +91,7 @@ class Network:
 
     def curve(self, points: int = 201) -> tuple[Array, Array]:
         """Return voltages from 0 to Voc, and the currents there."""
-        voltage = np.linspace(0.0, self.voltage(0.0), points)
-        return voltage, self.current(voltage)
+        return curve_of(self, points)
 
     def key_points(self) -> KeyPoints[float]:
         """Isc, Voc and the global maximum power point."""

@@ -7,7 +7,7 @@ from typing import overload
 
 import numpy as np
 
-from pvspice.model.physics.diode import KeyPoints, SingleDiode, thermal_voltage
+from pvspice.model.physics.diode import KeyPoints, SingleDiode, curve_of, thermal_voltage
 from pvspice.model.physics.numerics import Array, Values, find_root, unwrap
 
 from .layout import Layout
@@ -95,8 +95,7 @@ class String:
 
     def curve(self, points: int = 201) -> tuple[Array, Array]:
         """Return voltages from 0 to Voc, and the currents there."""
-        voltage = np.linspace(0.0, self.voltage(0.0), points)
-        return voltage, self.current(voltage)
+        return curve_of(self, points)
 
     def key_points(self) -> KeyPoints[float]:
         """Isc, Voc and the global maximum power point."""

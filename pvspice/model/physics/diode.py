@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Generic, cast, overload
+from typing import Any, Generic, cast, overload
 
 import numpy as np
 
@@ -113,8 +113,7 @@ class SingleDiode(Generic[V]):
 
     def curve(self, points: int = 201) -> tuple[Array, Array]:
         """Return voltages from 0 to Voc, and the currents there."""
-        voltage = np.linspace(0.0, self.voltage(0.0), points)
-        return voltage, self.current(voltage)
+        return curve_of(self, points)
 
     def scaled(self, series: float, parallel: float) -> SingleDiode[V]:
         """The one diode that equals ``series`` x ``parallel`` copies of this one."""
@@ -145,6 +144,12 @@ class SingleDiode(Generic[V]):
         loaded = log_omega(offset + source / load) - offset
         unloaded = np.log(np.maximum(source, 0)) - log_saturation
         return scale * np.where(load > 0, loaded, unloaded)
+
+
+def curve_of(circuit: Any, points: int) -> tuple[Array, Array]:
+    """Of anything that has ``voltage`` and ``current`` as a diode has."""
+    voltage = np.linspace(0.0, circuit.voltage(0.0), points)
+    return voltage, circuit.current(voltage)
 
 
 def _source(diode: SingleDiode) -> Values:

@@ -37,7 +37,7 @@ def stated_unit(text: str | None, field: str, *kinds: str) -> Unit | None:
 def volts(
     block: Block, column: Column, given: str | None, cells: int | None, notes: list[str]
 ) -> Array:
-    values, unit = _column(block, column, given, "voltage_unit", "V")
+    values, unit = _column(block, column, given, "voltage_unit", notes, "V")
     if unit:
         return values * unit.factor
     highest = np.max(np.abs(_valid(values)), initial=0)
@@ -67,7 +67,7 @@ def amps(
         )
         notes.append(Note(text, Kind.CAVEAT, "current_unit"))
         column = replace(column, unit=replace(column.unit, kind="A"))
-    values, stated = _column(block, column, given, "current_unit", "A", "A/cm2")
+    values, stated = _column(block, column, given, "current_unit", notes, "A", "A/cm2")
     size, voc = _short_and_open(voltage, values)
     fill = outline_of(*clean(voltage, values, None, None, [])).fill_factor if not stated else 0.0
     unit = stated or _assumed(block, column, size, voc, fill, notes)
@@ -102,14 +102,15 @@ def to_amps(unit: Unit, area: float | None) -> float:
 
 
 def _column(
-    block: Block, column: Column, given: str | None, field: str, *kinds: str
+    block: Block, column: Column, given: str | None, field: str, notes: list[str], *kinds: str
 ) -> tuple[Array, Unit | None]:
     values, unit = block.numbers(column)
     unit = column.unit if unit and column.unit and unit.kind != column.unit.kind else unit
-    in_words = (fact.unit for fact in block.facts.get(field, ()) if column.role != "density")
-    unit = stated_unit(given, field, *kinds) or unit or next(in_words, None)
+    unit, flag = stated_unit(given, field, *kinds) or unit, field.replace("_", "-")
+    if not unit and column.role != "density" and (in_words := block.facts.get(field)):
+        unit = in_words[0].unit
+        notes.append(f"The {field.replace('_', ' ')} is taken from {in_words[0].text} (--{flag}).")
     if (unit and unit.kind not in kinds) or (not unit and column.odd_unit):
-        flag = field.replace("_", "-")
         raise InputError(
             f'The unit of "{column.title}" is not one of a {column.role}. Give --{flag}.', field
         )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -52,6 +53,11 @@ class Ink:
     grid: Array
     marked: Array
     seed: tuple[int, int]
+
+    @cached_property
+    def strokes(self) -> Array:
+        """Ink of any colour that is no grid line."""
+        return self.marked * (self.grid < 0.3)
 
 
 def sample(picture: Array, x: Values, y: Values) -> Array:

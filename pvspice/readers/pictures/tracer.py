@@ -19,7 +19,7 @@ from .axes import Calibration
 from .ink import Ink, find_ink, sample, working_copy
 from .path import best_path
 from .tail import with_diode_tail
-from .track_checks import CROWDED, NO_CURVE, bundle, doubt, through
+from .track_checks import CROWDED, NO_CURVE, objection, spread_of_isc, through
 
 _OFFSETS = np.arange(-8, 8.01, 0.25)  # pixels across the line
 _POINTS = 70
@@ -85,12 +85,13 @@ def _followed(
     if len(track.xs) < 30:
         raise InputError(NO_CURVE, "at")
     track = with_diode_tail(ink, track)
-    if reason := doubt(ink, track, clicks):
+    spread = spread_of_isc(ink, track)
+    if reason := objection(ink, track, clicks, spread):
         raise InputError(reason, "also" if reason is CROWDED else "at")
     xs, ys = _centred(ink, track.xs, track.ys)
     if len(xs) < 15:
         raise InputError(NO_CURVE, "at")
-    return xs, ys, bundle(ink, track)
+    return xs, ys, spread
 
 
 def _centred(ink: Ink, xs: Array, ys: Array) -> tuple[Array, Array]:

@@ -37,7 +37,10 @@ _FAINTEST, _BUNDLE = 0.12, 1.7  # widths of ink, of one part over another's
 _NEARLY = 0.3  # of the knee's length, by which a rival may be more off the ink
 
 
-def doubt(ink: Ink, track: Track, clicks: Sequence[tuple[float, float]]) -> str:
+Clicks = Sequence[tuple[float, float]]
+
+
+def objection(ink: Ink, track: Track, clicks: Clicks, isc_spread: float) -> str:
     """What to tell the user, or nothing if the track can be believed."""
     flat, tail = track.shares > 0.97, track.shares < 0.8
     coverage = np.mean(sample(ink.guide, track.xs, track.ys) > 0.2)
@@ -45,9 +48,16 @@ def doubt(ink: Ink, track: Track, clicks: Sequence[tuple[float, float]]) -> str:
         return NO_CURVE
     # The width of ink that each part has beyond the grid's.
     widths = sample(ink.curve, track.xs[flat, None], track.ys[flat, None] + _ACROSS).sum(axis=1)
-    level = np.quantile(widths, 0.4)
+    level = float(np.quantile(widths, 0.4))
     widths = sample(ink.curve, track.xs[tail, None] + _ACROSS, track.ys[tail, None]).sum(axis=1)
-    fall = np.median(widths)
+    fall = float(np.median(widths))
+    is_in_a_bundle = level > _BUNDLE * fall or isc_spread > 0
+    return _not_a_curve(ink, track, clicks, level, fall) or _among_others(
+        ink, track, clicks, is_in_a_bundle
+    )
+
+
+def _not_a_curve(ink: Ink, track: Track, clicks: Clicks, level: float, fall: float) -> str:
     off_grid = np.mean(sample(ink.grid, track.xs, track.ys) < 0.2)
     if min(level, fall) < _FAINTEST * max(level, fall, 2.0) or off_grid < 0.2:
         return _ON_GRID
@@ -58,8 +68,11 @@ def doubt(ink: Ink, track: Track, clicks: Sequence[tuple[float, float]]) -> str:
         if miss > 4.5 + stroke:
             return NO_CURVE
     longest_gap = _GAP if len(clicks) == 1 else _COVERED_GAP
-    if _longest_gap(ink, track) > longest_gap or _dent(track) > _DEEPEST_DENT:
-        return _BROKEN
+    is_broken = _longest_gap(ink, track) > longest_gap or _dent(track) > _DEEPEST_DENT
+    return _BROKEN if is_broken else ""
+
+
+def _among_others(ink: Ink, track: Track, clicks: Clicks, is_in_a_bundle: bool) -> str:
     knee = (track.shares > _KNEE[0]) & (track.shares < _KNEE[1])
     rival = _rival(ink, track, knee)
     # Of two that share their level and their end, the outer one is the other's power curve.
@@ -67,7 +80,7 @@ def doubt(ink: Ink, track: Track, clicks: Sequence[tuple[float, float]]) -> str:
     if rival and is_pair:
         return _POWER if rival.power < track.power else ""
     if max(x for x, _ in clicks) < track.origin[0] + _FLAT_PART * track.peak_voltage:
-        if level > _BUNDLE * fall or bundle(ink, track):
+        if is_in_a_bundle:
             return CROWDED
     elif len(clicks) == 1 and _is_at_a_crossing(ink, track):
         return CROWDED
@@ -78,12 +91,11 @@ def doubt(ink: Ink, track: Track, clicks: Sequence[tuple[float, float]]) -> str:
     return CROWDED if is_rivalled else ""
 
 
-def bundle(ink: Ink, track: Track) -> float:
+def spread_of_isc(ink: Ink, track: Track) -> float:
     """How far, as a share of Isc, the flat part may be off because others merge with it."""
     flat = track.xs - track.origin[0] < _FLAT_PART * track.peak_voltage
     tail = track.shares < 0.8
-    off_grid = ink.marked * (ink.grid < 0.3)
-    level = _stroke(sample(off_grid, track.xs[flat, None], track.ys[flat, None] + _WIDE))
+    level = _stroke(sample(ink.strokes, track.xs[flat, None], track.ys[flat, None] + _WIDE))
     fall = _stroke(sample(ink.marked, track.xs[tail, None] + _WIDE, track.ys[tail, None]))
     return (level - fall) / (track.origin[1] - track.ys[0]) if level > _MERGED * fall else 0.0
 
@@ -139,13 +151,12 @@ def _barring(guide: Array, track: Track, part: Mask) -> Array:
 
 def _is_at_a_crossing(ink: Ink, track: Track) -> bool:
     """Whether a curve of another Isc, in any colour, runs through the click as well."""
-    strokes = ink.marked * (ink.grid < 0.3)
-    guide = _barring(np.maximum(strokes, 0.5 * ink.grid), track, track.shares > 0.9)
+    guide = _barring(np.maximum(ink.strokes, 0.5 * ink.grid), track, track.shares > 0.9)
     other = best_path(replace(ink, guide=guide), track.origin)
     if len(other.xs) < 30 or other.shares[-1] > 0.1 or _dent(other) > _DEEPEST_DENT / 3:
         return False
     height = (track.origin[1] - other.ys[0]) / (track.origin[1] - track.ys[0])
-    is_drawn = np.mean(sample(strokes, other.xs, other.ys) > 0.4) > _DRAWN
+    is_drawn = np.mean(sample(ink.strokes, other.xs, other.ys) > 0.4) > _DRAWN
     return bool(abs(height - 1) > 0.08 and is_drawn and _longest_gap(ink, other) <= _GAP)
 
 

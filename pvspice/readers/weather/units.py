@@ -6,12 +6,18 @@ import re
 from collections.abc import Mapping
 
 from pvspice.model.errors import InputError
+from pvspice.readers.text.units import parse_unit
 
 Units = Mapping[str, tuple[float, float]]
 
 
 def _table(*groups: tuple[str, float, float]) -> Units:
     return {name: (factor, offset) for names, factor, offset in groups for name in names.split()}
+
+
+def _known(names: str) -> Units:
+    units = {name: parse_unit(name) for name in names.split()}
+    return {name: (unit.factor, unit.offset) for name, unit in units.items() if unit}
 
 
 SECONDS = _table(
@@ -22,10 +28,9 @@ SECONDS = _table(
     ("h hour hours", 3600, 0),
     ("days", 86_400, 0),
 )
-CELSIUS = _table(("c degc", 1, 0), ("k", 1, -273.15), ("f degf", 5 / 9, -160 / 9))
-WATTS = _table(("w/m2 wm2", 1, 0), ("kw/m2 sun suns", 1e3, 0), ("mw/cm2", 10, 0))
-LUX = _table(("lux lx", 1, 0), ("klux klx", 1e3, 0))
-LIGHT = {**WATTS, **LUX}
+CELSIUS = _known("c degc k f degf")
+LUX = _known("lux lx klux klx")
+LIGHT = {**_known("w/m2 kw/m2 sun suns mw/cm2"), "wm2": (1.0, 0.0), **LUX}
 
 
 def unit_in(title: str, units: Units, name: str) -> str:

@@ -65,8 +65,9 @@ function undo() {
 }
 
 function requireCalibration() {
-  if (lacking(marks.calibrate)) throw new Error(`Calibrate first. ${lacking(marks.calibrate)}`);
-  return calibration(marks.calibrate);
+  const axes = calibration(marks.calibrate);
+  if (!axes) throw new Error(`Calibrate first. ${lacking(marks.calibrate)}`);
+  return axes;
 }
 
 function slopes(axes) {

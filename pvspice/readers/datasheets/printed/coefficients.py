@@ -64,10 +64,7 @@ def _told_by_size(
 
 def read_coefficient(reading: Reading, key: str, runs: Sequence[Run], table: Table) -> None:
     figures = [_figure_for(run, table, reading.point) for run in runs]
-    cell = figures[0].line.cells[figures[0].cell].text
-    is_annotated = "/K" in figures[0].kind and bool(re.search(r"[\[(].{3}|\d */| for ", cell))
-    # A cell that was typed for us is not second-guessed.
-    if runs[0].line.is_row and len(runs) == 1 and not (is_annotated or "cell" in figures[0].kind):
+    if len(runs) == 1 and _is_a_plain_cell(figures[0]):  # typed for us, so taken as it is
         reading.put_cell(runs[0].label or Label(key), figures[0], key)
         return
     possible = {}
@@ -86,6 +83,12 @@ def read_coefficient(reading: Reading, key: str, runs: Sequence[Run], table: Tab
     why = "has two candidates" if possible else "has no known unit, or an impossible value"
     text = f"{key} {why} ({listed}; {figures[0].line.place}), and was left out. Give it yourself."
     reading.entry.remark(text, Kind.CAVEAT, key)
+
+
+def _is_a_plain_cell(figure: Figure) -> bool:
+    """A table's cell that is one value: no remark in brackets, no list, and nothing per cell."""
+    has_more = re.search(r"[\[(].{3}|\d */| for ", figure.line.cells[figure.cell].text)
+    return figure.line.is_row and not ("cell" in figure.kind or ("/K" in figure.kind and has_more))
 
 
 def _figure_for(run: Run, table: Table, point: Point) -> Figure:

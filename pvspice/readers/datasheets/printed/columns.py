@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
-from itertools import takewhile
 
 from pvspice.readers.text.figures import Figure, figures_in
 from pvspice.readers.text.lines import Line
@@ -28,10 +27,8 @@ def read_columns(table: Table, decimal: str) -> None:
     """Set aside what is no rating, and give each column the light that heads it."""
     if len(table.points) < 2:
         return
-    # A viewer copies one cell per line.
-    lone = takewhile(lambda line: len(line.cells) == 1, table.above[: 3 * len(table.points) + 2])
-    stacked = tuple(line.cells[0] for line in lone)
-    for line in (*table.above[:_HEADING_LINES], *([Line(stacked[::-1], "")] if stacked else [])):
+    stacked = tuple(table.stacked_headings(3))
+    for line in (*table.above[:_HEADING_LINES], *([Line(stacked, "")] if stacked else [])):
         if headings := _worded(line, len(table.points)) or _numbered(line, table, decimal):
             for point, (text, is_rating) in zip(table.points, headings, strict=True):
                 point.says, point.heading = RATED if is_rating else ASIDE, text

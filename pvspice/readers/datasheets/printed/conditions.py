@@ -36,10 +36,10 @@ def read_headings(tables: Sequence[Table], lines: Sequence[Line], decimal: str) 
         table.above = above[::-1]
         read_columns(table, decimal)
         headings = [" ".join(table.over(line)) for line in table.above[:_HEADING_LINES]]
-        nearest = (" ".join(table.over(line)) for line in table.above[: len(table.points) + 1])
+        nearest = (cell.text for cell in table.stacked_headings())
         stacked = [text for text in nearest if len(text) < 8 and conditions_named(text)]
         if len(stacked) == len(table.points):  # one cell per line
-            headings.insert(0, " ".join(reversed(stacked)))
+            headings.insert(0, " ".join(stacked))
         for text in filter(conditions_named, headings):
             named = conditions_named(text)
             if len(named) == len(table.points) and (len(named) > 1 or len(text) < 12):
@@ -49,7 +49,7 @@ def read_headings(tables: Sequence[Table], lines: Sequence[Line], decimal: str) 
             break
 
 
-def mark_gains(tables: Sequence[Table]) -> None:
+def _mark_gains(tables: Sequence[Table]) -> None:
     """However it is headed, a table with an earlier one's voltages and more current is of gain."""
     for index, table in enumerate(tables):
         earlier = [point for one in tables[:index] for point in one.points]
@@ -71,6 +71,8 @@ def rated_points(
     Physics outranks a heading, which may be another table's. It needs the sheet to have
     ``mentioned`` the condition, since a smaller module can look like a larger one at NOCT.
     """
+    if is_bifacial:
+        _mark_gains(tables)
     every = [point for table in tables for point in table.points if point.is_sound]
     roles = {
         point: _role(point, table, every, mentioned, is_bifacial)

@@ -11,12 +11,12 @@ from pvspice.model.notes import Kind
 from pvspice.model.physics.technology import III_V, UNKNOWN, classify
 from pvspice.readers.datasheets.labels import plain_words, recognise
 from pvspice.readers.datasheets.values import converted
-from pvspice.readers.text.figures import Figure, figures_in
+from pvspice.readers.text.figures import Figure
 from pvspice.readers.text.lines import Cell, Line
 
 from .fluences import put_fluences, series_in
 from .points import Table
-from .rating_conditions import put_rating_light
+from .rating_conditions import Figures, put_rating_light
 from .reading import Reading
 from .tolerances import put_spread, spread_in
 
@@ -62,7 +62,7 @@ class Facts:
             for line in lines
             for index, cell in enumerate(line.cells)
         ]
-        self._figures = {line: figures_in(line, decimal) for line in lines}
+        self._figures = Figures.of(lines, decimal)
         self._about_cells = [one for one in self._statements if _is_about_cells(one)]
         self._spread, self._by_fluence = spread_in(lines), series_in(lines)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from pvspice.model.physics.diode import QUANTITIES, UNITS
@@ -12,7 +12,7 @@ from pvspice.readers.text.figures import Figure
 from pvspice.readers.text.lines import Line
 
 from .number_sequences import Run
-from .points import GAIN, Point, Table, condition_of, size
+from .points import GAIN, Point, Table, condition_of, size, suits
 
 _HEADING_LINES = 7
 
@@ -22,10 +22,11 @@ def headed_tables(runs: Sequence[Run], lines: Sequence[Line]) -> list[Table]:
     for run in runs:
         if run.quantity or len(run.figures) < 4:
             continue
-        for figures in _sets(run.figures):
-            while len(figures) >= 4 and (point := _add_point(tables, figures, lines)):
-                # The same module may follow at another condition.
-                figures = [figure for figure in figures if figure.box.left >= point.box.right]
+        figures: Sequence[Figure] = run.figures
+        while len(figures) >= 4 and (point := _add_point(tables, figures, lines)):
+            # The same module may follow at another condition.
+            last = max((figure.cell, figure.start) for figure in point.figures.values())
+            figures = [figure for figure in figures if (figure.cell, figure.start) > last]
     return tables
 
 
@@ -35,7 +36,8 @@ def _add_point(
     """To the table that these figures continue, or else to a new one."""
     above = [table for table in tables if _goes_on(table, figures)]
     table = min(above[::-1], key=lambda t: abs(t.box.left - figures[0].box.left), default=None)
-    point = by_units(figures) or _like(table, figures) or _by_headings(figures, lines)
+    point = by_units(figures) or (by_units(figures[:5]) if len(figures) >= 10 else None)
+    point = point or _like(table, figures) or _by_headings(figures, lines)
     if point := point or _straight_below(table, figures):
         span = figures[0].box.joined(point.box)
         point.name, point.says = _beside(figures[0])
@@ -44,15 +46,6 @@ def _add_point(
         table.points.append(point)
         table.box = table.box.joined(span)
     return point
-
-
-def _sets(figures: Sequence[Figure]) -> Iterator[Sequence[Figure]]:
-    """A line may hold a module twice, at STC and at NOCT."""
-    watts = [index for index, figure in enumerate(figures) if figure.kind == "W"]
-    if len(figures) == 10 and len(watts) == 2 and watts[1] - watts[0] == 5:
-        yield from (figures[:5], figures[5:])
-    else:
-        yield figures
 
 
 def _goes_on(table: Table, figures: Sequence[Figure]) -> bool:
@@ -121,8 +114,7 @@ def _by_headings(figures: Sequence[Figure], lines: Sequence[Line]) -> Point | No
 
 def _is_a_rating(label: Label) -> bool:
     """The last line of "Voltage at Pmax (V)" alone would be a power."""
-    unit = UNITS.get(label.field[:3])
-    return bool(unit) and (label.unit is None or label.unit.kind[0] == unit)
+    return label.field[:3] in UNITS and (not label.unit or suits(label.unit.kind, label.field))
 
 
 def _in_order(figures: Sequence[Figure], above: Sequence[Line]) -> Point | None:

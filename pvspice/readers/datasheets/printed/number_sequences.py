@@ -13,6 +13,8 @@ from pvspice.readers.text.figures import Figure, figures_in
 from pvspice.readers.text.lines import Line
 from pvspice.readers.text.units import Unit, parse_unit, split_label
 
+from .points import suits
+
 _CONDITION_KINDS = ("°C", "W/m2", "lux", "%", "cm2")
 _BETWEEN = re.compile(r"[\s/|;,*()\[\]≥≤<>~=]*")
 _MOST_LABEL_CELLS = 4
@@ -186,8 +188,7 @@ def _labelled(
 
 def _closing_unit(figures: Sequence[Figure], label: Label | None) -> Unit | None:
     """In "55.6 58.6 61.5 mA", the unit is of all three, unless the last is another table's."""
-    wanted = UNITS.get(label.field[:3]) if label else None
-    is_a_stray = wanted and not figures[-1].kind.startswith(wanted)
+    is_a_stray = label and not suits(figures[-1].kind, label.field)
     return None if is_a_stray or any(one.unit for one in figures[:-1]) else figures[-1].unit
 
 

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 from pvspice.model.datasheet.missing_ratings import RATINGS
 from pvspice.model.datasheet.origins import Box
 from pvspice.model.physics.diode import UNITS
 from pvspice.readers.datasheets.labels import NOCT
 from pvspice.readers.text.figures import Figure
-from pvspice.readers.text.lines import Line
+from pvspice.readers.text.lines import Cell, Line
 
 RATED, AT_NOCT, DIM, GAIN, ASIDE = "rated", "noct", "low", "gain", "aside"
 STANDARD_LIGHTS = {1000, 800, 200}  # W/m²: STC, NOCT and low light
@@ -41,6 +43,11 @@ def condition_of(text: str) -> str:
 
 def fits(figure: Figure, quantity: str) -> bool:
     return figure.kind in ("", UNITS[quantity]) or (figure.kind, UNITS[quantity]) == ("A/cm2", "A")
+
+
+def suits(kind: str, field: str) -> bool:
+    """Whether a unit of this kind can be that of a rating, or of its coefficient."""
+    return kind.startswith(UNITS.get(field[:3], ""))
 
 
 def size(figure: Figure) -> float:
@@ -117,6 +124,15 @@ class Table:
     says: str = ""
     remark: str = ""
 
+    def stacked_headings(self, lines_each: int = 1) -> list[Cell]:
+        """A PDF viewer copies one cell per line. These are such lines just above, in order."""
+        near = self.above[: lines_each * len(self.points) + lines_each // 2 + 1]
+        return [line.cells[0] for line in takewhile(lambda line: len(line.cells) == 1, near)][::-1]
+
     def over(self, line: Line) -> list[str]:
         """The cells of a line that stand over this table."""
         return [cell.text for cell in line.cells if line.is_row or cell.box.overlap(self.box) > 0.3]
+
+
+def count_sound(tables: Sequence[Table]) -> int:
+    return sum(point.is_sound for table in tables for point in table.points)

@@ -1,11 +1,11 @@
-"""The light and the heat of a table's ratings, which for space or indoors are not STC's."""
+"""The irradiance and the temperature of a table's ratings, which for space or indoors are not STC's."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import chain
+from functools import cached_property
 
 from pvspice.model.choices import AmbiguityError, Choice
 from pvspice.model.errors import InputError
@@ -32,13 +32,47 @@ _SUNLIGHT = re.compile(rf"{_STC.pattern}|\bAM ?1[.,]5|\b(1|one|full) sun")
 _OTHER_HEAT = re.compile(r"(?i)noct|nmot|ptc|ambient|\bair\b(?! mass)|wind|curve")
 _LUX_HEADING = re.compile(r"(?i)\D*[(\[/] ?lu?x\W*|lux")
 
-Figures = Mapping[Line, Sequence[Figure]]
+
+class Figures(dict[Line, list[Figure]]):
+    """The numbers on each line. What the whole sheet says is found once, for all its classes."""
+
+    @classmethod
+    def of(cls, lines: Sequence[Line], decimal: str) -> Figures:
+        return cls({line: figures_in(line, decimal) for line in lines})
+
+    @cached_property
+    def every(self) -> list[Figure]:
+        return [figure for found in self.values() for figure in found]
+
+    @cached_property
+    def unusual_irradiances(self) -> list[Figure]:
+        return [figure for figure in self.every if _is_unusual(figure)]
+
+    @cached_property
+    def has_sunlight(self) -> bool:
+        others = {figure.line for figure in self.unusual_irradiances}
+        is_named = any(_SUNLIGHT.search(line.text) for line in self if line not in others)
+        return is_named or any(map(_is_stc, self.every))
+
+    @cached_property
+    def temperature_in_sunlight(self) -> Figure | None:
+        """Only on a sheet that never names STC or 25 °C; elsewhere it is a plot's or the NOCT."""
+        found = [figure for figure in self.every if figure.kind == "°C"]
+        if 25 in map(size, found) or any(_STC.search(line.text) for line in self):
+            return None
+        stated = [
+            one
+            for one in found
+            if any(map(_is_stc, self[one.line])) and not _OTHER_HEAT.search(one.line.text)
+        ]
+        return stated[0] if len(stated) == 1 and 15 <= size(stated[0]) <= 80 else None
 
 
 def put_rating_light(reading: Reading, table: Table, figures: Figures) -> None:
     _put_nearest(reading, table, figures)
-    if reading.entry.values.keys().isdisjoint((_KEY, "reference_temperature")):
-        _put_heat_in_sunlight(reading, figures)
+    is_open = reading.entry.values.keys().isdisjoint((_KEY, "reference_temperature"))
+    if is_open and figures.temperature_in_sunlight:
+        reading.put("reference_temperature", figures.temperature_in_sunlight)
 
 
 def _put_nearest(reading: Reading, table: Table, figures: Figures) -> None:
@@ -66,7 +100,7 @@ def light_of_a_list(prose: Sequence[Line], above: int, decimal: str) -> Entry:
     box = prose[0].cells[0].box._replace(top=above - 1, bottom=above - 0.5)
     table = Table([], box, prose[max(above - 1, 0)], list(prose[:above])[::-1])
     reading = Reading(Point({}), "", decimal)
-    put_rating_light(reading, table, {line: figures_in(line, decimal) for line in prose})
+    put_rating_light(reading, table, Figures.of(prose, decimal))
     del reading.entry.values["name"]
     return reading.entry
 
@@ -91,12 +125,8 @@ def _in_the_table(point: Point, table: Table, figures: Figures) -> Figure | None
 
 def _from_elsewhere(reading: Reading, table: Table, figures: Figures, heading: str) -> None:
     """``heading`` is one that rules out sunlight, if the table has such."""
-    every = [figure for found in figures.values() for figure in found]
-    stated = _lights(every)
-    others = [figure for figure in every if _is_unusual(figure)]
-    plain = [line for line in figures if not any(figure.line is line for figure in others)]
-    has_sunlight = any(_SUNLIGHT.search(line.text) for line in plain) or any(map(_is_stc, stated))
-    if not has_sunlight:
+    stated, others = _lights(figures.every), figures.unusual_irradiances
+    if not figures.has_sunlight:
         hint = next((line.text for line in figures if _NOT_SUNLIGHT.search(line.text)), "")
         if any(_OF_THE_RATINGS.search(figure.line.text) for figure in others):
             _put_one_of(reading, others, figures, hint or others[0].line.text)
@@ -159,27 +189,13 @@ def _put(reading: Reading, light: Figure, figures: Figures) -> None:
     if _is_stc(light):
         return
     reading.put(_KEY, light)
-    heats = _test_heats(figures_in(light.line))[:1] or _test_heats(chain(*figures.values()))
+    heats = _test_heats(figures_in(light.line))[:1] or _test_heats(figures.every)
     if len(_levels(heats)) == 1:
         reading.put("reference_temperature", heats[0])
 
 
 def _test_heats(figures: Iterable[Figure]) -> list[Figure]:
     return [figure for figure in figures if figure.kind == "°C" and 20 <= size(figure) <= 30]
-
-
-def _put_heat_in_sunlight(reading: Reading, figures: Figures) -> None:
-    """Only on a sheet that knows nothing of STC or 25 °C; elsewhere it is of a plot or the NOCT."""
-    heats = [figure for found in figures.values() for figure in found if figure.kind == "°C"]
-    if 25 in map(size, heats) or any(_STC.search(line.text) for line in figures):
-        return
-    stated = [
-        heat
-        for heat in heats
-        if any(map(_is_stc, figures[heat.line])) and not _OTHER_HEAT.search(heat.line.text)
-    ]
-    if len(stated) == 1 and 15 <= size(stated[0]) <= 80:
-        reading.put("reference_temperature", stated[0])
 
 
 def _ask(reading: Reading, text: str, lights: Sequence[Figure]) -> None:

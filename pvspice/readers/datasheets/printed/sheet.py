@@ -4,36 +4,29 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
 
 from pvspice.model.datasheet.coefficients import COEFFICIENTS
 from pvspice.model.errors import InputError
-from pvspice.model.notes import Kind
 from pvspice.model.physics.diode import QUANTITIES
-from pvspice.readers.datasheets.entry import REQUIRED, Entry
-from pvspice.readers.datasheets.labels import Label, recognise, refuse_misspelt
+from pvspice.readers.datasheets.entry import Entry
+from pvspice.readers.datasheets.labels import recognise
 from pvspice.readers.datasheets.values import as_typed, converted
 from pvspice.readers.text.figures import Figure
-from pvspice.readers.text.lines import Cell, Line
-from pvspice.readers.text.numbers import decimal_mark, is_number
-from pvspice.readers.text.units import parse_unit
+from pvspice.readers.text.lines import Line
+from pvspice.readers.text.numbers import decimal_mark
 
-from .coefficients import coefficient_runs, read_coefficient
-from .conditions import left_out, mark_gains, rated_points, read_headings, refuse_unsure
+from .conditions import left_out, rated_points, read_headings, refuse_unsure
 from .detached_labels import detached_tables
-from .facts import Facts
 from .headed_columns import headed_tables
-from .labelled_rows import doubtful_table, kindred, labelled_tables, rivals
+from .labelled_rows import doubtful_table, kindred, labelled_tables
 from .names import name_points, number_repeats
 from .number_sequences import Run, runs_in
-from .points import ASIDE, AT_NOCT, GAIN, Point, Table, conditions_named
-from .reading import Reading
+from .points import AT_NOCT, GAIN, Table, conditions_named, count_sound
+from .sheet_entry import EntryReader
 
 _INVERTER = re.compile(r"(?i)inverter|\bMPPT\b|wechselrichter|onduleur|inversor|charge controller")
 _BIFACIAL = re.compile(r"(?i)bi-?fa[cz]|\bback\b")
-_MILLIAMPS = re.compile(r"^\W?[muμ]A\W?$|\bin [muμ]A\b(?!/)")
-_RANGES = re.compile(r"(?i)(\bmin\W+max\b\W*){2}")
 _SHORT_TEXT = 40  # lines; a longer text is a whole sheet, where a stray label means nothing
 
 
@@ -60,7 +53,7 @@ class Sheet:
 
     @property
     def sound_points(self) -> int:
-        return sum(point.is_sound for table in self.tables for point in table.points)
+        return count_sound(self.tables)
 
     def entries(self, stem: str) -> list[Entry]:
         """One for each power class, or none if there is no table."""
@@ -70,8 +63,6 @@ class Sheet:
         read_headings(tables, self.lines, self.decimal)
         mentioned = {name for line in self.lines for name in conditions_named(line.text)}
         is_bifacial = any(_BIFACIAL.search(line.text) for line in self.lines)
-        if is_bifacial:
-            mark_gains(tables)
         rated = rated_points(tables, mentioned, is_bifacial)
         if not rated:
             raise InputError(
@@ -85,8 +76,8 @@ class Sheet:
             if own := [point for owner, point in rated if owner is table]:
                 name_points(table, own, self.lines, stem)
         number_repeats([point for _, point in rated])
-        facts, coefficients = Facts(self.lines, self.decimal), coefficient_runs(self.runs)
-        entries = [self._entry(table, point, facts, *coefficients) for table, point in rated]
+        reader = EntryReader(self.lines, self.decimal, self.runs, self.tables)
+        entries = [reader.entry(table, point) for table, point in rated]
         if remark := left_out(tables, [point for _, point in rated]):
             for entry in entries:
                 entry.remark(remark)
@@ -127,148 +118,6 @@ class Sheet:
     def _doubtful(self) -> list[Table]:
         table = doubtful_table(self.runs) if len(self.lines) <= _SHORT_TEXT else None
         return [table] if table else []
-
-    def _entry(
-        self,
-        table: Table,
-        point: Point,
-        facts: Facts,
-        coefficients: dict[str, list[Run]],
-        remark: str,
-    ) -> Entry:
-        reading = Reading(point, table.line.place, self.decimal)
-        reading.entry.is_printed = not table.line.is_row
-        for suffix, own in (("", point), *((f"_{role}", p) for role, p in point.others.items())):
-            for quantity in own.figures:
-                self._put_rating(reading, quantity + suffix, own, quantity)
-        for key, runs in coefficients.items():
-            read_coefficient(reading, key, runs, table)
-        self._put_other_rows(reading, table)
-        facts.add_to(reading, table)
-        self._put_row_temperature(reading)
-        for text in filter(None, (table.remark, remark)):
-            reading.entry.remark(text, Kind.UNUSUAL)
-        if aside := dict.fromkeys(one.heading for one in table.points if one.says == ASIDE):
-            reading.entry.remark(
-                f'The ratings are those under "{point.heading}", not under {", ".join(aside)}.'
-            )
-        if any(_RANGES.search(line.text) for line in table.above[:3]):
-            reading.entry.remark("The table gives ranges; the first of each pair was taken.")
-        self._say_what_is_missing(reading)
-        self._say_what_has_a_rival(reading, table)
-        if unused := self._unused_ratings():
-            reading.entry.remark(
-                f"Another table has values that are missing or impossible, and was not "
-                f"used ({unused.place})."
-            )
-        return reading.entry
-
-    @cached_property
-    def _left_over(self) -> list[Run]:
-        """Lines of ratings that are in no table."""
-        points = (point for table in self.tables for point in table.points)
-        used = {figure.line for point in points for figure in point.figures.values()}
-        return [run for run in self.runs if run.quantity in REQUIRED and run.line not in used]
-
-    def _say_what_has_a_rival(self, reading: Reading, table: Table) -> None:
-        for run in rivals(table, self._left_over) if self.tables else ():
-            reading.entry.remark(
-                f'{run.quantity} may also be "{run.title}" ({run.line.place}), which was not used.',
-                Kind.CAVEAT,
-                run.quantity,
-            )
-
-    def _unused_ratings(self) -> Line | None:
-        left = self._left_over
-        return left[0].line if self.tables and len({run.quantity for run in left}) >= 3 else None
-
-    def _put_rating(self, reading: Reading, key: str, point: Point, quantity: str) -> None:
-        figure = point.figures[quantity]
-        label = next((run.label for run in self.runs if figure in run.figures), None)
-        if figure.line.is_row and not self.tables:
-            reading.put_cell(label or Label(key), figure, key)
-        elif label and label.odd_unit and not figure.unit and "pmp" not in point.figures:
-            reading.put_cell(label, figure, key)
-        elif quantity == "isc" and not figure.unit and (stray := self._stray_milliamps()):
-            message = f"{key} has no unit beside it, and may be in the mA of {stray.place}."
-            reading.put_value(
-                key,
-                InputError(f"{message} Type the currents.", key),
-                figure.line,
-                Cell(figure.text, figure.box),
-            )
-        else:
-            reading.put(key, replace(figure, number=abs(figure.number)))
-
-    def _stray_milliamps(self) -> Line | None:
-        """A unit may be stated once for all, or be parted from its numbers by copying."""
-        return next((line for line in self.lines if _MILLIAMPS.search(line.text)), None)
-
-    def _put_other_rows(self, reading: Reading, table: Table) -> None:
-        """In a delimited table, a row may hold any other field of a datasheet."""
-        unknown = []
-        for line in (line for line in self.lines if line.is_row and len(line.cells) > 1):
-            label = recognise(line.cells[0].text)
-            cells = [
-                cell for cell in line.cells[1:] if not parse_unit(cell.text) and cell.text != "-"
-            ]
-            own = [cell for cell in cells if cell.box.overlap(reading.point.box) > 0.5]
-            cell = cells[0] if len(cells) == 1 else next(iter(own), None)
-            if label is None:
-                unknown.append(line.cells[0].text)
-            elif cell and self._is_left_to_a_row(label, cell.text, reading, line, table):
-                unit = next((u for other in line.cells[1:] if (u := parse_unit(other.text))), None)
-                reading.put_text(replace(label, unit=unit or label.unit), line, cell)
-        refuse_misspelt("label", unknown, reading.entry.values)
-
-    def _is_left_to_a_row(
-        self, label: Label, text: str, reading: Reading, line: Line, table: Table
-    ) -> bool:
-        key = label.field
-        if key in reading.entry.values or any(
-            note.subject == key for note in reading.entry.values.get("notes", ())
-        ):
-            return False
-        if key[:3] in QUANTITIES:  # a garbled rating is kept, so that it is refused and not lost
-            return key in REQUIRED or (key[3:] != "" and is_number(text))
-        if key == "noct":
-            return is_number(text) and "W" not in text
-        if key == "cells_in_series":
-            is_bare = is_number(text) and len(self.tables) <= 1  # else Voc decides
-            return "seri" in line.cells[0].text.lower() or is_bare or not self.sound_points
-        if key.startswith("reference"):
-            return (
-                len(self.tables) <= 1
-                and len({cell.text for cell in line.cells[1:]}) <= 2
-                and not (reading.point.others or reading.point.heading)
-            )
-        return True
-
-    def _put_row_temperature(self, reading: Reading) -> None:
-        """As in "Power at 45 °C / 800 W/m²"."""
-        row = reading.point.others.get(AT_NOCT)
-        if row is None or "noct" in reading.entry.values:
-            return
-        for figure in row.figures.values():
-            if found := re.search(r"(?<![\d.,])(4\d(?:\.\d)?) ?°C", figure.line.text):
-                reading.put_value("noct", float(found[1]), figure.line, figure.line.cells[0])
-
-    def _say_what_is_missing(self, reading: Reading) -> None:
-        """A label with no value that could be read."""
-        values = reading.entry.values
-        told = {note.subject for note in values.get("notes", ())}
-        used = {run.line for run in self.runs if "/K" in run.figures[0].kind}
-        for line in (line for line in self.lines if line not in used):
-            for cell in line.cells:
-                is_named = re.search(r"(?i)co ?ef|koeff", cell.text) and len(cell.text) < 70
-                label = recognise(cell.text) if is_named else None
-                if label and label.field in COEFFICIENTS and label.field not in (*values, *told):
-                    told.add(label.field)
-                    text = (
-                        f'"{cell.text}" ({line.place}) has no value that could be read. Give '
-                        f"{label.field} yourself."
-                    )
-                    reading.entry.remark(text, Kind.CAVEAT, label.field)
 
 
 def _typed(key: str, figure: Figure) -> float | str | None:
