@@ -26,7 +26,7 @@ _INTERRUPTED = 130
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
     words = list(sys.argv[1:] if arguments is None else arguments)
-    console = Console("--json" in words)
+    console = Console("--json" in words, "--verbose" in words)
     _prepare_process()
     try:
         if command_in(words) in SIMULATING:  # ngspice loads while this process imports NumPy

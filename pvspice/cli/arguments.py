@@ -70,8 +70,12 @@ def validate(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--subckt", metavar="NAME", help="which subcircuit (default: the first that is a panel)")
     add("--pins", metavar="P,N", help="the positive and the negative pin, or a flat deck's nodes")
-    add("--light", metavar="NAME[:UNIT]", help="its pin or parameter: W/m2, suns, percent, mW/cm2")
-    add("--heat", metavar="NAME[:UNIT]", help="its pin or parameter, in C or K")
+    add(
+        "--light",
+        metavar="NAME[:UNIT]",
+        help="the irradiance pin or parameter: W/m2, suns, percent, mW/cm2",
+    )
+    add("--heat", metavar="NAME[:UNIT]", help="the temperature pin or parameter, in C or K")
     _dialect(parser)
     _parts(parser)
     _file(parser, "report")
@@ -84,7 +88,7 @@ def check(parser: ArgumentParser) -> None:
     add("deck", metavar="DECK", help="a netlist, an LTspice .asc or a .kicad_sch")
     _panel(parser)
     _cases(parser)
-    add("--quick", action="store_true", help="run each case once, and do not confirm its figures")
+    add("--quick", action="store_true", help="run each case once, and do not confirm its results")
     add("--analysis", metavar="CARD", help="a .tran, .dc or .op to run in place of the deck's own")
     add("--max-steps", type=int, metavar="N", help="the most values of .step to run (default 50)")
     add("--simulator", default="ngspice", metavar="NAME", help="ngspice, or your own ltspice")
@@ -109,7 +113,7 @@ def mppt(parser: ArgumentParser) -> None:
     )
     add("--panel", dest="source", metavar="SOURCE", help=_SOURCE)
     _cases(parser)
-    add("--duration", metavar="S", help="of a steady case (default 60, or until it settles)")
+    add("--duration", metavar="S", help="length of a steady case (default 60, or until it settles)")
     add("-o", dest="folder", metavar="DIR", default=".", help="folder to write to")
     _junit(parser)
     _jobs(parser)
@@ -119,7 +123,7 @@ def mppt(parser: ArgumentParser) -> None:
     add("--output", default="voltage", metavar="KIND", help="it returns: voltage, current or duty")
     repeated("-I", "--include", metavar="DIR", help="a folder of C headers; may be repeated")
     repeated("-D", "--define", metavar="NAME=VALUE", help="a C macro; may be repeated")
-    add("--timeout", dest="call_timeout", metavar="S", help="for one call (default 5)")
+    add("--timeout", dest="call_timeout", metavar="S", help="time limit of one call (default 5)")
     add = parser.add_argument_group("plant").add_argument
     add("--input-capacitance", metavar="F", help="such as 470u (default: 1 ms x Isc / Voc)")
     add("--lag", metavar="S", help="time constant of the inner loop (default 1m)")
@@ -131,7 +135,7 @@ def mppt(parser: ArgumentParser) -> None:
     add("--current-range", metavar="A", help="the ADC's full scale (default 1.5 x Isc)")
     add("--voltage-noise", metavar="V", help="rms noise before the ADC, such as 20m")
     add("--current-noise", metavar="A", help="rms noise before the ADC")
-    add("--seed", type=int, default=0, metavar="N", help="of the noise (default 0)")
+    add("--seed", type=int, default=0, metavar="N", help="seed of the noise (default 0)")
     _profile(parser)
     add_options(parser, *_MODULE, *_IN_USE, Checks, without=("tolerance", "timeout"))
 
@@ -205,7 +209,7 @@ def trace(parser: ArgumentParser) -> None:
         metavar="X,Y[,X,Y]",
         help="a pixel on the curve, and a second where it is in doubt; repeat for more curves",
     )
-    add("--page", type=int, metavar="N", help="of a PDF (default 1)")
+    add("--page", type=int, metavar="N", help="page of a PDF (default 1)")
     add("--save-page", metavar="FILE", help="only write that page as a PNG, to read pixels from")
     add(
         "--against",
@@ -258,8 +262,12 @@ def _cases(parser: ArgumentParser) -> None:
     add = parser.add_argument
     repeated = partial(add, action="append", default=[])
     repeated("--at", metavar="G,T", help="a case in W/m2 and C (default: the design corners)")
-    repeated("--require", metavar="'NAME<=VALUE'", help="a limit on a figure or a .meas")
-    add("--settle", metavar="S", help="when the figures start to count (default: half way)")
+    repeated(
+        "--require",
+        metavar="'NAME<=VALUE'",
+        help="a requirement on a result, or on a .meas of the deck",
+    )
+    add("--settle", metavar="S", help="time from which the results are taken (default: half way)")
     add("--weighted", action="store_true", help="give the European and CEC weighted efficiencies")
     add("--worst-case", action="store_true", help="also run the strongest and the weakest panel")
 

@@ -3,40 +3,81 @@
 from __future__ import annotations
 
 from argparse import Namespace
+from collections.abc import Sequence
 
 from pvspice.exporters.model_file import to_model_json
-from pvspice.exporters.spice.subcircuit import usage
-from pvspice.exporters.targets import export, export_warnings
+from pvspice.exporters.targets import export, export_warnings, target_names
+from pvspice.exporters.usage import WITH_CODE, lines_to_paste
 from pvspice.files import write_file, write_files
-from pvspice.jobs.build import build_task
+from pvspice.jobs.build import Build, build_task
+from pvspice.jobs.task import Task
+from pvspice.model.module import Model
+from pvspice.model.notes import Kind, of_kind
 from pvspice.reports.json_report import model_summary
+from pvspice.reports.summary import findings, ratings, ratings_heading
+from pvspice.reports.table import Table
 from pvspice.reports.tables import fit_tables, parameter_table, validation_tables, verdict
-from pvspice.reports.worst_case import limit_tables
+from pvspice.reports.worst_case import limit_tables, worst_case_lines
 
-from .console import Console, listing, not_simulated
+from .console import Console, files_line, listing, not_simulated
+
+_MOST_LINES = 30  # of a build, with its notes and warnings
+_MOST_FILES = 8
 
 
 def run_build(options: Namespace, console: Console) -> int:
     task = console.task(options)
     result = build_task(task, plots=not options.no_plots)
-    model = result.model
+    model, validation = result.model, result.validation
     paths = result.write(options.output, task.files)
-    validation = result.validation
-    tables = validation_tables(validation, model, with_corners=False) if validation else []
-    tables[1:1] = [
-        parameter_table(model),
-        *fit_tables(model, with_curves=validation is None),  # else the netlist's errors are shown
-    ]
-    library = f'"{paths[0]}"' if " " in str(paths[0]) else paths[0]
-    paragraphs = [
-        *(table.text() for table in (*limit_tables(model, result.worst_case), *tables)),
-        listing("Assumed", [*model.assumptions, *(validation.notes if validation else ())]),
-        listing("Files", paths),
-        listing("Paste into a deck", [f".include {library}", usage(model, model.subckt)]),
-        verdict(validation) if validation else "The files are written, but NOT validated.",
-    ]
+    outcome = "The files are written, but NOT validated."
+    if validation:
+        outcome = "\n".join([verdict(validation), *findings(model, validation)])
+    title = " ".join(model.title.split())
+    head = ["\n  ".join([f"{title}. {ratings_heading(model)}", *ratings(model)]), outcome]
+    paste = listing("Paste into your design", _to_paste(task, model, options.output))
+    if console.verbose:
+        notes = [*model.assumptions, *(validation.notes if validation else ())]
+        rest = [table.text() for table in _all_tables(result)]
+        rest += [listing("Assumed", (one for one in notes if one not in outcome))]
+        paragraphs = [*head, *rest, listing("Files", paths), paste]
+    else:
+        head.append(worst_case_lines(result.worst_case))
+        more = f", and {len(paths) - _MOST_FILES} more" * (len(paths) > _MOST_FILES)
+        tail = [f"{files_line(paths[:_MOST_FILES])}{more}\n--verbose shows the details.", paste]
+        console.warn_unless_in(outcome, result.warnings)
+        used = console.lines_written + "\n\n".join(filter(None, head + tail)).count("\n") + 1
+        paragraphs = [*head, _assumed(model.assumptions, _MOST_LINES - used), *tail]
     console.finish({**result.summary(), "files": paths}, paragraphs)
     return not_simulated(result.why_not) or (0 if result.passed else 1)
+
+
+def _assumed(notes: Sequence[str], room: int) -> str:
+    """In ``room`` lines, of which the title and the gap take two. Assumptions come first."""
+    ordered = sorted(notes, key=lambda note: not of_kind([note], Kind.ASSUMED))
+    if len(ordered) <= room - 2:
+        return listing("Assumed", ordered)
+    shown = ordered[: max(room - 3, 0)]
+    if not shown:
+        return f"Assumed: {len(ordered)} things, which --verbose lists." if ordered else ""
+    return listing("Assumed", [*shown, f"and {len(ordered) - len(shown)} more (--verbose)"])
+
+
+def _to_paste(task: Task, model: Model, folder: str) -> list[str]:
+    asked = target_names(task.request.to)
+    target = next((name for name in asked if name in WITH_CODE), "spice")
+    at = task.condition(model)
+    condition = model.conditions(at["irradiance"], at["tcell"], at["ambient"])
+    irradiance, tcell = (f"{value:.6g}" for value in condition)
+    return lines_to_paste(model, target, irradiance, tcell, folder)
+
+
+def _all_tables(result: Build) -> list[Table]:
+    model, validation = result.model, result.validation
+    tables = validation_tables(validation, model, with_corners=False) if validation else []
+    # With a validation, the netlist's errors against the curves are shown in place of the fit's.
+    tables[1:1] = [parameter_table(model), *fit_tables(model, with_curves=validation is None)]
+    return [*limit_tables(model, result.worst_case), *tables]
 
 
 def run_extract(options: Namespace, console: Console) -> int:

@@ -6,7 +6,8 @@ import json
 import re
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pvspice.model.choices import AmbiguityError
@@ -15,13 +16,14 @@ from pvspice.model.errors import PvspiceError, SimulatorError
 if TYPE_CHECKING:
     from pvspice.jobs.task import Task
 
-_TO_COMPLETE = "This was read. Check it against the sheet, fill in each ?, and run it:"
+_TO_COMPLETE = "This was read. Check it against the datasheet, fill in each ?, and run it:"
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")  # a name must not drive the terminal
 
 
 class Console:
-    def __init__(self, as_json: bool) -> None:
-        self.as_json = as_json
+    def __init__(self, as_json: bool, verbose: bool = False) -> None:
+        self.as_json, self.verbose = as_json, verbose
+        self.lines_written = 0
         self._warnings: list[str] = []
         self.write: Callable[..., None] = print  # a progress bar puts its own here
         self.spell: Callable[[str], str] = str  # gives options the names that were typed
@@ -39,15 +41,25 @@ class Console:
     def warn(self, message: str) -> None:
         if message not in self._warnings:
             self._warnings.append(message)
-            self.write(f"warning: {printable(self.spell(message))}", file=sys.stderr)
+            self._remark(f"warning: {self.spell(message)}")
 
     def note(self, message: str) -> None:
         """A remark on how a file was read."""
-        self.write(f"note: {printable(message)}", file=sys.stderr)
+        self._remark(f"note: {message}")
+
+    def _remark(self, text: str) -> None:
+        self.lines_written += len(text.splitlines())
+        self.write(printable(text), file=sys.stderr)
+
+    def warn_unless_in(self, text: str, warnings: Iterable[str]) -> None:
+        """What the printed result says is not said again."""
+        for warning in warnings:
+            if self.as_json or warning not in text:
+                self.warn(warning)
 
     def finish(self, summary: dict[str, Any], paragraphs: Iterable[str]) -> None:
-        for warning in summary.get("warnings", ()):
-            self.warn(warning)
+        text = "\n\n".join(filter(None, paragraphs))
+        self.warn_unless_in(text, summary.get("warnings", ()))
         if self.as_json:
             print(
                 json.dumps(
@@ -55,7 +67,7 @@ class Console:
                 )
             )
         else:
-            print(printable("\n\n".join(filter(None, paragraphs))))
+            print(printable(text))
 
     def fail(self, error: PvspiceError, command: str = "") -> None:
         """``command`` holds what could be read."""
@@ -75,6 +87,15 @@ def listing(title: str, items: Iterable[object]) -> str:
     """A titled, indented list, or nothing if it is empty."""
     body = "".join(f"\n  {item}" for item in items)
     return title + body if body else ""
+
+
+def files_line(paths: Sequence[Path]) -> str:
+    """Their folder is named once."""
+    folders = {path.parent for path in paths}
+    if len(folders) != 1:
+        return f"Files: {', '.join(map(str, paths))}" if paths else ""
+    where = "" if folders == {Path()} else f" in {paths[0].parent}"
+    return f"Files{where}: {', '.join(path.name for path in paths)}"
 
 
 def printable(text: str) -> str:

@@ -26,7 +26,7 @@ from pvspice.reports.check import (
 )
 from pvspice.reports.table import Table
 
-from .console import Console, listing
+from .console import Console, files_line, listing
 
 
 def run_check(options: Namespace, console: Console) -> int:
@@ -76,10 +76,10 @@ def conclude(
     if options.junit:
         paths += write_files("", {options.junit: check_junit(found)}, task.files)
     paragraphs = [
+        check_verdict(found),
         *(table.text() for table in tables),
         listing("Notes", [*check_notes(found), *found.model.assumptions]),
-        listing("Files", paths),
-        check_verdict(found),
+        listing("Files", paths) if console.verbose else files_line(paths),
     ]
     console.finish({**summary, "files": paths}, paragraphs)
     if found.breaks_a_limit:

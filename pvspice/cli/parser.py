@@ -6,33 +6,37 @@ import re
 from argparse import ArgumentParser, Namespace
 from collections.abc import Collection
 from importlib import import_module
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from pvspice._version import __version__
 from pvspice.model.errors import InputError
 
-_EPILOG = (
-    "Example: pvspice build --name KC200GT --isc 8.21 --voc 32.9 --imp 7.61 --vmp 26.3 --cells 54 "
-    "-o out. Exit status: 0 done, 1 out of tolerance, 2 bad input, 3 ngspice missing or failed."
-)
+from .help import ShowHelp, examples_of, formatter
+
+_EPILOG = """\
+examples:
+  pvspice build sheet.pdf --module 410W -o out
+  pvspice build --help
+
+exit status:
+  0 done, 1 a check failed, 2 bad input, 3 no result from the simulation"""
 _NEGATIVE = re.compile(r"-\.?\d")
-_JSON = "print one JSON object and nothing else"
 # The module that runs each command, and its summary.
 _COMMANDS = {
-    "build": ("building", "extract, export, validate in ngspice and report"),
+    "build": ("building", "make a model and its files, and validate it in ngspice"),
     "read": ("reading", "show every value that a source holds, and where"),
-    "extract": ("building", "datasheet to model file"),
-    "fit": ("building", "measured I-V data to model file"),
+    "extract": ("building", "make a model file from a datasheet"),
+    "fit": ("building", "make a model file from measured I-V curves"),
     "export": ("building", "write model files; needs no simulator"),
-    "validate": ("validating", "simulate a netlist as it is on disk"),
+    "validate": ("validating", "check a panel's netlist against its datasheet"),
     "check": ("converter", "run your own circuit against the panel"),
-    "mppt": ("tracker", "run your tracker's C or Python code against the panel"),
+    "mppt": ("tracker", "run your MPPT code, in C or Python, against the panel"),
     "place": ("drawings", "put the panel into a copy of your LTspice drawing"),
     "netlist": ("drawings", "print a drawing's netlist"),
     "batch": ("validating", "build every row of a table"),
-    "compare": ("validating", "every method side by side"),
+    "compare": ("validating", "compare the extraction methods"),
     "bench": ("validating", "size, run and plot a test circuit"),
-    "translate": ("curves", "move a curve by IEC 60891, procedure 1"),
+    "translate": ("curves", "translate a curve to other conditions (IEC 60891)"),
     "trace": ("curves", "digitise a curve from a picture of a plot"),
     "search": ("catalogue", "look modules up in the CEC catalogue"),
     "catalogue": ("catalogue", "show, update or replace that catalogue"),
@@ -64,14 +68,26 @@ def command_in(words: list[str]) -> str:
 def _parser(wanted: Collection[str] = tuple(_COMMANDS)) -> ArgumentParser:
     """Only the ``wanted`` commands get their arguments: declaring them all takes time."""
     description = "Solar panel datasheets and I-V curves to circuit models, proved in ngspice."
-    parser = _Parser(prog="pvspice", description=description, epilog=_EPILOG, allow_abbrev=False)
+    style: dict[str, Any] = {"formatter_class": formatter, "allow_abbrev": False, "add_help": False}
+    parser = _Parser(prog="pvspice", description=description, epilog=_EPILOG, **style)
+    _add_common(parser, None)
     parser.add_argument("--version", action="version", version=f"pvspice {__version__}")
-    parser.add_argument("--json", action="store_true", help=_JSON)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, (module, summary) in _COMMANDS.items():
-        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        examples = examples_of(name)
+        command = commands.add_parser(
+            name, help=summary, description=summary, epilog=examples, **style
+        )
         if name in wanted:
             command.set_defaults(handler=(module, f"run_{name}"))
-            command.add_argument("--json", action="store_true", help=_JSON)
+            _add_common(command, name)
             getattr(import_module("pvspice.cli.arguments"), name)(command)
     return parser
+
+
+def _add_common(parser: ArgumentParser, command: str | None) -> None:
+    add = parser.add_argument
+    add("-h", "--help", action=ShowHelp, nargs=0, const=command, help="show the common options")
+    add("--help-all", action=ShowHelp, nargs=0, help="show all options of a command")
+    add("--verbose", action="store_true", help="print every table and note")
+    add("--json", action="store_true", help="print one JSON object and nothing else")

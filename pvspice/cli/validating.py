@@ -47,11 +47,11 @@ def run_validate(options: Namespace, console: Console) -> int:
     }
     files = {options.output: report_json(summary), options.junit: to_junit(validation)}
     paths = write_files("", {path: text for path, text in files.items() if path}, task.files)
-    paragraphs = [table.text() for table in validation_tables(validation, model)]
-    paragraphs += [
+    paragraphs = [
+        verdict(validation),
+        *(table.text() for table in validation_tables(validation, model)),
         listing("Notes", of_kind(validation.notes, Kind.COVERAGE)),
         listing("Files", paths),
-        verdict(validation),
     ]
     console.finish({**summary, "files": paths}, paragraphs)
     return 0 if validation.passed else 1

@@ -46,10 +46,10 @@ class Limit:
         """Nothing if it holds. What was not measured does not hold."""
         found = values.get(self.name)
         if found is None:
-            return f"{self.name} was not measured, so {self.text} is not shown"
+            return f"{self.name} was not measured, so {self.text} fails"
         if _TESTS[self.sign](found, self.value):
             return ""
-        return f"{self.name} is {found:.6g}, which breaks {self.text}"
+        return f"{self.name} is {found:.6g}, which fails {self.text}"
 
 
 def parse_limits(

@@ -87,5 +87,5 @@ def describe_uniform(model: Model) -> list[str]:
     """``describe``, for a target that holds one diode and nothing more."""
     if model.layout.is_bare:
         return describe(model)
-    left_out = "This file is the evenly lit array alone: no shading, extra diodes or capacitance."
+    left_out = "This file is the unshaded array alone: no shading, extra diodes or capacitance."
     return [*describe(model), f"Warning: {left_out}"]

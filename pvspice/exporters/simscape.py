@@ -17,14 +17,14 @@ _STEP = 25.0  # K above the chosen condition, where the block's Voc is made to m
 _LAWS = (
     "Choose 'By equivalent circuit parameters, 8 parameter'. Values are per cell. Enter TFIXED as "
     "the Device simulation temperature, or the block runs at 25 C. It equals the pvspice model at "
-    "Ir0 and TFIXED. Elsewhere its laws differ: N and Rp are constant, Iph is proportional to "
-    "light, and Is follows EG and TXIS1. EG is set so that Voc agrees 25 K hotter, and TRS1 so "
-    "that Pmp does, as far as Rs can. Low-light power differs most; export again at the condition "
-    "that matters. Not run in Simscape itself."
+    "Ir0 and TFIXED. Elsewhere its equations differ: N and Rp are constant, Iph is proportional "
+    "to irradiance, and Is follows EG and TXIS1. EG is set so that Voc agrees 25 K hotter, and "
+    "TRS1 so that Pmp does, as far as Rs can. Low-light power differs most; export again at the "
+    "condition that matters. Not run in Simscape itself."
 )
 FIXED_RESISTORS = (
-    "the block's resistors are fixed, and this cell's follow the light. So it holds only near the "
-    "exported irradiance; export again for each light level (--irradiance)."
+    "the block's resistors are fixed, and this cell's depend on the irradiance. So it holds only "
+    "near the exported irradiance; export again for each irradiance (--irradiance)."
 )
 _NOT_NEGATIVE = (
     "This module's photocurrent falls as it warms, but the block takes no TIPH1 below 0. So its "

@@ -115,7 +115,7 @@ def export_warnings(model: Model, to: str | Sequence[str]) -> list[str]:
     names, found = target_names(to), []
     simple = ", ".join(name for name in names if name in ONE_DIODE_TARGETS)
     if simple and not model.layout.is_bare:
-        found.append(f"{simple}: the evenly lit array only, without extra diodes or capacitance.")
+        found.append(f"{simple}: the unshaded array only, without extra diodes or capacitance.")
     if "c" in names and model.layout.has_capacitance:
         found.append("c: the DC curves only, without the capacitance.")
     if "simscape" in names and model.is_small:

@@ -72,7 +72,7 @@ def _aged(model: Model, years: float) -> Model:
     loss, how = tolerances.loss_with_age(sheet, bounds.number(years, "age", 0, 100))
     if loss > _MOST_LOSS:
         message = f"After {years:g} years at {how}, more than half of the power is lost."
-        raise InputError(f"{message} That is a failure, and not ageing; check both numbers.", "age")
+        raise InputError(f"{message} That is a failure, not ageing; check both numbers.", "age")
     dimmed: SingleDiode = new.scaled(1, 1 - _LOST_IN_CURRENT * loss)
     power = new.key_points().pmp * (1 - loss)
 
@@ -116,7 +116,10 @@ def _irradiated(model: Model, fluence: float) -> Model:
     values: dict[str, Any] = {key: getattr(sheet, key) * share for key, share in shares.items()}
     listed = ", ".join(f"{key.title()} {share:.3f}" for key, share in shares.items())
     notes = [
-        Note(f"After {fluence:.3g} electrons of 1 MeV per cm², there remain {listed}.", Kind.METHOD)
+        Note(
+            f"After {fluence:.3g} electrons of 1 MeV per cm², the remaining factors are {listed}.",
+            Kind.METHOD,
+        )
     ]
     shares["pmp"], kept = shares["imp"] * shares["vmp"], []
     for key, quantity in COEFFICIENTS.items():

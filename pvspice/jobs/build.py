@@ -14,7 +14,7 @@ from pvspice.model.datasheet.ratings import Datasheet
 from pvspice.model.errors import NetlistError, SimulatorError
 from pvspice.model.module import Model
 from pvspice.model.profile import Profile
-from pvspice.model.uncertainty.caveats import caveats_at
+from pvspice.model.uncertainty.caveats import caveats_at, merged
 from pvspice.reports.html import to_html
 from pvspice.reports.json_report import model_summary, report_json, validation_summary
 from pvspice.reports.marked_sheet import marked_pages
@@ -117,7 +117,7 @@ def build(
         why_not = error.message
     if validation and (irradiance, tcell, ambient) != (None, None, None):
         at = model.conditions(irradiance, tcell, ambient)
-        caveats = dict.fromkeys((*validation.caveats, *caveats_at(model, [at])))
+        caveats = merged(validation.caveats, caveats_at(model, [at]))
         validation = replace(validation, caveats=tuple(caveats))
     worst = worst_case(model, corners) if model.datasheet else None
     warnings = (*model.warnings, *export_warnings(model, to))
@@ -127,7 +127,9 @@ def build(
     if plots:
         files[f"{stem}.png"] = pictures["I-V and P-V curves"] = plot_curves(model, validation)
         if validation and (families := plot_families(model, validation)):
-            files[f"{stem}_families.png"] = pictures["Curves over light and heat"] = families
+            files[f"{stem}_families.png"] = pictures["Curves over irradiance and temperature"] = (
+                families
+            )
     pictures |= marked_pages(model.datasheet.origins if model.datasheet else ())
     files[f"{stem}.html"] = to_html(model, validation, why_not, netlist, pictures, worst)
     if folder is not None:

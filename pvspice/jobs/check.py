@@ -38,7 +38,7 @@ from .resolve import to_model
 
 CASE_TIMEOUT = 600.0
 SIMULATORS = ("ngspice", "ltspice")
-_BY_HAND = "Each case was run once, by hand (--results), so its figures are unconfirmed."
+_BY_HAND = "Each case was run once, by hand (--results), so its results are unconfirmed."
 
 
 def check(

@@ -68,7 +68,8 @@ def _cell_shades(text: str, model: Model) -> tuple[CellShade, ...]:
     for item in text.replace(" ", "").split(","):
         if not (match := _SHADE.fullmatch(item)):
             message = (
-                f'--shade-cells has "{item[:40]}"; give cells and their light, as in 1-6:200,40:0.'
+                f'--shade-cells has "{item[:40]}"; give cells and their irradiance, as in '
+                "1-6:200,40:0."
             )
             raise InputError(message, "shade_cells")
         string, module, first, last, light = match.groups()

@@ -72,7 +72,7 @@ def with_rated_light_questioned(model: Model, request: Request) -> Model:
     if not (is_open and isinstance(level, Light) and level.unit == LUX):
         return model
     text = (
-        f"The ratings count as measured at 1000 W/m². If they are for {level:g} lux, use "
+        f"The ratings are assumed to be for 1000 W/m². If they are for {level:g} lux, use "
         f"--reference-irradiance {level:g}lux in place of --irradiance."
     )
     return replace(model, warnings=(*model.warnings, Note(text, Kind.CAVEAT)))
@@ -100,8 +100,8 @@ def typed_rows(text: str) -> list[Row]:
 
 def _malformed(item: str) -> InputError:
     return InputError(
-        f'--reading has "{item[:40]}". Give the light, and then any of {", ".join(_READ)} once, '
-        "with a point for decimals, as in 200lux,voc=2.8,isc=117uA.",
+        f'--reading has "{item[:40]}". Give the irradiance, and then any of '
+        f"{', '.join(_READ)} once, with a point for decimals, as in 200lux,voc=2.8,isc=117uA.",
         "reading",
     )
 

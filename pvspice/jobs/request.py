@@ -37,7 +37,7 @@ METHOD_CHOICES = {
 }
 LAW_CHOICES = {
     "datasheet": "follows the stated coefficients, and measured low-light behaviour",
-    "desoto": "the law of pvlib and SAM, for comparison with them",
+    "desoto": "De Soto's equations, as in pvlib and SAM, for comparison with them",
 }
 TARGET_CHOICES = {
     "spice": "SPICE (ngspice)",
@@ -61,7 +61,7 @@ PROFILE_FILE_OPTIONS = (
     "date_order",
 )
 PROFILE_CHOICES = {
-    "steps": "five levels of light, a second each",
+    "steps": "five levels of irradiance, a second each",
     "sunrise": "from dark to noon in six hours, warming as it goes",
     "en50530": "the ramps of the dynamic test of EN 50530",
     "shadow": "a shadow that passes along the string in a minute",
@@ -110,10 +110,10 @@ class Ratings:
     )
     pmp: Quantity = option("Rated Pmp", "rated power; checked against Imp x Vmp", QUANTITY, "W")
     reference_temperature: Quantity = option(
-        "Rated at cell", "cell temperature of the ratings (default 25)", QUANTITY, "°C"
+        "Rated temperature", "cell temperature of the ratings (default 25)", QUANTITY, "°C"
     )
     reference_irradiance: Quantity = option(
-        "Rated at light",
+        "Rated irradiance",
         "irradiance of the ratings (default 1000); indoors, as in 200lux",
         QUANTITY,
         "W/m²",
@@ -121,31 +121,35 @@ class Ratings:
     noct: Quantity = option("NOCT", "NOCT or NMOT", QUANTITY, "°C")
     relative_efficiency_200_pct: Quantity = option(
         "Efficiency left at 200 W/m²",
-        "of the rated efficiency, such as 96.5",
+        "efficiency at 200 W/m2, in % of the rated one, such as 96.5",
         QUANTITY,
         "%",
         flag="--relative-efficiency-200",
     )
     isc_noct: Quantity = option("Isc at NOCT", "Isc at NOCT and 800 W/m2", QUANTITY, "A")
-    voc_noct: Quantity = option("Voc at NOCT", "Voc there", QUANTITY, "V")
-    imp_noct: Quantity = option("Imp at NOCT", "Imp there", QUANTITY, "A")
-    vmp_noct: Quantity = option("Vmp at NOCT", "Vmp there", QUANTITY, "V")
-    pmp_noct: Quantity = option("Pmp at NOCT", "Pmp there", QUANTITY, "W")
+    voc_noct: Quantity = option("Voc at NOCT", "Voc at NOCT", QUANTITY, "V")
+    imp_noct: Quantity = option("Imp at NOCT", "Imp at NOCT", QUANTITY, "A")
+    vmp_noct: Quantity = option("Vmp at NOCT", "Vmp at NOCT", QUANTITY, "V")
+    pmp_noct: Quantity = option("Pmp at NOCT", "Pmp at NOCT", QUANTITY, "W")
     ideality: Quantity = option(
-        "Ideality per cell", "per cell, in place of the automatic choice", QUANTITY
+        "Ideality per cell", "ideality factor per cell, in place of the automatic choice", QUANTITY
     )
     slope_sc: Quantity = option("Slope at Isc", "dI/dV at short circuit", QUANTITY, "A/V")
     slope_oc: Quantity = option("Slope at Voc", "dI/dV at open circuit", QUANTITY, "A/V")
     area: Quantity = option(
-        "Area", "of one cell, for a current density such as 17mA/cm2", QUANTITY, "cm²"
+        "Area", "area of one cell, for a current density such as 17mA/cm2", QUANTITY, "cm²"
     )
     measured: bool = option(
-        "Measured on this specimen", "the ratings were measured, and are not a nameplate", SWITCH
+        "Measured on this specimen",
+        "the ratings were measured on this module, not taken from its label",
+        SWITCH,
     )
     estimate: bool = option(
         "Estimate missing ratings", "fill in missing ratings from the technology", SWITCH
     )
-    cells_in_parallel: Quantity = option("Cells in parallel", "for the record", QUANTITY)
+    cells_in_parallel: Quantity = option(
+        "Cells in parallel", "strings of cells in parallel; only stored", QUANTITY
+    )
     bypass_diodes: Quantity = option(
         "Bypass diodes stated",
         "the datasheet's count, which --bypass alone takes",
@@ -165,20 +169,20 @@ class Extraction:
         choices=METHOD_CHOICES,
     )
     law: str | None = option(
-        "Light and heat",
-        "over light and heat: datasheet (default) or desoto",
+        "Equations",
+        "equations for irradiance and temperature: datasheet (default) or desoto",
         placeholder="LAW",
         choices=LAW_CHOICES,
     )
     encoding: str | None = option(
-        "Encoding", "of a text file whose code page is not recognised", placeholder="NAME"
+        "Encoding", "encoding of a text file, if it is not detected", placeholder="NAME"
     )
     catalogue: str | None = option("Catalogue", "a SAM module library to use for cec:NAME", PATH)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Evidence:
-    """more about the module"""
+    """more data on the module"""
 
     module: str | None = option(
         "Module",
@@ -192,25 +196,28 @@ class Evidence:
         placeholder="ISC,VOC,IMP,VMP[,PMP]",
     )
     rows: Readable | Sequence[Row] | None = option(
-        "Further rows", "rows of irradiance, temperature and key points to refine the model", PATH
+        "Extra operating points",
+        "a table of irradiance, temperature and key points, to refine the model",
+        PATH,
     )
     predict: Readable | None = option(
-        "Rows to predict", "such rows, to be predicted and not used", PATH
+        "Points to predict", "such a table, to compare with the model and not to fit", PATH
     )
     reading: str | None = option(
         "Readings",
-        "what was measured in another light, as in 200lux,voc=2.8,isc=117uA; may be repeated",
+        "values measured at another irradiance, as in 200lux,voc=2.8,isc=117uA; may be repeated",
         syntax.READINGS,
         placeholder="LIGHT,voc=V",
     )
     lamp: str | None = option(
         "Lamp",
-        f"what lux are of: {', '.join(LAMPS)} (default led; from 10,000 lux, daylight)",
+        f"the light source, to convert lux: {', '.join(LAMPS)} (default led; from 10,000 lux, "
+        "daylight)",
         placeholder="KIND",
         choices=LAMPS,
     )
     lux_per_watt: float | None = option(
-        "Lux for each W/m²", "that give the same current; in place of --lamp", NUMBER
+        "Lux for each W/m²", "lux that give the same current as 1 W/m2; in place of --lamp", NUMBER
     )
     curve: Sequence[Readable | Curve] = option(
         "Curve", "a measured curve of this module; may be repeated", syntax.PATHS, default=()
@@ -222,10 +229,14 @@ class Measurement:
     """measured curves; a list gives one value for each"""
 
     temperature: PerCurve = option(
-        "Curve's cell", "cell temperature of the curve", ONE_OR_EACH, "°C", placeholder="C[,C]"
+        "Curve's temperature",
+        "cell temperature of the curve",
+        ONE_OR_EACH,
+        "°C",
+        placeholder="C[,C]",
     )
     irradiance: PerCurve = option(
-        "Curve's light",
+        "Curve's irradiance",
         "W/m2 of the curve, or as in 200lux; also of the files that hold one condition",
         syntax.LIGHTS,
         "W/m²",
@@ -237,7 +248,9 @@ class Measurement:
     voltage_unit: str | None = option("Voltage unit", "V or mV", placeholder="UNIT")
     current_unit: str | None = option("Current unit", "A, mA, uA or mA/cm2", placeholder="UNIT")
     current_sign: str | None = option(
-        "Photocurrent's sign", "of the photocurrent in the file", placeholder="positive|negative"
+        "Photocurrent's sign",
+        "sign of the photocurrent in the file",
+        placeholder="positive|negative",
     )
     columns: Sequence[float] | None = option(
         "Columns of V and I", "column numbers, from 1", PAIR, placeholder="V,I"
@@ -258,38 +271,41 @@ class Spread:
     """tolerances and ageing, which replace a file's; the worst cases assume the rest"""
 
     power_tolerance_low_pct: float | None = _percent(
-        "Power sorting, low", "such as 0 or -3", "--power-tolerance-low"
+        "Power sorting, low",
+        "lower end of the power sorting, such as 0 or -3",
+        "--power-tolerance-low",
     )
     power_tolerance_high_pct: float | None = _percent(
-        "Power sorting, high", "such as 3", "--power-tolerance-high"
+        "Power sorting, high", "upper end of the power sorting, such as 3", "--power-tolerance-high"
     )
     pmp_tolerance_pct: float | None = _percent(
-        "Tolerance of Pmp", "of the maker's measurement, to either side", "--pmp-tolerance"
+        "Tolerance of Pmp", "measurement tolerance of Pmp, plus or minus", "--pmp-tolerance"
     )
     isc_tolerance_pct: float | None = _percent(
-        "Tolerance of Isc", "to either side", "--isc-tolerance"
+        "Tolerance of Isc", "tolerance of Isc, plus or minus", "--isc-tolerance"
     )
     voc_tolerance_pct: float | None = _percent(
-        "Tolerance of Voc", "to either side", "--voc-tolerance"
+        "Tolerance of Voc", "tolerance of Voc, plus or minus", "--voc-tolerance"
     )
     degradation_pct: float | None = _percent(
         "Yearly degradation", "loss of Pmp in each year", "--degradation"
     )
     first_year_degradation_pct: float | None = _percent(
-        "First year's degradation", "where the first year differs", "--first-year-degradation"
+        "First year's degradation", "loss of Pmp in the first year", "--first-year-degradation"
     )
     bifaciality_pct: float | None = _percent(
         "Bifaciality", "the rear side's power over the front's", "--bifaciality"
     )
     highest_rear_gain_pct: float | None = _percent(
         "Highest rear gain",
-        "for the worst cases (default a quarter of the bifaciality)",
+        "highest rear gain, for the worst cases (default a quarter of the bifaciality)",
         "--highest-rear-gain",
     )
     bifacial: bool = option("Bifacial", "the module takes light from behind too", SWITCH)
     radiation: str | Sequence[Dose] | None = option(
         "Remaining factors",
-        "of a space cell by fluence, as in 1e15,isc=0.91,voc=0.93,pmp=0.84; may be repeated",
+        "remaining factors of a space cell by fluence, as in 1e15,isc=0.91,voc=0.93,pmp=0.84; "
+        "may be repeated",
         syntax.READINGS,
         placeholder="FLUENCE,pmp=F",
     )
@@ -297,7 +313,7 @@ class Spread:
 
 @dataclass(frozen=True, kw_only=True)
 class Service:
-    """the module as it will be"""
+    """the module in service"""
 
     rear_gain: float | None = option(
         "Rear gain", "more current, from light on the rear side", NUMBER, "%"
@@ -305,7 +321,7 @@ class Service:
     age: float | None = option("Age", "years in service", NUMBER, "years", placeholder="YEARS")
     fluence: float | None = option(
         "Fluence",
-        "of 1 MeV electrons on a space cell, such as 1e15",
+        "fluence of 1 MeV electrons per cm2 on a space cell, such as 1e15",
         NUMBER,
         "e/cm²",
         placeholder="N",
@@ -325,7 +341,7 @@ class Installation:
         alone="auto",
     )
     shading: Sequence[float] | Sequence[Sequence[float]] | None = option(
-        "Light on each part",
+        "Irradiance on each section",
         "W/m2 on each module or substring; 27x1000,3x300 repeats, and a / starts the next string",
         syntax.PATTERNS,
         "W/m²",
@@ -348,14 +364,14 @@ class Installation:
     )
     capacitance: float | str | None = option(
         "Capacitance",
-        "of one module, such as 200n; auto adds the cells' stored charge",
+        "capacitance of one module, such as 200n; auto adds the cells' stored charge",
         syntax.FARADS,
         "F",
     )
     half_cut: bool = option(
         "Half-cut", "each bypass diode spans two parallel strings of half cells", SWITCH
     )
-    blocking_diode: bool = option("Blocking diode", "add one to each string", SWITCH)
+    blocking_diode: bool = option("Blocking diode", "add a blocking diode to each string", SWITCH)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -370,17 +386,18 @@ class Targets:
         default="spice",
     )
     tcell: float | None = option(
-        "Cell", "cell temperature of the files that hold one condition", NUMBER, "°C"
+        "Cell temperature", "cell temperature of the files that hold one condition", NUMBER, "°C"
     )
     ambient: float | None = option(
-        "Air", "air temperature, which with the NOCT stands in for --tcell", NUMBER, "°C"
+        "Air temperature", "air temperature, which gives --tcell through the NOCT", NUMBER, "°C"
     )
     table_points: float | None = option(
         "Points of the table", "rows of the target table (default 128)", NUMBER
     )
     profile: Readable | Profile | None = option(
         "Profile",
-        f"light and heat over time: {', '.join(PROFILE_CHOICES)}, a table or a weather file",
+        f"irradiance and temperature over time: {', '.join(PROFILE_CHOICES)}, a table or a "
+        "weather file",
         PATH,
         placeholder="P",
         choices=PROFILE_CHOICES,
@@ -397,10 +414,13 @@ class Targets:
         placeholder="FROM,TO",
     )
     profile_column: str | None = option(
-        "Column of light", "the file's column of light, by its title", placeholder="TITLE"
+        "Irradiance column",
+        "the title of the file's irradiance column; or each, for one column per module or "
+        "substring",
+        placeholder="TITLE",
     )
     profile_unit: str | None = option(
-        "Unit of light", "of that column, such as W/m2, lux or suns", placeholder="UNIT"
+        "Irradiance unit", "unit of that column, such as W/m2, lux or suns", placeholder="UNIT"
     )
     date_order: str | None = option(
         "Order of dates", "dmy or mdy, for dates such as 6/12/2024", placeholder="ORDER"
@@ -412,25 +432,28 @@ class Checks:
     """validation"""
 
     tolerance: float | Mapping[str, float] | None = option(
-        "Tolerance", "in percent (default 1), or by quantity: 0.5,vmp=2", syntax.TOLERANCE, "%"
+        "Tolerance",
+        "allowed error in percent (default 1), or by quantity: 0.5,vmp=2",
+        syntax.TOLERANCE,
+        "%",
     )
     tcell_range: Sequence[float] | None = option(
-        "Cell range",
-        "of the design corners, in C (default -20,75)",
+        "Temperature range",
+        "cell temperatures of the design corners, in C (default -20,75)",
         PAIR,
         "°C",
         placeholder="LOW,HIGH",
     )
     irradiance_range: Sequence[float] | None = option(
-        "Light range",
-        "of the design corners, in W/m2 or as in 200lux (default 100,1200)",
+        "Irradiance range",
+        "irradiances of the design corners, in W/m2 or as in 200lux (default 100,1200)",
         syntax.LIGHT_RANGE,
         "W/m²",
         placeholder="LOW,HIGH",
     )
     no_corners: bool = option("Skip the corners", "simulate the reference conditions only", SWITCH)
     timeout: float | None = option(
-        "Time limit", "for each ngspice run (default 30; in check, 600)", NUMBER, "s"
+        "Time limit", "time limit of each ngspice run (default 30; in check, 600)", NUMBER, "s"
     )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -18,6 +19,7 @@ from pvspice.model.errors import InputError
 from pvspice.model.module import Model
 from pvspice.model.profile import PROFILES, Profile
 from pvspice.readers.profile import read_profile
+from pvspice.readers.source import read
 from pvspice.readers.text.upload import Upload
 
 if TYPE_CHECKING:
@@ -26,17 +28,19 @@ if TYPE_CHECKING:
 
 @spelled_out(FitOptions)
 def to_model(
-    source: Datasheet | Model | Curve | Sequence[Curve],
+    source: Datasheet | Model | Curve | Sequence[Curve] | PathLike,
     method: str | None = None,
     law: str | None = None,
     curves: Sequence[Curve] = (),
     **fit_options: Unpack[FitOptions],
 ) -> Model:
-    """Extract a datasheet, fit curves, or pass a model through.
+    """Extract a datasheet, fit curves, or pass a model through. A path or "cec:NAME" is read first.
 
     A model is made again from its own inputs if another method or law is asked for. ``curves``
     beside a datasheet choose its ideality, or with a named method are only compared with.
     """
+    if isinstance(source, str | os.PathLike):
+        source = read(source)
     if method is not None:
         bounds.choice(method, "method", (*METHODS, *FIT_METHODS))
     if isinstance(source, Model):

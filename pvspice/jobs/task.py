@@ -297,7 +297,9 @@ class Task:
         request = self.request
         if not (request.rows or request.predict or request.reading):
             return source
-        sheet = source.lit_datasheet("Further rows") if isinstance(source, Model) else source
+        sheet = (
+            source.lit_datasheet("Extra operating points") if isinstance(source, Model) else source
+        )
         fitted, predicted = (
             (*self._rows(request.rows, sheet), *typed_rows(request.reading or "")),
             self._rows(request.predict, sheet, False),

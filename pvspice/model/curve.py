@@ -44,7 +44,9 @@ class Curve:
         order = np.lexsort((-current, voltage))
         voltage, current = voltage[order], current[order]
         if np.count_nonzero(np.diff(voltage)) + 1 < MIN_POINTS:
-            message = f"A curve needs at least {MIN_POINTS} different voltages to fix 5 parameters."
+            message = (
+                f"A curve needs at least {MIN_POINTS} different voltages to determine 5 parameters."
+            )
             raise InputError(message, "voltage")
         voltage.flags.writeable = current.flags.writeable = False
         resistance = bounds.number(self.external_resistance, "external_resistance", 0)
@@ -97,7 +99,7 @@ class Curve:
         ``alpha_isc`` is in A/K, ``beta_voc`` in V/K, the resistance in ohm, ``kappa`` in ohm/K.
         """
         if not self.irradiance or self.temperature is None:
-            message = "To be translated, a lit curve needs its own irradiance and temperature."
+            message = "To be translated, a light curve needs its own irradiance and temperature."
             raise InputError(message, "irradiance")
         rise = temperature - self.temperature
         shift = self.isc * (irradiance / self.irradiance - 1) + alpha_isc * rise

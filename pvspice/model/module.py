@@ -263,7 +263,7 @@ class Model:
 
     def light(self, level: float | str) -> float:
         """A level such as "200lux" or "2W/m2" in this model's unit, at equal current."""
-        return level_of(level, self.lit_datasheet("A unit of light"))
+        return level_of(level, self.lit_datasheet("A unit of irradiance"))
 
     def under(self, lamp: str | None = None, lux_per_watt: float | None = None) -> Model:
         """The same model, with lux meaning "led", "fluorescent" or "daylight", or as converted."""
@@ -314,8 +314,8 @@ class Model:
         """The datasheet, for a ``purpose`` that makes no sense for a dark curve's model."""
         if self.datasheet is None:
             raise InputError(
-                f"{purpose} needs a photocurrent, but this model is of a dark curve. Fit it "
-                "again with --isc, or together with a lit curve.",
+                f"{purpose} needs a photocurrent, but this model is of a dark curve. Fit it again "
+                "with --isc, or together with a light curve.",
                 "isc",
             )
         return self.datasheet

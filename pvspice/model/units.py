@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 
-_PREFIXES = {-12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M"}
+_PREFIXES = {-15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: "", 3: "k", 6: "M", 9: "G"}
 
 
 def engineering(value: float, unit: str, digits: int = 4) -> str:
     """As in 196 µW."""
     shown = float(f"{value:.{digits}g}")
-    prefix, size = prefix_of(shown)
+    prefix, size = prefix_of(shown) if 1e-15 <= abs(shown) < 1e12 else ("", 1.0)
     return f"{shown / size + 0.0:.{max(digits, 3)}g} {prefix}{unit}"
 
 

@@ -99,7 +99,7 @@ def _say_gaps(time: Array, unread: int, upload: Upload) -> None:
     is_regular = np.mean(np.abs(steps - usual) <= 0.1 * usual) > 0.7 and len(steps) > 10
     gaps = steps[steps > _GAP * usual] if is_regular else steps[:0]
     if unread:
-        upload.notify(f"{upload.name}: {unread:,} row(s) with no reading of light were left out.")
+        upload.notify(f"{upload.name}: {unread:,} row(s) with no irradiance were left out.")
     if len(gaps):
         upload.notify(
             f"{upload.name}: straight lines bridge {len(gaps):,} gap(s), the longest of "
@@ -128,12 +128,14 @@ def _to_the_models_unit(
     plane = f", {light.plane}" * bool(light.plane)
     flat = " The panel is taken to lie flat." * (light.plane == HORIZONTAL)
     assumed = "assumed to be " * (not light.unit)
-    upload.notify(f'{upload.name}: the light is "{light.title}"{plane}, {assumed}in {unit}.{flat}')
+    upload.notify(
+        f'{upload.name}: the irradiance is "{light.title}"{plane}, {assumed}in {unit}.{flat}'
+    )
     if unit == model.light_unit:
         return 1.0
     if options.lux_per_watt is not None:
         model = model.under(lux_per_watt=options.lux_per_watt)
-    sheet = model.lit_datasheet("A unit of light")
+    sheet = model.lit_datasheet("A unit of irradiance")
     if unit == LUX and not sheet.lux_per_watt:
         upload.notify(
             f"{upload.name}: assumed daylight, with {DAYLIGHT:g} lux for each W/m². Under lamps "

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import islice
@@ -36,6 +37,8 @@ if TYPE_CHECKING:
 
 Source = Datasheet | Model | list[Curve]
 Readable = PathLike | Upload
+_NETLISTS = (".lib", ".sub", ".cir", ".sp", ".spi", ".inc", ".net", ".asc", ".asy")
+_CARD = re.compile(rb"(?im)^\s*(\.(subckt|model|tran|end)\b|SHEET \d|SymbolType )")
 _LISTED = 12
 _SEARCHED_ROWS = 300
 
@@ -91,6 +94,7 @@ def survey(
     if isinstance(source, str) and source.lower().startswith(PREFIX):
         return Survey(source, values, [catalogue_entry(source[len(PREFIX) :], catalogue)])
     upload = Upload.of(source)
+    _refuse_a_netlist(upload)
     document = _document(upload)
     found = Survey(upload.name, values, is_document=document is not None, notify=upload.notify)
     if is_model_document(document):
@@ -116,6 +120,18 @@ def survey(
     if has_sweep:
         upload.notify(f"{upload.name} also has a curve, which was not used; --sweep 1 reads it.")
     return replace(found, entries=entries)
+
+
+def _refuse_a_netlist(upload: Upload) -> None:
+    """A library holds no ratings to check against, and the model file beside it does."""
+    if upload.suffix in _NETLISTS and _CARD.search(upload.data[:100_000].replace(b"\0", b"")):
+        stem = re.sub(r"_(ltspice|pspice|xyce|fixed)$", "", upload.stem)
+        raise InputError(
+            f"{upload.name} is a netlist or a drawing, not a panel's data. Give the model file "
+            f"that `pvspice build` writes beside it, {stem}.model.json, or the datasheet. To test "
+            f"the netlist itself, use `pvspice validate {upload.name} --against SOURCE`.",
+            "source",
+        )
 
 
 def _has_sweep(upload: Upload) -> bool:

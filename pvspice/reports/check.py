@@ -10,24 +10,30 @@ from pvspice.converter.circuit.in_ltspice import case_bytes
 from pvspice.converter.results import FIGURES, CaseResult, DeckCheck, case_name, file_stem
 from pvspice.model import en50530
 from pvspice.model.notes import Kind, of_kind
+from pvspice.model.units import of_scale
 from pvspice.netlist.stand_ins import stand_in_caveats
 from pvspice.schema import stamp, to_json
 
 from .case_charts import case_charts
-from .html import bullets, page
+from .html import bullets, page, verdict_box
 from .junit import Suite
 from .table import Table, percent, shown
 
 _COLUMNS = {
-    "power": "drawn W",
-    "available_power": "available W",
-    "tracking_efficiency_pct": "tracking %",
-    "voltage_min": "lowest V",
-    "voltage_max": "highest V",
-    "voltage_ripple": "ripple V",
+    "power": "drawn",
+    "available_power": "available",
+    "tracking_efficiency_pct": "tracking",
+    "voltage_min": "lowest",
+    "voltage_max": "highest",
+    "voltage_ripple": "ripple",
 }
 WEIGHTED = {"european_efficiency_pct": "European", "cec_efficiency_pct": "CEC"}
-_QUICK = "Each case ran once (--quick), so its figures are unconfirmed."
+_UNITS = {  # and the figure that sets the scale
+    "power": ("W", "available_power"),
+    "energy": ("J", "available_energy"),
+    "voltage": ("V", "voltage_peak"),
+}
+_QUICK = "Each case ran once (--quick), so its results are unconfirmed."
 _RUN_BY_HAND = (
     "You can run each .cir file of the cases in LTspice yourself. Then give the same command "
     "again, with --results and their folder."
@@ -116,21 +122,21 @@ def check_tables(found: DeckCheck) -> list[Table]:
     names = list(dict.fromkeys(name for case in found.cases for name in case.measures))
     figures, measures, energies = [], [], []
     for case in found.cases:
-        label, values = found.name_of(case), case.figures
-        figures.append([label, *(_cell(case, key, values.get(key)) for key in _COLUMNS)])
+        label = found.name_of(case)
+        figures.append([label, *(_figure(case, key) for key in _COLUMNS)])
         figures[-1].append(outcome_of(found, case))
         own = (_cell(case, f"measures.{name}", case.measures.get(name)) for name in names)
         measures.append([label, *own])
         if case.condition.profile:
             keys = ("energy", "available_energy", "tracking_efficiency_pct")
-            energies.append([label, *(shown(values.get(key)) for key in keys)])
-    weighted = [[WEIGHTED[name], shown(value)] for name, value in found.weighted.items()]
+            energies.append([label, *(_figure(case, key) for key in keys)])
+    weighted = [[WEIGHTED[name], percent(value)] for name, value in found.weighted.items()]
     title = f"{found.deck} with {found.model.title}"
     tables = [
         Table(title, ["", *_COLUMNS.values(), ""], figures),
         Table("The deck's own measurements", ["", *names], measures if names else []),
-        Table("Energy", ["", "captured J", "available J", "%"], energies),
-        Table("Weighted static tracking efficiency", ["", "%"], weighted),
+        Table("Energy", ["", "captured", "available", "efficiency"], energies),
+        Table("Weighted static tracking efficiency", ["", "efficiency"], weighted),
     ]
     return [table for table in tables if table.rows] + ramp_tables(found)
 
@@ -155,6 +161,16 @@ def ramp_tables(found: DeckCheck) -> list[Table]:
     header = [case.condition.controller or found.name_of(case) for case in cases]
     note = "The efficiency of the whole run, above, is a ratio of energies. It favours slow ramps."
     return [Table("EN 50530", ["", *(header if cases[1:] else ["efficiency"])], rows, [note])]
+
+
+def _figure(case: CaseResult, name: str) -> str:
+    """Rounding noise, such as a ripple of 1e-15 V, is shown as 0."""
+    if (value := case.figures.get(name)) is None or name.endswith("_pct"):
+        text = percent(value)
+    else:
+        unit, scale = next(kind for word, kind in _UNITS.items() if word in name)
+        text = of_scale(value, case.figures[scale], unit, 3 if "ripple" in name else 4)
+    return text + "?" * (value is not None and name in case.unconfirmed)
 
 
 def _cell(case: CaseResult, name: str, value: float | None) -> str:
@@ -182,7 +198,7 @@ def check_verdict(found: DeckCheck) -> str:
     elif found.limits:
         lines = [f"PASS in {found.simulator}: every case meets {', '.join(found.limits)}."]
     else:
-        lines = [f"Every case ran in {found.simulator}. No limit was set (--require)."]
+        lines = [f"Every case ran in {found.simulator}. No requirement was set (--require)."]
     if found.untranslated and all(case.error for case in found.cases):
         lines.append(_RUN_BY_HAND)
     lines += [f"But: {text}" for text in _caveats(found)]
@@ -213,7 +229,7 @@ def verdict_look(found: DeckCheck) -> str:
 
 def check_page(found: DeckCheck, tables: Sequence[Table], charts: Mapping[str, list[str]]) -> str:
     parts = [
-        f'<p class="verdict {verdict_look(found)}">{escape(check_verdict(found))}</p>',
+        verdict_box(check_verdict(found), verdict_look(found)),
         *map(Table.html, tables),
         *(
             f'<h2>{escape(title)}</h2><div class="charts">{"".join(drawn)}</div>'
@@ -221,6 +237,6 @@ def check_page(found: DeckCheck, tables: Sequence[Table], charts: Mapping[str, l
             if drawn
         ),
         bullets("Notes", check_notes(found)),
-        bullets("Assumed of the panel", [*found.model.warnings, *found.model.assumptions]),
+        bullets("Assumptions about the panel", [*found.model.warnings, *found.model.assumptions]),
     ]
-    return page(found.deck, parts, "The figures count from the start of the blue trace.")
+    return page(found.deck, parts, "The results are taken over the blue part of each trace.")

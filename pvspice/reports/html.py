@@ -4,32 +4,22 @@ from __future__ import annotations
 
 import base64
 from collections.abc import Mapping, Sequence
+from functools import cache
 from html import escape
+from pathlib import Path
 
 from pvspice._version import __version__
+from pvspice.exporters.usage import lines_to_paste
 from pvspice.model.module import Model
 from pvspice.validation.results import Validation
 from pvspice.validation.worst_case import WorstCase
 
+from .summary import ratings, ratings_heading
 from .table import Table
 from .tables import fit_tables, parameter_table, validation_tables, verdict
-from .worst_case import limit_tables
+from .worst_case import headline, limit_tables, scope_of
 
-_STYLE = """
-body { font: 16px/1.5 system-ui, sans-serif; color: #1c2530 }
-body { max-width: 60rem; margin: 2rem auto; padding: 0 1rem }
-h1 { overflow-wrap: anywhere } h2 { font-size: 1.05rem; margin: 2rem 0 .5rem }
-.verdict { padding: .75rem 1rem; border-radius: 6px; background: #fdecea; font-weight: 600 }
-.verdict { white-space: pre-line } .verdict.pass.doubt { background: #fff5dc }
-.verdict.pass { background: #e3f4e8 }
-.scroll, pre { overflow-x: auto } pre { background: #f3f5f7; padding: 1rem; font-size: .8rem }
-table { border-collapse: collapse; font-variant-numeric: tabular-nums }
-th, td { padding: .25rem .8rem; border-bottom: 1px solid #dde2e7 }
-th, td { text-align: right; white-space: nowrap }
-th:first-child, td:first-child { text-align: left; padding-left: 0 }
-.charts { display: grid; gap: 1rem; grid-template-columns: repeat(auto-fill, minmax(17rem, 1fr)) }
-img { max-width: 100% } footer { color: #5a6673; margin-top: 2rem }
-"""
+SHARED_STYLE = Path(__file__).with_name("result.css")  # the page uses it too
 
 
 def to_html(
@@ -44,29 +34,61 @@ def to_html(
     outcome = verdict(validation) if validation else f"NOT VALIDATED: {why_not}"
     tables = validation_tables(validation, model, with_corners=not worst) if validation else []
     look = "pass" if validation and validation.passed else "fail"
-    if validation and validation.caveats:
+    if validation and validation.passed and validation.caveats:
         look += " doubt"
+    steps = limit_tables(model, worst)
+    evidence = [*tables[:1], parameter_table(model), *fit_tables(model), *tables[1:]]
+    notes = [*model.assumptions, *(validation.notes if validation else ())]
+    condition = (f"{value:g}" for value in model.conditions())
+    paste = "\n".join(lines_to_paste(model, "spice", *condition))
+    stated = "<br>".join(map(escape, [f"{ratings_heading(model)}:", *ratings(model)]))
     parts = [
-        f'<p class="verdict {look}">{escape(outcome)}</p>',
-        *map(Table.html, [*limit_tables(model, worst), *tables[:1]]),
+        f'<p class="hint">{stated}</p>',
+        verdict_box(outcome, look),
+        bullets("Warnings", [one for one in model.warnings if one not in outcome]),
+        _tiles(worst) if worst else "",
+        f"<h2>Paste into your deck</h2><pre>{escape(paste)}</pre>",
         *(_figure(caption, png) for caption, png in plots.items()),
-        *map(Table.html, [parameter_table(model), *fit_tables(model), *tables[1:]]),
-        bullets("Warnings", model.warnings),
-        bullets(
-            "Assumptions and notes", [*model.assumptions, *(validation.notes if validation else ())]
-        ),
-        f"<h2>Netlist</h2><pre>{escape(netlist)}</pre>",
+        bullets("Assumptions and notes", [one for one in notes if one not in outcome]),
+        _folded("Worst cases, step by step", "".join(map(Table.html, steps))),
+        _folded("Validation and parameters", "".join(map(Table.html, evidence)), look == "fail"),
+        _folded("Netlist", f"<pre>{escape(netlist)}</pre>"),
     ]
     return page(
-        model.title, parts, "A result in brackets informs, and does not decide the verdict."
+        model.title,
+        parts,
+        "A result in brackets is for information, and does not affect the verdict.",
     )
+
+
+def verdict_box(text: str, look: str) -> str:
+    first, *rest = map(escape, text.split("\n"))
+    return f'<p class="verdict {look}">{"<br>".join([f"<b>{first}</b>", *rest])}</p>'
+
+
+def _tiles(worst: WorstCase) -> str:
+    tiles = (
+        f"<div><dt>{name}</dt><dd>{value}</dd></div>" for name, value in headline(worst).items()
+    )
+    scope = f'<p class="hint">{escape(scope_of(worst))}.</p>'
+    return f'<h2>Worst cases</h2><dl class="tiles">{"".join(tiles)}</dl>{scope}'
+
+
+def _folded(title: str, body: str, is_open: bool = False) -> str:
+    return f"<details{' open' * is_open}><summary>{title}</summary>{body}</details>" if body else ""
+
+
+@cache
+def _style() -> str:
+    sheets = (SHARED_STYLE, SHARED_STYLE.with_name("report.css"))
+    return "".join(path.read_text("utf-8") for path in sheets)
 
 
 def page(title: str, parts: Sequence[str], footnote: str) -> str:
     lines = [
         '<!doctype html><html lang="en"><head><meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        f"<title>{escape(title)}: pvspice report</title><style>{_STYLE}</style></head><body>",
+        f"<title>{escape(title)}: pvspice report</title><style>{_style()}</style></head><body>",
         f"<h1>{escape(title)}</h1>",
         *parts,
         f"<footer>Written by pvspice {__version__}. {footnote}</footer>",

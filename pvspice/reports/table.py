@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from html import escape
+from typing import Any
 
+_SIZES = {"small": 26, "medium": 60, "large": 90}  # letters, without the first column
 _UNITS = {"v": "V", "a": "A", "w": "W", "pct": "%"}
 _SPELLINGS = {word.lower(): word for word in ("Isc", "Voc", "Imp", "Vmp", "Pmp", "NOCT")}
 
@@ -28,13 +30,27 @@ class Table:
         body = [*("  ".join(cells).rstrip() for cells in padded), *self.notes]
         return "\n  ".join([self.title, *body])
 
-    def html(self) -> str:
-        def row(tag: str, cells: Sequence[str]) -> str:
-            return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+    @property
+    def size(self) -> str:
+        """How much room it needs. In less, a style sheet stacks each row's cells."""
+        _, *columns = zip(self.header, *self.rows, strict=True)
+        words = ([*title.split(), *cells] for title, *cells in columns)
+        letters = sum(max(map(len, column), default=0) + 2 for column in words)
+        return next((name for name, most in _SIZES.items() if letters <= most), "huge")
 
-        body = row("th", self.header) + "".join(row("td", cells) for cells in self.rows)
+    def as_data(self) -> dict[str, Any]:
+        return {**asdict(self), "size": self.size}
+
+    def html(self) -> str:
+        def row(cells: Sequence[str]) -> str:
+            pairs = zip(map(escape, self.header), map(escape, cells), strict=True)
+            return "".join(f'<td data-label="{label}">{cell}</td>' for label, cell in pairs)
+
+        titles = "".join(f"<th>{escape(title)}</th>" for title in self.header)
+        body = "".join(f"<tr>{cells}</tr>" for cells in (titles, *map(row, self.rows)))
         notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
-        grid = f'<h2>{escape(self.title)}</h2><div class="scroll"><table>{body}</table></div>'
+        grid = f'<h2>{escape(self.title)}</h2><div class="table {self.size}">'
+        grid += f"<table>{body}</table></div>"
         return f"{grid}<ul>{notes}</ul>" if notes else grid
 
 

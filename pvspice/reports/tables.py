@@ -8,6 +8,7 @@ from pvspice.model.module import Model
 from pvspice.model.notes import Kind, of_kind
 from pvspice.model.physics.diode import QUANTITIES, UNITS
 from pvspice.model.uncertainty.band import Band, band
+from pvspice.model.units import engineering, prefix_of
 from pvspice.validation.results import Comparison, Validation
 
 from .table import Table, plain_label, shown
@@ -16,18 +17,29 @@ _MEASURE_MORE = "Measure from short circuit to open circuit, or give the datashe
 _CORNER_LABELS = {
     "highest_voc": ("Highest Voc", "V"),
     "highest_isc": ("Highest Isc", "A"),
-    "lowest_vmp": ("MPP window, lowest", "V"),
-    "highest_vmp": ("MPP window, highest", "V"),
+    "lowest_vmp": ("Lowest Vmp", "V"),
+    "highest_vmp": ("Highest Vmp", "V"),
     "highest_pmp": ("Highest Pmp", "W"),
 }
-_PARAMETER_LABELS = {
-    "photocurrent": "Photocurrent (A)",
-    "saturation_current": "Saturation current (A)",
-    "resistance_series": "Series resistance (ohm)",
-    "resistance_shunt": "Shunt resistance (ohm)",
-    "ideality": "Ideality per cell",
-    "cells_in_series": "Cells in series",
+_PARAMETERS = {
+    "photocurrent": ("Photocurrent", "A"),
+    "saturation_current": ("Saturation current", "A"),
+    "resistance_series": ("Series resistance", "ohm"),
+    "resistance_shunt": ("Shunt resistance", "ohm"),
+    "ideality": ("Ideality per cell", ""),
+    "cells_in_series": ("Cells in series", ""),
 }
+
+
+def _quantity(value: float | None, unit: str, digits: int = 4) -> str:
+    if value is None or not unit:
+        return shown(value, f".{digits}g")
+    return engineering(value, unit, digits)
+
+
+def _between(low: float, high: float, unit: str) -> str:
+    prefix, size = prefix_of(high)
+    return f"{low / size:.3g} to {high / size:.3g} {prefix}{unit}"
 
 
 def percent(error_pct: float) -> str:
@@ -37,10 +49,10 @@ def percent(error_pct: float) -> str:
 def parameter_table(model: Model) -> Table:
     errors = model.diagnostics.get("standard_errors")
     rows = []
-    for key, label in _PARAMETER_LABELS.items():
-        rows.append([label, f"{getattr(model.parameters, key):.6g}"])
+    for key, (label, unit) in _PARAMETERS.items():
+        rows.append([label, _quantity(getattr(model.parameters, key), unit, 6)])
         if isinstance(errors, dict):
-            rows[-1].append(shown(errors.get(key), ".2g"))
+            rows[-1].append(_quantity(errors.get(key), unit, 2))
     title = (
         f"Parameters of one module at {model.reference_irradiance:g} {model.light_unit}, "
         f"{model.reference_temperature:g} °C (method {model.method})"
@@ -71,10 +83,12 @@ def validation_tables(
         _measured(validation),
         _equations(validation.equations, validation.light_unit),
         _rows(
-            "Fit: datasheet values that shaped the model", validation.fitted, validation.light_unit
+            "Errors at the datasheet values that the model was fitted to",
+            validation.fitted,
+            validation.light_unit,
         ),
         _rows(
-            "Prediction: datasheet values that the model did not use",
+            "Prediction: errors at datasheet values that the model did not use",
             validation.predicted,
             validation.light_unit,
         ),
@@ -92,10 +106,10 @@ def corner_table(validation: Validation) -> Table:
         rows.append(
             [
                 label,
-                f"{extreme.value:.5g} {unit}",
+                engineering(extreme.value, unit),
                 f"{extreme.irradiance:.4g}",
                 f"{extreme.tcell:g}",
-                "{:.4g} to {:.4g} ".format(*extreme.band) + unit if extreme.band else "",
+                _between(*extreme.band, unit) if extreme.band else "",
             ]
         )
     header = ["", "simulated", validation.light_unit, "cell °C", "real modules, 90 %"]
@@ -117,9 +131,12 @@ def band_table(model: Model) -> Table:
         rows.append([f"{at[0]:g} {model.light_unit}, {at[1]:g} °C"])
         for key in ("pmp", "vmp", "voc"):
             value, (low, high) = getattr(points, key), getattr(spread, key)
-            rows[-1] += [f"{value:.4g}", f"{value * low:.4g} to {value * high:.4g}"]
-    header = ["", "Pmp (W)", "90 % band", "Vmp (V)", "90 % band", "Voc (V)", "90 % band"]
-    return Table("Away from the ratings: the model, and where real modules lie", header, rows)
+            rows[-1] += [
+                engineering(value, UNITS[key]),
+                _between(value * low, value * high, UNITS[key]),
+            ]
+    header = ["", "Pmp", "range", "Vmp", "range", "Voc", "range"]
+    return Table("Other conditions: the model, and the range of 90 % of real modules", header, rows)
 
 
 def verdict(validation: Validation) -> str:
@@ -150,9 +167,9 @@ def _reference(validation: Validation, point: Comparison, model: Model) -> Table
     estimated = model.datasheet.estimated if model.datasheet else ()
     rows = [
         [
-            f"{q.title()} ({UNITS[q]}){', estimated' if q in estimated else ''}",
-            f"{c.expected:.6g}",
-            f"{c.simulated:.6g}",
+            f"{q.title()}{', estimated' if q in estimated else ''}",
+            engineering(c.expected, UNITS[q], 5),
+            engineering(c.simulated, UNITS[q], 5),
             percent(c.error_pct),
             "extrapolated" if c.passed and q in validation.extrapolated else _outcome(c.passed),
         ]
@@ -167,7 +184,7 @@ def _reference(validation: Validation, point: Comparison, model: Model) -> Table
         f"{validation.light_unit}, {point.tcell:g} °C"
     )
     if layout.is_shaded:
-        title += ", with the shade lifted"
+        title += ", without shade"
     return Table(title, ["", source, "simulated", "error", "verdict"], rows)
 
 
@@ -204,12 +221,13 @@ def _rows(title: str, points: Sequence[Comparison], unit: str) -> Table:
     return Table(title, ["", unit, "cell °C", *map(str.title, present), "tolerance"], rows)
 
 
-_CURVE_HEADER = ("RMSE (A)", "RMSE/Isc 0..Voc", "near the MPP")
+_CURVE_HEADER = ("RMSE", "of Isc, from 0 V to Voc", "near the MPP")
 
 
 def _curve_errors(error: dict[str, float | None]) -> list[str]:
     shares = (error["rmse_over_isc"], error["rmse_over_isc_near_mpp"])
-    return [shown(error["rmse"], ".6e"), *(shown(share, ".3e") for share in shares)]
+    of_isc = ("-" if share is None else f"{100 * share:.3f} %" for share in shares)
+    return [_quantity(error["rmse"], "A", 5), *of_isc]
 
 
 def _measured(validation: Validation) -> Table:
@@ -224,10 +242,10 @@ def _maxima(validation: Validation) -> Table:
     peaks = validation.maxima if len(validation.maxima) > 1 else ()
     best = max((v * i for v, i in peaks), default=0.0)
     rows = [
-        ["global" if v * i == best else "local", f"{v:.5g}", f"{i:.5g}", f"{v * i:.5g}"]
+        ["global" if v * i == best else "local", *map(engineering, (v, i, v * i), "VAW")]
         for v, i in peaks
     ]
-    return Table("Power maxima as installed", ["", "V", "A", "W"], rows)
+    return Table("Power maxima as installed", ["", "voltage", "current", "power"], rows)
 
 
 def _hot_spots(model: Model) -> Table:
@@ -235,7 +253,7 @@ def _hot_spots(model: Model) -> Table:
         [
             f"At {name.replace('_', ' ')}",
             *map(str, (spot.string, spot.module, spot.cell)),
-            f"{spot.power:.4g} W",
+            engineering(spot.power, "W"),
         ]
         for name, spot in model.hot_spots().items()
     ]

@@ -14,6 +14,30 @@ from pvspice.validation.worst_case import LIMITS, STEPS, WorstCase
 
 from .table import Table
 
+_STEP_NAMES = {"temperature and light": "temperature and irradiance"}  # the keys stay in JSON
+
+
+def headline(worst: WorstCase) -> dict[str, str]:
+    """The four numbers that size a converter."""
+    shown = {name: engineering(worst[name], UNITS[key]) for name, key in LIMITS.items()}
+    return {
+        **{f"Highest {key.title()}": shown[f"highest_{key}"] for key in ("voc", "isc", "pmp")},
+        "Vmp range": f"{shown['lowest_vmp']} to {shown['highest_vmp']}",
+    }
+
+
+def scope_of(worst: WorstCase) -> str:
+    steps = worst.limits["highest_voc"].steps
+    *first, last = (step for step in STEPS[2:] if step in steps)
+    return f"{worst.basis[STEPS[1]]}, with {', '.join(first)} and {last}"
+
+
+def worst_case_lines(worst: WorstCase | None) -> str:
+    if worst is None:
+        return ""
+    values = ", ".join(f"{name} {value}" for name, value in headline(worst).items())
+    return f"Worst cases ({scope_of(worst)})\n  {values}"
+
 
 def limit_tables(model: Model, worst: WorstCase | None) -> list[Table]:
     if worst is None:
@@ -22,7 +46,7 @@ def limit_tables(model: Model, worst: WorstCase | None) -> list[Table]:
     units = [UNITS[quantity] for quantity in LIMITS.values()]
     rows = [
         [
-            step if step == STEPS[0] else f"+ {step}",
+            step if step == STEPS[0] else f"+ {_STEP_NAMES.get(step, step)}",
             *(engineering(one.steps[step], unit) for one, unit in zip(limits, units, strict=True)),
         ]
         for step in STEPS
@@ -36,10 +60,15 @@ def limit_tables(model: Model, worst: WorstCase | None) -> list[Table]:
         "",
         *(f"{name.split('_')[0].title()} {quantity.title()}" for name, quantity in LIMITS.items()),
     ]
-    notes = [f"{step.capitalize()}: {text}." for step, text in worst.basis.items()]
+    notes = [
+        f"{_STEP_NAMES.get(step, step).capitalize()}: {text}." for step, text in worst.basis.items()
+    ]
     return [
         Table(
-            "Worst cases, by pvspice's equations", header, rows, (*notes, capacitance_note(model))
+            "Worst cases, step by step, from the model's equations",
+            header,
+            rows,
+            (*notes, capacitance_note(model)),
         )
     ]
 

@@ -26,7 +26,7 @@ def units_of(condition: str, name: str, model: Model) -> dict[str, Input]:
     units = {
         model.light_unit.lower().replace("²", "2"): Input(name, unit=model.light_unit),
         "suns": Input(name, 1 / rated, unit="suns"),
-        "percent": Input(name, 100 / rated, unit="percent of the rated light"),
+        "percent": Input(name, 100 / rated, unit="percent of the rated irradiance"),
     }
     if "w/m2" in units:
         units["kw/m2"] = Input(name, 1e-3, unit="kW/m²")

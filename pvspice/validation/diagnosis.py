@@ -11,8 +11,8 @@ AT_DEFAULT_TEMPERATURE = (
     "Give its diodes TNOM and temp, or tune it at the rated temperature."
 )
 NOT_SOLVED_FLOATING = (
-    "ngspice could not solve it above node 0, so it was not checked floating. No current of its "
-    "ends flows to node 0 inside."
+    "ngspice could not solve the model with its negative pin above ground, so that check did not "
+    "run. No current flows from its pins to node 0 inside it."
 )
 
 
@@ -20,8 +20,8 @@ def causes(validation: Validation) -> list[Note]:
     reference, found = validation.reference, []
     if reference and reference.measurement.points.isc <= 0:
         found.append(
-            "The subcircuit delivers no current. Is its positive pin the first (--pins), and "
-            "does it need light (--light)?"
+            "The subcircuit delivers no current. Is its positive pin the first (--pins), and does "
+            "it have an irradiance input (--light)?"
         )
     floating = [point for point in validation.equations if point.kind is Purpose.FLOATING]
     if reference and reference.passed and not all(point.passed for point in floating):
@@ -63,7 +63,7 @@ def missed_rows(validation: Validation) -> list[str]:
         return []
     worst = max(missed, key=lambda point: abs(point.worst_error_pct))
     return [
-        f"It misses {len(missed)} of the datasheet's rows, by up to "
+        f"It misses {len(missed)} of the datasheet's operating points, by up to "
         f"{abs(worst.worst_error_pct):.1f} % (at {worst.irradiance:g} {validation.light_unit}, "
         f"{worst.tcell:g} °C)."
     ]

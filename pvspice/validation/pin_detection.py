@@ -144,12 +144,12 @@ def _described(netlist: Netlist, is_one_of_several: bool) -> Netlist:
     if part.terminals != part.pins[:2] and part.name != flat_deck.NAME:
         notes.append(
             f"Pin {part.terminals[0]} is the positive one and {part.terminals[1]} the negative; "
-            f"mind the order of the pins ({' '.join(part.pins)}) when you place it."
+            f"check the order of the pins ({' '.join(part.pins)}) when you place it."
         )
     for condition, one in part.inputs.items():
         if (one.name, one.scale, one.offset) != (condition, 1, 0):
             kind, option = "pin" if one.name in part.pins else "parameter", OPTIONS[condition]
-            notes.append(f"The {option} went to {kind} {one.name}, in {one.unit} (--{option}).")
+            notes.append(f"The {option} input is {kind} {one.name}, in {one.unit} (--{option}).")
     used = {*part.terminals, *(one.name for one in part.inputs.values())}
     if spare := [pin for pin in part.pins if pin not in used]:
         notes.append(f"Left open: pin {', '.join(spare)}.")

@@ -114,7 +114,7 @@ class Planner:
                 found[0],
                 section="equations",
                 kind=Purpose.HOST,
-                label="host at 100 °C",
+                label="deck at 100 °C",
                 hostile_host=True,
             )
             if self.exact:
@@ -129,20 +129,22 @@ class Planner:
         reachable = [case for case in others if self.can_reach(case.irradiance, case.tcell)]
         if not self.subcircuit.takes("irradiance"):
             self.notes.append(
-                "The subcircuit takes no irradiance, so no other light was checked (--light)."
+                "The subcircuit takes no irradiance, so only one irradiance was checked (--light)."
             )
         if self.follows_deck:
-            self.notes.append("The subcircuit takes no tcell, so it was heated with .temp.")
+            self.notes.append(
+                "The subcircuit takes no tcell, so its temperature was set with .temp."
+            )
         elif not self.subcircuit.takes("tcell"):
             self.notes.append(
-                "The subcircuit takes no tcell, and is pinned to one temperature, so no other was "
+                "The subcircuit does not depend on temperature, so only one temperature was "
                 "checked (--heat)."
             )
         if not self.exact and reachable:
             self.notes.append(
-                "The netlist was not written from this model, so its law may differ. Away from "
-                "the reference, it must follow the datasheet's stated coefficients, and keep Isc "
-                f"and Voc within {_PLAUSIBLE_PCT:g} % of our equations."
+                "The netlist was not written from this model, so its equations may differ. Away "
+                "from the reference, it must follow the datasheet's stated coefficients, and keep "
+                f"Isc and Voc within {_PLAUSIBLE_PCT:g} % of our equations."
             )
         return found + reachable
 
@@ -156,7 +158,9 @@ class Planner:
     def _floating(self, reference: Case) -> list[Case]:
         """As the top of a string: a model that uses node 0 inside then shows it at either pin."""
         if flat_deck.GROUND_PIN in self.subcircuit.pins:
-            self.notes.append("The deck returns through node 0, so it was not checked floating.")
+            self.notes.append(
+                "The deck connects the panel to node 0, so it was not checked above ground."
+            )
             return []
         if self.exact and not self.model.layout.is_one_diode:  # its sweeps are slow
             return []
@@ -272,7 +276,7 @@ class Planner:
             }
             if section == "reference":
                 self.notes.append(
-                    "The datasheet's values are shown less the blocking diode's drop."
+                    "The datasheet's values are shown minus the blocking diode's voltage drop."
                 )
         expected = {quantity: value * factors[quantity] for quantity, value in values.items()}
         return Case(section, kind, label, irradiance, tcell, expected, binding, self._unshaded)

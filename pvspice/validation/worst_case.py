@@ -102,7 +102,7 @@ def worst_case(model: Model, corners: CornerRange | None = None) -> WorstCase:
     basis = {
         "temperature and light": f"{cold:g} to {hot:g} °C, {lights}{shaded}",
         "tolerance": of_tolerance,
-        "uncertainty": "the model's 90 % band",
+        "uncertainty": "the range of 90 % of real modules",
         "rear gain": of_rear,
         "age": of_age,
     }

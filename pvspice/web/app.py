@@ -8,10 +8,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from flask import Flask, Response, abort, render_template, request
+from flask import Flask, Response, abort, render_template, request, send_file
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from pvspice.model.errors import PvspiceError, SimulatorError
+from pvspice.reports.html import SHARED_STYLE
 
 from .circuits import circuits
 from .dropped import MOST_FILES
@@ -44,6 +45,7 @@ def create_app(libraries: Sequence[Path] = ()) -> Flask:
     app.register_blueprint(sources)
     app.register_blueprint(circuits)
     app.add_url_rule("/", "page", lambda: render_template("index.html", **page_fields()))
+    app.add_url_rule("/result.css", "style", lambda: send_file(SHARED_STYLE))
     app.before_request(_only_our_page)
     app.after_request(_with_headers)
     app.register_error_handler(PvspiceError, _our_error)

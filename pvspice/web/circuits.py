@@ -9,7 +9,6 @@ import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -234,7 +233,7 @@ def _shown(found: pvspice.DeckCheck, dropped: Dropped) -> dict[str, Any]:
     return {
         "verdict": _plain(check_verdict(found), dropped),
         "look": verdict_look(found),
-        "tables": [asdict(table) for table in check_tables(found)],
+        "tables": [table.as_data() for table in check_tables(found)],
         "notes": [_plain(note, dropped) for note in check_notes(found)],
         "cases": cases,
     }

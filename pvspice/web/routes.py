@@ -13,12 +13,13 @@ from typing import Any
 from flask import Blueprint, Response, send_file
 
 import pvspice
+from pvspice.exporters.usage import lines_to_paste
 from pvspice.jobs.task import Task
 from pvspice.model import bounds
 from pvspice.model.datasheet.plausibility import other_units
 from pvspice.model.names import subckt_name
 from pvspice.reports.tables import fit_tables, parameter_table, validation_tables, verdict
-from pvspice.reports.worst_case import limit_tables
+from pvspice.reports.worst_case import headline, limit_tables, scope_of
 
 from .form import for_the_page, offered, request_form, shown_command
 from .sources import data_address
@@ -37,8 +38,8 @@ def build() -> dict[str, Any]:
         for one in form.curves():
             pvspice.check_curve(one, rated)
     result = pvspice.run(wanted, plots=False)
-    model, validation = result.model, result.validation
-    limits = limit_tables(model, result.worst_case)
+    model, validation, worst = result.model, result.validation, result.worst_case
+    limits = limit_tables(model, worst)
     tables = [replace(one, notes=tuple(map(for_the_page, one.notes))) for one in limits]
     tables += validation_tables(validation, model, with_corners=False) if validation else []
     voltage, current = model.module_at().curve(201 if model.datasheet else 0)
@@ -55,12 +56,18 @@ def build() -> dict[str, Any]:
         "model": result.files[f"{model.subckt}.model.json"],
         "verdict": for_the_page(outcome),
         "suggestions": offered(other_units(model.datasheet).values() if model.datasheet else ()),
-        "tables": [asdict(one) for one in (*tables, parameter_table(model), *fit_tables(model))],
+        "tables": [one.as_data() for one in (*tables, parameter_table(model), *fit_tables(model))],
         "reference": {
             "irradiance": model.reference_irradiance,
             "tcell": model.reference_temperature,
             "unit": model.light_unit,
             **({"decades": _decades(model)} if model.is_small else {}),
+        },
+        "ranges": _ranges(Task(wanted), model),
+        "headline": list(headline(worst).items()) if worst else [],
+        "scope": scope_of(worst) if worst else "",
+        "paste": {
+            to: lines_to_paste(model, to, "{irradiance}", "{tcell}") for to in pvspice.TARGETS
         },
         "outline": {"voltage": voltage.tolist(), "current": current.tolist()},
         "measured": _measured_points(model),
@@ -99,6 +106,17 @@ def curve() -> dict[str, Any]:
     return answer
 
 
+def _ranges(task: Task, model: pvspice.Model) -> dict[str, list[float]]:
+    """The ends of each slider for which the user gave a range."""
+    request, found = task.request, {}
+    if request.tcell_range:
+        found["tcell"] = sorted(request.tcell_range)
+    if request.irradiance_range and model.datasheet:
+        low, high = sorted(map(model.light, request.irradiance_range))
+        found["irradiance"] = [low or high / 1000, high]
+    return found
+
+
 def _decades(model: pvspice.Model) -> list[float]:
     """The slider's ends for a small cell, from the rated light: a dim room, and full sun."""
     suns = model.lit_datasheet("A slider").suns
@@ -112,7 +130,7 @@ def compare() -> dict[str, Any]:
     law = task.request.law or "datasheet"
     result = pvspice.compare(source, curves, law=law, **task.fit_options(source))
     return {
-        "table": asdict(result.table()),
+        "table": result.table().as_data(),
         "left_out": {method: for_the_page(reason) for method, reason in result.left_out.items()},
         "notes": [for_the_page(note) for note in result.notes()],
         "plot": data_address(result.plot()),

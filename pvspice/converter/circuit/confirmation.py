@@ -156,7 +156,7 @@ def _evidence(
             "nearer to the steady state with .ic, or choose the window with --settle."
         )
     elif moving is None:
-        found.doubts.append(f"No finer run confirms its figures{because}.")
+        found.doubts.append(f"No run with a smaller time step confirms its results{because}.")
     elif main := [text for key, text in moving.items() if key in _ALWAYS]:
         found.doubts.append(f"It is not confirmed: {main[0]}{because}.")
     if trial.stop > own_stop:

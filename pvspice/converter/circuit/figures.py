@@ -50,7 +50,7 @@ def read_run(
     faults = []
     if min(each) < _BACKWARDS * possible / len(volts) < 0:
         faults.append(
-            f"The circuit drives the lit panel backwards, with {-min(each):.4g} W at "
+            f"The circuit drives current into the illuminated panel, with {-min(each):.4g} W at "
             f"{voltage:.4g} V. Check its polarity, and whether it needs a blocking diode."
         )
     if drawn > _TOO_MUCH * possible > 0:

@@ -49,7 +49,7 @@ class Socket:
         if len(labels) > 12:
             labels[6:-5] = [f"{len(labels) - 11} more"]
         listed = f"{', '.join(labels[:-1])} and {labels[-1]}" if self.parts else labels[0]
-        return f"The panel stands in for {listed}, with its positive pin on node {self.plus}."
+        return f"The panel replaces {listed}, with its positive pin on node {self.plus}."
 
 
 class Chooser:
@@ -125,7 +125,7 @@ class Chooser:
             return likely[0]
         choice = ", ".join(one.label for one in (likely or [*generators, *supplies])[:20])
         raise InputError(
-            f"It is not clear what stands for the panel in {self._deck.name}; name it with "
+            f"It is not clear which element is the panel in {self._deck.name}; name it with "
             f"--replace. {f'The likeliest are: {choice}. ' * bool(choice)}{self._on_offer()}",
             "replace",
         )

@@ -12,6 +12,7 @@ from pvspice.simulation.pool import POOL
 
 from .confirmation import Evidence, confirm
 from .figures import ramp_efficiencies
+from .meas_cards import Reading
 from .trials import Trials
 
 
@@ -49,10 +50,16 @@ def run_cases(
     return [future.result() for future in futures]
 
 
+def _without_noise(reading: Reading) -> float | None:
+    """The peak-to-peak of a steady signal is 0, and not its last bit."""
+    is_noise = reading.is_peak and reading.value and abs(reading.value) < 1e-12 * reading.size
+    return 0.0 if is_noise else reading.value
+
+
 def _judged(at: Condition, evidence: Evidence, limits: Sequence[Limit]) -> CaseResult:
     """A limit is judged only on a figure that can be trusted."""
     trial, doubts, notes = evidence.trial, list(evidence.doubts), list(evidence.notes)
-    measures = {name: reading.value for name, reading in trial.readings.items()}
+    measures = {name: _without_noise(reading) for name, reading in trial.readings.items()}
     untrusted, limited = set(evidence.unconfirmed), {limit.key for limit in limits}
     for name, reading in trial.readings.items():
         if reading.is_outside:

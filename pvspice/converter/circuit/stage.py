@@ -97,7 +97,9 @@ class Stage:
         self.notes = [socket.note for socket in sockets]
         replaced = [socket.element for socket in sockets]
         if any(isinstance(one, Instance) and (one.settings or one.nodes[2:]) for one in replaced):
-            self.notes.append("Its light and heat are each case's, and not those in the deck.")
+            self.notes.append(
+                "Its irradiance and temperature come from each case, not from the deck."
+            )
         if not deck.transient and any(
             isinstance(one, Source) and one.waveform for one in self.circuit.elements
         ):

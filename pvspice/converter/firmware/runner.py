@@ -114,7 +114,7 @@ def _judged(
         text = f"The controller is called only {calls:.0f} times within the window (--rate)."
         notes.append(Note(text, Kind.CAVEAT))
     breaches = (
-        f"it never reaches the peak, which breaks {limit.text}"
+        f"it never reaches the peak, which fails {limit.text}"
         if limit.name == "time_to_peak" and score.time_to_peak is None
         else limit.breach(figures)
         for limit in limits

@@ -47,20 +47,20 @@ _SPARE_SERIES = 1e6  # times Rs, across a source that carries a light-dependent 
 _MEANINGS = {
     "tail": "ln(1 - exp(-Voc/A))",
     "dt": "K above the rated temperature",
-    "drift": "growth of the losses with heat",
+    "drift": "growth of the losses with temperature",
     "warm": "the same, within the range in which the losses drift",
     "swell": "ln(A/rated A)",
-    "full": "photocurrent in full light",
+    "full": "photocurrent at the rated irradiance",
     "knee": "Voc/A, less its rated value",
     "heat": "absolute temperature over the rated one, less 1",
     "soft": "1 - rated A/A",
-    "io": "ln(I0/rated I0) in full light",
+    "io": "ln(I0/rated I0) at the rated irradiance",
     "gs": "rated Rs/Rs - 1",
-    "sun": "light over the rated light",
+    "sun": "irradiance over the rated irradiance",
     "dim": "ln of that, for the low-light terms",
-    "share": "Rs over its value in the rated light, less 1",
+    "share": "Rs over its value at the rated irradiance, less 1",
     "ease": "the inverse of that ratio",
-    "level": "photocurrent over that in full light",
+    "level": "photocurrent over that at the rated irradiance",
 }
 
 

@@ -53,7 +53,7 @@ def schematic(model: Model, irradiance: float, tcell: float) -> str:
         f"TEXT 40 400 Left 2 !.dc Vload 0 {voc:.6g} {voc / 400:.6g}",
         (
             "TEXT 40 440 Left 2 ;Run plots I(Vload) and V(pv)*I(Vload). Right-click U1 to change "
-            "the light."
+            "the irradiance."
         ),
         f"TEXT 40 -16 Left 2 ;PV module {plain(model.title)[:100]}",
     ]

@@ -29,7 +29,7 @@ def check_curve(curve: Curve, rated: Model) -> None:
     if misses:
         raise InputError(
             f"The curve does not match the ratings at {light:g} {rated.light_unit}, {heat:g} °C: "
-            f"it has {', and '.join(misses)}. Check the marks on the axes, and the curve's light "
-            "and temperature.",
+            f"it has {', and '.join(misses)}. Check the marks on the axes, and the curve's "
+            "irradiance and temperature.",
             "ratings",
         )

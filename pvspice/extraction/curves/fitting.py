@@ -237,7 +237,11 @@ def _fit_freely(
             law=fitted_law,
             warnings=(*plausibility_warnings(inputs.sheet),),
             datasheet=_fitted_sheet(solution.diode, known, first),
-            assumptions=(*kept, f"One law over light and heat was fitted to {len(curves)} curves."),
+            assumptions=(
+                *kept,
+                f"One model for all irradiances and temperatures was fitted to {len(curves)} "
+                "curves.",
+            ),
         )
     return replace(model, rated=False), solution
 
@@ -260,10 +264,15 @@ def _fitted_sheet(diode: SingleDiode, known: dict[str, Any], curve: Curve) -> Da
 
 def _dark_model(solution: Solution, method: str, known: dict[str, Any], curve: Curve) -> Model:
     tcell, cells = known["reference_temperature"], known["cells_in_series"]
-    notes = ["Dark curve: the photocurrent is zero, and heat follows De Soto's law for silicon."]
+    notes = [
+        "Dark curve: the photocurrent is zero, and the temperature dependence is De Soto's for "
+        "silicon."
+    ]
     if not cells:
         cells = classify(known.get("technology")).estimate_cells(curve.voltage[-1])
-        notes.append(f"Cell count not given: assumed {cells}, to label the ideality.")
+        notes.append(
+            f"Cell count not given: assumed {cells}. This affects only the ideality per cell."
+        )
     values = Parameters.from_diode(solution.diode, cells, tcell)
     return Model(
         known["name"],

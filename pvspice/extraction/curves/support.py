@@ -67,8 +67,9 @@ def no_knee(curve: Curve) -> ExtractionError:
     """Why the best fit is no panel's curve."""
     if (volts := wrong_bend(curve)) is not None:
         return ExtractionError(
-            f"{curve.name} is S-shaped or stepped near {volts:.3g} V, as from a contact barrier or "
-            "partial shade. No single diode has that shape; measure an evenly lit, sound device.",
+            f"{curve.name} is S-shaped or stepped near {volts:.3g} V, as from a contact barrier "
+            "or partial shade. No single diode has that shape; measure an undamaged device in "
+            "uniform light.",
             "current",
         )
     message = "The curve is a straight line, with no diode knee to fit. Check the device and range."

@@ -17,7 +17,7 @@ from .nameplate import wanted_scale
 
 # At the family's limit Rs or 1/Rsh is zero; just below it the circuit keeps both resistors.
 LIMIT_MARGIN = 0.97
-_NAMEPLATE = "Low light: typical of its kind, as the ratings count as a nameplate (--measured)."
+_NAMEPLATE = "Low-light behaviour is estimated. If these ratings were measured, add --measured."
 _DESOTO_STEP = 2.0  # K; the step at which De Soto's fifth equation is posed
 
 
@@ -56,7 +56,7 @@ def solve(columns: Columns, law: str) -> Choice:
         columns.inputs[index].warnings.append(
             "The datasheet's knee is so sharp that it forces an ideality of "
             f"{chosen[index] / columns.junction_voltage[index]:.2f} per junction, which no real "
-            "cell has. The key points are exact; trust the curve between them less."
+            "cell has. The key points are exact, but the curve between them is less certain."
         )
     for one in columns.inputs if law != DeSotoLaw.name else ():
         if one.usual_efficiency and not (one.sheet.ideality or one.sheet.tells_of_low_light):

@@ -70,7 +70,10 @@ def complete(sheet: Datasheet) -> Inputs:
     in_sun = small_cells.voc_in_sun(sheet, kind) if sheet.irradiance_unit else sheet.voc
     cells = sheet.cells_in_series or kind.estimate_cells(in_sun)
     if not sheet.cells_in_series:
-        notes.append(f"Cell count not given: assumed {cells} from Voc, to label the ideality.")
+        notes.append(
+            f"Cell count not given: assumed {cells} from Voc. This affects only the ideality per "
+            "cell."
+        )
 
     def assume(quantity: str, value: float, origin: str) -> float:
         text = f"{quantity} temperature coefficient: assumed {value:+.3g} %/K, {origin}."
@@ -88,11 +91,11 @@ def complete(sheet: Datasheet) -> Inputs:
     elif alpha is None:
         alpha = assume("Isc", kind.alpha_isc_pct, typical)
     if beta is None and beta_vmp is not None:
-        beta = assume("Voc", beta_vmp * sheet.vmp / sheet.voc, "as many V/K as Vmp")
+        beta = assume("Voc", beta_vmp * sheet.vmp / sheet.voc, "equal to Vmp's in V/K")
     elif beta is None and gamma is not None:
         if kind.is_crystalline_silicon:
             lag = cell_generation.power_gap(_VOC_SHARE * gamma)
-        beta = assume("Voc", min(gamma - lag, -0.1), f"from Pmp's, by the gap {typical}")
+        beta = assume("Voc", min(gamma - lag, -0.1), f"from Pmp's, with the difference {typical}")
     elif beta is None and by_era is not None:
         beta = assume("Voc", by_era, "from the Voc of one cell")
     elif beta is None:
@@ -103,7 +106,9 @@ def complete(sheet: Datasheet) -> Inputs:
         origin = f"the sum of Imp's ({current:+.3g}) and Vmp's ({voltage:+.3g})"
         gamma = assume("Pmp", current + voltage, origin)
     elif gamma is None:
-        origin = typical if beta == kind.beta_voc_pct else f"from Voc's, by the gap {typical}"
+        origin = (
+            typical if beta == kind.beta_voc_pct else f"from Voc's, with the difference {typical}"
+        )
         if kind.is_crystalline_silicon and beta != kind.beta_voc_pct:
             lag = cell_generation.power_gap(beta)
         gamma = assume("Pmp", beta + lag, origin)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -31,7 +32,7 @@ _PUBLISHED: dict[str, Callable[[Inputs], SingleDiode]] = {
     "el-tayyan": el_tayyan.solve,
 }
 METHODS = ("auto", *_PUBLISHED)
-_SMALL_CELL = "Small cell: most of its losses are taken to keep their share as the light changes."
+_SMALL_CELL = "Small cell: most of its losses are assumed to scale with the irradiance."
 SLOPE_METHODS = ("cubas-slope", "graphical")
 
 
@@ -43,6 +44,7 @@ def extract(
     ``method`` is one of ``METHODS``, ``ideality`` is per cell, and ``law`` is "datasheet" or
     "desoto".
     """
+    _require_datasheet(sheet)
     if ideality is not None:
         sheet = replace(sheet, ideality=ideality)
     (outcome,) = extract_many([sheet], method, law=law)
@@ -51,12 +53,23 @@ def extract(
     return outcome
 
 
+def _require_datasheet(given: object) -> None:
+    if not isinstance(given, Datasheet):
+        is_a_source = isinstance(given, str | os.PathLike)
+        advice = f"pvspice.read({str(given)[:200]!r})" if is_a_source else "pvspice.Datasheet(...)"
+        raise InputError(
+            f"A Datasheet is needed, not a {type(given).__name__}; use {advice}.", "sheet"
+        )
+
+
 def extract_many(
     sheets: Sequence[Datasheet], method: str = "auto", *, law: str = "datasheet"
 ) -> list[Model | InputError]:
     """Extract all at once. A sheet with no model has its error in its place."""
     bounds.choice(method, "method", METHODS)
     bounds.choice(law, "law", LAWS)
+    for sheet in [sheets] if isinstance(sheets, str) else sheets:
+        _require_datasheet(sheet)
     if not sheets:
         return []
     checked = [_checked(sheet) for sheet in sheets]
@@ -90,8 +103,9 @@ def assemble(
         for quantity, errors in line_errors(laws, reference, columns).items():
             for index in np.flatnonzero(errors > 0.01).tolist():
                 columns.inputs[index].warnings.append(
-                    f"With law {law_name}, the model misses the line of the {quantity} temperature "
-                    f"coefficient by up to {errors[index]:.1%} within -25 to +50 K."
+                    f"With --law {law_name}, the model deviates from the {quantity} temperature "
+                    f"coefficient by up to {errors[index]:.1%}, between 25 K below and 50 K above "
+                    "the reference."
                 )
     count = len(columns.inputs)
     return [
@@ -139,7 +153,10 @@ def _model(inputs: Inputs, reference: SingleDiode, law: Law, method: str) -> Mod
             law = DatasheetLaw(*map(float, vars(law).values()))
             inputs.warnings += missed_rows(inputs, reference, law)
         else:
-            inputs.assumptions.append("De Soto's law has no room for further rows; none was used.")
+            inputs.assumptions.append(
+                "De Soto's model has no parameter left for extra operating points, so none was "
+                "used."
+            )
     return Model(
         sheet.name,
         Parameters.from_diode(reference, inputs.cells, sheet.reference_temperature),

@@ -115,8 +115,8 @@ def refine(
     if keep_gamma and not _has_peak_lines(inputs):
         law = follow_power_line(law, reference, sheet.reference_temperature, inputs.gamma)
     if rows:
-        effect = "; they overrule the temperature coefficients" if overruled else ""
-        text = f"Refined to fit {len(rows)} further datasheet row(s){effect}."
+        effect = "; they take priority over the temperature coefficients" if overruled else ""
+        text = f"Refined to fit {len(rows)} extra operating point(s){effect}."
         inputs.assumptions.append(Note(text, Kind.METHOD, "rows"))
     return reference, with_bounded_drift(law)
 
@@ -132,7 +132,10 @@ def missed_rows(inputs: Inputs, reference: SingleDiode, law: DatasheetLaw) -> li
             error = float(getattr(points, quantity) / value - 1)
             misses.append((abs(error) / clear[quantity], quantity, error, row_name(row, sheet)))
     excess, quantity, error, name = max(misses, default=(0.0, "", 0.0, ""))
-    text = f"The model misses {name} by {100 * error:+.1f} % in {quantity.title()}; check that row."
+    text = (
+        f"The model misses {name} by {100 * error:+.1f} % in {quantity.title()}; check those "
+        "values."
+    )
     return [Note(text, Kind.CAVEAT, "rows")] if excess > 1 else []
 
 

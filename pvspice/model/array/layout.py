@@ -31,7 +31,8 @@ class CellShade:
         object.__setattr__(self, "share", bounds.number(self.share, "shade_cells", 0, 10))
         if self.last < self.first:
             raise InputError(
-                f"shade_cells has {self.first}-{self.last}; turn it round.", "shade_cells"
+                f"shade_cells has {self.first}-{self.last}; put the lower number first.",
+                "shade_cells",
             )
 
 

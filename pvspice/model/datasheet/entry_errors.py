@@ -83,13 +83,14 @@ def check_coefficients(stated: Mapping[str, float], voc: float) -> None:
             continue
         if alpha is not None and alpha < -0.1:
             raise InputError(
-                f"alpha_isc_pct is {alpha:g} and {field} is {value:g} %/K, but current rises "
-                "with heat and voltage falls. They look swapped: swap them.",
+                f"alpha_isc_pct is {alpha:g} and {field} is {value:g} %/K, but current rises with "
+                "temperature and voltage falls. They look swapped: swap them.",
                 field,
             )
         if field != "gamma_pmp_pct" or value > 0.1:  # organic cells gain a little power with heat
             message = (
-                f"{field} is positive ({value:g} %/K), but it falls with heat: use {-value:g}."
+                f"{field} is positive ({value:g} %/K), but it falls with temperature: use "
+                f"{-value:g}."
             )
             raise InputError(message, field)
     for field, (smallest, largest, typical) in _MAGNITUDES.items():

@@ -58,7 +58,8 @@ def plausibility_warnings(sheet: Datasheet) -> list[Note]:
         fix = f"if half-cells were counted, use {cells // 2}" if halves else "check it"
         found.append(
             f"The cell count (cells_in_series) of {cells} gives {sheet.voc / cells:.3g} V per "
-            f"cell, which is implausible; {fix}. It only labels the per-cell ideality."
+            f"cell, which is implausible; {fix}. It affects only the ideality per cell, not the "
+            "curves."
         )
     if sheet.pmp is not None and abs(sheet.pmp / (sheet.imp * sheet.vmp) - 1) > 0.01:
         found.append(
@@ -77,13 +78,15 @@ def plausibility_warnings(sheet: Datasheet) -> list[Note]:
     elif alpha and not -0.06 <= alpha <= 0.2:
         found.append(f"alpha_isc_pct is {alpha:g} %/K, far from the usual 0.05; check its unit.")
     if gamma and gamma > 0:
-        found.append(f"gamma_pmp_pct is {gamma:g} %/K: power rises with heat. Check its sign.")
+        found.append(
+            f"gamma_pmp_pct is {gamma:g} %/K: power rises with temperature. Check its sign."
+        )
     elif beta and gamma and gamma < 3 * beta:
         found.append(f"beta_voc_pct ({beta:.3g} %/K) is far smaller than gamma_pmp_pct; check it.")
     elif beta and gamma and gamma > beta + 0.03 and is_silicon:
         found.append(
-            "Power falls more slowly with heat than Voc, which is rare in crystalline cells. "
-            "Are beta_voc_pct and gamma_pmp_pct swapped?"
+            "Power falls more slowly with temperature than Voc, which is rare in crystalline "
+            "cells. Are beta_voc_pct and gamma_pmp_pct swapped?"
         )
     notes, others = [Note(text, Kind.UNUSUAL) for text in found], other_units(sheet)
     if beta and abs(beta) < LEAST_VOLTAGE_SLOPE:
@@ -114,9 +117,10 @@ def operating_point_doubt(sheet: Datasheet, reference: SingleDiode) -> list[Note
         return []
     text = (
         f"Vmp is only {100 * sheet.vmp / sheet.voc:.0f} % of Voc while Imp is "
-        f"{100 * sheet.imp / sheet.isc:.0f} % of Isc, which needs an unlikely series resistance of "
-        f"{reference.resistance_series:.3g} ohm. The rating may be an operating point (Vope, "
-        "Iope), with the true maximum at a higher voltage. Take Vmp and Imp from the sheet's curve."
+        f"{100 * sheet.imp / sheet.isc:.0f} % of Isc, which needs an unlikely series resistance "
+        f"of {reference.resistance_series:.3g} ohm. The rating may be an operating point (Vope, "
+        "Iope), with the true maximum at a higher voltage. Take Vmp and Imp from the datasheet's "
+        "curve."
     )
     return [Note(text, Kind.CAVEAT, "vmp")]
 

@@ -45,7 +45,7 @@ def light_in(text: str, field: str) -> float:
     """Read "800", "200lux" or "2W/m2"."""
     found = _TYPED.fullmatch(text.lower())
     if not found or (found[2] and found[2] not in _UNITS):
-        message = f'{field} is "{text[:40]}"; give the light as in 800, 800W/m2 or 200lux.'
+        message = f'{field} is "{text[:40]}"; give the irradiance as in 800, 800W/m2 or 200lux.'
         raise InputError(message, field)
     if not found[2]:
         return float(found[1])

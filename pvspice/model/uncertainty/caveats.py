@@ -10,7 +10,7 @@ from pvspice.model.array import reverse_bias
 from pvspice.model.datasheet.plausibility import technology_of
 from pvspice.model.datasheet.small_cells import is_small
 from pvspice.model.module import Model
-from pvspice.model.notes import Kind, Note
+from pvspice.model.notes import Kind, Note, is_about
 from pvspice.model.physics.irradiance import LUX, rounded
 
 from .band import band, readings_of
@@ -20,12 +20,12 @@ _ROOM_SUNS = 1e-3  # about 200 lux
 _IN_SPACE = 1300.0  # W/m²
 _OFF_THE_LINE = 0.05
 _FIXED_RS = (
-    "This small cell has the law of a large module, which holds only near the rated light. For "
-    "other light, make the model again from its ratings, with the default law."
+    "This small cell has the equations of a large module, which hold only near the rated "
+    "irradiance. For other irradiances, make the model again from its ratings, without --law."
 )
 _EVEN_SHADE = (
-    "The shade is taken as even over each part, and a bypass diode as dropping 0.5 V. A shadow "
-    "on single cells can give quite another curve (--shade-cells)."
+    "The shade is assumed to be uniform on each section, with 0.5 V across a bypass diode. A "
+    "shadow on single cells can give a very different curve (--shade-cells)."
 )
 
 
@@ -41,7 +41,16 @@ def caveats_at(model: Model, conditions: Iterable[tuple[float, float]]) -> list[
         *_off_the_line(model, [heat for _, heat in conditions]),
         *_shade(model),
     ]
-    return [Note(text, Kind.CAVEAT) for text in texts]
+    return [Note(text, Kind.CAVEAT, getattr(text, "subject", "")) for text in texts]
+
+
+def merged(general: Iterable[str], particular: Iterable[Note]) -> list[str]:
+    """Of two caveats on one subject, the ``particular`` one stays."""
+    particular = list(particular)
+    subjects = [note.subject for note in particular if note.subject]
+    return list(
+        dict.fromkeys([*(one for one in general if not is_about(one, *subjects)), *particular])
+    )
 
 
 def usual_lights(model: Model) -> list[float]:
@@ -64,15 +73,18 @@ def _wide_band(model: Model, lights: list[float]) -> list[str]:
     low, high = (f"{100 * (end - 1):+.0f}" for end in ranges[light])
     readings = readings_of(model)
     text = (
-        f"At {rounded(light)} {unit}, Pmp of a real cell may be {low} to {high} % from the model's."
+        f"At {rounded(light)} {unit}, Pmp of a real cell may differ from the model's by {low} to "
+        f"{high} %."
     )
     if any(one.has_power and abs(math.log(light / one.irradiance)) < 0.7 for one in readings):
         return [text]  # the rating itself is in doubt, and says so
+    subject = f"uncertainty in decade {round(math.log10(light))}"
     at = f"{rounded(light)}{LUX if unit == LUX else ''}"
+    what, values = "the maximum power point", "vmp=VOLTS,imp=AMPS"
     if light < min(one.irradiance for one in readings if one.has_voc) / 2:
-        return [f"{text} One Voc in that light would narrow this: --reading {at},voc=VOLTS."]
-    advice = f"--reading {at},vmp=VOLTS,imp=AMPS"
-    return [f"{text} The maximum power point in that light would narrow this: {advice}."]
+        what, values = "Voc", "voc=VOLTS"
+    advice = f"To narrow this, measure {what} at that irradiance: --reading {at},{values}."
+    return [Note(f"{text} {advice}", Kind.CAVEAT, subject)]
 
 
 def _off_the_line(model: Model, temperatures: list[float]) -> list[str]:
@@ -94,8 +106,9 @@ def _off_the_line(model: Model, temperatures: list[float]) -> list[str]:
     if abs(misses.get(tcell, 0.0)) <= _OFF_THE_LINE:
         return []
     return [
-        f"At {tcell:g} °C, the model's Pmp is {100 * misses[tcell]:+.0f} % from the line of the "
-        "stated coefficients. A row at that temperature would settle it (--reading)."
+        f"At {tcell:g} °C, the model's Pmp differs by {100 * misses[tcell]:+.0f} % from the value "
+        "that the stated coefficients give. If you have an operating point at that temperature, "
+        "add it with --reading."
     ]
 
 

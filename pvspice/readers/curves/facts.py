@@ -180,7 +180,7 @@ def _in_standard_unit(key: str, value: float, fact: Fact, notes: list[str]) -> f
 
     if fact.odd_unit == "lux":
         typed = f"--{key} {fact.unit.convert(value) if fact.unit else value:g}lux"
-        raise InputError(f"The light is in lux ({fact.text}). Give {typed}.", key)
+        raise InputError(f"The irradiance is in lux ({fact.text}). Give {typed}.", key)
     if fact.odd_unit:
         message = (
             f'The {key} is in "{fact.odd_unit}", a unit that pvspice does not take ({fact.text}).'

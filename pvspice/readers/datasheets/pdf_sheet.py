@@ -17,9 +17,9 @@ from pvspice.readers.text.upload import Upload
 from .entry import Entry
 from .printed.sheet import Sheet
 
-_FROM_A_PICTURE = "The values were read from a picture (OCR); check them against the sheet."
+_FROM_A_PICTURE = "The values were read from a picture (OCR); check them against the datasheet."
 _LABELS_SEEN = (
-    "Labels and some values were read from a picture (OCR); check them against the sheet."
+    "Labels and some values were read from a picture (OCR); check them against the datasheet."
 )
 _OF_A_PANEL = re.compile(r"(?i)sol[ae]i?r|[fh]otovolta|\b(PV|[VU]oc|[IJ]sc)\b|太[阳陽]|光伏")
 _MANY_WORDS = 150
@@ -101,7 +101,9 @@ def _require_a_panel(lines: Sequence[Line], upload: Upload) -> None:
     """OCR is slow, so it is not spent on a long text that never speaks of one."""
     text = " ".join(line.text for line in lines)
     if len(re.findall(r"[A-Za-z]{4,}", text)) > _MANY_WORDS and not _OF_A_PANEL.search(text):
-        message = f"{upload.name} does not speak of a solar panel or cell; give the panel's sheet."
+        message = (
+            f"{upload.name} does not mention a solar panel or cell; give the panel's datasheet."
+        )
         raise InputError(message, "source")
 
 

@@ -109,7 +109,7 @@ def light_of(log: Log, column: str | None, unit: str | None) -> Light:
     if not (best := _best_columns(log)):
         raise InputError(
             f"{log.name} needs columns headed time and irradiance, and may have temperature. Or "
-            f"name its column of light with --profile-column: {_listing(log)}.",
+            f"name its irradiance column with --profile-column: {_listing(log)}.",
             "profile",
         )
     if log.kind == "EPW":  # it has the same in lux

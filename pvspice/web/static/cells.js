@@ -1,5 +1,5 @@
 // The module's cells, drawn as they are wired. A click edits the form's list of shaded cells.
-import { $, html, input, significant } from "./dom.js";
+import { $, engineering, html, input, significant } from "./dom.js";
 
 const MOST_CELLS = 200;
 
@@ -48,7 +48,7 @@ export function showCells(result, saysHalfCut) {
   drawn = { shape, halves, light: result.reference.irradiance };
   const spot = result.hot_spots.maximum_power ?? result.hot_spots.short_circuit;
   const where = result.hot_spots.maximum_power ? "maximum power" : "short circuit";
-  $("#hot-spot").textContent = spot ? `At ${where}, cell ${spot.cell} of module ${spot.module} dissipates ${significant(spot.power, 3)} W.` : "";
+  $("#hot-spot").textContent = spot ? `At ${where}, cell ${spot.cell} of module ${spot.module} dissipates ${engineering(spot.power, "W", 3)}.` : "";
   paint();
 }
 

@@ -2,7 +2,7 @@
 import * as api from "./api.js";
 import { sayError } from "./choices.js";
 import { condition } from "./curves.js";
-import { $, all, html, listItems, onSubmit, say, table } from "./dom.js";
+import { $, all, html, listItems, onSubmit, say, sayVerdict, table } from "./dom.js";
 import { withProfile } from "./profile.js";
 
 const OF_A_CIRCUIT = /\.(asy|cir|net|sp|spi|spice|ckt|kicad_sch|kicad_pro|zip|lib|sub|inc|mod|raw|dio|bjt|mos|jft)$/i;
@@ -129,8 +129,7 @@ function show({ verdict, look, tables, notes, cases }, ofTheProfile, isCurrent) 
     return html("details", index ? {} : { open: "" }, html("summary", {}, name), html("div", { class: "charts" }, ...pictures));
   };
   finished = running;
-  $("#check-verdict").textContent = verdict;
-  $("#check-verdict").className = look;
+  sayVerdict($("#check-verdict"), verdict, look);
   $("#check-tables").replaceChildren(...tables.map(table));
   $("#check-cases").replaceChildren(...cases.map(waveforms));
   $("#check-notes").replaceChildren(...listItems([...ofTheProfile, ...notes]));

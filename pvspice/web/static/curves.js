@@ -1,7 +1,7 @@
 // The curves under the sliders.
 import * as api from "./api.js";
 import { drawChart } from "./chart.js";
-import { $, say, significant } from "./dom.js";
+import { $, engineering, say, significant } from "./dom.js";
 
 const UNITS = { Isc: "A", Voc: "V", Imp: "A", Vmp: "V", Pmp: "W" };
 
@@ -11,10 +11,10 @@ let drawing = false;
 // A small cell's slider counts decades from the rated light.
 function light() {
   const [{ irradiance, decades }, value] = [result.reference, Number($("#light").value)];
-  return decades && value ? Number((irradiance * 10 ** value).toPrecision(3)) : decades ? irradiance : value;
+  return decades && value ? Number((irradiance * 10 ** value).toPrecision(3)) : decades ? irradiance : Number(value.toPrecision(4));
 }
 
-const sliders = () => ({ irradiance: light(), tcell: Number($("#heat").value) });
+const sliders = () => ({ irradiance: light(), tcell: Number(Number($("#heat").value).toFixed(2)) });
 
 // Only what is off the reference: the rest needs no flag.
 export function condition() {
@@ -28,9 +28,11 @@ export function showCurves(built, moved = {}) {
   const identity = (one) => JSON.stringify([one?.name, one?.reference]);
   const at = { irradiance, tcell, ...(identity(built) === identity(result) ? condition() : moved) };
   result = built;
-  const linear = { min: irradiance / 100, max: 1.4 * irradiance, step: irradiance / 100, value: at.irradiance };
-  Object.assign($("#light"), decades ? { min: decades[0], max: decades[1], step: 0.05, value: Math.log10(at.irradiance / irradiance) } : linear);
-  Object.assign($("#heat"), { min: Math.min(-40, Math.floor(tcell)), max: Math.max(90, tcell), step: tcell % 1 ? "any" : 1, value: at.tcell });
+  const { irradiance: range, tcell: [cold, hot] = [Math.min(-40, Math.floor(tcell)), Math.max(90, tcell)] } = built.ranges;
+  const place = (level) => (decades ? Math.log10(level / irradiance) : level);
+  const [min, max] = range?.map(place) ?? decades ?? [irradiance / 100, 1.4 * irradiance];
+  Object.assign($("#light"), { min, max, step: range ? "any" : decades ? 0.05 : irradiance / 100, value: place(at.irradiance) });
+  Object.assign($("#heat"), { min: cold, max: hot, step: tcell % 1 || cold % 1 ? "any" : 1, value: at.tcell });
   $("#curves").hidden = !result.outline.voltage.length;
   if (!$("#curves").hidden) redraw();
 }
@@ -54,25 +56,25 @@ async function redraw() {
 
 function draw({ chosen, reference, band }) {
   const describe = (k) => {
-    const [v, i] = [chosen.voltage[k], chosen.current[k]];
-    return `${significant(v)} V · ${significant(Math.max(i, 0), 3)} A · ${significant(Math.max(v * i, 0))} W`;
+    const [v, amps] = [chosen.voltage[k], chosen.current[k] > 1e-6 * chosen.isc ? chosen.current[k] : 0];
+    return [engineering(v, "V"), engineering(amps, "A", 3), engineering(v * amps, "W")].join(" · ");
   };
   const isFar = result.reference.decades && chosen.isc < reference.isc / 8; // it would be a flat line beside them
-  for (const [id, label, height, spread] of [
-    ["#iv-chart", "Current (A)", (v, i) => i, null],
-    ["#pv-chart", "Power (W)", (v, i) => v * i, band],
+  for (const [id, quantity, unit, height, spread] of [
+    ["#iv-chart", "Current", "A", (v, i) => i, null],
+    ["#pv-chart", "Power", "W", (v, i) => v * i, band],
   ]) {
     const points = (curve) => curve.voltage.map((v, k) => [v, height(v, curve.current[k])]);
     const measured = isFar ? [] : result.measured.map(([v, i]) => [v, height(v, i)]);
     const mark = [chosen.vmp, height(chosen.vmp, chosen.imp)];
-    drawChart($(id), { curve: points(chosen), reference: isFar ? [] : points(reference), measured, mark, band: spread, label, describe });
+    drawChart($(id), { curve: points(chosen), reference: isFar ? [] : points(reference), measured, mark, band: spread, quantity, unit, describe });
   }
-  const parts = Object.entries(UNITS).map(([name, unit]) => `${name}\u00a0${significant(chosen[name.toLowerCase()])}\u00a0${unit}`);
+  const parts = Object.entries(UNITS).map(([name, unit]) => `${name}\u00a0${engineering(chosen[name.toLowerCase()], unit)}`);
   const fill = chosen.pmp ? (100 * chosen.pmp) / (chosen.isc * chosen.voc) : 0;
   say($("#key-points"), [...parts, `Fill\u00a0factor\u00a0${fill.toFixed(1)}\u00a0%`].join(" · "));
-  const range = (key, unit) => `${band[key].map((end) => significant(end * chosen[key], 3)).join(" to ")} ${unit}`;
+  const range = (key, unit) => band[key].map((end) => engineering(end * chosen[key], unit, 3)).join(" to ");
   const inBand = `Nine real modules in ten give ${range("pmp", "W")}, at ${range("vmp", "V")}: the orange box. Voc is ${range("voc", "V")}.`;
-  say($("#band"), band.pmp[0] < 1 ? inBand : "Move a slider to see how far real modules may lie from the model.");
+  say($("#band"), band.pmp[0] < 1 ? inBand : "From the model's equations. Move a slider to see the uncertainty; the dashed curve stays at the reference.");
 }
 
 $("#light").addEventListener("input", redraw);

@@ -23,6 +23,26 @@ export const significant = (value, digits = 4) => {
   return rounded && Math.abs(rounded) < 1e-4 ? rounded.toExponential() : String(rounded);
 };
 
+const PREFIXES = { "-15": "f", "-12": "p", "-9": "n", "-6": "µ", "-3": "m", 0: "", 3: "k", 6: "M" };
+
+// The SI prefix that suits a value, and its size.
+export function prefixOf(value) {
+  const power = value ? 3 * Math.floor(Math.log10(Math.abs(value)) / 3) : 0;
+  return power in PREFIXES ? [PREFIXES[power], 10 ** power] : ["", 1];
+}
+
+export function engineering(value, unit, digits = 4) {
+  const [prefix, size] = prefixOf(Number(value.toPrecision(digits)));
+  return `${significant(value / size, digits)}\u00a0${prefix}${unit}`;
+}
+
+// The first line is the answer, and the others qualify it.
+export function sayVerdict(target, text, look) {
+  const [first, ...rest] = text.split("\n");
+  target.replaceChildren(html("b", {}, first), ...rest.map((line) => `\n${line}`));
+  target.className = `verdict ${look}`;
+}
+
 // Null for an empty field. Text that is no number is passed on, for the server to name.
 export function numberIn(name) {
   const text = input(name).value.trim();
@@ -38,11 +58,11 @@ export function say(target, text, isError = false) {
 
 export const listItems = (texts) => texts.map((text) => html("li", {}, text));
 
-export function table({ title, header, rows, notes = [] }) {
-  const row = (tag, cells) => html("tr", {}, ...cells.map((cell) => html(tag, {}, cell)));
+export function table({ title, header, rows, notes = [], size }) {
+  const row = (tag, cells) => html("tr", {}, ...cells.map((cell, k) => html(tag, { "data-label": header[k] }, cell)));
   const grid = html("table", {}, row("th", header), ...rows.map((cells) => row("td", cells)));
   const remarks = notes.length ? [html("ul", { class: "hint" }, ...listItems(notes))] : [];
-  return html("div", {}, html("h3", {}, title), html("div", { class: "scroll" }, grid), ...remarks);
+  return html("div", {}, html("h3", {}, title), html("div", { class: size ? `table ${size}` : "scroll" }, grid), ...remarks);
 }
 
 export function ticks(top, most = 7) {

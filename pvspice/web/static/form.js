@@ -25,7 +25,7 @@ function refresh() {
   const { rows, curves } = extras;
   const points = curves.reduce((sum, curve) => sum + curve.voltage.length, 0);
   const parts = [];
-  if (rows.length) parts.push(`${rows.length} further datasheet rows`);
+  if (rows.length) parts.push(`${rows.length} extra operating points`);
   if (curves.length) parts.push(`${points} points of ${curves.length > 1 ? `${curves.length} curves` : "a curve"}`);
   $("#extras").hidden = !parts.length;
   $("#extras span").textContent = `Also using ${parts.join(" and ")}.`;

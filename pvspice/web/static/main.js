@@ -61,8 +61,8 @@ function build(goThere = true) {
     keep("built", true);
     if (!goThere) return;
     $("#result").focus({ preventScroll: true });
-    const { top, bottom } = $("#downloads").getBoundingClientRect();
-    if (top < 130 || bottom > innerHeight) $("#result").scrollIntoView();
+    const [{ top }, { bottom }] = all("#result, #paste").map((part) => part.getBoundingClientRect());
+    if (top < 0 || bottom > innerHeight) $("#result").scrollIntoView();
   });
 }
 

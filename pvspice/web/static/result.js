@@ -3,7 +3,7 @@ import * as api from "./api.js";
 import { sayError } from "./choices.js";
 import { setPanel } from "./circuit.js";
 import { condition, showCurves } from "./curves.js";
-import { $, all, html, listItems, onSubmit, say, significant, table } from "./dom.js";
+import { $, all, engineering, html, listItems, onSubmit, say, sayVerdict, significant, table } from "./dom.js";
 import { withProfile } from "./profile.js";
 import { keep, kept } from "./store.js";
 
@@ -17,11 +17,18 @@ export function showResult(result, request) {
   $("#result").hidden = false;
   setStale(false);
   $("#result-name").textContent = result.title;
-  $("#verdict").textContent = result.verdict;
-  $("#verdict").className = !result.validation.passed ? "" : result.validation.caveats.length ? "doubt" : "pass";
-  $("#warnings").replaceChildren(...listItems(result.warnings));
-  const remarks = [...result.assumptions, ...result.notes];
-  $("#assumptions").replaceChildren(...listItems(remarks.length ? remarks : ["Nothing."]));
+  const { passed, caveats } = result.validation;
+  sayVerdict($("#verdict"), result.verdict, !passed ? "fail" : caveats.length ? "doubt" : "pass");
+  if (!passed) $("#proof").open = true;
+  const notSaid = (texts) => texts.filter((text) => !result.verdict.includes(text));
+  $("#warnings").replaceChildren(...listItems(notSaid(result.warnings)));
+  const remarks = notSaid([...result.assumptions, ...result.notes]);
+  $("#assumed").hidden = !remarks.length;
+  $("#assumed summary").textContent = `Assumptions and notes (${remarks.length})`;
+  $("#assumptions").replaceChildren(...listItems(remarks));
+  $("#worst-cases").hidden = !result.headline.length;
+  $("#scope").textContent = result.scope;
+  $(".tiles").replaceChildren(...result.headline.map(([name, value]) => html("div", {}, html("dt", {}, name), html("dd", {}, value))));
   $("#tables").replaceChildren(...result.tables.map(table));
   say($("#download-status"), "");
   labelCircuit(result.parameters);
@@ -51,8 +58,15 @@ function setCommand(command) {
   $("#needs-model").hidden = !command.includes(".model.json");
 }
 
+function showPaste() {
+  const at = { ...shown.reference, ...condition() };
+  $("#paste").textContent = shown.paste[$("#target").value].join("\n").replace(/\{(irradiance|tcell)\}/g, (_, key) => at[key]);
+  $("#copy").textContent = "Copy";
+}
+
 async function showCommand() {
   const [ticket, to] = [++latestCommand, $("#target").value];
+  showPaste();
   keep("download", { name: shown.name, to, at: condition() });
   // The curve's own light is in its saved model; here the flag means the download's.
   const values = { ...shown.request.values, irradiance: null, temperature: null, ...downloadOptions(false), to };
@@ -71,13 +85,13 @@ export function showComparison({ table: grid, left_out: leftOut, notes, plot }) 
 }
 
 function labelCircuit(values) {
-  const shunt = values.resistance_shunt === null ? "∞" : significant(values.resistance_shunt);
+  const shunt = values.resistance_shunt === null ? "∞ Ω" : engineering(values.resistance_shunt, "Ω");
   const labels = {
-    photocurrent: `IL ${significant(values.photocurrent)} A`,
-    saturation_current: `I0 ${significant(values.saturation_current, 3)} A`,
+    photocurrent: `IL ${engineering(values.photocurrent, "A")}`,
+    saturation_current: `I0 ${engineering(values.saturation_current, "A", 3)}`,
     ideality: `n ${significant(values.ideality)} × ${values.cells_in_series} cells`,
-    resistance_shunt: `Rsh ${shunt} Ω`,
-    resistance_series: `Rs ${significant(values.resistance_series)} Ω`,
+    resistance_shunt: `Rsh ${shunt}`,
+    resistance_series: `Rs ${engineering(values.resistance_series, "Ω")}`,
   };
   for (const [key, text] of Object.entries(labels)) $(`[data-value=${key}]`).textContent = text;
 }
@@ -95,5 +109,11 @@ async function save(to) {
 
 for (const control of all("#light, #heat, #target, #download-options")) control.addEventListener("change", showCommand);
 onSubmit("#download-options", showCommand);
+$("#copy").addEventListener("click", () =>
+  navigator.clipboard.writeText($("#paste").textContent).then(
+    () => ($("#copy").textContent = "Copied"),
+    () => getSelection().selectAllChildren($("#paste")),
+  ),
+);
 $("#download").addEventListener("click", () => save($("#target").value));
 for (const button of all("[data-download]")) button.addEventListener("click", () => save(button.dataset.download));

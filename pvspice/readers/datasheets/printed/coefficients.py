@@ -59,7 +59,7 @@ def _told_by_size(
         return found, ""
     keys = ("gamma_pmp_pct", "beta_voc_pct", "alpha_isc_pct")
     named = {k: [Run((), (f,), Label(k), f.box)] for k, f in zip(keys, figures, strict=True)}
-    return named, "The coefficients have no readable labels; they were told by sign and size."
+    return named, "The coefficients have no readable labels; they were identified by sign and size."
 
 
 def read_coefficient(reading: Reading, key: str, runs: Sequence[Run], table: Table) -> None:

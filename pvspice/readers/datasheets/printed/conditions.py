@@ -109,7 +109,7 @@ def left_out(tables: Sequence[Table], rated: Sequence[Point]) -> str:
     powers = ", ".join(f"{point['pmp']:.4g}" for _, point in unused[:6]) + ", …" * (len(unused) > 6)
     return (
         f"{len(unused)} more set(s) of key points ({powers} W; {unused[0][0].line.place}) were "
-        "taken to be with rear gain or in other light, and were not used."
+        "taken to be with rear gain or at another irradiance, and were not used."
     )
 
 

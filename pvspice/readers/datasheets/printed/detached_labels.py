@@ -23,7 +23,7 @@ from .points import Point, Table, size
 _LABEL_LINES = 10  # from the first label to the last
 _VALUE_LINES = 150
 _MOST_CLASSES = 18
-_NO_LABELS = "The table's labels were not understood; its lines were told by their physics."
+_NO_LABELS = "The table's labels were not understood; its lines were identified by their values."
 
 
 def detached_tables(lines: Sequence[Line], runs: Sequence[Run], decimal: str) -> list[Table]:

@@ -1,4 +1,4 @@
-"""The irradiance and the temperature of a table's ratings, which for space or indoors are not STC's."""
+"""The conditions of a table's ratings, which for space or indoors are not STC."""
 
 from __future__ import annotations
 
@@ -209,7 +209,7 @@ def _ask(reading: Reading, text: str, lights: Sequence[Figure]) -> None:
     choices.append(Choice("full sun", "--reference-irradiance 1000"))
     advice = "Give --reference-irradiance, as in 200lux or 1367."
     reading.entry.values[_KEY] = (
-        AmbiguityError(f"{problem} It does not give them one light.", _KEY, choices)
+        AmbiguityError(f"{problem} It states no single irradiance for them.", _KEY, choices)
         if len(choices) > 1
-        else InputError(f"{problem} It does not give them one light. {advice}", _KEY)
+        else InputError(f"{problem} It states no single irradiance for them. {advice}", _KEY)
     )
