@@ -12,7 +12,7 @@ from pvspice.files import write_file, write_files
 from pvspice.jobs.build import Build, build_task
 from pvspice.jobs.task import Task
 from pvspice.model.module import Model
-from pvspice.model.notes import Kind, of_kind
+from pvspice.model.notes import Kind, is_about, of_kind
 from pvspice.reports.json_report import model_summary
 from pvspice.reports.summary import findings, ratings, ratings_heading
 from pvspice.reports.table import Table
@@ -47,7 +47,9 @@ def run_build(options: Namespace, console: Console) -> int:
         tail = [f"{files_line(paths[:_MOST_FILES])}{more}\n--verbose shows the details.", paste]
         console.warn_unless_in(outcome, result.warnings)
         used = console.lines_written + "\n\n".join(filter(None, head + tail)).count("\n") + 1
-        paragraphs = [*head, _assumed(model.assumptions, _MOST_LINES - used), *tail]
+        said = ("extrapolated",) if validation and validation.extrapolated else ()
+        notes = [note for note in model.assumptions if not is_about(note, *said)]
+        paragraphs = [*head, _assumed(notes, _MOST_LINES - used), *tail]
     console.finish({**result.summary(), "files": paths}, paragraphs)
     return not_simulated(result.why_not) or (0 if result.passed else 1)
 

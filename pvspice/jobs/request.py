@@ -120,7 +120,7 @@ class Ratings:
     )
     noct: Quantity = option("NOCT", "NOCT or NMOT", QUANTITY, "°C")
     relative_efficiency_200_pct: Quantity = option(
-        "Efficiency left at 200 W/m²",
+        "Efficiency at 200 W/m²",
         "efficiency at 200 W/m2, in % of the rated one, such as 96.5",
         QUANTITY,
         "%",

@@ -6,7 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import lru_cache
 from typing import Any, overload
 
 import numpy as np
@@ -275,16 +275,7 @@ class Model:
 
     def hot_spots(self) -> dict[str, HotSpot]:
         """The shaded cell that dissipates most, at "maximum_power" and "short_circuit"."""
-        return dict(self._hot_spots)
-
-    @cached_property
-    def _hot_spots(self) -> dict[str, HotSpot]:
-        if not self.layout.shaded_cells:
-            return {}
-        network = self.network_at(self.reference_irradiance, self.reference_temperature)
-        voltages = {"maximum_power": network.key_points().vmp, "short_circuit": 0.0}
-        spots = {name: network.hot_spot(voltage) for name, voltage in voltages.items()}
-        return {name: spot for name, spot in spots.items() if spot.power > 0}
+        return dict(_hot_spots(self)) if self.layout.shaded_cells else {}
 
     def irradiance_of(self, curve: Curve) -> float | None:
         """The irradiance at which to meet a curve. A dark curve's own model is dark at any."""
@@ -319,3 +310,11 @@ class Model:
                 "isc",
             )
         return self.datasheet
+
+
+@lru_cache(maxsize=4)  # the summary, the tables and the report each ask
+def _hot_spots(model: Model) -> dict[str, HotSpot]:
+    network = model.network_at(model.reference_irradiance, model.reference_temperature)
+    voltages = {"maximum_power": network.key_points().vmp, "short_circuit": 0.0}
+    spots = {name: network.hot_spot(voltage) for name, voltage in voltages.items()}
+    return {name: spot for name, spot in spots.items() if spot.power > 0}

@@ -33,7 +33,7 @@ def ratings(model: Model) -> list[str]:
         for key, quantity in COEFFICIENTS.items()
         if (value := getattr(sheet, key)) is not None
     ]
-    kind = [f"{sheet.cells_in_series} cells"] * bool(sheet.cells_in_series)
+    kind = [f"{cells} cell{'s' * (cells != 1)}"] if (cells := sheet.cells_in_series) else []
     kind += [" ".join(sheet.technology.split())[:40]] if sheet.technology else []
     more = (", ".join(kind), f"coefficients: {', '.join(slopes)}" * bool(slopes))
     return list(filter(None, (", ".join(stated), "; ".join(filter(None, more)))))
@@ -53,6 +53,8 @@ def findings(model: Model, validation: Validation) -> list[str]:
         found.append(f"Cell {spot.cell} of module {spot.module} can dissipate {watts}.")
     if errors := [one.error.rmse_over_isc for one in validation.curves if one.error.rmse_over_isc]:
         found.append(f"Measured curves: the RMSE is at most {100 * max(errors):.2g} % of Isc.")
+    if beyond := ", ".join(map(str.title, validation.extrapolated)):
+        found.append(f"Extrapolated beyond the measured points: {beyond}.")
     if validation.predicted:
         worst = max((one.worst_error_pct for one in validation.predicted), key=abs)
         count = len(validation.predicted)

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass
 from html import escape
 from typing import Any
 
-_SIZES = {"small": 26, "medium": 60, "large": 90}  # letters, without the first column
+_LETTER, _FIRST_COLUMN = 9, 14  # pixels; letters, beyond which that column wraps
 _UNITS = {"v": "V", "a": "A", "w": "W", "pct": "%"}
 _SPELLINGS = {word.lower(): word for word in ("Isc", "Voc", "Imp", "Vmp", "Pmp", "NOCT")}
 
@@ -31,15 +31,15 @@ class Table:
         return "\n  ".join([self.title, *body])
 
     @property
-    def size(self) -> str:
-        """How much room it needs. In less, a style sheet stacks each row's cells."""
-        _, *columns = zip(self.header, *self.rows, strict=True)
+    def room(self) -> int:
+        """The pixels that it needs. In fewer, result.css stacks each row's cells."""
+        first, *columns = zip(self.header, *self.rows, strict=True)
         words = ([*title.split(), *cells] for title, *cells in columns)
-        letters = sum(max(map(len, column), default=0) + 2 for column in words)
-        return next((name for name, most in _SIZES.items() if letters <= most), "huge")
+        letters = sum(max(map(len, column), default=0) + 1 for column in words)
+        return _LETTER * (letters + min(max(map(len, first)), _FIRST_COLUMN))
 
     def as_data(self) -> dict[str, Any]:
-        return {**asdict(self), "size": self.size}
+        return {**asdict(self), "room": self.room}
 
     def html(self) -> str:
         def row(cells: Sequence[str]) -> str:
@@ -49,7 +49,8 @@ class Table:
         titles = "".join(f"<th>{escape(title)}</th>" for title in self.header)
         body = "".join(f"<tr>{cells}</tr>" for cells in (titles, *map(row, self.rows)))
         notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
-        grid = f'<h2>{escape(self.title)}</h2><div class="table {self.size}">'
+        grid = f"<h2>{escape(self.title)}</h2>"
+        grid += f'<div class="table" style="--room: {self.room}px">'
         grid += f"<table>{body}</table></div>"
         return f"{grid}<ul>{notes}</ul>" if notes else grid
 

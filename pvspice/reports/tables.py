@@ -135,7 +135,7 @@ def band_table(model: Model) -> Table:
                 engineering(value, UNITS[key]),
                 _between(value * low, value * high, UNITS[key]),
             ]
-    header = ["", "Pmp", "range", "Vmp", "range", "Voc", "range"]
+    header = ["", "Pmp", "Pmp range", "Vmp", "Vmp range", "Voc", "Voc range"]
     return Table("Other conditions: the model, and the range of 90 % of real modules", header, rows)
 
 

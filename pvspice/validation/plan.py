@@ -114,7 +114,7 @@ class Planner:
                 found[0],
                 section="equations",
                 kind=Purpose.HOST,
-                label="deck at 100 °C",
+                label="host at 100 °C",
                 hostile_host=True,
             )
             if self.exact:

@@ -17,7 +17,7 @@ def save_curve(name, diode, points=50):
 def test_the_main_job(command):
     outcome = command("build", *KC200GT_FLAGS, "--cells", 54, "-o", "out")
     assert outcome.status == 0
-    for expected in ("datasheet", "Pmp (W)", "assumed", "X1 out 0 KC200GT params:", "PASS"):
+    for expected in ("Pmp 200.1 W", "Highest Voc", "assumed", "X1 out 0 KC200GT params:", "PASS"):
         assert expected in outcome.out
     endings = (".lib", ".model.json", ".report.json", ".png", "_families.png", ".html")
     assert {path.name for path in Path("out").iterdir()} == {

@@ -140,7 +140,7 @@ def test_quick_runs_once_at_the_decks_own_step_and_says_so(command, tmp_path):
         "power>20",
     )
     quick = command(*words, "--quick")
-    assert (quick.status, "unconfirmed" in quick.out.splitlines()[-1]) == (0, True)
+    assert (quick.status, "unconfirmed" in quick.out.splitlines()[1]) == (0, True)
     assert json.loads((tmp_path / "deck.check.json").read_text())["cases"][0]["step"] == 1e-5
     assert "unconfirmed" not in command(*words).out
     assert checked(tmp_path, SLOW, quick=True, require="power>1").status == "inconclusive"
@@ -149,7 +149,7 @@ def test_quick_runs_once_at_the_decks_own_step_and_says_so(command, tmp_path):
 def test_an_inconclusive_case_is_an_error_in_junit(tmp_path):
     pvspice.check(write(tmp_path, "X1 a 0 panel; I1 a 0 2; .op"), PANEL, tmp_path, corners=None)
     error = ElementTree.parse(tmp_path / "deck.check.xml").find("testcase/error")
-    assert "backwards" in error.get("message")
+    assert "into the illuminated panel" in error.get("message")
 
 
 def test_a_failure_of_the_solver_is_one_sentence_about_the_users_line(tmp_path):

@@ -53,7 +53,7 @@ def test_the_right_figures(check, name):
 
 @pytest.mark.parametrize(
     ("name", "limit", "reason"),
-    [("w12", "drawn<=0.5", "outside the run"), ("w13", "charge<=2", "backwards")],
+    [("w12", "drawn<=0.5", "outside the run"), ("w13", "charge<=2", "into the illuminated panel")],
 )
 def test_no_limit_passes_without_evidence(check, name, limit, reason):
     result = check(name, f"--require {limit} --json")

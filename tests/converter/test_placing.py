@@ -29,7 +29,7 @@ LOAD = "RL out 0 15"
 )
 def test_the_one_clear_candidate_goes_as_a_whole(tmp_path, cards, went):
     found = checked(tmp_path, f"{cards}; {LOAD}; {CELLS}; .op")
-    assert f"stands in for {went}, with its positive pin on node out" in found.notes[0]
+    assert f"replaces {went}, with its positive pin on node out" in found.notes[0]
     assert found.cases[0].figures["power"] == pytest.approx(watts_into(15), rel=1e-3)
 
 

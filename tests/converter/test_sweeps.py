@@ -121,7 +121,7 @@ def test_a_pyspice_circuit_and_its_table_in_a_notebook():
     circuit.R(1, "pv", circuit.gnd, 15)
     found = pvspice.check(circuit, PANEL, at=[(1000, 25)])
     assert found.cases[0].figures["power"] == pytest.approx(watts_into(15), rel=1e-4)
-    assert f"<td>{found.cases[0].figures['power']:.5g}</td>" in found._repr_html_()
+    assert f">{found.cases[0].figures['power']:.4g} W</td>" in found._repr_html_()
     circuit.PulseVoltageSource("gate", "gate", circuit.gnd, 0, 1, 1e-6, 4e-6)
     with pytest.raises(pvspice.NetlistError, match="analysis="):
         pvspice.check(circuit, PANEL)

@@ -107,7 +107,9 @@ def test_the_report_always_has_an_estimate_or_says_why_not(command):
     assert uncounted.summary()["capacitance"]["uncertainty_factor"] == 10
     ratings = ("--isc", "2.5", "--voc", "218", "--imp", "2.3", "--vmp", "181")
     flags = ("build", *ratings, "--technology", "CdTe", "-o", "out")
-    assert "no estimate of the capacitance for CdTe" in command(*flags, "--no-plots").out
+    assert (
+        "no estimate of the capacitance for CdTe" in command(*flags, "--no-plots", "--verbose").out
+    )
     refused = command(*flags, "--capacitance", "auto")
     assert refused.status == 2 and "in farads" in refused.err
 
@@ -115,7 +117,7 @@ def test_the_report_always_has_an_estimate_or_says_why_not(command):
 def test_it_is_saved_and_can_be_taken_out_again(command):
     assert command("extract", "cec:KC200GT", "--capacitance", "auto", "-o", "m.json").status == 0
     assert pvspice.read_model("m.json").layout.stored_charge
-    done = command("build", "m.json", "--to", "all", "--no-plots", "-o", "out")
+    done = command("build", "m.json", "--to", "all", "--no-plots", "--verbose", "-o", "out")
     assert done.status == 0 and "It is in the model" in done.out and "or capacitance" in done.err
     assert command("extract", "m.json", "--capacitance", "0", "-o", "n.json").status == 0
     assert pvspice.read_model("n.json").layout == Layout()

@@ -87,8 +87,8 @@ def test_a_multi_junction_cell_has_no_typical_current_under_a_lamp():
 @pytest.mark.parametrize(
     ("texts", "words"),
     [
-        ({"reading": "voc=2.8"}, "Give the light"),
-        ({"reading": "200lux"}, "Give the light"),
+        ({"reading": "voc=2.8"}, "Give the irradiance"),
+        ({"reading": "200lux"}, "Give the irradiance"),
         ({"reading": "200lux,voc=2,8"}, "point for decimals"),
         ({"reading": "200lux,volts=2"}, "volts=2"),
         ({"reading": "200 candles,voc=2"}, "200lux"),

@@ -107,4 +107,4 @@ def test_measured_reaches_the_model_from_a_flag(command):
         command("extract", *KC200GT_FLAGS, *more, "--json").json for more in ((), ["--measured"])
     )
     assert nameplate["parameters"] != measured["parameters"]
-    assert any("nameplate" in note for note in nameplate["assumptions"])
+    assert any("--measured" in note for note in nameplate["assumptions"])

@@ -123,7 +123,7 @@ def test_the_band_grows_with_each_decade_in_both_directions():
 def test_a_wide_band_stands_beside_the_verdict_until_it_is_measured(command):
     flags = "--isc 0.246 --voc 1.09 --imp 0.236 --vmp 0.96 --cells 1 --technology GaAs --no-plots"
     first = command("build", *flags.split(), "-o", "out")
-    assert "PASS" in first.out and "would narrow this: --reading 1,voc=VOLTS" in first.out
+    assert "PASS" in first.out and "at that irradiance: --reading 1,voc=VOLTS" in first.out
     reading = "200lux,isc=230uA,voc=0.84,imp=210uA,vmp=0.7"
     second = command("build", *flags.split(), "--reading", reading, "-o", "out")
     assert "PASS" in second.out and "But:" not in second.out
@@ -169,7 +169,7 @@ def test_no_refined_rs_runs_on_where_the_drift_has_stopped(seed):
 def test_leaving_the_coefficients_line_is_said():
     model = pvspice.extract(replace(KC200GT, gamma_pmp_pct=-0.58))
     found = pvspice.validate(pvspice.to_spice(model), model, corners=pvspice.CornerRange((0, 170)))
-    assert any("At 170 °C, the model's Pmp is +" in caveat for caveat in found.caveats)
+    assert any("At 170 °C, the model's Pmp differs by +" in caveat for caveat in found.caveats)
 
 
 def test_a_back_contact_module_with_one_masked_cell():
@@ -224,4 +224,4 @@ def test_the_plecs_table_spans_a_small_cells_light():
 
 def test_a_small_cell_with_de_sotos_law_says_where_it_holds():
     built = pvspice.build(pvspice.extract(INDOOR, law="desoto"), plots=False)
-    assert "holds only near the rated light" in built.validation.caveats[0]
+    assert "hold only near the rated irradiance" in built.validation.caveats[0]

@@ -96,7 +96,7 @@ def test_no_row_forces_an_impossible_ideality_and_a_miss_stands_beside_the_verdi
     assert model.parameters.ideality > 0.8
     outcome = command("build", *KC200GT_FLAGS, "--noct-row", "6.9,29.9,6.13,23.2", "--no-plots")
     assert "PASS" in outcome.out
-    assert "But: It misses 1 of the datasheet's rows" in outcome.out
+    assert "But: It misses 1 of the datasheet's operating points" in outcome.out
 
 
 @pytest.mark.parametrize(

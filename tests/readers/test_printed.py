@@ -66,7 +66,7 @@ def test_the_ratings_light_is_found_wherever_it_is_stated(read, text, light, hea
 
 @pytest.mark.parametrize("remark", ["Under the AM0 spectrum.", "Made for 200 lux to 1000 lux."])
 def test_a_light_that_is_open_is_asked_for(read, remark):
-    with pytest.raises(pvspice.InputError, match="give them one light"):
+    with pytest.raises(pvspice.InputError, match="no single irradiance"):
         read(SPACE_CELL + remark)
 
 

@@ -103,7 +103,7 @@ def test_gaps_are_bridged_and_counted(read):
     times = [*range(0, 900, 60), *range(7200, 7500, 60)]
     light = [500, "", "NaN", -7999, *[500] * 16]
     assert set(read(log(times, light=light)).irradiance) == {500}
-    assert re.search(r"3 row\(s\) with no reading.* 1 gap\(s\)", " ".join(read.notes))
+    assert re.search(r"3 row\(s\) with no irradiance.* 1 gap\(s\)", " ".join(read.notes))
 
 
 def test_newest_first_and_the_end_of_summer_time(read):

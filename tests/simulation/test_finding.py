@@ -97,4 +97,4 @@ def test_without_code_models_doctor_says_so_and_poly_still_runs(tmp_path):
     assert "code models found" in tools.run(*tools.PVSPICE, "doctor").stdout
     assert "code models missing" in tools.run(*tools.PVSPICE, "doctor", **bare).stdout
     words = ("check", DECKS / "b20_poly.cir", "--panel", DECKS / "panel.json", "--no-corners")
-    assert "20.767" in tools.run(*tools.PVSPICE, *words, **bare).stdout
+    assert "20.77 W" in tools.run(*tools.PVSPICE, *words, **bare).stdout

@@ -29,7 +29,12 @@ def subckt(head, *lines):
         ("v3_light_pin", 0, RIGHT, "pin illu, in W/m"),
         ("v3b_light_in_suns", 0, RIGHT, "in suns"),
         ("v4_soft_start", 0, RIGHT, "changes with time"),
-        ("v4b_ltspice_diode", 1, (1, 18, 17), "pinned"),  # its Imp is given 1.01 % low
+        (
+            "v4b_ltspice_diode",
+            1,
+            (1, 18, 17),
+            "does not depend on temperature",
+        ),  # its Imp is given 1.01 % low
         ("v5_tuned_at_27C", 1, (1, 0.4812, 0.3844), "default of 27 °C"),
         ("v6_wrong_heat_law", 1, RIGHT, "about 27.06 V"),
         ("v7_grounded_inside", 1, RIGHT, "breaks in series"),
@@ -66,7 +71,7 @@ def test_a_solver_that_fails_above_node_0_is_no_fault_of_the_model():
     unsolvable = "B9 x n V=V(n)>1 ? (V(x,n)>0 ? -1 : 1) : 0"  # it only reads node 0
     result = pvspice.validate(subckt("pv p n", "I1 n j 8.21317", REST, unsolvable), RATINGS)
     assert result.passed
-    assert "not checked floating" in " ".join(result.notes)
+    assert "that check did not run" in " ".join(result.notes)
     assert not any("floating" in point.label for point in result.equations)
 
 
@@ -132,7 +137,7 @@ def test_the_deck_temperature_is_swept():
     assert (result.failures(), result.caveats, len(result.fitted)) == ([], (), 3)
     pinned = pvspice.validate(subckt("pv p n", "I1 n j 8.21317", REST), stated)
     assert pinned.passed
-    assert "pinned" in " ".join(pinned.notes)
+    assert "does not depend on temperature" in " ".join(pinned.notes)
 
 
 def test_a_default_fixes_the_unit_so_a_tenfold_error_is_not_excused():

@@ -72,7 +72,7 @@ def test_a_hand_made_netlist_is_checked_as_far_as_it_can_be():
     result = pvspice.validate(pinned, KC200GT, tolerance=0.02)
     assert result.passed
     assert not result.corners
-    assert "takes no tcell" in " ".join(result.notes)
+    assert "does not depend on temperature" in " ".join(result.notes)
 
 
 def test_a_hand_made_netlist_that_is_wrong_when_hot_fails():
@@ -146,7 +146,7 @@ def test_an_awkward_name_stays_a_comment(dialect):
 def test_a_model_and_a_validation_show_in_a_notebook():
     model = pvspice.extract(replace(KC200GT, name="<script>"))
     result = pvspice.validate(pvspice.to_spice(model), model)
-    assert "Photocurrent (A)" in model._repr_html_()
+    assert "Photocurrent" in model._repr_html_()
     assert "Design corners" in result._repr_html_()
     for shown in (model, result):
         assert "<script>" not in shown._repr_html_()

@@ -154,8 +154,11 @@ def test_under_shade_the_window_holds_every_global_maximum_and_the_unshaded_one(
 
 def test_the_table_leads_the_report_and_marks_what_is_assumed(command, tmp_path):
     flags = "--isc 13.75 --voc 51.6 --imp 13.3 --vmp 42.5 --bifaciality 70 --voc-tolerance 2"
-    done = command("build", *flags.split(), "--no-plots", "-o", "out")
-    assert done.out.startswith("Worst cases") and "Voc ±2 %, Isc ±4 % (assumed)" in done.out
+    done = command("build", *flags.split(), "--no-plots", "--verbose", "-o", "out")
+    assert (
+        done.out.split("\n\n")[2].startswith("Worst cases")
+        and "Voc ±2 %, Isc ±4 % (assumed)" in done.out
+    )
     assert "Rear gain: up to 17.5 % (assumed)" in done.out
     page = (tmp_path / "out" / "module.html").read_text("utf-8")
     assert page.index("<h2>") == page.index("<h2>Worst cases")

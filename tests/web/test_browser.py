@@ -145,4 +145,4 @@ def test_a_space_cell_is_irradiated_and_keeps_its_millivolts(page, tmp_path):
     expect(page.locator("#result-name")).to_contain_text("after 1e+15")
     expect(page.locator("#tables")).to_contain_text("425.7 mA")
     page.fill("#light", "-2")
-    expect(page.locator("#key-points")).to_contain_text("Isc\u00a00.004257")
+    expect(page.locator("#key-points")).to_contain_text("Isc\u00a04.257\u00a0mA")

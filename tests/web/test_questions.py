@@ -55,7 +55,7 @@ def test_a_curves_columns_are_chosen_in_a_preview(page):
 def test_a_coefficient_far_from_its_technology_is_offered_in_the_other_unit(page):
     fill(page, {"isc": 8.21, "voc": 32.9, "imp": 7.61, "vmp": 26.3, "beta_voc_pct": -0.123})
     page.click("#build")
-    expect(page.locator("#verdict")).to_have_class("doubt")
+    expect(page.locator("#verdict")).to_have_class("verdict doubt")
     page.click("#suggestions button:has-text('-0.123V/K')")
     expect(page.locator("#verdict")).to_have_class("pass")
 

@@ -58,11 +58,13 @@ export function say(target, text, isError = false) {
 
 export const listItems = (texts) => texts.map((text) => html("li", {}, text));
 
-export function table({ title, header, rows, notes = [], size }) {
+export function table({ title, header, rows, notes = [], room }) {
   const row = (tag, cells) => html("tr", {}, ...cells.map((cell, k) => html(tag, { "data-label": header[k] }, cell)));
   const grid = html("table", {}, row("th", header), ...rows.map((cells) => row("td", cells)));
   const remarks = notes.length ? [html("ul", { class: "hint" }, ...listItems(notes))] : [];
-  return html("div", {}, html("h3", {}, title), html("div", { class: size ? `table ${size}` : "scroll" }, grid), ...remarks);
+  const wrapper = html("div", { class: room ? "table" : "scroll" }, grid);
+  if (room) wrapper.style.setProperty("--room", `${room}px`);
+  return html("div", {}, html("h3", {}, title), wrapper, ...remarks);
 }
 
 export function ticks(top, most = 7) {
