@@ -2,7 +2,6 @@
 
 import os
 import re
-import shlex
 import sys
 import zipfile
 
@@ -38,10 +37,3 @@ def test_the_python_in_the_docs_runs(tmp_path):
     result = run(sys.executable, "-c", "\n".join(blocks), cwd=tmp_path)
     assert blocks
     assert result.returncode == 0, result.stderr
-
-
-def test_the_worked_example_runs_as_it_says(command):
-    page = (ROOT / "docs" / "README.md").read_text("utf-8").replace("\\\n", "")
-    lines = re.findall(r"(?m)^pvspice (.*)", page)
-    words = [shlex.split(line.replace("netlists/", f"{ROOT}/netlists/")) for line in lines]
-    assert [command(*one).status for one in words] == [0, 0, 0, 1, 0, 0]

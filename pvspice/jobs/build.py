@@ -77,7 +77,7 @@ class Build:
 
 
 def build(
-    source: Datasheet | Model,
+    source: Datasheet | Model | PathLike,
     folder: PathLike | None = None,
     *,
     to: str | Sequence[str] = "spice",

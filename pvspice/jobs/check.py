@@ -43,7 +43,7 @@ _BY_HAND = "Each case was run once, by hand (--results), so its results are unco
 
 def check(
     deck: PathLike | Any,
-    panel: Datasheet | Model,
+    panel: Datasheet | Model | PathLike,
     folder: PathLike | None = None,
     *,
     replace: str | Sequence[str] = (),

@@ -36,7 +36,7 @@ CALL_TIMEOUT = 5.0
 
 def mppt(
     controller: Source | Sequence[Source],
-    panel: Datasheet | Model,
+    panel: Datasheet | Model | PathLike,
     folder: PathLike | None = None,
     *,
     at: Sequence[Sequence[float | str]] = (),

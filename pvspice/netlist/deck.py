@@ -224,7 +224,7 @@ def _chosen(analyses: Sequence[Card], name: str) -> Card:
                 return card
     others = ", ".join(dict.fromkeys(card.keyword for card in analyses if card.keyword != ".step"))
     only = f", only {others}, which `check` does not run" * bool(others)
-    message = f"{name} has no .tran or .op, and no .dc{only}; add one, or give --analysis."
+    message = f"{name} has no .tran, .op or .dc{only}; add one, or give --analysis."
     raise NetlistError(message, "analysis")
 
 

@@ -14,7 +14,7 @@ from pvspice.model.physics.numerics import Array, round_step
 from pvspice.model.units import prefix_of
 
 _WIDTH, _HEIGHT = 320, 230
-_LEFT, _RIGHT, _TOP, _BOTTOM = 46, 308, 26, 192
+_LEFT, _RIGHT, _TOP, _BOTTOM = 46, 300, 26, 192
 _COLUMNS = 300
 _LETTER = 7  # pixels
 

@@ -159,7 +159,7 @@ def test_no_control_block_runs(deck, model, tmp_path):
     ("lines", "options", "message"),
     [
         ("V1 a b 1\nV2 b 0 1\n.op", {}, "--replace.*V1"),
-        ("X1 a 0 panel", {}, "no .tran or .op"),
+        ("X1 a 0 panel", {}, "no .tran, .op or .dc"),
         ("X1 a 0 panel\n.include gone.lib\n.op", {}, "Line 4.*not there"),
         ("X1 a 0 panel\n.include deck.cir\n.op", {}, "again and again"),
         ("X1 a 0 panel\nD1 a 0 absent\n.op", {}, r"Line 4 \('D1"),
@@ -248,3 +248,9 @@ def test_ltspices_ways_to_write_a_load(deck, model, load):
 def test_a_multiplied_panel_is_not_taken_for_one(deck, model):
     with pytest.raises(pvspice.NetlistError, match="--parallel"):
         pvspice.check(deck("load\nX1 a 0 panel m=2\nR1 a 0 2\n.op\n"), model)
+
+
+def test_the_current_of_a_resistor_with_an_expression_can_be_measured(deck, model):
+    path = deck("load\nX1 a 0 panel\nR1 a 0 R=2.5+0*V(a)\n.tran 1m\n.meas amps AVG I(R1)\n")
+    (case,) = pvspice.check(path, model, at=[(1000, 25)]).cases
+    assert case.measures["amps"] == pytest.approx(case.figures["voltage"] / 2.5, rel=1e-4)

@@ -133,3 +133,11 @@ def test_a_check_says_that_its_panel_lacks_data(command, tmp_path):
     done = command("check", "load.cir", "--panel", FILES["03"], *flags)
     assert "But: Voc was not measured" in done.out
     assert done.out.count("Voc was not measured") == 1
+
+
+def test_a_unit_from_a_sentence_gets_a_note(model):
+    rows = "\n".join(f"{v},{1000 * i}" for v, i in zip(*model.at().curve(30), strict=True))
+    text = f"All readings give the current in mA\nV,I\n{rows}"
+    (curve,) = pvspice.read_curves(pvspice.Upload(text.encode(), "a.csv"))
+    assert curve.current.max() == pytest.approx(8.21)
+    assert any("current unit is taken from row 1" in note for note in curve.notes)

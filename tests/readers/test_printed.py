@@ -5,6 +5,9 @@ import re
 import pytest
 
 import pvspice
+from pvspice.model.datasheet.origins import Box
+from pvspice.readers.datasheets.printed.sheet import Sheet
+from pvspice.readers.text.lines import Cell, Line
 from tests.support.sheets import spaced_pdf
 
 MODULE = "Isc  8.21 A\nVoc  32.9 V\nImp  7.61 A\nVmp  26.3 V\n"
@@ -327,3 +330,10 @@ def test_a_row_of_coefficients_is_no_rating(read):
 def test_a_small_panels_own_symbols(read):
     (sheet,) = read("Voc:  7.7 V\nVp:  6.5 V\nmAsc  190\nIp:  180 mA\nIP  67")
     assert (sheet.isc, sheet.imp, sheet.vmp) == (0.19, 0.18, 6.5)
+
+
+def test_figures_of_no_width_are_read_once():
+    """A PDF's text layer can give every word the same left and right edge."""
+    texts = ("200 W", "32.9 V", "8.21 A", "26.3 V", "7.61 A")
+    line = Line(tuple(Cell(text, Box(5, 0, 5, 1)) for text in texts), "page 1", 1)
+    assert Sheet.of([line], ".").sound_points == 1

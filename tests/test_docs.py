@@ -1,0 +1,52 @@
+"""The commands in the docs do what the docs say, and every link leads somewhere."""
+
+import re
+import shlex
+
+import pytest
+
+from tests.support.tools import ROOT, program
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def commands_in(text):
+    lines = re.findall(r"(?m)^pvspice (.*)", text.replace("\\\n", ""))
+    return [shlex.split(one.replace("netlists/", f"{ROOT}/netlists/"), True) for one in lines]
+
+
+def sections_of(name):
+    return (ROOT / "docs" / name).read_text("utf-8").split("\n## ")[1:]
+
+
+def test_the_worked_example_runs_as_it_says(command):
+    words = commands_in("".join(sections_of("README.md")))
+    assert [command(*one).status for one in words] == [0, 0, 0, 1, 0, 0]
+
+
+@pytest.mark.parametrize("recipe", sections_of("recipes.md"), ids=lambda text: text.split("\n")[0])
+def test_each_recipe_runs(command, recipe, tmp_path):
+    program("cc")
+    words = commands_in(recipe)
+    assert words
+    assert [command(*one).status for one in words] == [0] * len(words)
+    for name in re.findall(r"`(\w+/[\w.]+)`", recipe):
+        assert (tmp_path / name).is_file()
+
+
+def test_the_tracker_fails_and_is_mended_with_the_stated_figures(command):
+    (example,) = (one for one in sections_of("mppt.md") if one.startswith("Example"))
+    runs = [command(*one, "--json") for one in commands_in(example)]
+    assert [one.status for one in runs] == [1, 0]
+    found = [f"{one.json['cases'][0]['tracking_efficiency_pct']:.0f}" for one in runs]
+    assert found == re.findall(r"draws\s(\d+)", example)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_leads_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            titles = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8").lower())
+            assert anchor in [re.sub(r"[^\w -]", "", one).replace(" ", "-") for one in titles]
