@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from argparse import Namespace
 from collections.abc import Sequence
+from pathlib import Path
 
 from pvspice.exporters.model_file import to_model_json
 from pvspice.exporters.targets import export, export_warnings, target_names
@@ -12,7 +13,7 @@ from pvspice.files import write_file, write_files
 from pvspice.jobs.build import Build, build_task
 from pvspice.jobs.task import Task
 from pvspice.model.module import Model
-from pvspice.model.notes import Kind, is_about, of_kind
+from pvspice.model.notes import Kind, of_kind
 from pvspice.reports.json_report import model_summary
 from pvspice.reports.summary import findings, ratings, ratings_heading
 from pvspice.reports.table import Table
@@ -42,27 +43,24 @@ def run_build(options: Namespace, console: Console) -> int:
         rest += [listing("Assumed", (one for one in notes if one not in outcome))]
         paragraphs = [*head, *rest, listing("Files", paths), paste]
     else:
-        head.append(worst_case_lines(result.worst_case))
-        more = f", and {len(paths) - _MOST_FILES} more" * (len(paths) > _MOST_FILES)
-        tail = [f"{files_line(paths[:_MOST_FILES])}{more}\n--verbose shows the details.", paste]
         console.warn_unless_in(outcome, result.warnings)
-        used = console.lines_written + "\n\n".join(filter(None, head + tail)).count("\n") + 1
-        said = ("extrapolated",) if validation and validation.extrapolated else ()
-        notes = [note for note in model.assumptions if not is_about(note, *said)]
-        paragraphs = [*head, _assumed(notes, _MOST_LINES - used), *tail]
+        head.append(worst_case_lines(result.worst_case, result.passed))
+        paragraphs = _short(head, model.assumptions, paths, paste, console.lines_written)
     console.finish({**result.summary(), "files": paths}, paragraphs)
     return not_simulated(result.why_not) or (0 if result.passed else 1)
 
 
-def _assumed(notes: Sequence[str], room: int) -> str:
-    """In ``room`` lines, of which the title and the gap take two. Assumptions come first."""
-    ordered = sorted(notes, key=lambda note: not of_kind([note], Kind.ASSUMED))
-    if len(ordered) <= room - 2:
-        return listing("Assumed", ordered)
-    shown = ordered[: max(room - 3, 0)]
-    if not shown:
-        return f"Assumed: {len(ordered)} things, which --verbose lists." if ordered else ""
-    return listing("Assumed", [*shown, f"and {len(ordered) - len(shown)} more (--verbose)"])
+def _short(
+    head: list[str], notes: Sequence[str], paths: list[Path], paste: str, written: int
+) -> list[str]:
+    """The notes get the lines that are left. Assumptions come before other notes."""
+    more = f", and {len(paths) - _MOST_FILES} more" * (len(paths) > _MOST_FILES)
+    files = f"{files_line(paths[:_MOST_FILES])}{more}"
+    used = written + len("\n\n".join(filter(None, [*head, files, paste])).splitlines())
+    room = max(_MOST_LINES - used - 3, 0)  # less a gap, a title, and the line on --verbose
+    shown = sorted(notes, key=lambda note: not of_kind([note], Kind.ASSUMED))[:room]
+    rest = f"{len(notes) - len(shown)} more assumption(s), and " * (len(shown) < len(notes))
+    return [*head, listing("Assumed", shown), f"{files}\n--verbose shows {rest}all tables.", paste]
 
 
 def _to_paste(task: Task, model: Model, folder: str) -> list[str]:

@@ -18,7 +18,7 @@ from pvspice.converter.firmware.runner import Timing, run_controllers
 from pvspice.converter.requirements import parse_limits
 from pvspice.converter.results import TRACKER_FIGURES, Progress
 from pvspice.files import PathLike, write_files
-from pvspice.model import bounds
+from pvspice.model import bounds, units
 from pvspice.model.datasheet.ratings import Datasheet
 from pvspice.model.errors import InputError
 from pvspice.model.module import Model
@@ -100,7 +100,10 @@ def mppt(
     timed = None
     if light := profile_for(profile, model, limits):
         light = light if time_scale is None else light.scaled(time_scale)
-        timed = conditions.of_profile(light), f"Profile {light.name} lasts {light.duration:.6g} s."
+        timed = (
+            conditions.of_profile(light),
+            f"Profile {light.name} lasts {units.duration(light.duration)}.",
+        )
     elif time_scale is not None:
         raise InputError("--time-scale needs a --profile.", "time_scale")
     cases, notes = chosen_cases(model, at, weighted, limits, timed, corners, worst_case)

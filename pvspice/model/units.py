@@ -14,6 +14,12 @@ def engineering(value: float, unit: str, digits: int = 4) -> str:
     return f"{shown / size + 0.0:.{max(digits, 3)}g} {prefix}{unit}"
 
 
+def duration(seconds: float) -> str:
+    if seconds < 1000:
+        return engineering(seconds, "s", 3)
+    return f"{seconds / 60:.3g} min" if seconds < 7200 else f"{seconds / 3600:,.1f} h"
+
+
 def prefix_of(value: float) -> tuple[str, float]:
     """The SI prefix that suits a value, and its size."""
     is_sized = value and math.isfinite(value)

@@ -51,7 +51,7 @@ def check_files(found: DeckCheck, with_decks: bool = True) -> dict[str, str | by
     }
     charts = {found.name_of(case): case_charts(found.model, case) for case in found.cases}
     return {
-        f"{stem}.check.html": check_page(found, check_tables(found), charts),
+        f"{stem}.check.html": check_page(found, found.deck, check_tables(found), charts),
         f"{stem}.check.json": to_json({**stamp("check"), **check_summary(found)}),
         f"{stem}.check.xml": check_junit(found),
         **(decks if with_decks else {}),
@@ -227,16 +227,18 @@ def verdict_look(found: DeckCheck) -> str:
     return "fail" if found.breaks_a_limit else "pass" if is_plain_pass else "pass doubt"
 
 
-def check_page(found: DeckCheck, tables: Sequence[Table], charts: Mapping[str, list[str]]) -> str:
+def check_page(
+    found: DeckCheck, title: str, tables: Sequence[Table], charts: Mapping[str, list[str]]
+) -> str:
     parts = [
         verdict_box(check_verdict(found), verdict_look(found)),
         *map(Table.html, tables),
         *(
-            f'<h2>{escape(title)}</h2><div class="charts">{"".join(drawn)}</div>'
-            for title, drawn in charts.items()
+            f'<h2>{escape(name)}</h2><div class="charts">{"".join(drawn)}</div>'
+            for name, drawn in charts.items()
             if drawn
         ),
         bullets("Notes", check_notes(found)),
         bullets("Assumptions about the panel", [*found.model.warnings, *found.model.assumptions]),
     ]
-    return page(found.deck, parts, "The results are taken over the blue part of each trace.")
+    return page(title, parts, "The results are taken over the blue part of each trace.")

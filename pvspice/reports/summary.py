@@ -53,8 +53,6 @@ def findings(model: Model, validation: Validation) -> list[str]:
         found.append(f"Cell {spot.cell} of module {spot.module} can dissipate {watts}.")
     if errors := [one.error.rmse_over_isc for one in validation.curves if one.error.rmse_over_isc]:
         found.append(f"Measured curves: the RMSE is at most {100 * max(errors):.2g} % of Isc.")
-    if beyond := ", ".join(map(str.title, validation.extrapolated)):
-        found.append(f"Extrapolated beyond the measured points: {beyond}.")
     if validation.predicted:
         worst = max((one.worst_error_pct for one in validation.predicted), key=abs)
         count = len(validation.predicted)

@@ -9,7 +9,7 @@ import numpy as np
 
 from pvspice.converter.firmware.results import TrackerCheck
 from pvspice.converter.results import TRACKER_FIGURES, CaseResult, Waveforms, file_stem
-from pvspice.model.units import engineering, of_scale
+from pvspice.model.units import duration, engineering, of_scale
 from pvspice.schema import stamp, to_json
 
 from .case_charts import case_charts, ramp_chart, time_unit
@@ -24,9 +24,12 @@ _HEADER = ("", "efficiency", "energy", "time to peak", "oscillation", "wrong pea
 
 def tracker_files(found: TrackerCheck) -> dict[str, str | bytes]:
     stem = "trackers" if found.controllers[1:] else file_stem(found.controllers[0])
+    title = "Trackers compared" if found.controllers[1:] else found.deck
     charts = {found.name_of(case): _charts(found, case) for case in found.cases}
     return {
-        f"{stem}.mppt.html": check_page(found, tracker_tables(found), _ramp_charts(found) | charts),
+        f"{stem}.mppt.html": check_page(
+            found, title, tracker_tables(found), _ramp_charts(found) | charts
+        ),
         f"{stem}.mppt.json": to_json({**stamp("mppt"), **tracker_summary(found)}),
         f"{stem}.mppt.xml": check_junit(found),
     }
@@ -75,13 +78,13 @@ def _cells(case: CaseResult) -> list[str]:
     if not (figures := case.figures):
         return ["-"] * (len(_HEADER) - 2)
     reached = figures.get("time_to_peak")
-    ripple = of_scale(figures["oscillation"], figures["voltage_peak"], "V", 3)
+    ripple = of_scale(figures.get("oscillation"), figures["voltage_peak"], "V", 3)
     return [
         percent(figures.get("tracking_efficiency_pct")),
         of_scale(figures["energy"], figures["available_energy"], "J"),
-        "never" if reached is None else engineering(reached, "s", 3),
+        "never" if reached is None else duration(reached),
         ripple,
-        engineering(figures["wrong_peak_time"], "s", 3),
+        duration(figures["wrong_peak_time"]),
     ]
 
 

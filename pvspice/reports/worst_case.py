@@ -32,11 +32,12 @@ def scope_of(worst: WorstCase) -> str:
     return f"{worst.basis[STEPS[1]]}, with {', '.join(first)} and {last}"
 
 
-def worst_case_lines(worst: WorstCase | None) -> str:
+def worst_case_lines(worst: WorstCase | None, passed: bool) -> str:
     if worst is None:
         return ""
     values = ", ".join(f"{name} {value}" for name, value in headline(worst).items())
-    return f"Worst cases ({scope_of(worst)})\n  {values}"
+    whose = "" if passed else " of this model, which has NOT passed"
+    return f"Worst cases{whose} ({scope_of(worst)})\n  {values}"
 
 
 def limit_tables(model: Model, worst: WorstCase | None) -> list[Table]:

@@ -2,11 +2,15 @@
 
 import json
 import os
+import signal
+import subprocess
+from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
+import psutil
 import pytest
 
 import pvspice
@@ -228,3 +232,29 @@ def test_a_long_run_keeps_a_bounded_trace_with_its_extremes(model):
     assert len(case.waveforms.time) <= 11_000
     assert (np.diff(case.waveforms.time) > 0).all()
     assert case.waveforms.voltage.min() == pytest.approx(5, abs=0.01)
+
+
+def test_the_time_to_the_peak_counts_from_the_first_light(model):
+    night = pvspice.Profile((0, 100, 100, 110, 110, 200), (0, 0, 1000, 1000, 0, 0), (25,) * 6)
+    (case,) = pvspice.mppt(lambda v, i, t: 26.3 if t >= 102 else 5, model, profile=night).cases
+    assert case.figures["time_to_peak"] == pytest.approx(2, abs=0.02)
+    assert "oscillation" not in case.figures
+
+
+@pytest.mark.parametrize("signals", [(signal.SIGINT, signal.SIGINT), (signal.SIGKILL,)])
+def test_no_worker_outlives_the_command(tmp_path, signals):
+    text = "def step(v, i, t):\n print('hanging', flush=True)\n while True: pass"
+    (tmp_path / "a.py").write_text(text)
+    words = [*PVSPICE, "mppt", "a.py", *map(str, PANEL), "--jobs", "2", "--timeout", "100"]
+    with subprocess.Popen(words, cwd=tmp_path, stderr=subprocess.PIPE) as parent:
+        assert b"hanging" in parent.stderr.readline() + parent.stderr.readline()
+        children = psutil.Process(parent.pid).children()
+        for one in signals:
+            parent.send_signal(one)
+        try:
+            parent.communicate(timeout=30)  # its stderr stays open while any worker lives
+        finally:
+            for child in filter(psutil.Process.is_running, children):
+                with suppress(psutil.NoSuchProcess):
+                    child.kill()
+    assert (len(children), parent.returncode != 0) == (2, True)

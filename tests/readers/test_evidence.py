@@ -90,7 +90,7 @@ def test_a_key_point_just_beyond_the_data_is_called_extrapolated(command, model,
     rows = "\n".join(f"{v},{i}" for v, i in zip(voltage[kept], current[kept], strict=True))
     (tmp_path / "short.csv").write_text(f"V,I\n{rows}")
     done = command("build", "short.csv", "-o", "out")
-    assert done.out.count("Extrapolated") == done.out.count("measured points: Voc.") == 1
+    assert (done.out + done.err).count("beyond the measured points: Voc.") == 1
     done = command("build", "short.csv", "--verbose", "--no-plots", "-o", "out")
     row = next(line for line in done.out.splitlines() if line.strip().startswith("Voc  "))
     assert (done.status, row.split()[-1]) == (0, "extrapolated")

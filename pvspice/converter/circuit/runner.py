@@ -68,7 +68,10 @@ def _judged(at: Condition, evidence: Evidence, limits: Sequence[Limit]) -> CaseR
         elif reading.problem:
             notes.append(f".meas {name} has no value: {reading.problem}.")
     for key, reason in evidence.unconfirmed.items() if not evidence.doubts else ():
-        (doubts if key in limited else notes).append(f"Not confirmed: {reason}.")
+        if key in limited:
+            doubts.append(f"Not confirmed: {reason}.")
+        elif key != (False, "voltage_ripple_pct") or (False, "voltage_ripple") not in untrusted:
+            notes.append(f"Not confirmed: {reason}.")
     breaches = (
         limit.breach(measures if limit.is_measure else trial.figures)
         for limit in limits

@@ -62,6 +62,7 @@ class Score:
         self.highest_voltage = self.highest_current = 0.0
         self.time_to_peak: float | None = None
         self._hold, self._reached = KEPT_CALLS / plant.rate, math.nan
+        self._dawn = math.inf
         self._sums = np.zeros(5)
         self._sums_at = {0.0: self._sums}
         self._first = self._thinned = self._last = np.zeros((4, 0))
@@ -103,12 +104,13 @@ class Score:
             "current": current,
             "energy": drawn * length,
             "available_energy": available * length,
-            "oscillation": oscillation,
-            "oscillation_pct": 100 * oscillation / max(voltage, 1e-6),
             "wrong_peak_time": wrong * length,
             "wrong_peak_pct": 100 * wrong,
             **en50530.means(self.ramps, self.ramp_efficiencies()),
         }
+        if oscillation is not None:
+            found["oscillation"] = oscillation
+            found["oscillation_pct"] = 100 * oscillation / max(voltage, 1e-6)
         if available > 0:
             found["tracking_efficiency_pct"] = 100 * drawn / available
         if self.time_to_peak is not None:
@@ -127,10 +129,13 @@ class Score:
         time, voltage, power, available = np.hstack([self._first, self._thinned, self._last])
         return Waveforms(time, voltage, power, available, self.settle)
 
-    def _oscillation(self) -> float:
+    def _oscillation(self) -> float | None:
         """Peak to peak in a typical block of the last points, so that a scan does not count."""
         run = self.waveforms()
-        voltage = run.voltage[run.time > self.settle][-_LAST_POINTS:]
+        last = np.flatnonzero(run.time > self.settle)[-_LAST_POINTS:]
+        if not run.available[last].all():  # it ends in the dark
+            return None
+        voltage = run.voltage[last]
         blocks = np.array_split(voltage, max(len(voltage) // _BLOCK, 1))
         return float(np.median([np.ptp(block) for block in blocks]))
 
@@ -143,6 +148,7 @@ class Score:
 
     def _look_for_the_peak(self, piece: Piece) -> None:
         starts, is_lit = piece.edges[:-1], piece.available > 0
+        self._dawn = min(self._dawn, float(starts[is_lit].min(initial=math.inf)))
         reached = starts[is_lit & (piece.share >= REACHED)]
         if not math.isnan(self._reached):
             reached = np.insert(reached, 0, self._reached)
@@ -150,7 +156,7 @@ class Score:
         until = lost[np.searchsorted(lost, reached)]
         kept = reached[until - reached >= self._hold * (1 - 1e-9)]
         going_on = reached[until == piece.edges[-1]]
-        self.time_to_peak = float(kept[0]) if len(kept) else None
+        self.time_to_peak = float(kept[0]) - self._dawn if len(kept) else None
         self._reached = float(going_on[0]) if len(going_on) else math.nan
 
     def _keep(self, points: Array) -> None:

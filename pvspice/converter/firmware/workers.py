@@ -8,6 +8,7 @@ import os
 import pickle
 import signal
 import sys
+import threading
 import time
 import traceback
 from collections import deque
@@ -82,7 +83,7 @@ class _Worker:
         self.run, self._timeout = run, timeout
         self.clock = context.RawArray("d", [0.0, _LOADING])
         self.pipe, sender = context.Pipe(duplex=False)
-        self.process = context.Process(target=_work, args=(run, self.clock, sender))
+        self.process = context.Process(target=_work, args=(run, self.clock, sender), daemon=True)
         try:
             self.process.start()
         except (pickle.PicklingError, AttributeError, TypeError) as error:
@@ -117,6 +118,8 @@ class _Worker:
 
 def _work(run: Run, clock: Any, pipe: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent stops its workers
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    threading.Thread(target=_end_with_the_parent, daemon=True).start()
     faulthandler.disable()  # the parent reports a crash
     os.dup2(2, 1)  # what a controller prints must stay out of the command's JSON
     sys.stdout = sys.stderr
@@ -131,6 +134,13 @@ def _work(run: Run, clock: Any, pipe: Any) -> None:
         outcome = _failure(_raised(error), clock)
     sys.stderr.flush()
     pipe.send(outcome)
+
+
+def _end_with_the_parent() -> None:
+    """If that is killed, a controller that hangs must not run on."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
 
 
 def _failure(what: str, clock: Any) -> Failure:

@@ -290,8 +290,7 @@ def _dark_model(solution: Solution, method: str, known: dict[str, Any], curve: C
 def _on_support(support: Support) -> list[str]:
     names = ", ".join(key.title() for key in support.extrapolated)
     gaps = [Note(f"{gap}.", Kind.CAVEAT) for gap in support.gaps]
-    text = f"Extrapolated by the fit, beyond the points: {names}."
-    return [*gaps, Note(text, Kind.ASSUMED, "extrapolated")] if names else []
+    return [*gaps, f"Extrapolated beyond the measured points: {names}."] if names else []
 
 
 def _assessed(model: Model, solution: Solution, warnings: list[str]) -> Model:
