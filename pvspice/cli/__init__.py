@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import atexit
+import codecs
 import gc
 import io
 import os
@@ -16,7 +17,7 @@ from importlib import import_module
 from pvspice.model.choices import AmbiguityError
 from pvspice.model.errors import PvspiceError
 
-from .console import Console
+from .console import Console, in_ascii
 from .parser import SIMULATING, command_in, parse
 from .questions import ask, command_to_complete
 
@@ -68,6 +69,7 @@ def _prepare_process() -> None:
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)  # nor need it scan them all at the end
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")
+        codecs.register_error("pvspice.console", in_ascii)
+        sys.stdout.reconfigure(errors="pvspice.console")
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from pvspice.jobs.task import Task
 
 _TO_COMPLETE = "This was read. Check it against the datasheet, fill in each ?, and run it:"
+_IN_ASCII = {"µ": "u", "°": "", "²": "2", "×": "x", "±": "+-"}
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")  # a name must not drive the terminal
 
 
@@ -100,6 +101,13 @@ def files_line(paths: Sequence[Path]) -> str:
 
 def printable(text: str) -> str:
     return _CONTROL.sub("?", text)
+
+
+def in_ascii(error: UnicodeError) -> tuple[str, int]:
+    """For an output that lacks a character: 250 ?F would hide its prefix."""
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    return _IN_ASCII.get(error.object[error.start], "?"), error.start + 1
 
 
 def not_simulated(why_not: str) -> int:

@@ -24,6 +24,10 @@ def pvlib_step(model, calls=20_000):
     return (time.perf_counter() - started) / calls
 
 
+def by_current(voltage, current, time):
+    return 7.5 + 0.04 * (round(100 * time) % 2)
+
+
 def speed(model):
     """Whole calls of the API on one core: the compiler, the worker and the figures count."""
     peer, rows = min(pvlib_step(model) for _ in range(3)), []
@@ -32,6 +36,7 @@ def speed(model):
     for label, controller, calls, options in (
         ("C, steady", "incremental-conductance", 1e7, {**steady, "duration": 1e5}),
         ("C, en50530", "incremental-conductance", 2.29e7, {"profile": "en50530", "rate": 1000}),
+        ("Python, a current", by_current, 1e5, {**steady, "duration": 1e3, "output": "current"}),
         ("Python, steady", "perturb-observe", 1e6, {**steady, "duration": 1e4}),
         ("Python, en50530", "perturb-observe", 2.29e6, {"profile": "en50530"}),
     ):

@@ -1,5 +1,6 @@
 """What a newcomer sees first: a short answer, short help, and errors that name the way out."""
 
+import os
 import re
 import shlex
 from pathlib import Path
@@ -11,6 +12,7 @@ from pvspice.cli import main, parser
 from pvspice.cli.help import _COMMON, EXAMPLES
 from pvspice.model.units import engineering
 from tests.support.modules import KC200GT_FLAGS
+from tests.support.tools import PVSPICE, run
 
 INDOOR = "--isc 62uA --voc 3.15 --imp 53uA --vmp 2.55 --reference-irradiance 200lux"
 BUILDS = (
@@ -122,3 +124,10 @@ def test_a_source_in_place_of_a_datasheet_works_or_says_how():
     with pytest.raises(pvspice.InputError, match=r"pvspice\.read"):
         pvspice.extract_many(["cec:KC200GT"])
     assert pvspice.to_model("cec:KC200GT") == pvspice.extract(pvspice.read("cec:KC200GT"))
+
+
+def test_a_prefix_survives_an_ascii_terminal():
+    done = run(
+        *PVSPICE, "extract", *INDOOR.split(), env={**os.environ, "PYTHONIOENCODING": "ascii"}
+    )
+    assert re.search(r"Photocurrent +[\d.]+ uA", done.stdout)

@@ -82,14 +82,17 @@ def run(step: Step, settings: Settings, curves: Curves, intervals: Array, clock:
     farads: Any = curves.capacitance.ravel().data
     first, weight = 0, 0.0
 
-    def panel(voltage: float) -> tuple[float, float]:
+    def panel(voltage: float, target: float, load: float) -> tuple[float, float, float]:
+        """Its current, its own capacitance, and dv/dt."""
         place = voltage * per_volt
         cell = int(place)
         at, part = first + cell, place - cell
         before, after = table[at], table[at + points]
         before += (table[at + 1] - before) * part
         after += (table[at + points + 1] - after) * part
-        return before + (after - before) * weight, farads[at]
+        amps, own = before + (after - before) * weight, farads[at]
+        wanted, possible = (target - voltage) / lag, (amps - load) / (capacitance + own)
+        return amps, own, possible if possible < wanted else wanted  # quicker than min()
 
     def move(
         voltage: float, left: float, target: float, load: float
@@ -97,19 +100,18 @@ def run(step: Step, settings: Settings, curves: Curves, intervals: Array, clock:
         """The voltage and the current after ``left`` seconds, and the three integrals."""
         if -close <= target - voltage <= close:
             voltage = target
-        amps, own = panel(voltage)
-        slope = min((target - voltage) / lag, (amps - load) / (capacitance + own))
+        amps, own, slope = panel(voltage, target, load)
         stride, volt_seconds, charge, energy = widest, 0.0, 0.0, 0.0
         while slope:
             if slope > 0:
-                far = min(target if target < voltage + stride + close else voltage + stride, top)
+                far = target if target < voltage + stride + close else voltage + stride
+                far = top if far > top else far
             elif voltage - stride - close < target < voltage:
                 far = target
             else:
                 far = max(voltage - stride, 0.0)
             while True:
-                far_amps, far_own = panel(far)
-                far_slope = min((target - far) / lag, (far_amps - load) / (capacitance + far_own))
+                far_amps, far_own, far_slope = panel(far, target, load)
                 span = far - voltage
                 if far_slope * slope >= 0 or -close <= span <= close:
                     break
@@ -125,10 +127,7 @@ def run(step: Step, settings: Settings, curves: Curves, intervals: Array, clock:
                 seconds = left
                 if decay * left < 30:
                     far = voltage - span / fall * expm1(-decay * left)
-                    far_amps, far_own = panel(far)
-                    far_slope = min(
-                        (target - far) / lag, (far_amps - load) / (capacitance + far_own)
-                    )
+                    far_amps, far_own, far_slope = panel(far, target, load)
             age = decay * seconds
             late = 0.5 if -1e-4 < age < 1e-4 else -1 / expm1(-age) - 1 / age
             stored = (own + far_own) / 2 * (far - voltage)
@@ -170,7 +169,9 @@ def run(step: Step, settings: Settings, curves: Curves, intervals: Array, clock:
     voltage, current = settings.voltage, settings.current
     load, command = settings.load, settings.command
     results: list[float] = []
-    for time, seconds, curve, share, voltage_noise, current_noise in intervals.tolist():
+    columns = intervals.T.tolist()
+    columns[2] = (intervals[:, 2] * points).astype(int).tolist()
+    for time, seconds, start, share, voltage_noise, current_noise in zip(*columns, strict=True):
         if time >= 0:
             seen_voltage, seen_current = voltage + voltage_noise, current + current_noise
             if voltage_range:
@@ -181,7 +182,7 @@ def run(step: Step, settings: Settings, curves: Curves, intervals: Array, clock:
             command = step(seen_voltage, seen_current, time)
             if type(command) is not float or not isfinite(command):
                 command = _as_number(command)
-        first, weight = int(curve) * points, share
+        first, weight = start, share
         if mode == CURRENT:
             wanted = min(max(command, 0.0), 1e9)
             voltage, current, volt_seconds, charge, energy, load = draw(
@@ -197,7 +198,7 @@ def run(step: Step, settings: Settings, curves: Curves, intervals: Array, clock:
         results += (voltage, volt_seconds, charge, energy, command)
     settings.voltage, settings.current = voltage, current
     settings.load, settings.command = load, command
-    return np.array(results).reshape(-1, RESULTS)
+    return np.fromiter(results, float, len(results)).reshape(-1, RESULTS)
 
 
 def _converted(value: float, highest: float, lsb: float) -> float:

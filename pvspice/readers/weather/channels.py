@@ -67,7 +67,7 @@ def sections_of(log: Log, column: str | None, unit: str | None) -> list[Light]:
         index: int(match[1])
         for index, title in _usable(log).items()
         if (match := re.search(_SECTION, title))
-        and (index in lit if lit else re.fullmatch(_SECTION, title))
+        and (index in lit if lit else re.fullmatch(rf"{_SECTION}\W*", title))
     }
     is_whole = sorted(numbered.values()) == list(range(1, len(numbered) + 1))
     if len(numbered) < max(len(lit), 2) or not is_whole:
