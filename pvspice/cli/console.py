@@ -7,13 +7,14 @@ import re
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pvspice.model.choices import AmbiguityError
 from pvspice.model.errors import PvspiceError, SimulatorError
 
 if TYPE_CHECKING:
+    from pathlib import Path
+
     from pvspice.jobs.task import Task
 
 _TO_COMPLETE = "This was read. Check it against the datasheet, fill in each ?, and run it:"
@@ -95,7 +96,7 @@ def files_line(paths: Sequence[Path]) -> str:
     folders = {path.parent for path in paths}
     if len(folders) != 1:
         return f"Files: {', '.join(map(str, paths))}" if paths else ""
-    where = "" if folders == {Path()} else f" in {paths[0].parent}"
+    where = f" in {paths[0].parent}" if paths[0].parent.parts else ""
     return f"Files{where}: {', '.join(path.name for path in paths)}"
 
 

@@ -18,7 +18,7 @@ from pvspice.readers.datasheets.catalogue import PREFIX, search_entries
 from pvspice.readers.datasheets.library import catalogue, library_in_use
 from pvspice.reports.json_report import model_summary, report_json, validation_summary
 from pvspice.reports.junit import to_junit
-from pvspice.reports.table import Table, plain_label
+from pvspice.reports.table import Table, figure_row
 from pvspice.reports.tables import validation_tables, verdict
 from pvspice.validation.checker import validate
 
@@ -133,7 +133,7 @@ def run_bench(options: Namespace, console: Console) -> int:
     model = task.model()
     result = bench(options.bench, model)
     paths = write_files(options.output, result.files, task.files)
-    rows = [[plain_label(name), f"{value:.5g}"] for name, value in result.figures.items()]
+    rows = [figure_row(name, value) for name, value in result.figures.items()]
     table = (
         Table(f"{model.name}: {options.bench} bench", ["", "ngspice"], rows).text() if rows else ""
     )

@@ -14,11 +14,11 @@ from pvspice.validation.results import Validation
 
 from .figure import first_quadrant, render
 from .json_report import model_summary, validation_summary
-from .table import Table
+from .table import Table, quantity
 from .tables import percent
 
 _DASHES = ("-", "--", "-.", ":")
-_SYMBOLS = ("IL (A)", "I0 (A)", "Rs (ohm)", "Rsh (ohm)", "ideality")
+_SYMBOLS = {"IL": "A", "I0": "A", "Rs": "ohm", "Rsh": "ohm", "ideality": ""}
 
 
 @dataclass(frozen=True)
@@ -117,13 +117,12 @@ class MethodComparison:
 def _column(one: Contender) -> list[str]:
     values = list(vars(one.model.parameters).values())[: len(_SYMBOLS)]
     checks = one.validation.reference.checks if one.validation.reference else {}
-    cells = [f"{value:.5g}" for value in values]
-    cells += [
-        percent(checks[quantity].error_pct) if quantity in checks else "-"
-        for quantity in QUANTITIES
+    cells = [
+        quantity(value, unit, 5) for value, unit in zip(values, _SYMBOLS.values(), strict=True)
     ]
+    cells += [percent(checks[key].error_pct) if key in checks else "-" for key in QUANTITIES]
     if one.validation.curves:
         cells.append(
-            f"{max(check.error.rmse_over_isc or 0 for check in one.validation.curves):.2e}"
+            f"{100 * max(check.error.rmse_over_isc or 0 for check in one.validation.curves):.3f} %"
         )
     return [*cells, "pass" if one.validation.passed else "FAIL"]

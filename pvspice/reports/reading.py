@@ -16,7 +16,7 @@ from pvspice.readers.datasheets.entry import Entry
 from pvspice.readers.datasheets.values import KINDS
 from pvspice.readers.source import located
 
-from .table import Table, plain_label
+from .table import Table, plain_label, quantity
 
 _UNITS = {**KINDS, **dict.fromkeys(COEFFICIENTS, "%/K")}
 _NOT_VALUES = ("rows", "notes", "estimated", "absolute")
@@ -70,7 +70,7 @@ class ModuleReading:
                 value = f"to {value[-1]['fluence']:.3g} per cm², {len(value)} lines"
             unit = self.values.get("irradiance_unit") if key == "reference_irradiance" else None
             shown = (
-                f"{value:.6g} {unit or _UNITS.get(key, '')}"
+                quantity(value, unit or _UNITS.get(key, ""), 6)
                 if isinstance(value, float)
                 else str(value)
             )
@@ -89,10 +89,13 @@ class ModuleReading:
 def class_table(readings: list[ModuleReading], title: str) -> Table:
     keys = ("pmp", "isc", "voc", "imp", "vmp")
     rows = [
-        [f"{number}: {one.values['name'][:60]}", *(_number(one.values.get(key)) for key in keys)]
+        [
+            f"{number}: {one.values['name'][:60]}",
+            *(_number(one.values.get(key), KINDS[key]) for key in keys),
+        ]
         for number, one in enumerate(readings, 1)
     ]
-    return Table(title, ["", *(f"{key.title()} ({KINDS[key]})" for key in keys)], rows)
+    return Table(title, ["", *map(str.title, keys)], rows)
 
 
 def curve_table(curves: list[Curve]) -> Table:
@@ -100,12 +103,12 @@ def curve_table(curves: list[Curve]) -> Table:
         [
             c.name,
             str(len(c.voltage)),
-            *map(_number, (c.isc, c.voltage[-1], c.irradiance, c.temperature)),
+            *map(_number, (c.isc, c.voltage[-1], c.irradiance, c.temperature), ("A", "V", "", "")),
         ]
         for c in curves
     ]
-    return Table("Curves", ["", "points", "Isc (A)", "up to (V)", "W/m²", "cell °C"], rows)
+    return Table("Curves", ["", "points", "Isc", "up to", "W/m²", "cell °C"], rows)
 
 
-def _number(value: object) -> str:
-    return f"{value:.5g}" if isinstance(value, float) else "-"
+def _number(value: object, unit: str) -> str:
+    return quantity(value, unit, 5) if isinstance(value, float) else "-"

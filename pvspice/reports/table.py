@@ -7,7 +7,10 @@ from dataclasses import asdict, dataclass
 from html import escape
 from typing import Any
 
+from pvspice.model.units import engineering
+
 _LETTER, _FIRST_COLUMN = 9, 14  # pixels; letters, beyond which that column wraps
+_PREFIXED = ("V", "A", "W", "ohm")
 _UNITS = {"v": "V", "a": "A", "w": "W", "pct": "%"}
 _SPELLINGS = {word.lower(): word for word in ("Isc", "Voc", "Imp", "Vmp", "Pmp", "NOCT")}
 
@@ -65,6 +68,19 @@ def plain_label(key: str) -> str:
 
 def percent(value: float | None) -> str:
     return "-" if value is None else f"{round(value, 2) + 0.0:.2f} %"
+
+
+def quantity(value: float | None, unit: str, digits: int = 4) -> str:
+    """With a prefix, if the unit takes one."""
+    if value is None or unit not in _PREFIXED:
+        return "-" if value is None else f"{value:.{digits}g} {unit}".rstrip()
+    return engineering(value, unit, digits)
+
+
+def figure_row(key: str, value: float) -> list[str]:
+    """From module_power_w to "Module power" and "135 µW"."""
+    label, _, unit = plain_label(key).removesuffix(")").partition(" (")
+    return [label, quantity(value, unit, 5)]
 
 
 def shown(value: float | None, style: str = ".5g") -> str:

@@ -11,7 +11,7 @@ from pvspice.model.uncertainty.band import Band, band
 from pvspice.model.units import engineering, prefix_of
 from pvspice.validation.results import Comparison, Validation
 
-from .table import Table, plain_label, shown
+from .table import Table, plain_label, quantity
 
 _MEASURE_MORE = "Measure from short circuit to open circuit, or give the datasheet too."
 _CORNER_LABELS = {
@@ -31,12 +31,6 @@ _PARAMETERS = {
 }
 
 
-def _quantity(value: float | None, unit: str, digits: int = 4) -> str:
-    if value is None or not unit:
-        return shown(value, f".{digits}g")
-    return engineering(value, unit, digits)
-
-
 def _between(low: float, high: float, unit: str) -> str:
     prefix, size = prefix_of(high)
     return f"{low / size:.3g} to {high / size:.3g} {prefix}{unit}"
@@ -50,9 +44,9 @@ def parameter_table(model: Model) -> Table:
     errors = model.diagnostics.get("standard_errors")
     rows = []
     for key, (label, unit) in _PARAMETERS.items():
-        rows.append([label, _quantity(getattr(model.parameters, key), unit, 6)])
+        rows.append([label, quantity(getattr(model.parameters, key), unit, 6)])
         if isinstance(errors, dict):
-            rows[-1].append(_quantity(errors.get(key), unit, 2))
+            rows[-1].append(quantity(errors.get(key), unit, 2))
     title = (
         f"Parameters of one module at {model.reference_irradiance:g} {model.light_unit}, "
         f"{model.reference_temperature:g} °C (method {model.method})"
@@ -227,7 +221,7 @@ _CURVE_HEADER = ("RMSE", "of Isc, from 0 V to Voc", "near the MPP")
 def _curve_errors(error: dict[str, float | None]) -> list[str]:
     shares = (error["rmse_over_isc"], error["rmse_over_isc_near_mpp"])
     of_isc = ("-" if share is None else f"{100 * share:.3f} %" for share in shares)
-    return [_quantity(error["rmse"], "A", 5), *of_isc]
+    return [quantity(error["rmse"], "A", 5), *of_isc]
 
 
 def _measured(validation: Validation) -> Table:

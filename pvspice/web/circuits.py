@@ -55,7 +55,7 @@ _ON_THE_PAGE = {
     "--analysis": "“Analysis”",
     "--require": "“Requirements”",
     "--dialect": "“Dialect”",
-    "--settle": "“Count from”",
+    "--settle": "“Results from”",
     "--quick": "“Quick”",
     "--at": "“Cases”",
 }

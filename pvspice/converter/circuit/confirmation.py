@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pvspice.converter.requirements import Limit
 from pvspice.model.errors import SimulatorError, SimulatorMissingError
 from pvspice.model.notes import Kind, Note
+from pvspice.model.units import engineering
 
 from .time_step import REFINEMENTS
 from .trials import Trial, Trials
@@ -149,11 +150,12 @@ def _evidence(
     found = Evidence(trial, list(trial.faults), dict(moving or {}))
     own_stop = trials.span.stop if trials.span else 0.0
     kept, drifting = _kept(trials), trial.drift
+    length = engineering(trial.stop, "s")
     because = f"; {obstacle}" if obstacle else ""
     if drifting and not kept:
         found.doubts.append(
-            f"It has not settled in {trial.stop:.4g} s: {drifting}{because}. Lengthen .tran, start "
-            "nearer to the steady state with .ic, or choose the window with --settle."
+            f"It has not settled in {length}: {drifting}{because}. Lengthen .tran, start nearer to "
+            "the steady state with .ic, or choose the window with --settle."
         )
     elif moving is None:
         found.doubts.append(f"No run with a smaller time step confirms its results{because}.")
@@ -162,7 +164,7 @@ def _evidence(
     if trial.stop > own_stop:
         own = "; its .meas cards keep their times" * bool(trial.readings)
         found.notes.append(
-            f"The run was lengthened from {own_stop:.4g} to {trial.stop:.4g} s{own}."
+            f"The run was lengthened from {engineering(own_stop, 's')} to {length}{own}."
         )
     if drifting and kept and not trials.at.profile:
         text = f"It has not settled: {drifting}. The window was kept, as {kept}."

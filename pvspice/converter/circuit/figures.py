@@ -11,6 +11,7 @@ from pvspice.model import en50530
 from pvspice.model.module import Model
 from pvspice.model.physics.numerics import Array
 from pvspice.model.profile import Profile, network_under
+from pvspice.model.units import engineering
 
 _SAMPLES = 2001
 _LEVELS = 16
@@ -50,8 +51,9 @@ def read_run(
     faults = []
     if min(each) < _BACKWARDS * possible / len(volts) < 0:
         faults.append(
-            f"The circuit drives current into the illuminated panel, with {-min(each):.4g} W at "
-            f"{voltage:.4g} V. Check its polarity, and whether it needs a blocking diode."
+            f"The circuit drives current into the illuminated panel, with "
+            f"{engineering(-min(each), 'W')} at {engineering(voltage, 'V')}. Check its polarity, "
+            "and whether it needs a blocking diode."
         )
     if drawn > _TOO_MUCH * possible > 0:
         faults.append("It draws more than the panel's maximum, so the solution is not right.")

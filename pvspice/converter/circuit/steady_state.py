@@ -8,6 +8,7 @@ import numpy as np
 
 from pvspice.converter.results import Waveforms
 from pvspice.model.physics.numerics import Array
+from pvspice.model.units import engineering
 
 from .figures import integral, within
 
@@ -37,7 +38,8 @@ def drift(run: Waveforms, period: float) -> str:
         means = _block_means(run.time, values, start, end, count)
         size = max(abs(float(means[-1])), least, 1e-12)
         if _still_to_move(means, size) > share * size:
-            return f"the panel's {name} still moves, from {means[0]:.6g} to {means[-1]:.6g} {unit}"
+            first, last = (engineering(float(mean), unit, 5) for mean in means[[0, -1]])
+            return f"the panel's {name} still moves, from {first} to {last}"
     return ""
 
 

@@ -12,6 +12,7 @@ from pvspice.model.datasheet.small_cells import is_small
 from pvspice.model.module import Model
 from pvspice.model.notes import Kind, Note, is_about
 from pvspice.model.physics.irradiance import LUX, rounded
+from pvspice.model.units import engineering
 
 from .band import band, readings_of
 
@@ -123,7 +124,7 @@ def _shade(model: Model) -> list[str]:
 
     def between(ends: tuple[float, float]) -> str:
         low, high = sorted(map(power, ends))
-        watts = f"{low:.4g} to {high:.4g} W" if high > 1.005 * low else f"{high:.4g} W"
+        watts = f"{engineering(low, 'W')} to " * (high > 1.005 * low) + engineering(high, "W")
         return f"{watts} if the cells break down at {ends[0]:g} to {ends[1]:g} V"
 
     text = "Under this shade, Pmp depends on how the cells conduct in reverse: it is"
@@ -131,8 +132,8 @@ def _shade(model: Model) -> list[str]:
     if volts and volts < reverse_bias.OTHER_RANGE[0]:
         low, high = reverse_bias.BACK_CONTACT_RANGE
         return [f"{text} {between((min(low, volts), max(high, volts)))}."]
-    soft = power(reverse_bias.BACK_CONTACT_BREAKDOWN)
+    soft = engineering(power(reverse_bias.BACK_CONTACT_BREAKDOWN), "W")
     return [
-        f"{text} {between(reverse_bias.OTHER_RANGE)}, as most do, and {soft:.4g} W for "
+        f"{text} {between(reverse_bias.OTHER_RANGE)}, as most do, and {soft} for "
         "back-contact cells (--breakdown). A leaky cell gives more too."
     ]

@@ -62,7 +62,7 @@ function build(goThere = true) {
     if (!goThere) return;
     $("#result").focus({ preventScroll: true });
     const [{ top }, { bottom }] = all("#result, #paste").map((part) => part.getBoundingClientRect());
-    if (top < 0 || bottom > innerHeight) $("#result").scrollIntoView();
+    if (top < 0 || bottom > innerHeight) ($("#doubts:not(:empty)") ?? $("#result")).scrollIntoView();
   });
 }
 

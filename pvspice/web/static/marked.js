@@ -26,5 +26,5 @@ export function showMarks({ marks = [], doubts = [] } = {}, pages = {}) {
   });
   $("#marked-pages").replaceChildren(...pictures.sort((a, b) => b.count - a.count).map(({ picture }) => picture));
   $("#doubts").replaceChildren(...listItems(doubts));
-  $("#marked").hidden = !pictures.length && !doubts.length;
+  $("#marked").hidden = !pictures.length;
 }
