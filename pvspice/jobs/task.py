@@ -39,7 +39,7 @@ from .irradiance_units import (
     with_lights_read,
     with_rated_light_questioned,
 )
-from .request import PROFILE_FILE_OPTIONS, Ratings, Request
+from .request import PROFILE_FILE_OPTIONS, Installation, Ratings, Request
 from .resolve import to_model, to_profile
 from .service import as_in_service
 from .syntax import flag_of
@@ -147,6 +147,11 @@ class Task:
         model = as_in_service(model, request)
         model = assemble(model, *request.assemble) if request.assemble else model
         return install(model, request, self._warn, self._has_moving_shade(model))
+
+    def for_the_profile(self, model: Model) -> Model:
+        """A model that was made earlier, with the bypass diodes that moving shade implies."""
+        is_moving = self._has_moving_shade(model)
+        return install(model, Installation(), self._note, True) if is_moving else model
 
     def _has_moving_shade(self, model: Model) -> bool:
         profile = self.profile(model) if model.datasheet else None

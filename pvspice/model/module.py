@@ -84,7 +84,7 @@ class Model:
     assumptions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     diagnostics: dict[str, Any] = field(default_factory=dict, hash=False)
-    curves: tuple[Curve, ...] = ()
+    curves: tuple[Curve, ...] = field(default=(), hash=False)
     rated: bool = True
     layout: Layout = ONE_MODULE
 

@@ -120,7 +120,9 @@ def start() -> dict[str, Any]:
     with _dropped(is_kept=True) as (dropped, form):
         path, model = dropped.deck(form.get("deck", str, "")), form.saved_model()
         notes: list[str] = []
-        options = _options(form, Task(form.request(), notes.append), model, dropped)
+        task = Task(form.request(), notes.append)
+        model = task.for_the_profile(model)
+        options = _options(form, task, model, dropped)
 
         def work(check: RunningCheck) -> pvspice.DeckCheck:
             return pvspice.check(

@@ -146,6 +146,7 @@ def download() -> Response:
         return attachment("points.csv", pvspice.to_curve_csv(form.curves()))
     notes: list[str] = []
     model, task = form.saved_model(), Task(form.request(), notes.append)
+    model = model if to in ("model", "report") else task.for_the_profile(model)
     files: dict[str, str | bytes]
     if to == "model":
         files = {f"{model.subckt}.model.json": pvspice.to_model_json(model)}

@@ -97,7 +97,7 @@ def test_a_store_that_hardly_moves_is_not_taken_for_settled(tmp_path):
     cards = "V1 pv 0 18; C1 pv 0 100 IC=17.6; R1 pv 0 8; .tran 100u 1m uic"
     (case,) = checked(tmp_path, cards, require="tracking_efficiency_pct>=99").cases
     assert case.figures["tracking_efficiency_pct"] > 99
-    assert (case.status, "has not settled in 0.256 s" in case.reason) == ("inconclusive", True)
+    assert (case.status, "has not settled in 256 ms" in case.reason) == ("inconclusive", True)
 
 
 def test_a_dark_panel_may_be_driven(tmp_path):

@@ -1,5 +1,7 @@
 """Profiles that give each module or substring its own irradiance, in check, mppt and export."""
 
+import io
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -7,6 +9,7 @@ import pytest
 
 import pvspice
 from pvspice import CellShade, Layout, Profile
+from pvspice.web.app import create_app
 from tests.support.modules import KC200GT_FLAGS
 from tests.support.ngspice import simulate
 
@@ -101,3 +104,17 @@ def test_check_gives_the_rows_of_en50530_as_the_plant_does(model, tmp_path):
     (own,) = pvspice.mppt(lambda *_: 22, model, require=limit, rate=1).cases
     assert (spice.passed, len(spice.ramp_efficiencies)) == (own.passed, 17)
     assert spice.ramp_efficiencies == pytest.approx(own.ramp_efficiencies, abs=0.05)
+
+
+def test_the_page_exports_the_shadow_as_the_command_does(command, model, tmp_path):
+    saved = pvspice.to_model_json(model)
+    Path("m.json").write_text(saved)
+    command("export", "m.json", "--to", "ltspice", "--profile", "shadow")
+    request = {"model": saved, "to": "ltspice", "values": {"profile": "shadow"}}
+    answer = create_app().test_client().post("/api/download", json=request)
+    text = zipfile.ZipFile(io.BytesIO(answer.data)).read("KC200GT_profile.inc").decode()
+    assert text == Path("KC200GT_profile.inc").read_text()
+    assert "assumed 3 per module" in answer.headers["X-Notes"]
+    circuit = f"{text}\nX1 out 0 sun heat sun1 sun2 sun3 KC200GT_sections\nVload out 0 26.3"
+    _, amps = simulate(tmp_path, circuit, "tran 0.1 80", "i(Vload)", mode="lt")
+    assert (amps[0], amps.min()) == pytest.approx((7.61, 0.3 * 8.21), rel=0.1)

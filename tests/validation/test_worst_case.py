@@ -161,7 +161,7 @@ def test_the_table_leads_the_report_and_marks_what_is_assumed(command, tmp_path)
     )
     assert "Rear gain: up to 17.5 % (assumed)" in done.out
     page = (tmp_path / "out" / "module.html").read_text("utf-8")
-    assert page.index("<h2>") == page.index("<h2>Worst cases")
+    assert page.index("<h2>Worst cases") < page.index("<h2>Paste") < page.index("<details")
     report = command("build", *flags.split(), "--no-plots", "-o", "out", "--json").json
     nominal = report["validation"]["corners"]["highest_isc"]["value"]
     steps = report["worst_case"]["steps"]["highest_isc"]

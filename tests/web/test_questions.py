@@ -57,7 +57,7 @@ def test_a_coefficient_far_from_its_technology_is_offered_in_the_other_unit(page
     page.click("#build")
     expect(page.locator("#verdict")).to_have_class("verdict doubt")
     page.click("#suggestions button:has-text('-0.123V/K')")
-    expect(page.locator("#verdict")).to_have_class("pass")
+    expect(page.locator("#verdict")).to_have_class("verdict pass")
 
 
 def test_a_weather_file_is_the_profile_of_a_download(page, tmp_path):
