@@ -120,12 +120,21 @@ def mppt(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("controller").add_argument
     repeated = partial(add, action="append", default=[])
     add("--rate", metavar="HZ", help="calls of the controller in a second (default 100)")
-    add("--output", default="voltage", metavar="KIND", help="it returns: voltage, current or duty")
+    add(
+        "--output",
+        default="voltage",
+        metavar="KIND",
+        help="what it returns: voltage, current or duty",
+    )
     repeated("-I", "--include", metavar="DIR", help="a folder of C headers; may be repeated")
     repeated("-D", "--define", metavar="NAME=VALUE", help="a C macro; may be repeated")
     add("--timeout", dest="call_timeout", metavar="S", help="time limit of one call (default 5)")
     add = parser.add_argument_group("plant").add_argument
-    add("--input-capacitance", metavar="F", help="such as 470u (default: 1 ms x Isc / Voc)")
+    add(
+        "--input-capacitance",
+        metavar="F",
+        help="input capacitor, as in 470u (default: 1 ms x Isc / Voc)",
+    )
     add("--lag", metavar="S", help="time constant of the inner loop (default 1m)")
     add("--converter", metavar="KIND", help="buck or boost, for a duty")
     add("--battery", metavar="V", help="the converter's output voltage, for a duty")

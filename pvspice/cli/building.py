@@ -37,15 +37,15 @@ def run_build(options: Namespace, console: Console) -> int:
     title = " ".join(model.title.split())
     head = ["\n  ".join([f"{title}. {ratings_heading(model)}", *ratings(model)]), outcome]
     paste = listing("Paste into your design", _to_paste(task, model, options.output))
+    remarks = (*model.assumptions, *(validation.notes if validation else ()))
+    notes = [one for one in remarks if one not in outcome]
     if console.verbose:
-        notes = [*model.assumptions, *(validation.notes if validation else ())]
         rest = [table.text() for table in _all_tables(result)]
-        rest += [listing("Assumed", (one for one in notes if one not in outcome))]
-        paragraphs = [*head, *rest, listing("Files", paths), paste]
+        paragraphs = [*head, *rest, listing("Assumed", notes), listing("Files", paths), paste]
     else:
         console.warn_unless_in(outcome, result.warnings)
         head.append(worst_case_lines(result.worst_case, result.passed))
-        paragraphs = _short(head, model.assumptions, paths, paste, console.lines_written)
+        paragraphs = _short(head, notes, paths, paste, console.lines_written)
     console.finish({**result.summary(), "files": paths}, paragraphs)
     return not_simulated(result.why_not) or (0 if result.passed else 1)
 
@@ -53,13 +53,14 @@ def run_build(options: Namespace, console: Console) -> int:
 def _short(
     head: list[str], notes: Sequence[str], paths: list[Path], paste: str, written: int
 ) -> list[str]:
-    """The notes get the lines that are left. Assumptions come before other notes."""
+    """The notes get the lines that are left. What was assumed or not checked comes first."""
     more = f", and {len(paths) - _MOST_FILES} more" * (len(paths) > _MOST_FILES)
     files = f"{files_line(paths[:_MOST_FILES])}{more}"
     used = written + len("\n\n".join(filter(None, [*head, files, paste])).splitlines())
     room = max(_MOST_LINES - used - 3, 0)  # less a gap, a title, and the line on --verbose
-    shown = sorted(notes, key=lambda note: not of_kind([note], Kind.ASSUMED))[:room]
-    rest = f"{len(notes) - len(shown)} more assumption(s), and " * (len(shown) < len(notes))
+    first = [*of_kind(notes, Kind.COVERAGE), *of_kind(notes, Kind.ASSUMED)]
+    shown = sorted(notes, key=lambda note: note not in first)[:room]
+    rest = f"{len(notes) - len(shown)} more note(s), and " * (len(shown) < len(notes))
     return [*head, listing("Assumed", shown), f"{files}\n--verbose shows {rest}all tables.", paste]
 
 

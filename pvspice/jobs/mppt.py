@@ -111,7 +111,7 @@ def mppt(
         raise InputError("A profile sets its own length; leave out --duration.", "duration")
     timing = Timing(
         None if duration is None else bounds.positive(duration, "duration"),
-        settle,
+        None if settle is None else bounds.number(settle, "settle", 0),
         bounds.number(timeout, "timeout", 1e-3, 1e6),
     )
     workers = bounds.count(jobs, "jobs", 1, 256) if jobs is not None else cores()

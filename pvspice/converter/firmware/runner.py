@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 
 from pvspice.converter.requirements import Limit
 from pvspice.converter.results import CaseResult, Condition, Progress
-from pvspice.model import bounds
 from pvspice.model.errors import InputError
 from pvspice.model.module import Model
 from pvspice.model.notes import Kind, Note
@@ -87,7 +86,7 @@ def run_controllers(
 def _window(at: Condition, profile: Profile, timing: Timing) -> float:
     if timing.settle is None:
         return 0.0 if at.profile else profile.duration / 2
-    if bounds.number(timing.settle, "settle", 0) >= profile.duration:
+    if timing.settle >= profile.duration:
         message = f"--settle is {timing.settle:g} s, but the run ends at {profile.duration:g} s."
         raise InputError(message, "settle")
     return timing.settle
