@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from html import escape
 from typing import Any
 
@@ -49,7 +49,7 @@ def check_files(found: DeckCheck, with_decks: bool = True) -> dict[str, str | by
         else case.deck
         for number, case in enumerate(found.cases, 1)
     }
-    charts = {found.name_of(case): case_charts(found.model, case) for case in found.cases}
+    charts = [(found.name_of(case), case_charts(found.model, case)) for case in found.cases]
     return {
         f"{stem}.check.html": check_page(found, found.deck, check_tables(found), charts),
         f"{stem}.check.json": to_json({**stamp("check"), **check_summary(found)}),
@@ -228,14 +228,14 @@ def verdict_look(found: DeckCheck) -> str:
 
 
 def check_page(
-    found: DeckCheck, title: str, tables: Sequence[Table], charts: Mapping[str, list[str]]
+    found: DeckCheck, title: str, tables: Sequence[Table], charts: Sequence[tuple[str, list[str]]]
 ) -> str:
     parts = [
         verdict_box(check_verdict(found), verdict_look(found)),
         *map(Table.html, tables),
         *(
             f'<h2>{escape(name)}</h2><div class="charts">{"".join(drawn)}</div>'
-            for name, drawn in charts.items()
+            for name, drawn in charts
             if drawn
         ),
         bullets("Notes", check_notes(found)),

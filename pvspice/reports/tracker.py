@@ -25,11 +25,10 @@ _HEADER = ("", "efficiency", "energy", "time to peak", "oscillation", "wrong pea
 def tracker_files(found: TrackerCheck) -> dict[str, str | bytes]:
     stem = "trackers" if found.controllers[1:] else file_stem(found.controllers[0])
     title = "Trackers compared" if found.controllers[1:] else found.deck
-    charts = {found.name_of(case): _charts(found, case) for case in found.cases}
+    charts = [("EN 50530: efficiency over the slope", _ramp_charts(found))]
+    charts += [(found.name_of(case), _charts(found, case)) for case in found.cases]
     return {
-        f"{stem}.mppt.html": check_page(
-            found, title, tracker_tables(found), _ramp_charts(found) | charts
-        ),
+        f"{stem}.mppt.html": check_page(found, title, tracker_tables(found), charts),
         f"{stem}.mppt.json": to_json({**stamp("mppt"), **tracker_summary(found)}),
         f"{stem}.mppt.xml": check_junit(found),
     }
@@ -88,10 +87,9 @@ def _cells(case: CaseResult) -> list[str]:
     ]
 
 
-def _ramp_charts(found: TrackerCheck) -> dict[str, list[str]]:
+def _ramp_charts(found: TrackerCheck) -> list[str]:
     cases = [case for case in found.cases if case.ramp_efficiencies]
-    charts = [ramp_chart(cases, sequence) for sequence in ("low", "high")] if cases else []
-    return {"EN 50530: efficiency over the slope": charts}
+    return [ramp_chart(cases, sequence) for sequence in ("low", "high")] if cases else []
 
 
 def _charts(found: TrackerCheck, case: CaseResult) -> list[str]:

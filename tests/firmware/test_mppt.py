@@ -49,6 +49,13 @@ def test_the_examples_track_and_are_set_side_by_side(mppt):
     assert saved["cases"] == result.json["cases"]
 
 
+def test_cases_with_the_same_printed_name_each_keep_their_charts(mppt):
+    result = mppt({}, "perturb-observe", "--at", "1000,25", "--at", "1000.2,25", "-o", "out")
+    first, second = result.json["cases"]
+    assert first["label"] == second["label"]
+    assert Path("out/perturb_observe.mppt.html").read_text().count("<svg") == 2 * 5
+
+
 def test_in_shade_only_the_scan_finds_the_global_peak(mppt):
     shade = ("--shading", "1000,1000,300", "--at", "1000,25")
     result = mppt({}, "perturb-observe", "global-scan", *shade, "--require", "wrong_peak_pct<5")
