@@ -16,7 +16,7 @@ from .converter import conclude, progress_bar
 _UNITS = {
     "rate": "Hz",
     "input_capacitance": "F",
-    **dict.fromkeys(("lag", "duration", "settle", "call_timeout"), "s"),
+    **dict.fromkeys(("lag", "duration", "settle", "timeout"), "s"),
     **dict.fromkeys(("battery", "voltage_range", "voltage_noise"), "V"),
     **dict.fromkeys(("current_range", "current_noise"), "A"),
 }
@@ -27,10 +27,11 @@ _AS_TYPED = (
 
 
 def run_mppt(options: Namespace, console: Console) -> int:
-    task, typed = console.task(options), vars(options)
+    task = console.task(options)
+    typed = vars(options) | {"timeout": options.call_timeout}  # in a Request, it is ngspice's
     model = task.model()
     numbers: dict[str, Any] = {
-        name.removeprefix("call_"): measure(typed[name], name.removeprefix("call_"), unit)
+        name: measure(typed[name], name, unit)
         for name, unit in _UNITS.items()
         if typed[name] is not None
     }

@@ -72,13 +72,22 @@ def _template(
 
 def complete_assignments(model: Model) -> Assignments:
     """The law of the whole uniform array, with both resistors present even when zero."""
-    law = assignments(model, model.layout.series, model.layout.parallel)
+    return with_both_resistors(assignments(model, model.layout.series, model.layout.parallel))
+
+
+def with_both_resistors(law: Assignments) -> Assignments:
     return law | {name: "0" for name in ("pv_rs", "pv_gsh") if name not in law}
 
 
 def as_statements(law: Assignments, template: str = "{} = {};") -> list[str]:
     """The assignments for a language whose natural logarithm is ``log``."""
     return [template.format(name, text.replace("ln(", "log(")) for name, text in law.items()]
+
+
+def as_c_constants(law: Assignments, prefix: str) -> str:
+    """The lines of a C function's body. ``prefix`` goes before max and min, as in fmax."""
+    statements = "\n".join(as_statements(law, "    const double {} = {};"))
+    return re.sub(r"\b(max|min)\(", rf"{prefix}\1(", statements)
 
 
 def substitute(text: str, meanings: Assignments) -> str:

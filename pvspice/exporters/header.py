@@ -41,6 +41,10 @@ def comment(prefix: str, lines: Iterable[str]) -> list[str]:
     return wrapped
 
 
+def c_comment(lines: Iterable[str]) -> str:
+    return "\n".join(["/*", *comment(" *", lines), " */"])
+
+
 def first_line(model: Model) -> str:
     """Of a library: some programs take that for a title."""
     return f'* pvspice library of "{plain(model.title)[:80]}"'

@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import io
 import math
-import re
 
 import numpy as np
 
 from pvspice.model.module import Model
 from pvspice.model.physics.numerics import Array
 
-from .equations import as_statements, complete_assignments, number
-from .header import comment, describe_uniform, plain
+from .equations import as_c_constants, as_statements, complete_assignments, number
+from .header import c_comment, comment, describe_uniform, plain
 
 _SUNS = np.concatenate([[0], np.geomspace(0.005, 0.2, 12), np.linspace(0.25, 1.5, 26)])
 _DIMMEST_SUNS, _PER_DECADE = 2e-5, 8
@@ -93,11 +92,8 @@ def table_file(model: Model) -> bytes:
 
 
 def c_script(model: Model) -> str:
-    law = complete_assignments(model)
-    statements = "\n".join(as_statements(law, "    const double {} = {};"))
-    statements = re.sub(r"\b(max|min)\(", r"pv_\1(", statements)
-    header = "\n".join(["/*", *comment(" *", describe_uniform(model)), " */"])
-    return _C_SCRIPT.format(header=header, statements=statements)
+    statements = as_c_constants(complete_assignments(model), "pv_")
+    return _C_SCRIPT.format(header=c_comment(describe_uniform(model)), statements=statements)
 
 
 _C_SCRIPT = """\

@@ -8,6 +8,7 @@ from pvspice.converter import conditions
 from pvspice.converter.requirements import Limit
 from pvspice.converter.results import Condition
 from pvspice.files import PathLike
+from pvspice.model import bounds
 from pvspice.model.array.moving_shade import section_kind
 from pvspice.model.datasheet.lux_conversion import assumption
 from pvspice.model.errors import InputError
@@ -15,6 +16,7 @@ from pvspice.model.module import Model
 from pvspice.model.notes import Note
 from pvspice.model.profile import Profile
 from pvspice.model.uncertainty.caveats import caveats_at
+from pvspice.simulation.pool import cores
 from pvspice.validation.plan import CornerRange
 
 from .resolve import to_profile
@@ -64,6 +66,10 @@ def chosen_cases(
 def model_caveats(model: Model, cases: Sequence[Condition]) -> list[Note]:
     """Why the model may be less certain at the conditions of these cases."""
     return caveats_at(model, [at for case in cases for at in _extremes_of(case)])
+
+
+def worker_count(jobs: int | None) -> int:
+    return cores() if jobs is None else bounds.count(jobs, "jobs", 1, 256)
 
 
 def _on_sections(model: Model, profile: Profile | None) -> list[str]:

@@ -29,11 +29,11 @@ from pvspice.netlist.circuit_file import CircuitFile
 from pvspice.netlist.deck import read_deck
 from pvspice.netlist.scanner import value_of
 from pvspice.reports.check import check_files
-from pvspice.simulation.pool import cores, find_simulator
+from pvspice.simulation.pool import find_simulator
 from pvspice.validation.checker import DEFAULT_CORNERS
 from pvspice.validation.plan import CornerRange
 
-from .case_selection import chosen_cases, model_caveats, profile_for
+from .case_selection import chosen_cases, model_caveats, profile_for, worker_count
 from .resolve import to_model
 
 CASE_TIMEOUT = 600.0
@@ -114,7 +114,7 @@ def check(
                 else Path(results, f"{case_name(file.name, len(trials) + 1)}.raw")
             )
             trials.append(_trials(stage, case, options, simulator, raw))
-    workers = bounds.count(jobs, "jobs", 1, 256) if jobs is not None else cores()
+    workers = worker_count(jobs)
     outcomes = run_cases(trials, limits, workers, progress)
     overall = weighted_efficiencies(outcomes)
     judged = [limit for limit in limits if limit.is_weighted and limit.name in overall]

@@ -24,11 +24,10 @@ from pvspice.model.errors import InputError
 from pvspice.model.module import Model
 from pvspice.model.profile import Profile
 from pvspice.reports.tracker import tracker_files
-from pvspice.simulation.pool import cores
 from pvspice.validation.checker import DEFAULT_CORNERS
 from pvspice.validation.plan import CornerRange
 
-from .case_selection import chosen_cases, model_caveats, profile_for
+from .case_selection import chosen_cases, model_caveats, profile_for, worker_count
 from .resolve import to_model
 
 CALL_TIMEOUT = 5.0
@@ -114,7 +113,7 @@ def mppt(
         None if settle is None else bounds.number(settle, "settle", 0),
         bounds.number(timeout, "timeout", 1e-3, 1e6),
     )
-    workers = bounds.count(jobs, "jobs", 1, 256) if jobs is not None else cores()
+    workers = worker_count(jobs)
     folders = [include] if isinstance(include, str | os.PathLike) else include
     macros = [define] if isinstance(define, str) else define
     with TemporaryDirectory(prefix="pvspice-") as scratch:

@@ -40,7 +40,7 @@ def case_charts(model: Model, case: CaseResult, is_sampled: bool = False) -> lis
     if len(run.time) == 1:
         point = Line("drawn", run.voltage, run.power, COLOURS[0], 8)
         return [chart([curve, point], "Voltage (V)", "Power (W)")]
-    return _over_time(run, curve, 0 if is_sampled else 1 if at.profile else 5)
+    return _over_time(run, curve, 1 if at.profile else 5, is_sampled)
 
 
 def time_unit(seconds: float) -> tuple[float, str]:
@@ -59,7 +59,7 @@ def ramp_chart(cases: Sequence[CaseResult], sequence: str) -> str:
     return chart(lines, f"Slope in the {sequence} sequence (W/m²/s)", "Efficiency (%)")
 
 
-def _over_time(run: Waveforms, curve: Line, path_width: float) -> list[str]:
+def _over_time(run: Waveforms, curve: Line, path_width: float, is_sampled: bool) -> list[str]:
     factor, unit = time_unit(run.time[-1])
 
     def trace(x: Array, y: Array, width: float = 1.3) -> list[Line]:
@@ -68,7 +68,7 @@ def _over_time(run: Waveforms, curve: Line, path_width: float) -> list[str]:
         stages = (("settling", early, _GREY, 1.3), ("drawn", ~early, COLOURS[0], width))
         return [Line(n, x[picks][m], y[picks][m], c, w) for n, m, c, w in stages if m.any()]
 
-    path = trace(run.voltage, run.power, path_width) if path_width else [_samples(run)]
+    path = [_samples(run)] if is_sampled else trace(run.voltage, run.power, path_width)
     time, picks = run.time * factor, envelope(run.time, run.available)
     best = Line("available", time[picks], run.available[picks], COLOURS[1], dashed=True)
     return [

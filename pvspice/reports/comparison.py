@@ -15,7 +15,7 @@ from pvspice.validation.results import Validation
 from .figure import first_quadrant, render
 from .json_report import model_summary, validation_summary
 from .table import Table, quantity
-from .tables import percent
+from .tables import signed_percent
 
 _DASHES = ("-", "--", "-.", ":")
 _SYMBOLS = {"IL": "A", "I0": "A", "Rs": "ohm", "Rsh": "ohm", "ideality": ""}
@@ -120,7 +120,7 @@ def _column(one: Contender) -> list[str]:
     cells = [
         quantity(value, unit, 5) for value, unit in zip(values, _SYMBOLS.values(), strict=True)
     ]
-    cells += [percent(checks[key].error_pct) if key in checks else "-" for key in QUANTITIES]
+    cells += [signed_percent(checks[key].error_pct) if key in checks else "-" for key in QUANTITIES]
     if one.validation.curves:
         cells.append(
             f"{100 * max(check.error.rmse_over_isc or 0 for check in one.validation.curves):.3f} %"

@@ -8,7 +8,7 @@ from pvspice.model.physics.diode import QUANTITIES, UNITS
 from pvspice.model.units import engineering
 from pvspice.validation.results import Validation
 
-from .tables import percent
+from .tables import signed_percent
 
 
 def ratings_heading(model: Model) -> str:
@@ -56,5 +56,7 @@ def findings(model: Model, validation: Validation) -> list[str]:
     if validation.predicted:
         worst = max((one.worst_error_pct for one in validation.predicted), key=abs)
         count = len(validation.predicted)
-        found.append(f"Prediction: the largest error at {count} point(s) is {percent(worst)}.")
+        found.append(
+            f"Prediction: the largest error at {count} point(s) is {signed_percent(worst)}."
+        )
     return found

@@ -36,7 +36,7 @@ def _between(low: float, high: float, unit: str) -> str:
     return f"{low / size:.3g} to {high / size:.3g} {prefix}{unit}"
 
 
-def percent(error_pct: float) -> str:
+def signed_percent(error_pct: float) -> str:
     return f"{error_pct:+.3f} %" if abs(error_pct) >= 5e-4 else "0.000 %"
 
 
@@ -164,7 +164,7 @@ def _reference(validation: Validation, point: Comparison, model: Model) -> Table
             f"{q.title()}{', estimated' if q in estimated else ''}",
             engineering(c.expected, UNITS[q], 5),
             engineering(c.simulated, UNITS[q], 5),
-            percent(c.error_pct),
+            signed_percent(c.error_pct),
             "extrapolated" if c.passed and q in validation.extrapolated else _outcome(c.passed),
         ]
         for q, c in point.checks.items()
@@ -191,7 +191,7 @@ def _equations(points: Sequence[Comparison], unit: str) -> Table:
             p.label,
             f"{p.irradiance:.4g}",
             f"{p.tcell:g}",
-            percent(p.worst_error_pct),
+            signed_percent(p.worst_error_pct),
             _outcome(p.passed, p.binding),
         ]
         for p in shown
@@ -207,7 +207,10 @@ def _rows(title: str, points: Sequence[Comparison], unit: str) -> Table:
             point.label,
             f"{point.irradiance:g}",
             f"{point.tcell:g}",
-            *(percent(point.checks[q].error_pct) if q in point.checks else "" for q in present),
+            *(
+                signed_percent(point.checks[q].error_pct) if q in point.checks else ""
+                for q in present
+            ),
             _outcome(point.passed, point.binding),
         ]
         for point in points

@@ -51,7 +51,7 @@ def read_run(
     faults = []
     if min(each) < _BACKWARDS * possible / len(volts) < 0:
         faults.append(
-            f"The circuit drives current into the illuminated panel, with "
+            "The circuit drives current into the illuminated panel, with "
             f"{engineering(-min(each), 'W')} at {engineering(voltage, 'V')}. Check its polarity, "
             "and whether it needs a blocking diode."
         )

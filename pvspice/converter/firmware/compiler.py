@@ -75,7 +75,7 @@ def _run(command: list[str], name: str) -> None:
     advice = (
         f"One of its files must define `{C_SIGNATURE}`."
         if "mppt_step" in "".join(errors)
-        else ("Give all its .c files, and any folder of headers with -I.")
+        else "Give all its .c files, and any folder of headers with -I."
     )
     shown = "\n".join((errors or log.splitlines())[:_SHOWN_LINES])
     raise InputError(f"{name} does not compile. {advice}\n{shown}", "controller")

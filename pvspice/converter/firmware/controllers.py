@@ -67,13 +67,13 @@ def controllers_in(given: Source | Sequence[Source]) -> list[Controller]:
     Files that are joined by commas, or in a list of their own, are one controller.
     """
     items: Sequence[Any] = given if isinstance(given, list | tuple) else [given]
-    loose = [_files(one) for one in items if not callable(one)]
-    helpers = [own[0] for own in loose if len(own) == 1 and _is_helper(own[0])]
+    files_of_each = [[] if callable(item) else _files(item) for item in items]
+    helpers = [files[0] for files in files_of_each if len(files) == 1 and _is_helper(files[0])]
     found = []
-    for item in items:
+    for item, files in zip(items, files_of_each, strict=True):
         if callable(item):
             found.append(Controller(getattr(item, "__name__", type(item).__name__), function=item))
-        elif (files := _files(item)) and not (len(files) == 1 and files[0] in helpers):
+        elif files and not (len(files) == 1 and files[0] in helpers):
             found.append(_of_files(files, helpers))
     if helpers and not any(one.is_c for one in found):  # a macro may hide the definition
         found.append(_of_files(helpers, []))

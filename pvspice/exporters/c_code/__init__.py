@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from importlib.resources import files as package_files
 from string import Template
 
-from pvspice.exporters.equations import as_statements, assignments, number
-from pvspice.exporters.header import comment, describe, plain
-from pvspice.model.array.string import AUXILIARY_TEMPERATURE, AuxiliaryDiode, Protection
+from pvspice.exporters.equations import as_c_constants, assignments, number, with_both_resistors
+from pvspice.exporters.header import c_comment, describe, plain
+from pvspice.model.array.string import AuxiliaryDiode, Protection
 from pvspice.model.array.wiring import light_levels, wiring
 from pvspice.model.module import Model
-from pvspice.model.physics.diode import thermal_voltage
 
 _Row = tuple[float, ...]
 
@@ -32,9 +30,6 @@ class _Tables:
 def files(model: Model) -> dict[str, str | bytes]:
     layout, values = model.layout, model.parameters
     tables = _chain(model) if layout.is_chain else _tree(model)
-    law = assignments(model)
-    law |= {name: "0" for name in ("pv_rs", "pv_gsh") if name not in law}
-    statements = "\n".join(as_statements(law, "    const double {} = {};"))
     diodes = Protection.sized(layout, values.photocurrent, 1, values.cells_in_series)
     meaning = (
         "one for each section of the string, from the positive end"
@@ -43,11 +38,11 @@ def files(model: Model) -> dict[str, str | bytes]:
     )
     fields = {
         "name": model.subckt,
-        "header": "\n".join(["/*", *comment(" *", describe(model)), " */"]),
+        "header": c_comment(describe(model)),
         "unit": plain(model.light_unit),
         "count": len(tables.shares),
         "meaning": meaning,
-        "law": re.sub(r"\b(max|min)\(", r"f\1(", statements),
+        "law": as_c_constants(with_both_resistors(assignments(model)), "f"),
         "rated": number(values.photocurrent),
         "parallel": layout.parallel,
         "series": layout.series,
@@ -96,5 +91,4 @@ def _rows(rows: Iterable[_Row]) -> str:
 def _diode(diode: AuxiliaryDiode | None) -> str:
     if diode is None:
         return "0, 1, 0"
-    scale = diode.emission * thermal_voltage(AUXILIARY_TEMPERATURE)
-    return ", ".join(map(number, (diode.saturation_current, scale, diode.onset)))
+    return ", ".join(map(number, (diode.saturation_current, diode.modified_ideality, diode.onset)))

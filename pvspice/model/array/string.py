@@ -32,13 +32,17 @@ class AuxiliaryDiode:
     def rated_current(self) -> float:
         return self.saturation_current / _LEAKAGE
 
+    @property
+    def modified_ideality(self) -> float:
+        return self.emission * thermal_voltage(AUXILIARY_TEMPERATURE)
+
     def current(self, forward: Values) -> Values:
-        exponent = (forward - self.onset) / (self.emission * thermal_voltage(AUXILIARY_TEMPERATURE))
+        exponent = (forward - self.onset) / self.modified_ideality
         return self.saturation_current * np.expm1(np.minimum(exponent, 200))
 
     def voltage(self, current: Values) -> Values:
-        scale = self.emission * thermal_voltage(AUXILIARY_TEMPERATURE)
-        return self.onset + scale * np.log1p(np.maximum(current / self.saturation_current, -1))
+        exponent = np.log1p(np.maximum(current / self.saturation_current, -1))
+        return self.onset + self.modified_ideality * exponent
 
 
 @dataclass(frozen=True)

@@ -81,7 +81,7 @@ def amps(
     density = size * to_amps(unit, area) / area if area else 0.0
     if density > _MOST_AMPS_PER_CM2 * max(suns, 1.0):
         text = (
-            f"The current is {1000.0 * density:.4g} mA/cm², more than any cell gives at that "
+            f"The current is {1e3 * density:.4g} mA/cm², more than any cell gives at that "
             "irradiance."
         )
         if not stated:
