@@ -10,7 +10,6 @@ from typing import Any
 
 from pvspice.files import PathLike
 from pvspice.model.errors import InputError, NetlistError
-from pvspice.netlist.cards import cards_in
 from pvspice.netlist.circuit_file import CircuitFile, read_circuit
 from pvspice.netlist.drawing.netlister import read_drawing
 from pvspice.netlist.drawing.sheet import is_drawing
@@ -18,6 +17,8 @@ from pvspice.netlist.folders import Folders, ltspice_folders
 from pvspice.readers.text.limits import MAX_FILE_BYTES
 from pvspice.readers.text.upload import Upload
 from pvspice.simulation.kicad import kicad_netlist
+
+from .netlist.syntax.cards import cards_in
 
 Libraries = PathLike | Sequence[PathLike]
 _KICAD = re.compile(r"\s*\(kicad_sch\b")

@@ -15,9 +15,9 @@ from pvspice.jobs.task import Task
 from pvspice.model.module import Model
 from pvspice.model.notes import Kind, of_kind
 from pvspice.reports.json_report import model_summary
+from pvspice.reports.model_tables import fit_tables, parameter_table, validation_tables, verdict
 from pvspice.reports.summary import findings, ratings, ratings_heading
 from pvspice.reports.table import Table
-from pvspice.reports.tables import fit_tables, parameter_table, validation_tables, verdict
 from pvspice.reports.worst_case import limit_tables, worst_case_lines
 
 from .console import Console, files_line, listing, not_simulated

@@ -14,7 +14,7 @@ from pvspice.model.datasheet.ratings import Datasheet
 from pvspice.model.errors import InputError, SimulatorError
 from pvspice.netlist.folders import ltspice_folders
 from pvspice.readers.datasheets.library import library_in_use
-from pvspice.reports.tables import verdict
+from pvspice.reports.model_tables import verdict
 from pvspice.simulation.code_models import has_code_models
 from pvspice.simulation.kicad import find_kicad
 from pvspice.simulation.library import CODE_MODEL_ADVICE

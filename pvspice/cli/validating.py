@@ -18,8 +18,8 @@ from pvspice.readers.datasheets.catalogue import PREFIX, search_entries
 from pvspice.readers.datasheets.library import catalogue, library_in_use
 from pvspice.reports.json_report import model_summary, report_json, validation_summary
 from pvspice.reports.junit import to_junit
+from pvspice.reports.model_tables import validation_tables, verdict
 from pvspice.reports.table import Table, figure_row
-from pvspice.reports.tables import validation_tables, verdict
 from pvspice.validation.checker import validate
 
 from .console import Console, listing, not_simulated

@@ -10,7 +10,7 @@ from pvspice.model import bounds
 from pvspice.model.errors import InputError
 from pvspice.model.module import Model
 from pvspice.model.profile import Profile
-from pvspice.netlist.analysis import Transient
+from pvspice.netlist.circuit.analysis import Transient
 from pvspice.validation.plan import CornerRange
 from pvspice.validation.worst_case import worst_case
 

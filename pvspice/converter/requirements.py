@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 from pvspice.model import en50530
 from pvspice.model.errors import InputError
-from pvspice.netlist.measures import Measure
-from pvspice.netlist.scanner import value_of
+from pvspice.netlist.syntax.measures import Measure
+from pvspice.netlist.syntax.scanner import value_of
 
 from .results import FIGURES, WEIGHTINGS, Condition
 

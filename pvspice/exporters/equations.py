@@ -20,12 +20,33 @@ Assignments = dict[str, str]
 VARIABLE = re.compile(r"\b(?:pv_[a-z]+|irradiance|tcell)\b")
 CIRCUIT = ("pv_il", "pv_logio", "pv_a", "pv_rs", "pv_gsh")
 _NEUTRAL = {0: ZERO, 1: ONE, math.inf: NO_LIMIT, -math.inf: NO_LIMIT}
-_INPUTS = {"dt": "tcell - tref", "sun": "max(irradiance, 0)/rated_light"}
+_INPUTS = {"dt": "tcell - tref", "s": "max(irradiance, 0)/rated_light"}
+# Exported files keep the names that their terms were released with.
+_EXPORTED_AS = {
+    "dt_held": "warm",
+    "voc_1": "voc",
+    "il_1": "full",
+    "id_1": "id",
+    "voc_over_a": "knee",
+    "ln_i0_1": "logfull",
+    "rs_1": "rsfull",
+    "ln_s": "dim",
+    "rs_factor": "share",
+    "shunt_factor": "lit",
+    "il_factor": "level",
+    "ln_i0": "logio",
+    "t_ratio": "heat",
+    "s": "sun",
+}
 
 
 def number(value: float) -> str:
     """Ten digits in plain exponent form; never a SPICE suffix or a NumPy repr."""
     return f"{value:.10g}"
+
+
+def exported_name(term: str) -> str:
+    return f"pv_{_EXPORTED_AS.get(term, term)}"
 
 
 def assignments(model: Model, series: float = 1, parallel: float = 1) -> Assignments:
@@ -52,7 +73,7 @@ def _template(
     meanings |= {name: Printed(name) for name in ("irradiance", "tcell")}
     lines: Assignments = {}
     for name, formula in (_INPUTS | LAWS[law].equations).items():
-        value, variable = printed(formula, meanings), f"pv_{name}"
+        value, variable = printed(formula, meanings), exported_name(name)
         meanings[name] = ZERO if value == ZERO else Printed(variable)
         if variable not in CIRCUIT and value.text in ("1", "pv_dt", "pv_sun"):
             meanings[name] = value

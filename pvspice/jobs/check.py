@@ -27,7 +27,7 @@ from pvspice.model.module import Model
 from pvspice.model.profile import Profile
 from pvspice.netlist.circuit_file import CircuitFile
 from pvspice.netlist.deck import read_deck
-from pvspice.netlist.scanner import value_of
+from pvspice.netlist.syntax.scanner import value_of
 from pvspice.reports.check import check_files
 from pvspice.simulation.pool import find_simulator
 from pvspice.validation.checker import DEFAULT_CORNERS

@@ -31,6 +31,7 @@ from pvspice.simulation.pool import DEFAULT_TIMEOUT
 from pvspice.validation.plan import CornerRange
 from pvspice.validation.results import tolerances
 
+from .ageing import as_in_service
 from .installation import install
 from .irradiance_units import (
     curve_unit,
@@ -41,7 +42,6 @@ from .irradiance_units import (
 )
 from .request import PROFILE_FILE_OPTIONS, Installation, Ratings, Request
 from .resolve import to_model, to_profile
-from .service import as_in_service
 from .syntax import flag_of
 
 _PER_CURVE = {

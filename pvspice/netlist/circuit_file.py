@@ -6,14 +6,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from . import dialects
-from .cards import Card, cards_in, in_dialect, without_control, without_title
 from .drawing.netlister import Drawing, read_drawing
 from .drawing.sheet import is_drawing
 from .folders import WHERE_LTSPICE_IS, Folders
-from .includes import Includes, Unread
-from .stand_ins import StandIn, stand_ins, undefined_parts
-from .used import without_unused
+from .library.includes import Includes, Unread
+from .library.stand_ins import StandIn, stand_ins, undefined_parts
+from .library.used import without_unused
+from .syntax import dialects
+from .syntax.cards import Card, cards_in, in_dialect, without_control, without_title
 
 
 @dataclass(frozen=True)

@@ -8,22 +8,22 @@ from functools import partial
 
 from pvspice.model.errors import NetlistError
 
-from . import dialects
-from .analysis import Options, Transient, read_options, read_transient
-from .blocks import Block, split_blocks
-from .cards import Card
+from .circuit.analysis import Options, Transient, read_options, read_transient
+from .circuit.definitions import holds_over
+from .circuit.flatten import Flattener, written_elements
+from .circuit.scope import ROOM_TEMPERATURE, Context, Scope
 from .circuit_file import CircuitFile
-from .definitions import holds_over
-from .directives import ANALYSES, MEASURES
-from .elements import Element, Passive, Source
-from .errors import CardError
-from .expressions.printer import number
-from .expressions.tree import ZERO, Current, Expression, Name, Number, Voltage, signals, walk
-from .flatten import Flattener, written_elements
-from .includes import Unread
-from .measures import Measure, parse_measure
-from .scope import ROOM_TEMPERATURE, Context, Scope
-from .sweeps import Sweep, read_sweeps
+from .library.includes import Unread
+from .syntax import dialects
+from .syntax.blocks import Block, split_blocks
+from .syntax.cards import Card
+from .syntax.directives import ANALYSES, MEASURES
+from .syntax.elements import Element, Passive, Source
+from .syntax.errors import CardError
+from .syntax.expressions.printer import number
+from .syntax.expressions.tree import ZERO, Current, Expression, Name, Number, Voltage, signals, walk
+from .syntax.measures import Measure, parse_measure
+from .syntax.sweeps import Sweep, read_sweeps
 
 _RUN = (".tran", ".op", ".dc")
 
@@ -97,7 +97,7 @@ def read_deck(file: CircuitFile, analysis: str | None = None) -> Deck:
         *(
             f"{one.name} {one.reason}, and was not needed."
             for one in file.unread
-            if _is_news(one, file)
+            if _is_worth_a_note(one, file)
         ),
         *(["The deck's .control block was not run."] if file.commands else []),
         *(f"{card.place} was not run." for card in others),
@@ -195,7 +195,7 @@ def _undefined_as_one(block: Block) -> dict[str, partial[Number]]:
     return {name: partial(Number, 1.0) for name in stepped - defined}
 
 
-def _is_news(library: Unread, file: CircuitFile) -> bool:
+def _is_worth_a_note(library: Unread, file: CircuitFile) -> bool:
     """A drawing names the stock libraries without the user's knowing."""
     return not (file.is_lenient or file.stand_ins or (file.drawing and library.is_stock))
 

@@ -11,7 +11,7 @@ from pvspice.converter.results import FIGURES, CaseResult, DeckCheck, case_name,
 from pvspice.model import en50530
 from pvspice.model.notes import Kind, of_kind
 from pvspice.model.units import of_scale
-from pvspice.netlist.stand_ins import stand_in_caveats
+from pvspice.netlist.library.stand_ins import stand_in_caveats
 from pvspice.schema import stamp, to_json
 
 from .case_charts import case_charts

@@ -14,8 +14,8 @@ from pvspice.validation.results import Validation
 
 from .figure import first_quadrant, render
 from .json_report import model_summary, validation_summary
+from .model_tables import signed_percent
 from .table import Table, quantity
-from .tables import signed_percent
 
 _DASHES = ("-", "--", "-.", ":")
 _SYMBOLS = {"IL": "A", "I0": "A", "Rs": "ohm", "Rsh": "ohm", "ideality": ""}

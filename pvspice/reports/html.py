@@ -14,9 +14,9 @@ from pvspice.model.module import Model
 from pvspice.validation.results import Validation
 from pvspice.validation.worst_case import WorstCase
 
+from .model_tables import fit_tables, parameter_table, validation_tables, verdict
 from .summary import ratings, ratings_heading
 from .table import Table
-from .tables import fit_tables, parameter_table, validation_tables, verdict
 from .worst_case import headline, limit_tables, scope_of
 
 SHARED_STYLE = Path(__file__).with_name("result.css")  # the page uses it too

@@ -12,9 +12,9 @@ from pvspice.validation.results import Validation
 
 from .check import check_notes, check_tables, check_verdict
 from .html import bullets
+from .model_tables import fit_tables, parameter_table, validation_tables, verdict
 from .plots import plot_curves
 from .table import Table
-from .tables import fit_tables, parameter_table, validation_tables, verdict
 from .tracker import tracker_tables
 
 

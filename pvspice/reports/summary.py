@@ -8,7 +8,7 @@ from pvspice.model.physics.diode import QUANTITIES, UNITS
 from pvspice.model.units import engineering
 from pvspice.validation.results import Validation
 
-from .tables import signed_percent
+from .model_tables import signed_percent
 
 
 def ratings_heading(model: Model) -> str:

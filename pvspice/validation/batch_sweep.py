@@ -15,8 +15,8 @@ from pvspice.extraction.datasheets.inputs import stack
 from pvspice.model.errors import PvspiceError, SimulatorMissingError
 from pvspice.model.module import Model
 from pvspice.model.physics.numerics import Array
-from pvspice.netlist.panel_file import Netlist
-from pvspice.netlist.subcircuit import Subcircuit
+from pvspice.netlist.panel.panel_file import Netlist
+from pvspice.netlist.panel.subcircuit import Subcircuit
 from pvspice.simulation.run import Job, run
 
 from .measure import measure, parabola_peak, zero_crossing

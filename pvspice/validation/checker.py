@@ -20,8 +20,8 @@ from pvspice.model.notes import Kind, Note
 from pvspice.model.uncertainty.band import band
 from pvspice.model.uncertainty.caveats import caveats_at
 from pvspice.netlist.circuit_file import CircuitFile
-from pvspice.netlist.panel_file import candidates
-from pvspice.netlist.stand_ins import stand_in_caveats
+from pvspice.netlist.library.stand_ins import stand_in_caveats
+from pvspice.netlist.panel.panel_file import candidates
 from pvspice.simulation.pool import DEFAULT_TIMEOUT, find_simulator
 
 from . import diagnosis

@@ -7,7 +7,7 @@ import re
 from pvspice.model.errors import InputError
 from pvspice.model.module import Model
 from pvspice.model.physics.diode import ZERO_CELSIUS
-from pvspice.netlist.subcircuit import Input, Subcircuit
+from pvspice.netlist.panel.subcircuit import Input, Subcircuit
 
 OPTIONS = {"irradiance": "light", "tcell": "heat"}
 _NAMES = {

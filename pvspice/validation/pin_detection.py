@@ -12,10 +12,10 @@ import numpy as np
 
 from pvspice.model.errors import ConvergenceError, InputError
 from pvspice.model.module import Model
-from pvspice.netlist import flat_deck
-from pvspice.netlist.cards import GROUND
-from pvspice.netlist.panel_file import Netlist
-from pvspice.netlist.subcircuit import Input, Subcircuit
+from pvspice.netlist.panel import flat_deck
+from pvspice.netlist.panel.panel_file import Netlist
+from pvspice.netlist.panel.subcircuit import Input, Subcircuit
+from pvspice.netlist.syntax.cards import GROUND
 
 from .condition_inputs import OPTIONS, guessed_parameter, is_named_like, named_input, units_of
 from .sweep import Host, Probe, Sweeper

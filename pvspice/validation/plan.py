@@ -18,8 +18,8 @@ from pvspice.model.physics.diode import KeyPoints
 from pvspice.model.physics.irradiance import checked_light
 from pvspice.model.physics.translation import DeSotoLaw
 from pvspice.model.uncertainty.caveats import usual_lights
-from pvspice.netlist import flat_deck
-from pvspice.netlist.subcircuit import Subcircuit
+from pvspice.netlist.panel import flat_deck
+from pvspice.netlist.panel.subcircuit import Subcircuit
 
 from .results import Purpose
 

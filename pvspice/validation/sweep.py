@@ -15,8 +15,8 @@ import numpy as np
 from pvspice.model.errors import ConvergenceError, PvspiceError
 from pvspice.model.physics.numerics import Array
 from pvspice.netlist.ngspice.writer import Origins
-from pvspice.netlist.panel_file import Netlist
-from pvspice.netlist.subcircuit import Subcircuit
+from pvspice.netlist.panel.panel_file import Netlist
+from pvspice.netlist.panel.subcircuit import Subcircuit
 from pvspice.simulation.pool import DEFAULT_TIMEOUT
 from pvspice.simulation.run import Job, run
 

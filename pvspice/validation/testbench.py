@@ -11,7 +11,7 @@ import numpy as np
 from pvspice.model.errors import ConvergenceError
 from pvspice.model.module import Model
 from pvspice.model.physics.diode import KeyPoints
-from pvspice.netlist.panel_file import Netlist
+from pvspice.netlist.panel.panel_file import Netlist
 
 from .measure import Measurement, measure
 from .plan import Case

@@ -11,9 +11,9 @@ from typing import Any
 import flask
 
 import pvspice
+from pvspice.jobs.ageing import doses_text
 from pvspice.jobs.options import options_of, respell
 from pvspice.jobs.request import Checks, Ratings, Request, Targets
-from pvspice.jobs.service import doses_text
 from pvspice.jobs.syntax import COEFFICIENT, NUMBER, QUANTITY
 from pvspice.jobs.task import Task
 from pvspice.model import bounds

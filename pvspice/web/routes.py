@@ -18,7 +18,7 @@ from pvspice.jobs.task import Task
 from pvspice.model import bounds
 from pvspice.model.datasheet.plausibility import other_units
 from pvspice.model.names import subckt_name
-from pvspice.reports.tables import fit_tables, parameter_table, validation_tables, verdict
+from pvspice.reports.model_tables import fit_tables, parameter_table, validation_tables, verdict
 from pvspice.reports.worst_case import headline, limit_tables, scope_of
 
 from .form import for_the_page, offered, request_form, shown_command

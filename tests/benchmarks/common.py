@@ -11,7 +11,7 @@ import pvlib
 
 import pvspice
 from pvspice.circuit_source import Opener
-from pvspice.netlist.panel_file import candidates
+from pvspice.netlist.panel.panel_file import candidates
 from pvspice.readers.datasheets.library import cec_library
 from pvspice.reports.table import Table
 from pvspice.validation.measure import measure

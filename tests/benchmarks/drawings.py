@@ -12,7 +12,7 @@ from collections import Counter
 from pathlib import Path
 
 import pvspice
-from pvspice.netlist.cards import cards_in
+from pvspice.netlist.syntax.cards import cards_in
 from pvspice.simulation.result_files import logged_values, read_results
 from tests.benchmarks import public_decks
 

@@ -6,14 +6,14 @@ import random
 import numpy as np
 import pytest
 
-from pvspice.netlist.blocks import Block
-from pvspice.netlist.cards import Card
-from pvspice.netlist.dialects import TITLES, Dialect
-from pvspice.netlist.expressions.parser import parse
-from pvspice.netlist.expressions.primitives import evaluate, substituted
-from pvspice.netlist.expressions.printer import written
-from pvspice.netlist.expressions.tree import Call, walk
-from pvspice.netlist.scope import Context, Scope
+from pvspice.netlist.circuit.scope import Context, Scope
+from pvspice.netlist.syntax.blocks import Block
+from pvspice.netlist.syntax.cards import Card
+from pvspice.netlist.syntax.dialects import TITLES, Dialect
+from pvspice.netlist.syntax.expressions.parser import parse
+from pvspice.netlist.syntax.expressions.primitives import evaluate, substituted
+from pvspice.netlist.syntax.expressions.printer import written
+from pvspice.netlist.syntax.expressions.tree import Call, walk
 from tests.support import ngspice
 
 VOLTS = {"a": 1.37, "b": -0.61, "c": 0.29}

@@ -7,11 +7,11 @@ import pytest
 
 import pvspice
 from pvspice.circuit_source import Opener
+from pvspice.netlist.circuit.timing import timing_of
 from pvspice.netlist.deck import read_deck
-from pvspice.netlist.expressions.parser import MOST_NESTING
 from pvspice.netlist.ngspice.circuit import write_circuit
 from pvspice.netlist.ngspice.writer import Run
-from pvspice.netlist.timing import timing_of
+from pvspice.netlist.syntax.expressions.parser import MOST_NESTING
 from tests.support.decks import DECKS, deck_of
 
 BASE = """* title

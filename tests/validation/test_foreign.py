@@ -6,7 +6,7 @@ import pytest
 
 import pvspice
 from pvspice.circuit_source import Opener
-from pvspice.netlist.panel_file import candidates
+from pvspice.netlist.panel.panel_file import candidates
 from tests.support.modules import KC200GT
 from tests.support.tools import ROOT
 

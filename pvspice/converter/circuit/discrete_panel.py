@@ -8,11 +8,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pvspice.model.physics.diode import thermal_voltage
-from pvspice.netlist.elements import Element
-from pvspice.netlist.errors import CardError
-from pvspice.netlist.expressions.tree import Number
-from pvspice.netlist.scope import ROOM_TEMPERATURE
-from pvspice.netlist.topology import steady_value
+from pvspice.netlist.circuit.scope import ROOM_TEMPERATURE
+from pvspice.netlist.circuit.topology import steady_value
+from pvspice.netlist.syntax.elements import Element
+from pvspice.netlist.syntax.errors import CardError
+from pvspice.netlist.syntax.expressions.tree import Number
 
 _SHUNT_NAME = re.compile(r"r_?(sh|p)(unt|ar\w*)?_?\d*$")
 _THERMAL_VOLTS = thermal_voltage(ROOM_TEMPERATURE)

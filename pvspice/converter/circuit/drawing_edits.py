@@ -8,13 +8,13 @@ from itertools import count
 
 from pvspice.exporters.spice import ltspice_symbols as symbols
 from pvspice.model.module import Model
-from pvspice.netlist.cards import Card
 from pvspice.netlist.deck import Deck
 from pvspice.netlist.drawing.editing import facing, symbol_lines
 from pvspice.netlist.drawing.netlister import Placed
 from pvspice.netlist.drawing.nets import Nets
 from pvspice.netlist.drawing.sheet import Point
-from pvspice.netlist.elements import Element, Instance
+from pvspice.netlist.syntax.cards import Card
+from pvspice.netlist.syntax.elements import Element, Instance
 
 from .panel_element import Socket
 

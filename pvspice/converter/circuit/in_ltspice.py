@@ -11,8 +11,8 @@ import numpy as np
 from pvspice.converter.results import Condition
 from pvspice.model.errors import ConvergenceError, SimulatorError
 from pvspice.model.physics.numerics import Array
-from pvspice.netlist.expressions.tree import Current
 from pvspice.netlist.ngspice.writer import Run
+from pvspice.netlist.syntax.expressions.tree import Current
 from pvspice.simulation.ltspice import run_batch
 from pvspice.simulation.result_files import Results, failure_in, read_results
 

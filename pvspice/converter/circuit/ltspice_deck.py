@@ -7,15 +7,15 @@ from collections.abc import Iterator, Sequence
 
 from pvspice.converter.results import Condition
 from pvspice.exporters.spice.dialects import DIALECTS
-from pvspice.netlist.cards import Card
 from pvspice.netlist.deck import Deck, swept_element, with_stepped_models
-from pvspice.netlist.directives import ANALYSES, OPTIONS, parse_definitions
-from pvspice.netlist.elements import Source
-from pvspice.netlist.expressions.printer import number
-from pvspice.netlist.expressions.tree import Current, Voltage
-from pvspice.netlist.includes import Unread
+from pvspice.netlist.library.includes import Unread
 from pvspice.netlist.ngspice.writer import Run
-from pvspice.netlist.sweeps import Sweep
+from pvspice.netlist.syntax.cards import Card
+from pvspice.netlist.syntax.directives import ANALYSES, OPTIONS, parse_definitions
+from pvspice.netlist.syntax.elements import Source
+from pvspice.netlist.syntax.expressions.printer import number
+from pvspice.netlist.syntax.expressions.tree import Current, Voltage
+from pvspice.netlist.syntax.sweeps import Sweep
 
 from .panel_element import Socket
 from .stage import Stage

@@ -11,13 +11,21 @@ from typing import Any
 import numpy as np
 
 from pvspice.model.physics.numerics import Array
-from pvspice.netlist.analysis import Transient
+from pvspice.netlist.circuit.analysis import Transient
 from pvspice.netlist.deck import Deck
-from pvspice.netlist.expressions.primitives import evaluate
-from pvspice.netlist.expressions.tree import TIME, Call, Current, Expression, Name, Number, Voltage
-from pvspice.netlist.measures import STATISTICS, Crossing, Measure, Moment
+from pvspice.netlist.syntax.expressions.primitives import evaluate
+from pvspice.netlist.syntax.expressions.tree import (
+    TIME,
+    Call,
+    Current,
+    Expression,
+    Name,
+    Number,
+    Voltage,
+)
+from pvspice.netlist.syntax.measures import STATISTICS, Crossing, Measure, Moment
 
-from .figures import integral, within
+from .score import integral, within
 
 _MOST_CREST = 1000  # or a spike that is only numerical would excuse any change in a mean
 _SLACK = 1e-6  # of the run: times that are worked out from parameters are rounded

@@ -10,12 +10,12 @@ from dataclasses import dataclass, replace
 from pvspice.model.errors import InputError, NetlistError, SimulatorMissingError
 from pvspice.model.module import Model
 from pvspice.model.names import LIVE_SUFFIX, SUN_SUFFIX
+from pvspice.netlist.circuit.topology import carrying_nodes, read_nodes, steady_value
+from pvspice.netlist.circuit.waveforms import levels_of
 from pvspice.netlist.deck import Deck
-from pvspice.netlist.elements import Behavioural, Element, Instance, Source
-from pvspice.netlist.expressions.tree import ONE
-from pvspice.netlist.panel_file import can_generate
-from pvspice.netlist.shapes import levels_of
-from pvspice.netlist.topology import carrying_nodes, read_nodes, steady_value
+from pvspice.netlist.panel.panel_file import can_generate
+from pvspice.netlist.syntax.elements import Behavioural, Element, Instance, Source
+from pvspice.netlist.syntax.expressions.tree import ONE
 
 from .discrete_panel import drawn_around
 from .polarity import ends_of

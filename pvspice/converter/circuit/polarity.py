@@ -6,14 +6,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from pvspice.model.errors import ConvergenceError, NetlistError
+from pvspice.netlist.circuit.flatten import Circuit, Flattener
+from pvspice.netlist.circuit.scope import Context, Scope
+from pvspice.netlist.circuit.topology import carrying_nodes, sensed_pins, steady_value
 from pvspice.netlist.deck import Deck
-from pvspice.netlist.elements import Behavioural, Element, Instance
-from pvspice.netlist.expressions.tree import Number
-from pvspice.netlist.flatten import Circuit, Flattener
 from pvspice.netlist.ngspice.circuit import write_circuit
-from pvspice.netlist.panel_file import LATE, SWEPT
-from pvspice.netlist.scope import Context, Scope
-from pvspice.netlist.topology import carrying_nodes, sensed_pins, steady_value
+from pvspice.netlist.panel.panel_file import LATE, SWEPT
+from pvspice.netlist.syntax.elements import Behavioural, Element, Instance
+from pvspice.netlist.syntax.expressions.tree import Number
 from pvspice.simulation.run import Job, run
 
 # V on an input pin: any of them is some light, and one is a possible temperature.

@@ -11,8 +11,8 @@ from pvspice.model.errors import NetlistError, SimulatorError, SimulatorMissingE
 from pvspice.simulation.pool import POOL
 
 from .confirmation import Evidence, confirm
-from .figures import ramp_efficiencies
 from .meas_cards import Reading
+from .score import ramp_efficiencies
 from .trials import Trials
 
 

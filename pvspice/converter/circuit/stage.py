@@ -21,21 +21,21 @@ from pvspice.model.errors import NetlistError
 from pvspice.model.module import Model
 from pvspice.model.names import LIVE_SUFFIX, SECTIONS_SUFFIX, SUN_SUFFIX
 from pvspice.model.physics.numerics import Array
-from pvspice.netlist.analysis import STARTUP_TIME, Transient
+from pvspice.netlist.circuit.analysis import STARTUP_TIME, Transient
+from pvspice.netlist.circuit.flatten import Circuit, ammeter
+from pvspice.netlist.circuit.timing import Timing, timing_of
+from pvspice.netlist.circuit.topology import lone_nodes
 from pvspice.netlist.deck import Deck, swept_element, with_value
-from pvspice.netlist.elements import Element, Instance, Source, Verbatim
-from pvspice.netlist.expressions.functions import table
-from pvspice.netlist.expressions.primitives import formula
-from pvspice.netlist.expressions.printer import number
-from pvspice.netlist.expressions.tree import Current, Number, Voltage
-from pvspice.netlist.flatten import Circuit, ammeter
 from pvspice.netlist.ngspice.circuit import write_circuit
 from pvspice.netlist.ngspice.digital import give_voltages
 from pvspice.netlist.ngspice.measures import measure_cards
 from pvspice.netlist.ngspice.writer import Run, Writer, pairs
-from pvspice.netlist.sweeps import Sweep
-from pvspice.netlist.timing import Timing, timing_of
-from pvspice.netlist.topology import lone_nodes
+from pvspice.netlist.syntax.elements import Element, Instance, Source, Verbatim
+from pvspice.netlist.syntax.expressions.functions import table
+from pvspice.netlist.syntax.expressions.primitives import formula
+from pvspice.netlist.syntax.expressions.printer import number
+from pvspice.netlist.syntax.expressions.tree import Current, Number, Voltage
+from pvspice.netlist.syntax.sweeps import Sweep
 from pvspice.simulation.run import Job
 
 from .meas_cards import Traces, clock_offset

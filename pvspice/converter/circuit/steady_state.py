@@ -10,7 +10,7 @@ from pvspice.converter.results import Waveforms
 from pvspice.model.physics.numerics import Array
 from pvspice.model.units import engineering
 
-from .figures import integral, within
+from .score import integral, within
 
 VOLTAGE_DRIFT, POWER_DRIFT, RIPPLE_DRIFT = 2e-3, 5e-3, 0.1  # each as a share of its figure
 _BLOCKS, _BINS = 6, 64

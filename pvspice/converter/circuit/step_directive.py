@@ -12,7 +12,7 @@ import numpy as np
 from pvspice.model.errors import NetlistError
 from pvspice.model.module import Model
 from pvspice.netlist.deck import Deck
-from pvspice.netlist.sweeps import Sweep
+from pvspice.netlist.syntax.sweeps import Sweep
 
 from .panel_element import Chooser, Socket
 from .stage import Stage

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from pvspice.netlist.analysis import Transient
+from pvspice.netlist.circuit.analysis import Transient
+from pvspice.netlist.circuit.timing import Timing
 from pvspice.netlist.deck import Deck
-from pvspice.netlist.timing import Timing
 
 MOST_LENGTHENING = 256  # times the deck's own run
 # The time step and the tolerance of each run, as shares of the first's. No step divides another,

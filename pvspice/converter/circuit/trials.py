@@ -14,8 +14,8 @@ from pvspice.converter.results import Condition, Waveforms
 from pvspice.model.errors import InputError
 from pvspice.netlist.ngspice.writer import Run
 
-from .figures import off_the_curve, read_run, read_sweep
 from .meas_cards import Reading, Traces, read_measures, with_logged
+from .score import off_the_curve, read_run, read_sweep
 from .stage import Stage
 from .steady_state import drift, drifting_extremes
 from .time_step import REFINEMENTS, Schedule, schedule_of

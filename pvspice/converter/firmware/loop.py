@@ -25,6 +25,8 @@ from .plant import Plant
 
 Step = Callable[[float, float, float], float]
 VOLTAGE, CURRENT, BUCK, BOOST = range(4)
+# The columns of ``intervals``. CALL_TIME is negative where the controller is not called.
+CALL_TIME, SECONDS, CURVE, WEIGHT, NOISE = 0, 1, 2, 3, slice(4, 6)
 RESULTS = 5  # the end voltage; the integrals of voltage, current and power; the command
 _STRIDE, _CLOSE = 0.01, 1e-7  # of the highest voltage
 _LOAD_STEP = 0.002  # of Isc
@@ -170,7 +172,7 @@ def run(step: Step, settings: Settings, curves: Curves, intervals: Array, clock:
     load, command = settings.load, settings.command
     results: list[float] = []
     columns = intervals.T.tolist()
-    columns[2] = (intervals[:, 2] * points).astype(int).tolist()
+    columns[CURVE] = (intervals[:, CURVE] * points).astype(int).tolist()
     for time, seconds, start, share, voltage_noise, current_noise in zip(*columns, strict=True):
         if time >= 0:
             seen_voltage, seen_current = voltage + voltage_noise, current + current_noise

@@ -41,7 +41,8 @@ def simulate(
             edges, intervals, before = _intervals(start, end, ticks, times)
             if plant.voltage_noise or plant.current_noise:
                 scale = (plant.voltage_noise, plant.current_noise)
-                intervals[intervals[:, 0] >= 0, 4:] = noise.standard_normal((len(ticks), 2)) * scale
+                is_a_call = intervals[:, loop.CALL_TIME] >= 0
+                intervals[is_a_call, loop.NOISE] = noise.standard_normal((len(ticks), 2)) * scale
             clock[1] = 1
             results = run(settings, curves, intervals, clock)
             clock[1] = 0
@@ -79,15 +80,16 @@ def _intervals(start: float, end: float, ticks: Array, times: Array) -> tuple[Ar
     curve = np.searchsorted(times, edges[:-1], "right") - 1
     since, length = times[curve], np.diff(times)[curve]
     intervals = np.zeros((len(curve), 6))
-    intervals[:, 0] = np.insert(ticks, places, -1.0)
-    intervals[:, 1] = np.diff(edges)
-    intervals[:, 2] = curve
-    intervals[:, 3] = (edges[1:] - since) / length
+    intervals[:, loop.CALL_TIME] = np.insert(ticks, places, -1.0)
+    intervals[:, loop.SECONDS] = np.diff(edges)
+    intervals[:, loop.CURVE] = curve
+    intervals[:, loop.WEIGHT] = (edges[1:] - since) / length
     return edges, intervals, (edges[:-1] - since) / length
 
 
 def _piece(edges: Array, intervals: Array, before: Array, results: Array, curves: Curves) -> Piece:
-    seconds, curve, weight = intervals[:, 1], intervals[:, 2].astype(int), intervals[:, 3]
+    seconds, weight = intervals[:, loop.SECONDS], intervals[:, loop.WEIGHT]
+    curve = intervals[:, loop.CURVE].astype(int)
     voltage, volt_seconds, charge, energy, command = results.T
     first, rise = curves.maximum[curve], np.diff(curves.maximum)[curve]
     at_end, available = first + rise * weight, first + rise * (before + weight) / 2

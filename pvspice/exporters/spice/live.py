@@ -23,6 +23,7 @@ from pvspice.exporters.equations import (
     Assignments,
     assignments,
     depending_on,
+    exported_name,
     number,
     substitute,
 )
@@ -247,7 +248,8 @@ class _Live(_Circuit):
     def add_heat(self) -> None:
         rated, meanings = self.rated, self.meanings
         self.law = without_idle_guards(self.law, {"tcell": np.linspace(*TEMPERATURE_RANGE, 451)})
-        at_rated = self.model.law.terms(rated, self.model.reference_temperature, 1.0, 0.0)
+        terms = self.model.law.terms(rated, self.model.reference_temperature, 1.0, 0.0)
+        at_rated = {exported_name(term): value for term, value in terms.items()}
         scale, meanings["tcell"] = number(rated.modified_ideality), _HEAT
         for name in (name for name in self.law if name not in self.of_light):
             text, short = self.law[name].replace("/pv_a", f"*(1-V(soft))/{scale}"), name[3:]
@@ -268,7 +270,7 @@ class _Live(_Circuit):
             elif name == self.in_full_light:
                 self.stacked("io", value + Sum(-math.log(rated.saturation_current)))
             elif self.uses(name) > 1 and short in _MEANINGS and not value.is_linear:
-                usual = Sum(float(at_rated[short]))
+                usual = Sum(float(at_rated[name]))
                 node = self.stacked(short, value + usual * -1)
                 meanings[name] = (Sum.of(node) + usual).bracketed()
             else:

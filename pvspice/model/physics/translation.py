@@ -3,8 +3,9 @@
 Each law is written once, as ``equations`` over its ``constants``. ``apply`` evaluates them with
 NumPy, and exporters/equations.py prints the same equations for every target.
 
-They start from ``sun``, the light over the reference light, and ``dt``, the rise in K over the
-reference temperature. They end with ``il``, ``logio`` (ln I0), ``rs``, ``gsh`` (1/Rsh) and ``a``.
+The terms have the names of docs/model.md. They start from ``s``, the irradiance over its reference,
+and ``dt``, the rise in K. They end with ``il``, ``ln_i0``, ``rs``, ``gsh`` (1/Rsh) and ``a``. A
+name that ends in ``_1`` is a value at s = 1.
 """
 
 from __future__ import annotations
@@ -47,7 +48,7 @@ class _Equations:
         self, reference: SingleDiode, tref: Values, sun: Values, rise: Values
     ) -> dict[str, Values]:
         """The value of every equation."""
-        scope: dict[str, Any] = {**self.constants(reference, tref), "sun": sun, "dt": rise}
+        scope: dict[str, Any] = {**self.constants(reference, tref), "s": sun, "dt": rise}
         exec(_compiled(self.name), {"__builtins__": {}, **FUNCTIONS}, scope)
         return scope
 
@@ -56,7 +57,7 @@ class _Equations:
         terms = self.terms(reference, tref, sun, rise)
         with np.errstate(divide="ignore"):
             shunt = np.divide(1.0, terms["gsh"])
-        circuit = (terms["il"], np.exp(terms["logio"]), terms["rs"], shunt, terms["a"])
+        circuit = (terms["il"], np.exp(terms["ln_i0"]), terms["rs"], shunt, terms["a"])
         return SingleDiode(*map(unwrap, circuit))
 
 
@@ -77,33 +78,34 @@ class DatasheetLaw(_Equations):
 
     name: ClassVar[str] = "datasheet"
     equations: ClassVar[dict[str, str]] = {
-        "warm": "min(max(dt, coldest), hottest)",
+        "dt_held": "min(max(dt, coldest), hottest)",
         "drift": (
-            f"min(max(warm*(loss_slope + loss_curvature*warm), -{LARGEST_DRIFT}), {LARGEST_DRIFT})"
+            "min(max(dt_held*(loss_slope + loss_curvature*dt_held), "
+            f"-{LARGEST_DRIFT}), {LARGEST_DRIFT})"
         ),
-        "voc": f"rated_voc*max(1 + voc_slope*dt, {LEAST_VOC})",
-        "a": f"max(rated_a*(1 + dt/kelvin)*exp(drift), voc/{MAX_EXPONENT})",
-        "full": "rated_il*(1 + photocurrent_slope*dt)",
-        "id": "max(full - conductance*voc, least_diode)",
-        "knee": "voc/a",
+        "voc_1": f"rated_voc*max(1 + voc_slope*dt, {LEAST_VOC})",
+        "a": f"max(rated_a*(1 + dt/kelvin)*exp(drift), voc_1/{MAX_EXPONENT})",
+        "il_1": "rated_il*(1 + photocurrent_slope*dt)",
+        "id_1": "max(il_1 - conductance*voc_1, least_diode)",
+        "voc_over_a": "voc_1/a",
         # Written with exp(-x) only: some dialects cut exp() short above 14.
-        "logfull": "ln(id/(1 - exp(-knee))) - knee",
-        "rsfull": f"rated_rs*exp({SERIES_DRIFT}*drift + series_slope*warm)",
-        "dim": "ln(max(sun, dimmest))",
+        "ln_i0_1": "ln(id_1/(1 - exp(-voc_over_a))) - voc_over_a",
+        "rs_1": f"rated_rs*exp({SERIES_DRIFT}*drift + series_slope*dt_held)",
+        "ln_s": "ln(max(s, dimmest))",
         # In the dark only the resistor is left, so that a battery can drain into the cell.
-        "share": (
+        "rs_factor": (
             "fixed_series"
-            " + lit_series*exp(steeper*min(dim, 0) - series_exponent*dim)*min(sun/dimmest, 1)"
+            " + lit_series*exp(steeper*min(ln_s, 0) - series_exponent*ln_s)*min(s/dimmest, 1)"
         ),
-        "rs": "rsfull*share",
-        "lit": f"pow(max(sun, {DARKEST}), shunt_exponent)",
-        "gsh": "dark_conductance + lit_conductance*lit",
-        "level": (
-            "sun*exp(extra_exponent*max(dim, lowest_dim))"
-            "*(kept_at_short + share*(dark_loss + lit_loss*lit))"
+        "rs": "rs_1*rs_factor",
+        "shunt_factor": f"pow(max(s, {DARKEST}), shunt_exponent)",
+        "gsh": "dark_conductance + lit_conductance*shunt_factor",
+        "il_factor": (
+            "s*exp(extra_exponent*max(ln_s, lowest_ln_s))"
+            "*(kept_at_short + rs_factor*(dark_loss + lit_loss*shunt_factor))"
         ),
-        "il": "full*level",
-        "logio": "logfull - saturation_exponent*dim",
+        "il": "il_1*il_factor",
+        "ln_i0": "ln_i0_1 - saturation_exponent*ln_s",
     }
 
     photocurrent_slope: Values
@@ -132,7 +134,7 @@ class DatasheetLaw(_Equations):
             **_rated(reference, tref),
             "rated_voc": open_circuit_voltage(reference),
             "least_diode": LEAST_DIODE_SHARE * reference.photocurrent,
-            "lowest_dim": np.log(self.linear_below),
+            "lowest_ln_s": np.log(self.linear_below),
             "extra_exponent": self.photocurrent_exponent - 1,
             "dark_conductance": conductance * self.dark_share,
             "lit_conductance": conductance * (1 - self.dark_share),
@@ -153,13 +155,13 @@ class DeSotoLaw(_Equations):
 
     name: ClassVar[str] = "desoto"
     equations: ClassVar[dict[str, str]] = {
-        "heat": "1 + dt/kelvin",
-        "a": "rated_a*heat",
-        "full": "rated_il*(1 + photocurrent_slope*dt)",
-        "logio": "rated_logio + 3*ln(heat) + gap*(1 - (1 + band_gap_slope*dt)/heat)",
+        "t_ratio": "1 + dt/kelvin",
+        "a": "rated_a*t_ratio",
+        "il_1": "rated_il*(1 + photocurrent_slope*dt)",
+        "ln_i0": "rated_ln_i0 + 3*ln(t_ratio) + gap*(1 - (1 + band_gap_slope*dt)/t_ratio)",
         "rs": "rated_rs",
-        "il": "full*sun",
-        "gsh": f"conductance*max(sun, {DARKEST})",
+        "il": "il_1*s",
+        "gsh": f"conductance*max(s, {DARKEST})",
     }
 
     photocurrent_slope: Values
@@ -170,7 +172,7 @@ class DeSotoLaw(_Equations):
         return {
             **vars(self),
             **_rated(reference, tref),
-            "rated_logio": np.log(reference.saturation_current),
+            "rated_ln_i0": np.log(reference.saturation_current),
             "gap": self.band_gap / (BOLTZMANN_EV * (tref + ZERO_CELSIUS)),
         }
 

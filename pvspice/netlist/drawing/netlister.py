@@ -8,8 +8,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from pvspice.model.errors import NetlistError
-from pvspice.netlist.cards import Card, cards_in
 from pvspice.netlist.folders import WHERE_LTSPICE_IS, Folders
+from pvspice.netlist.syntax.cards import Card, cards_in
 
 from .nets import Nets
 from .sheet import Part, Point, Sheet, read_sheet

@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 
-from pvspice.netlist.topology import groups
+from pvspice.netlist.node_groups import groups
 
 from .sheet import Point, Sheet
 

@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass, field, replace
 
 from pvspice.model.errors import NetlistError
-from pvspice.netlist.cards import Card
+from pvspice.netlist.syntax.cards import Card
 
 Point = tuple[int, int]
 LINE_BREAK = re.compile(r"\r\n|\r|\n")

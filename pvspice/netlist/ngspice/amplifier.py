@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from pvspice.netlist.elements import Logic
-from pvspice.netlist.expressions.primitives import formula
-from pvspice.netlist.expressions.tree import ONE, Expression, Voltage
+from pvspice.netlist.syntax.elements import Logic
+from pvspice.netlist.syntax.expressions.primitives import formula
+from pvspice.netlist.syntax.expressions.tree import ONE, Expression, Voltage
 
 from .writer import Writer
 

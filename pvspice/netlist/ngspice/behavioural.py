@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from pvspice.netlist.elements import Behavioural, constant
-from pvspice.netlist.errors import CardError
-from pvspice.netlist.expressions.primitives import COMPARISONS, WITH_MEMORY, apply, formula
-from pvspice.netlist.expressions.printer import number
-from pvspice.netlist.expressions.tree import (
+from pvspice.netlist.syntax.elements import Behavioural, constant
+from pvspice.netlist.syntax.errors import CardError
+from pvspice.netlist.syntax.expressions.primitives import COMPARISONS, WITH_MEMORY, apply, formula
+from pvspice.netlist.syntax.expressions.printer import number
+from pvspice.netlist.syntax.expressions.tree import (
     ZERO,
     Call,
     Current,

@@ -5,7 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from pvspice.netlist.elements import (
+from pvspice.netlist.circuit.flatten import Circuit, StartValue
+from pvspice.netlist.circuit.waveforms import shape_of
+from pvspice.netlist.node_groups import groups
+from pvspice.netlist.syntax.elements import (
     Behavioural,
     CodeModel,
     Coupling,
@@ -17,12 +20,9 @@ from pvspice.netlist.elements import (
     Source,
     Verbatim,
 )
-from pvspice.netlist.errors import CardError
-from pvspice.netlist.expressions.printer import number
-from pvspice.netlist.expressions.tree import Current, Number, Voltage, signals
-from pvspice.netlist.flatten import Circuit, StartValue
-from pvspice.netlist.shapes import shape_of
-from pvspice.netlist.topology import groups
+from pvspice.netlist.syntax.errors import CardError
+from pvspice.netlist.syntax.expressions.printer import number
+from pvspice.netlist.syntax.expressions.tree import Current, Number, Voltage, signals
 
 from .amplifier import write_amplifier
 from .behavioural import write_behavioural

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from pvspice.netlist.elements import CodeModel, Device, Model, constant
-from pvspice.netlist.errors import CardError
-from pvspice.netlist.expressions.printer import number
+from pvspice.netlist.syntax.elements import CodeModel, Device, Model, constant
+from pvspice.netlist.syntax.errors import CardError
+from pvspice.netlist.syntax.expressions.printer import number
 
 from .parameters import KNOWN_PARAMETERS
 from .switches import IDEAL_DIODE, write_ideal_diode

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
-from pvspice.netlist.elements import Digital, Element
+from pvspice.netlist.syntax.elements import Digital, Element
 
 from .writer import Writer, given, pairs
 

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.polynomial import polynomial
 
 from pvspice.model.physics.numerics import Array
-from pvspice.netlist.errors import CardError
-from pvspice.netlist.expressions.primitives import apply, formula
-from pvspice.netlist.expressions.tree import ONE, Call, Expression, Name, Number, Voltage
+from pvspice.netlist.syntax.errors import CardError
+from pvspice.netlist.syntax.expressions.primitives import apply, formula
+from pvspice.netlist.syntax.expressions.tree import ONE, Call, Expression, Name, Number, Voltage
 
 from .writer import Writer
 

@@ -9,10 +9,10 @@ import math
 from collections.abc import Callable
 from functools import reduce
 
-from pvspice.netlist.elements import Logic
-from pvspice.netlist.errors import CardError
-from pvspice.netlist.expressions.primitives import apply, formula
-from pvspice.netlist.expressions.tree import ONE, ZERO, Expression, Voltage
+from pvspice.netlist.syntax.elements import Logic
+from pvspice.netlist.syntax.errors import CardError
+from pvspice.netlist.syntax.expressions.primitives import apply, formula
+from pvspice.netlist.syntax.expressions.tree import ONE, ZERO, Expression, Voltage
 
 from .behavioural import find_edges
 from .writer import Writer

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from pvspice.netlist.errors import CardError
-from pvspice.netlist.expressions.primitives import WITH_MEMORY
-from pvspice.netlist.expressions.printer import number, written
-from pvspice.netlist.expressions.tree import (
+from pvspice.netlist.syntax.errors import CardError
+from pvspice.netlist.syntax.expressions.primitives import WITH_MEMORY
+from pvspice.netlist.syntax.expressions.printer import number, written
+from pvspice.netlist.syntax.expressions.tree import (
     TIME,
     Call,
     Expression,
@@ -17,7 +17,7 @@ from pvspice.netlist.expressions.tree import (
     signals,
     walk,
 )
-from pvspice.netlist.measures import STATISTICS, Crossing, Measure, Moment
+from pvspice.netlist.syntax.measures import STATISTICS, Crossing, Measure, Moment
 
 from .writer import Writer
 

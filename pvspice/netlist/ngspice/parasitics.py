@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from pvspice.netlist.elements import Element
+from pvspice.netlist.syntax.elements import Element
 
 from .writer import Writer
 

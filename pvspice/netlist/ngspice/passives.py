@@ -6,11 +6,11 @@ import math
 from collections.abc import Mapping, Sequence
 from itertools import combinations
 
-from pvspice.netlist.elements import Coupling, Passive, constant
-from pvspice.netlist.errors import CardError
-from pvspice.netlist.expressions.primitives import evaluate, formula
-from pvspice.netlist.expressions.printer import number
-from pvspice.netlist.expressions.tree import Current, Expression, Number, Voltage
+from pvspice.netlist.syntax.elements import Coupling, Passive, constant
+from pvspice.netlist.syntax.errors import CardError
+from pvspice.netlist.syntax.expressions.primitives import evaluate, formula
+from pvspice.netlist.syntax.expressions.printer import number
+from pvspice.netlist.syntax.expressions.tree import Current, Expression, Number, Voltage
 
 from .behavioural import derivative, write_source
 from .parasitics import in_series, write_parallel

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from pvspice.netlist.analysis import STARTUP_TIME
-from pvspice.netlist.elements import Source
-from pvspice.netlist.expressions.primitives import formula, substituted
-from pvspice.netlist.expressions.printer import number
-from pvspice.netlist.expressions.tree import Expression, Number, Voltage
-from pvspice.netlist.shapes import NATIVE, Shape, levels_of, shape_of
+from pvspice.netlist.circuit.analysis import STARTUP_TIME
+from pvspice.netlist.circuit.waveforms import NATIVE, Shape, levels_of, shape_of
+from pvspice.netlist.syntax.elements import Source
+from pvspice.netlist.syntax.expressions.primitives import formula, substituted
+from pvspice.netlist.syntax.expressions.printer import number
+from pvspice.netlist.syntax.expressions.tree import Expression, Number, Voltage
 
 from .behavioural import write_source
 from .parasitics import in_series, write_parallel

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 
-from pvspice.netlist.elements import Device, Model
-from pvspice.netlist.errors import CardError
-from pvspice.netlist.expressions.primitives import formula
-from pvspice.netlist.expressions.tree import ZERO, Expression, Voltage
+from pvspice.netlist.syntax.elements import Device, Model
+from pvspice.netlist.syntax.errors import CardError
+from pvspice.netlist.syntax.expressions.primitives import formula
+from pvspice.netlist.syntax.expressions.tree import ZERO, Expression, Voltage
 
 from .amplifier import rounded_ramp
 from .behavioural import find_edges, on_a_node

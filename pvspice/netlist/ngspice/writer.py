@@ -8,12 +8,12 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from pvspice.netlist.analysis import Transient
-from pvspice.netlist.cards import Card
-from pvspice.netlist.elements import Settings
-from pvspice.netlist.expressions.printer import number, written
-from pvspice.netlist.expressions.tree import TIME, ZERO, Current, Expression, Voltage
-from pvspice.netlist.scope import Context
+from pvspice.netlist.circuit.analysis import Transient
+from pvspice.netlist.circuit.scope import Context
+from pvspice.netlist.syntax.cards import Card
+from pvspice.netlist.syntax.elements import Settings
+from pvspice.netlist.syntax.expressions.printer import number, written
+from pvspice.netlist.syntax.expressions.tree import TIME, ZERO, Current, Expression, Voltage
 
 _OPEN = 1e20  # ohm
 # Of the step, and of the shortest pulse: how long a part takes that should take no time.

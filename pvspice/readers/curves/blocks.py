@@ -27,7 +27,7 @@ from .headers import (
     numbered_columns,
     titles_over,
 )
-from .shapes import Numbered, upright_rows
+from .layouts import Numbered, upright_rows
 
 _LEAST_SWEEP = 8
 _LEAST_SHARE = 0.3  # of a file's rows that must be readings, where no header vouches for them

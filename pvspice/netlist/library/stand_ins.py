@@ -7,12 +7,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from pvspice.model.errors import NetlistError
-
-from .cards import Card
-from .dialects import Dialect
-from .drawing.netlister import Placed
-from .element_grammar import parse_element
-from .elements import Element
+from pvspice.netlist.drawing.netlister import Placed
+from pvspice.netlist.syntax.cards import Card
+from pvspice.netlist.syntax.dialects import Dialect
+from pvspice.netlist.syntax.element_grammar import parse_element
+from pvspice.netlist.syntax.elements import Element
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ import re
 from collections.abc import Sequence
 from typing import TypeVar
 
-from .blocks import Block
-from .cards import Card
-from .dialects import NGSPICE, STOCK_LIBRARY
+from pvspice.netlist.syntax.blocks import Block
+from pvspice.netlist.syntax.cards import Card
+from pvspice.netlist.syntax.dialects import NGSPICE, STOCK_LIBRARY
 
 _BARE_MODEL = re.compile(r"(?i)\.model \S+ \w+ ?(\( ?\))?")
 Defined = TypeVar("Defined", Card, Block)

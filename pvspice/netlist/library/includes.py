@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 
 from pvspice.model.errors import InputError
+from pvspice.netlist.folders import Folders
+from pvspice.netlist.syntax.cards import Card, cards_in, in_dialect
+from pvspice.netlist.syntax.dialects import NGSPICE, STOCK_LIBRARY, Dialect
+from pvspice.netlist.syntax.directives import INCLUDES
 
-from .cards import Card, cards_in, in_dialect
-from .dialects import NGSPICE, STOCK_LIBRARY, Dialect
-from .directives import INCLUDES
-from .folders import Folders
 from .stand_ins import undefined_parts
 from .used import used_by
 

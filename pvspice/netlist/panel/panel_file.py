@@ -7,23 +7,25 @@ from dataclasses import dataclass, field
 from functools import cached_property, partial
 
 from pvspice.model.errors import NetlistError
+from pvspice.netlist.circuit.analysis import read_options
+from pvspice.netlist.circuit.flatten import Circuit, Flattener
+from pvspice.netlist.circuit.scope import Context, Scope
+from pvspice.netlist.circuit.topology import carrying_nodes, read_voltages, sensed_pins
+from pvspice.netlist.circuit_file import CircuitFile
+from pvspice.netlist.library.includes import Unread
+from pvspice.netlist.ngspice.circuit import write_circuit
+from pvspice.netlist.ngspice.writer import Run, Writer
+from pvspice.netlist.node_groups import groups
+from pvspice.netlist.syntax import dialects
+from pvspice.netlist.syntax.blocks import Block, split_blocks
+from pvspice.netlist.syntax.cards import Card
+from pvspice.netlist.syntax.directives import ANALYSES, parse_model
+from pvspice.netlist.syntax.elements import CodeModel, Element, Source
+from pvspice.netlist.syntax.expressions.tree import TIME, Number, walk
 
-from . import dialects, flat_deck
-from .analysis import read_options
-from .blocks import Block, split_blocks
-from .cards import Card
-from .circuit_file import CircuitFile
-from .directives import ANALYSES, parse_model
+from . import flat_deck
 from .drawn_panel import NOT_OF_THE_PANEL, panel_cards
-from .elements import CodeModel, Element, Source
-from .expressions.tree import TIME, Number, walk
-from .flatten import Circuit, Flattener
-from .includes import Unread
-from .ngspice.circuit import write_circuit
-from .ngspice.writer import Run, Writer
-from .scope import Context, Scope
 from .subcircuit import Input, Placement, Subcircuit
-from .topology import carrying_nodes, groups, read_voltages, sensed_pins
 
 LATE = Number(1e6)  # s: a DC sweep would see a source that starts softly while it is still off
 SWEPT = Run(at_last_values=True)

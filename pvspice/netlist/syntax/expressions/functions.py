@@ -6,8 +6,8 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
 
-from pvspice.netlist.dialects import Dialect
-from pvspice.netlist.errors import CardError
+from pvspice.netlist.syntax.dialects import Dialect
+from pvspice.netlist.syntax.errors import CardError
 
 from .primitives import BINARY, UNARY, apply, formula
 from .tree import Call, Expression, Number

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-from pvspice.netlist.errors import CardError
+from pvspice.netlist.syntax.errors import CardError
 
 from .tree import Call, Current, Expression, Name, Number, Voltage
 

@@ -6,13 +6,12 @@ import re
 from collections.abc import Sequence
 
 from pvspice.model.errors import NetlistError
-
-from .blocks import Block
-from .cards import GROUND, Card
-from .elements import Element
-from .expressions.tree import Current, Name, signals
-from .flatten import written_elements
-from .scope import Scope
+from pvspice.netlist.circuit.flatten import written_elements
+from pvspice.netlist.circuit.scope import Scope
+from pvspice.netlist.syntax.blocks import Block
+from pvspice.netlist.syntax.cards import GROUND, Card
+from pvspice.netlist.syntax.elements import Element
+from pvspice.netlist.syntax.expressions.tree import Current, Name, signals
 
 NAME = "flat_deck"
 GROUND_PIN = "pvs_ground"  # connects to nothing: the deck's own return is node 0

@@ -10,9 +10,9 @@ from __future__ import annotations
 
 from functools import cache
 
-from pvspice.netlist.dialects import NGSPICE, Dialect
-from pvspice.netlist.errors import CardError
-from pvspice.netlist.scanner import NAME, Scanner
+from pvspice.netlist.syntax.dialects import NGSPICE, Dialect
+from pvspice.netlist.syntax.errors import CardError
+from pvspice.netlist.syntax.scanner import NAME, Scanner
 
 from .tree import Call, Current, Expression, Name, Number, Text, Voltage
 

@@ -8,12 +8,10 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from pvspice.model.physics.diode import thermal_voltage
-
-from .blocks import Block
-from .cards import Card
-from .definitions import choose, holds_over, is_placeholder
-from .dialects import NGSPICE
-from .directives import (
+from pvspice.netlist.syntax.blocks import Block
+from pvspice.netlist.syntax.cards import Card
+from pvspice.netlist.syntax.dialects import NGSPICE
+from pvspice.netlist.syntax.directives import (
     CONDITIONS,
     PARAMETERS,
     Definition,
@@ -21,10 +19,27 @@ from .directives import (
     parse_definitions,
     parse_model,
 )
-from .elements import Model, constant
-from .errors import CardError
-from .expressions.functions import CONSTANTS, RANDOM, Meaning, in_laplace, meaning
-from .expressions.tree import TIME, Call, Current, Expression, Name, Number, Text, Voltage
+from pvspice.netlist.syntax.elements import Model, constant
+from pvspice.netlist.syntax.errors import CardError
+from pvspice.netlist.syntax.expressions.functions import (
+    CONSTANTS,
+    RANDOM,
+    Meaning,
+    in_laplace,
+    meaning,
+)
+from pvspice.netlist.syntax.expressions.tree import (
+    TIME,
+    Call,
+    Current,
+    Expression,
+    Name,
+    Number,
+    Text,
+    Voltage,
+)
+
+from .definitions import choose, holds_over, is_placeholder
 
 ROOM_TEMPERATURE = 27.0
 _MOST_WORK = 5_000_000  # steps of expression; functions that call one another can be endless

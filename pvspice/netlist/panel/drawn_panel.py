@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from .cards import Card
-from .circuit_file import CircuitFile
-from .directives import ANALYSES, MEASURES, OPTIONS, OUTPUTS, START_VALUES
+from pvspice.netlist.circuit_file import CircuitFile
+from pvspice.netlist.syntax.cards import Card
+from pvspice.netlist.syntax.directives import ANALYSES, MEASURES, OPTIONS, OUTPUTS, START_VALUES
 
 NOT_OF_THE_PANEL = ANALYSES | MEASURES | OUTPUTS | START_VALUES | OPTIONS
 _SETTING = re.compile(r"([A-Za-z_]\w*) *= *(\{[^}]*\}|\S+)")

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from .cards import Card
-from .directives import PARAMETERS
+from pvspice.netlist.syntax.cards import Card
+from pvspice.netlist.syntax.directives import PARAMETERS
 
 _WORD = re.compile(r"[^\s(),={}:\"']+")
 _NAME = re.compile(r"\w+")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from pvspice.netlist.errors import CardError
+from pvspice.netlist.syntax.errors import CardError
 
 MOST_TERMS = 200_000  # functions that call one another can double an expression at each level
 

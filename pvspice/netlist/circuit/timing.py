@@ -7,13 +7,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
+from pvspice.netlist.syntax.cards import Card
+from pvspice.netlist.syntax.elements import Logic, Source, constant
+from pvspice.netlist.syntax.expressions.primitives import COMPARISONS, evaluate
+from pvspice.netlist.syntax.expressions.tree import TIME, ZERO, Call, Expression, Number, walk
+
 from .analysis import Transient
-from .cards import Card
-from .elements import Logic, Source, constant
-from .expressions.primitives import COMPARISONS, evaluate
-from .expressions.tree import TIME, ZERO, Call, Expression, Number, walk
 from .flatten import Circuit
-from .shapes import Span, shape_of
+from .waveforms import Span, shape_of
 
 _TURNS = {"sin": math.tau, "cos": math.tau, "floor": 1.0, "ceil": 1.0}
 

@@ -7,13 +7,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
+from pvspice.netlist.syntax.elements import Source, Waveform, constant
+from pvspice.netlist.syntax.errors import CardError
+from pvspice.netlist.syntax.expressions.functions import table
+from pvspice.netlist.syntax.expressions.primitives import evaluate, formula
+from pvspice.netlist.syntax.expressions.printer import number
+from pvspice.netlist.syntax.expressions.tree import TIME, Expression, Name, Number
+
 from .analysis import Transient
-from .elements import Source, Waveform, constant
-from .errors import CardError
-from .expressions.functions import table
-from .expressions.primitives import evaluate, formula
-from .expressions.printer import number
-from .expressions.tree import TIME, Expression, Name, Number
 
 NATIVE = Name("native")
 _MOST_POINTS = 200_000

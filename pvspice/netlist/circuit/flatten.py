@@ -7,10 +7,11 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from pvspice.model.errors import NetlistError
-
-from .blocks import Block
-from .cards import Card
-from .directives import (
+from pvspice.netlist.folders import WHERE_LTSPICE_IS
+from pvspice.netlist.library.includes import Unread
+from pvspice.netlist.syntax.blocks import Block
+from pvspice.netlist.syntax.cards import Card
+from pvspice.netlist.syntax.directives import (
     ANALYSES,
     INCLUDES,
     MEASURES,
@@ -19,8 +20,8 @@ from .directives import (
     START_VALUES,
     parse_start_values,
 )
-from .element_grammar import model_name, parse_element
-from .elements import (
+from pvspice.netlist.syntax.element_grammar import model_name, parse_element
+from pvspice.netlist.syntax.elements import (
     Behavioural,
     Coupling,
     Element,
@@ -31,11 +32,10 @@ from .elements import (
     Waveform,
     constant,
 )
-from .errors import CardError
-from .expressions.primitives import formula
-from .expressions.tree import Current, Expression, Voltage
-from .folders import WHERE_LTSPICE_IS
-from .includes import Unread
+from pvspice.netlist.syntax.errors import CardError
+from pvspice.netlist.syntax.expressions.primitives import formula
+from pvspice.netlist.syntax.expressions.tree import Current, Expression, Voltage
+
 from .scope import Context, Scope
 
 MOST_ELEMENTS = 200_000

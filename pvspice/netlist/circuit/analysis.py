@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from .cards import Card
-from .directives import OPTIONS
-from .elements import constant
-from .errors import CardError
-from .expressions.tree import Expression, Name
-from .grammar import Reader
-from .scanner import NAME
+from pvspice.netlist.syntax.cards import Card
+from pvspice.netlist.syntax.directives import OPTIONS
+from pvspice.netlist.syntax.elements import constant
+from pvspice.netlist.syntax.errors import CardError
+from pvspice.netlist.syntax.expressions.tree import Expression, Name
+from pvspice.netlist.syntax.grammar import Reader
+from pvspice.netlist.syntax.scanner import NAME
+
 from .scope import Scope
 
 STARTUP_TIME = 20e-6  # s in which LTspice's "startup" ramps the sources up

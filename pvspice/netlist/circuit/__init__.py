@@ -1,0 +1,1 @@
+"""Cards to one flat circuit: scopes, analyses, sources and topology."""

@@ -1,0 +1,1 @@
+"""What a circuit takes from other files, and what stands in for missing parts."""

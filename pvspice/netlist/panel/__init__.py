@@ -1,0 +1,1 @@
+"""Somebody's panel model inside a deck or a drawing."""

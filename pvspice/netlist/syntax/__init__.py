@@ -1,0 +1,1 @@
+"""Text to typed cards: the scanner, the grammars, expressions and dialects."""
