@@ -24,7 +24,13 @@ def _notebook() -> _rendering.Renderer:
     return notebook
 
 
-_rendering.provide(_notebook)
+def _flag_of(option: str) -> str:
+    from .jobs.spelling import FLAGS
+
+    return FLAGS[option]
+
+
+_rendering.renderer, _rendering.flag_of = _notebook, _flag_of
 
 
 def __getattr__(name: str) -> object:

@@ -2,17 +2,32 @@
 
 from .circuit_source import to_netlist
 from .converter.firmware.results import TrackerCheck
+from .converter.plan import PlanResult
 from .converter.results import CaseResult, DeckCheck
-from .exporters.model_file import to_curve_csv, to_model_json
-from .exporters.spice.fixed import to_spice_fixed
-from .exporters.spice.pyspice import to_pyspice
-from .exporters.spice.subcircuit import to_spice
-from .exporters.targets import TARGETS, export
-from .extraction.curves.against_ratings import check_curve
-from .extraction.curves.fitting import FIT_METHODS, fit, translate
-from .extraction.datasheets.pipeline import METHODS, extract, extract_many
-from .extraction.specimens import in_service
+from .exporters.model_file import to_curve_csv
+from .exporters.targets import TARGETS
+from .extraction.curves.fitting import FIT_METHODS
+from .extraction.datasheets.pipeline import METHODS
 from .files import write_files
+from .jobs.any_panel import (
+    assemble,
+    band,
+    check_curve,
+    export,
+    extract,
+    extract_many,
+    fit,
+    in_service,
+    read_profile,
+    to_model_json,
+    to_pvlib,
+    to_pyspice,
+    to_spice,
+    to_spice_fixed,
+    translate,
+    validate,
+    worst_case,
+)
 from .jobs.batch import BatchResult, batch
 from .jobs.bench import BENCHES, BenchResult, bench
 from .jobs.build import Build, build, run
@@ -20,10 +35,10 @@ from .jobs.check import check
 from .jobs.compare import compare
 from .jobs.mppt import mppt
 from .jobs.place import PlacedDrawing, place
+from .jobs.plan import run_plan
 from .jobs.request import Request
 from .jobs.resolve import to_model
 from .model.array.layout import CellShade, Layout
-from .model.assembly import assemble
 from .model.choices import AmbiguityError
 from .model.curve import Curve
 from .model.datasheet.origins import Origin
@@ -40,14 +55,14 @@ from .model.errors import (
 from .model.module import Model, Parameters
 from .model.physics.diode import KeyPoints, SingleDiode
 from .model.profile import PROFILES, Profile
-from .model.pvlib_conversion import from_pvlib, to_pvlib
-from .model.uncertainty.band import Band, band
+from .model.pvlib_conversion import from_pvlib
+from .model.uncertainty.band import Band
 from .readers.curves.sweeps import CurveOptions
 from .readers.datasheets.catalogue import search
 from .readers.datasheets.library import Catalogue, add_catalogue, catalogue, update_catalogue
 from .readers.pictures.axes import Axis, Calibration
 from .readers.pictures.tracer import trace
-from .readers.profile import ProfileOptions, read_profile
+from .readers.profile import ProfileOptions
 from .readers.source import (
     read,
     read_curves,
@@ -61,10 +76,9 @@ from .reports.comparison import MethodComparison
 from .reports.junit import to_junit
 from .simulation.pool import find_simulator
 from .simulation.pyspice import pyspice_simulator
-from .validation.checker import validate
 from .validation.plan import CornerRange
 from .validation.results import Validation
-from .validation.worst_case import WorstCase, worst_case
+from .validation.worst_case import WorstCase
 
 __all__ = [
     "BENCHES",
@@ -98,6 +112,7 @@ __all__ = [
     "Origin",
     "Parameters",
     "PlacedDrawing",
+    "PlanResult",
     "Profile",
     "ProfileOptions",
     "PvspiceError",
@@ -138,6 +153,7 @@ __all__ = [
     "read_rows",
     "read_table",
     "run",
+    "run_plan",
     "search",
     "to_curve_csv",
     "to_junit",

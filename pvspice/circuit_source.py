@@ -83,8 +83,8 @@ class Opener:
     def panel(
         self, source: str | PathLike, dialect: str | None, generic_parts: bool
     ) -> CircuitFile:
-        """A model to validate. A ``str`` is its text, and no file beside that can be meant."""
-        if not isinstance(source, str):
+        """A model to validate. A ``str`` of several lines is its text, with no files beside it."""
+        if not (isinstance(source, str) and re.search(r"[\r\n]", source)):
             is_kicad = Path(source).suffix.lower() == ".kicad_sch"
             return self.circuit(
                 source, dialect, generic_parts=generic_parts, follows_includes=is_kicad
@@ -124,7 +124,7 @@ def library_folders(library: Libraries) -> list[Path]:
     folders = [Path(name).expanduser() for name in names]
     for folder in (one for one in folders if not one.is_dir()):
         raise InputError(
-            f"--library names {folder}, which is no folder; check the path.", "library"
+            f"`library` names {folder}, which is no folder; check the path.", "library"
         )
     return folders
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from .model.errors import InputError
 
 PathLike = str | os.PathLike[str]
+_ELSEWHERE = "choose another output (`folder`)"
 
 
 @contextmanager
@@ -21,13 +22,9 @@ def staged(targets: Iterable[Path], protect: Iterable[PathLike] = ()) -> Iterato
     targets, protect = list(targets), list(protect)
     for target in targets:
         if is_one_of(target, protect):
-            raise InputError(
-                f"{target} is an input of this command; choose another output (-o).", "output"
-            )
+            raise InputError(f"{target} is an input of this command; {_ELSEWHERE}.", "output")
         if target.exists() and not target.is_file():
-            raise InputError(
-                f"{target} is not a regular file; choose another output (-o).", "output"
-            )
+            raise InputError(f"{target} is not a regular file; {_ELSEWHERE}.", "output")
     real = [target.resolve() for target in targets]  # through a link, not over it
     temporary = [path.with_name(f".pvspice-{os.urandom(6).hex()}.tmp") for path in real]
     try:
@@ -38,7 +35,7 @@ def staged(targets: Iterable[Path], protect: Iterable[PathLike] = ()) -> Iterato
             source.replace(path)
     except OSError as error:
         raise InputError(
-            f"Cannot write to {targets[0].parent} ({error.strerror}); choose another output (-o).",
+            f"Cannot write to {targets[0].parent} ({error.strerror}); {_ELSEWHERE}.",
             "output",
         ) from error
     finally:

@@ -11,6 +11,7 @@ import signal
 import sys
 import threading
 import warnings
+from argparse import Namespace
 from collections.abc import Sequence
 from importlib import import_module
 
@@ -34,7 +35,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             from pvspice.simulation.pool import POOL, cores
 
             POOL.warm_up(min(cores(), 4) if command_in(words) == "check" else 1)
-        status = _run(words, console)
+        status = _run(parse(words), console)
         sys.stdout.flush()
     except PvspiceError as error:
         console.fail(error, command_to_complete(error, words))
@@ -48,17 +49,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return status
 
 
-def _run(words: list[str], console: Console) -> int:
-    options = parse(words)
+def _run(options: Namespace, console: Console) -> int:
+    console.typed = [name for name, value in vars(options).items() if value]
     module, function = options.handler
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda *_, **__: None  # a library's warnings are not for users
             status: int = getattr(import_module(f"{__name__}.{module}"), function)(options, console)
     except AmbiguityError as error:
-        if console.as_json or not (flags := ask(error, options)):
+        if console.as_json or not (chosen := ask(error, options, console)):
             raise
-        return _run([*words, *flags], console)
+        setattr(options, chosen.option, chosen.value or True)
+        return _run(options, console)
     return status
 
 

@@ -3,26 +3,24 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser
-from functools import partial
 
-from pvspice.jobs.options import options_of
+from pvspice.jobs.check_options import BuildOptions, Cases, Circuit, Controller, Parts, Pins, Plant
 from pvspice.jobs.request import (
-    PROFILE_FILE_OPTIONS,
+    MODULE,
+    PANEL,
     Checks,
+    Corners,
     Evidence,
     Extraction,
-    Installation,
     Measurement,
+    OverTime,
+    ProfileFile,
     Ratings,
-    Service,
-    Spread,
     Targets,
 )
 
-from .flags import add_options
+from .flags import add_only, add_options
 
-_MODULE = (Ratings, Extraction, Evidence, Measurement)
-_IN_USE = (Spread, Service, Installation)
 _SOURCE = (
     "a datasheet (PDF, text, spreadsheet, JSON, TOML, PAN), a model file, a curve, or cec:NAME"
 )
@@ -30,20 +28,19 @@ _SOURCE = (
 
 def build(parser: ArgumentParser) -> None:
     export(parser)
-    add_options(parser, Checks)
-    parser.add_argument("--no-plots", action="store_true", help="skip the plots")
+    add_options(parser, Checks, BuildOptions)
 
 
 def read(parser: ArgumentParser) -> None:
     _source(parser)
     unused = ("method", "law", "rows", "predict", "curve", "all_points")
-    add_options(parser, *_MODULE, without=unused)
+    add_options(parser, *MODULE, without=unused)
 
 
 def extract(parser: ArgumentParser) -> None:
     _source(parser)
     _file(parser, "model file")
-    add_options(parser, *_MODULE, *_IN_USE)
+    add_options(parser, *PANEL)
 
 
 def fit(parser: ArgumentParser) -> None:
@@ -55,113 +52,69 @@ def fit(parser: ArgumentParser) -> None:
         help="keep this datasheet's three points exact",
     )
     _file(parser, "model file")
-    add_options(parser, *_MODULE, without=("curve",))
+    add_options(parser, *MODULE, without=("curve",))
 
 
 def export(parser: ArgumentParser) -> None:
     _source(parser)
     _folder(parser)
-    add_options(parser, *_MODULE, *_IN_USE, Targets)
+    add_options(parser, *PANEL, Targets)
 
 
 def validate(parser: ArgumentParser) -> None:
     parser.add_argument("netlist", metavar="FILE.lib", help="a netlist, or a drawing")
     parser.add_argument("--against", dest="source", metavar="SOURCE", help=_SOURCE)
-    add = parser.add_argument
-    add("--subckt", metavar="NAME", help="which subcircuit (default: the first that is a panel)")
-    add("--pins", metavar="P,N", help="the positive and the negative pin, or a flat deck's nodes")
-    add(
-        "--light",
-        metavar="NAME[:UNIT]",
-        help="the irradiance pin or parameter: W/m2, suns, percent, mW/cm2",
-    )
-    add("--heat", metavar="NAME[:UNIT]", help="the temperature pin or parameter, in C or K")
-    _dialect(parser)
-    _parts(parser)
     _file(parser, "report")
     _junit(parser)
-    add_options(parser, *_MODULE, *_IN_USE, Checks)
+    add_options(parser, Pins, Parts, Checks, *PANEL)
 
 
 def check(parser: ArgumentParser) -> None:
-    add = parser.add_argument
-    add("deck", metavar="DECK", help="a netlist, an LTspice .asc or a .kicad_sch")
+    parser.add_argument("deck", metavar="DECK", help="a netlist, an LTspice .asc or a .kicad_sch")
     _panel(parser)
-    _cases(parser)
-    add("--quick", action="store_true", help="run each case once, and do not confirm its results")
-    add("--analysis", metavar="CARD", help="a .tran, .dc or .op to run in place of the deck's own")
-    add("--max-steps", type=int, metavar="N", help="the most values of .step to run (default 50)")
-    add("--simulator", default="ngspice", metavar="NAME", help="ngspice, or your own ltspice")
-    add("--results", metavar="DIR", help="score the .raw and .log files of cases that you ran")
-    _dialect(parser)
-    _parts(parser)
-    _jobs(parser)
     _folder(parser)
     _junit(parser)
-    _profile(parser)
-    add_options(parser, *_MODULE, *_IN_USE, Checks, without=("tolerance",))
+    add_options(parser, Cases, Corners, OverTime, ProfileFile, Circuit, Parts, *PANEL)
 
 
 def mppt(parser: ArgumentParser) -> None:
-    add = parser.add_argument
-    add(
+    parser.add_argument(
         "controller",
         metavar="CONTROLLER",
         nargs="+",
         help="a .py file, .c files, or an example: perturb-observe, incremental-conductance, "
         "global-scan. Several are compared",
     )
-    add("--panel", dest="source", metavar="SOURCE", help=_SOURCE)
-    _cases(parser)
-    add("--duration", metavar="S", help="length of a steady case (default 60, or until it settles)")
-    add("-o", dest="folder", metavar="DIR", default=".", help="folder to write to")
+    _panel(parser)
+    parser.add_argument("-o", dest="folder", metavar="DIR", default=".", help="folder to write to")
     _junit(parser)
-    _jobs(parser)
-    add = parser.add_argument_group("controller").add_argument
-    repeated = partial(add, action="append", default=[])
-    add("--rate", metavar="HZ", help="calls of the controller in a second (default 100)")
-    add(
-        "--output",
-        default="voltage",
-        metavar="KIND",
-        help="what it returns: voltage, current or duty",
-    )
-    repeated("-I", "--include", metavar="DIR", help="a folder of C headers; may be repeated")
-    repeated("-D", "--define", metavar="NAME=VALUE", help="a C macro; may be repeated")
-    add("--timeout", dest="call_timeout", metavar="S", help="time limit of one call (default 5)")
-    add = parser.add_argument_group("plant").add_argument
-    add(
-        "--input-capacitance",
-        metavar="F",
-        help="input capacitor, as in 470u (default: 1 ms x Isc / Voc)",
-    )
-    add("--lag", metavar="S", help="time constant of the inner loop (default 1m)")
-    add("--converter", metavar="KIND", help="buck or boost, for a duty")
-    add("--battery", metavar="V", help="the converter's output voltage, for a duty")
-    add("--duty-steps", type=int, metavar="N", help="the PWM's counts in a period")
-    add("--adc-bits", type=int, metavar="N", help="resolution of both measurements")
-    add("--voltage-range", metavar="V", help="the ADC's full scale (default 1.25 x Voc)")
-    add("--current-range", metavar="A", help="the ADC's full scale (default 1.5 x Isc)")
-    add("--voltage-noise", metavar="V", help="rms noise before the ADC, such as 20m")
-    add("--current-noise", metavar="A", help="rms noise before the ADC")
-    add("--seed", type=int, default=0, metavar="N", help="seed of the noise (default 0)")
-    _profile(parser)
-    add_options(parser, *_MODULE, *_IN_USE, Checks, without=("tolerance", "timeout"))
+    add_options(parser, Cases, Corners, OverTime, ProfileFile, Controller, Plant, *PANEL)
+
+
+def test(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("plan", metavar="PLAN", nargs="?", default="pvspice.toml", help="default: pvspice.toml")
+    text = "run only this test, or those with it in their names; may be repeated"
+    add("-k", dest="only", action="append", default=[], metavar="NAME", help=text)
+    _folder(parser)
+    _junit(parser)
+    add_only(parser, Cases, "jobs")
 
 
 def netlist(parser: ArgumentParser) -> None:
     parser.add_argument("drawing", metavar="DRAWING", help="an LTspice .asc or a .kicad_sch")
     _file(parser, "netlist")
-    _library(parser)
+    add_only(parser, Parts, "library")
 
 
 def place(parser: ArgumentParser) -> None:
     parser.add_argument("drawing", metavar="DRAWING", help="an LTspice .asc")
     _panel(parser)
-    _library(parser)
+    add_only(parser, Circuit, "replace")
+    add_only(parser, Parts, "library")
     _folder(parser)
-    add_options(parser, Targets, without=set(options_of(Targets)) - {"tcell", "ambient"})
-    add_options(parser, *_MODULE, *_IN_USE)
+    add_only(parser, Targets, "tcell", "ambient")
+    add_options(parser, *PANEL)
 
 
 def batch(parser: ArgumentParser) -> None:
@@ -178,22 +131,22 @@ def batch(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--live", action="store_true", help="also write each <subckt>_live and _sun"
     )
-    _jobs(parser)
+    add_only(parser, Cases, "jobs")
     add_options(parser, Ratings, Extraction, Checks, without=("no_corners", "timeout"))
 
 
 def compare(parser: ArgumentParser) -> None:
     _source(parser)
     _folder(parser)
-    unused = ("tcell_range", "irradiance_range", "no_corners", "timeout")
-    add_options(parser, *_MODULE, Checks, without=unused)
+    add_only(parser, Checks, "tolerance")
+    add_options(parser, *MODULE)
 
 
 def bench(parser: ArgumentParser) -> None:
     parser.add_argument("bench", metavar="NAME", help="iv-sweep, shaded-string, boost or mppt")
     _source(parser)
     _folder(parser)
-    add_options(parser, *_MODULE, *_IN_USE)
+    add_options(parser, *PANEL)
 
 
 def translate(parser: ArgumentParser) -> None:
@@ -227,9 +180,8 @@ def trace(parser: ArgumentParser) -> None:
         help="refuse a curve that is not this module's",
     )
     _file(parser, "CSV file")
-    add_options(parser, Evidence, without=set(options_of(Evidence)) - {"module"})
-    conditions = {"irradiance", "temperature"}
-    add_options(parser, Measurement, without=set(options_of(Measurement)) - conditions)
+    add_only(parser, Evidence, "module")
+    add_only(parser, Measurement, "temperature", "irradiance")
 
 
 def search(parser: ArgumentParser) -> None:
@@ -254,7 +206,7 @@ def doctor(_: ArgumentParser) -> None:
 def serve(parser: ArgumentParser) -> None:
     parser.add_argument("--port", type=int, help="default 8765, or a free one if that is taken")
     parser.add_argument("--no-browser", action="store_true", help="only print the address")
-    _library(parser)
+    add_only(parser, Parts, "library")
 
 
 def _source(parser: ArgumentParser) -> None:
@@ -263,38 +215,6 @@ def _source(parser: ArgumentParser) -> None:
 
 def _panel(parser: ArgumentParser) -> None:
     parser.add_argument("--panel", dest="source", metavar="SOURCE", help=_SOURCE)
-    text = "what the panel replaces (default: what looks like one)"
-    parser.add_argument("--replace", action="append", default=[], metavar="ELEMENT", help=text)
-
-
-def _cases(parser: ArgumentParser) -> None:
-    add = parser.add_argument
-    repeated = partial(add, action="append", default=[])
-    repeated("--at", metavar="G,T", help="a case in W/m2 and C (default: the design corners)")
-    repeated(
-        "--require",
-        metavar="'NAME<=VALUE'",
-        help="a requirement on a result, or on a .meas of the deck",
-    )
-    add("--settle", metavar="S", help="time from which the results are taken (default: half way)")
-    add("--weighted", action="store_true", help="give the European and CEC weighted efficiencies")
-    add("--worst-case", action="store_true", help="also run the strongest and the weakest panel")
-
-
-def _profile(parser: ArgumentParser) -> None:
-    of_a_profile = {"profile", "time_scale", *PROFILE_FILE_OPTIONS}
-    add_options(parser, Targets, without=set(options_of(Targets)) - of_a_profile)
-
-
-def _library(parser: ArgumentParser) -> None:
-    text = "a folder of symbols and parts, such as LTspice's lib; may be repeated"
-    parser.add_argument("--library", action="append", default=[], metavar="DIR", help=text)
-
-
-def _parts(parser: ArgumentParser) -> None:
-    _library(parser)
-    text = "use typical diodes and transistors, and ideal op-amps, for those that are missing"
-    parser.add_argument("--generic-parts", action="store_true", help=text)
 
 
 def _folder(parser: ArgumentParser) -> None:
@@ -305,17 +225,5 @@ def _file(parser: ArgumentParser, kind: str) -> None:
     parser.add_argument("-o", "--output", metavar="FILE", help=f"{kind} to write")
 
 
-def _dialect(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "--dialect", metavar="NAME", help="spice, ltspice, pspice or xyce (default: detected)"
-    )
-
-
 def _junit(parser: ArgumentParser) -> None:
     parser.add_argument("--junit", metavar="FILE", help="also write JUnit XML")
-
-
-def _jobs(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "--jobs", type=int, metavar="N", help="cases at a time (default: one per core)"
-    )

@@ -20,7 +20,7 @@ from pvspice.reports.summary import findings, ratings, ratings_heading
 from pvspice.reports.table import Table
 from pvspice.reports.worst_case import limit_tables, worst_case_lines
 
-from .console import Console, files_line, listing, not_simulated
+from .console import Console, files_line, listing
 
 _MOST_LINES = 30  # of a build, with its notes and warnings
 _MOST_FILES = 8
@@ -47,20 +47,20 @@ def run_build(options: Namespace, console: Console) -> int:
         head.append(worst_case_lines(result.worst_case, result.passed))
         paragraphs = _short(head, notes, paths, paste, console.lines_written)
     console.finish({**result.summary(), "files": paths}, paragraphs)
-    return not_simulated(result.why_not) or (0 if result.passed else 1)
+    return console.not_simulated(result.why_not) or (0 if result.passed else 1)
 
 
 def _short(
     head: list[str], notes: Sequence[str], paths: list[Path], paste: str, written: int
 ) -> list[str]:
     """The notes get the lines that are left. What was assumed or not checked comes first."""
-    more = f", and {len(paths) - _MOST_FILES} more" * (len(paths) > _MOST_FILES)
+    more = f", and {len(paths) - _MOST_FILES} more" if len(paths) > _MOST_FILES else ""
     files = f"{files_line(paths[:_MOST_FILES])}{more}"
     used = written + len("\n\n".join(filter(None, [*head, files, paste])).splitlines())
     room = max(_MOST_LINES - used - 3, 0)  # less a gap, a title, and the line on --verbose
     first = [*of_kind(notes, Kind.COVERAGE), *of_kind(notes, Kind.ASSUMED)]
     shown = sorted(notes, key=lambda note: note not in first)[:room]
-    rest = f"{len(notes) - len(shown)} more note(s), and " * (len(shown) < len(notes))
+    rest = f"{len(notes) - len(shown)} more note(s), and " if len(shown) < len(notes) else ""
     return [*head, listing("Assumed", shown), f"{files}\n--verbose shows {rest}all tables.", paste]
 
 

@@ -6,7 +6,7 @@ import json
 import re
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from pvspice.model.choices import AmbiguityError
@@ -28,26 +28,29 @@ class Console:
         self.lines_written = 0
         self._warnings: list[str] = []
         self.write: Callable[..., None] = print  # a progress bar puts its own here
-        self.spell: Callable[[str], str] = str  # gives options the names that were typed
+        self.typed: list[str] = []  # the options that the user gave
 
-    def task(self, options: Namespace) -> Task:
+    def task(self, options: Namespace, without: Collection[str] = ()) -> Task:
         """The request that the flags make, ready to be carried out."""
-        from pvspice.jobs.options import respell
         from pvspice.jobs.task import Task
 
-        from .flags import request_from, typed_flags
+        from .flags import request_from
 
-        self.spell = lambda message: respell(message, typed_flags(options))
-        return Task(request_from(options), self.note, self.warn)
+        return Task(request_from(options, without), self.note, self.warn)
+
+    def spell(self, text: str, is_a_message: bool = False) -> str:
+        from pvspice.jobs.spelling import spelled
+
+        return spelled(text, typed=self.typed if is_a_message else ())
 
     def warn(self, message: str) -> None:
         if message not in self._warnings:
             self._warnings.append(message)
-            self._remark(f"warning: {self.spell(message)}")
+            self._remark(f"warning: {self.spell(message, is_a_message=True)}")
 
     def note(self, message: str) -> None:
         """A remark on how a file was read."""
-        self._remark(f"note: {message}")
+        self._remark(f"note: {self.spell(message)}")
 
     def _remark(self, text: str) -> None:
         self.lines_written += len(text.splitlines())
@@ -63,26 +66,34 @@ class Console:
         text = "\n\n".join(filter(None, paragraphs))
         self.warn_unless_in(text, summary.get("warnings", ()))
         if self.as_json:
-            print(
-                json.dumps(
-                    {**summary, "warnings": self._warnings}, indent=2, allow_nan=False, default=str
-                )
-            )
+            self._print_json(summary)
         else:
-            print(printable(text))
+            print(printable(self.spell(text)))
+
+    def _print_json(self, answer: dict[str, Any], indent: int | None = 2) -> None:
+        whole = {**answer, "warnings": self._warnings}
+        print(self.spell(json.dumps(whole, indent=indent, allow_nan=False, default=str)))
 
     def fail(self, error: PvspiceError, command: str = "") -> None:
         """``command`` holds what could be read."""
-        message = self.spell(error.message)
+        message = self.spell(error.message, is_a_message=True)
         print(f"pvspice: error: {printable(message)}", file=sys.stderr)
         answer: dict[str, Any] = {"error": message, "field": error.field}
         if isinstance(error, AmbiguityError):
-            answer["choices"] = [vars(choice) for choice in error.choices]
+            answer["choices"] = [{"text": one.text, "flags": one.flags} for one in error.choices]
         if command:
             answer["command"] = command
             print(f"{_TO_COMPLETE}\n  {printable(command)}", file=sys.stderr)
         if self.as_json:
-            print(json.dumps({**answer, "warnings": self._warnings}))
+            self._print_json(answer, indent=None)
+
+    def not_simulated(self, why_not: str) -> int:
+        """Report that ngspice did not run, if so, and return the exit status for that."""
+        if not why_not:
+            return 0
+        text = f"the files are written, but not validated. {self.spell(why_not)}"
+        print(f"pvspice: error: {text}", file=sys.stderr)
+        return SimulatorError.exit_status
 
 
 def listing(title: str, items: Iterable[object]) -> str:
@@ -109,11 +120,3 @@ def in_ascii(error: UnicodeError) -> tuple[str, int]:
     if not isinstance(error, UnicodeEncodeError):
         raise error
     return _IN_ASCII.get(error.object[error.start], "?"), error.start + 1
-
-
-def not_simulated(why_not: str) -> int:
-    """Report that ngspice did not run, if so, and return the exit status for that."""
-    if not why_not:
-        return 0
-    print(f"pvspice: error: the files are written, but not validated. {why_not}", file=sys.stderr)
-    return SimulatorError.exit_status

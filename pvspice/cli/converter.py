@@ -1,19 +1,21 @@
-"""The command that runs the user's own circuit."""
+"""The commands that run the user's own circuit and firmware."""
 
 from __future__ import annotations
 
 import sys
+import time
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from pvspice.converter.circuit.step_directive import MOST_STEPS
 from pvspice.converter.results import DeckCheck, Progress
-from pvspice.files import write_files
-from pvspice.jobs.check import CASE_TIMEOUT, check, settle_time
-from pvspice.jobs.syntax import CONDITION
+from pvspice.files import PathLike, write_files
+from pvspice.jobs.check import check
+from pvspice.jobs.check_options import CheckOptions, MpptOptions
+from pvspice.jobs.options import options_of
+from pvspice.jobs.spelling import with_flags
 from pvspice.jobs.task import Task
 from pvspice.model.errors import SimulatorError
 from pvspice.reports.check import (
@@ -28,42 +30,76 @@ from pvspice.reports.table import Table
 
 from .console import Console, files_line, listing
 
+_EXIT_STATUS = {"pass": 0, "fail": 1, "inconclusive": SimulatorError.exit_status}
+_PIPED_EVERY = 5.0  # s between lines of progress
+
 
 def run_check(options: Namespace, console: Console) -> int:
-    task = console.task(options)
-    request, model = task.request, task.model()
-    settle = settle_time(options.settle)
-    with progress_bar() as progress:
+    own, task = (
+        CheckOptions.from_texts(vars(options)),
+        console.task(options, options_of(CheckOptions)),
+    )
+    model = task.model()
+    with _progress() as progress:
+        light = task.light(model)
         found = check(
-            options.deck,
-            model,
-            replace=[name for names in options.replace for name in names.split(",")],
-            at=[CONDITION.parse(text, "at") for text in options.at],
-            corners=task.corners(),
-            profile=task.profile(model),
-            time_scale=request.time_scale,
-            weighted=options.weighted,
-            settle=settle,
-            require=options.require,
-            dialect=options.dialect,
-            jobs=options.jobs,
-            timeout=CASE_TIMEOUT if request.timeout is None else request.timeout,
-            progress=progress,
-            inputs=task.files,
-            quick=options.quick,
-            analysis=options.analysis,
-            library=options.library,
-            generic_parts=options.generic_parts,
-            max_steps=MOST_STEPS if options.max_steps is None else options.max_steps,
-            simulator=options.simulator,
-            results=options.results,
-            worst_case=options.worst_case,
+            options.deck, model, progress=progress, inputs=task.files, **light, **own.given()
         )
-    paths = write_files(options.output, check_files(found, not options.results), task.files)
-    return conclude(found, check_summary(found), check_tables(found), paths, options, task, console)
+    paths = write_files(options.output, with_flags(check_files(found, not own.results)), task.files)
+    return _conclude(
+        found, check_summary(found), check_tables(found), paths, options, task, console
+    )
 
 
-def conclude(
+def run_mppt(options: Namespace, console: Console) -> int:
+    from pvspice.jobs.mppt import mppt
+    from pvspice.reports.tracker import tracker_files, tracker_summary, tracker_tables
+
+    own, task = (
+        MpptOptions.from_texts(vars(options)),
+        console.task(options, options_of(MpptOptions)),
+    )
+    model = task.model()
+    with _progress() as progress:
+        light = task.light(model)
+        found = mppt(
+            options.controller, model, progress=progress, inputs=task.files, **light, **own.given()
+        )
+    paths = write_files(options.folder, with_flags(tracker_files(found)), task.files)
+    return _conclude(
+        found, tracker_summary(found), tracker_tables(found), paths, options, task, console
+    )
+
+
+def run_test(options: Namespace, console: Console) -> int:
+    from pvspice.jobs.plan import run_plan
+    from pvspice.reports.plan import plan_junit, plan_summary, plan_verdict, requirement_table
+
+    jobs, inputs = CheckOptions.from_texts(vars(options)).jobs, list[PathLike]()
+    with _progress() as progress:
+        found = run_plan(
+            options.plan,
+            options.output,
+            only=options.only,
+            jobs=jobs,
+            progress=progress,
+            inputs=inputs,
+        )
+    paths = list(found.paths)
+    if options.junit:
+        paths += write_files("", {options.junit: console.spell(plan_junit(found))}, inputs)
+    reports = [path for path in paths if path.parent == paths[0].parent]
+    paragraphs = [
+        plan_verdict(found),
+        requirement_table(found).text(),
+        listing("Notes", found.notes),
+        listing("Files", paths) if console.verbose else files_line(reports),
+    ]
+    console.finish({**plan_summary(found), "files": paths}, paragraphs)
+    return _EXIT_STATUS[found.status]
+
+
+def _conclude(
     found: DeckCheck,
     summary: dict[str, Any],
     tables: Sequence[Table],
@@ -74,7 +110,7 @@ def conclude(
 ) -> int:
     """Show the result of ``check`` or ``mppt``, and return the exit status."""
     if options.junit:
-        paths += write_files("", {options.junit: check_junit(found)}, task.files)
+        paths += write_files("", {options.junit: console.spell(check_junit(found))}, task.files)
     paragraphs = [
         check_verdict(found),
         *(table.text() for table in tables),
@@ -82,23 +118,26 @@ def conclude(
         listing("Files", paths) if console.verbose else files_line(paths),
     ]
     console.finish({**summary, "files": paths}, paragraphs)
-    if found.breaks_a_limit:
-        return 1
-    return 0 if found.passed else SimulatorError.exit_status
+    return _EXIT_STATUS[found.status]
 
 
 @contextmanager
-def progress_bar(style: str | None = None) -> Iterator[Progress | None]:
-    """Only on a terminal: loading it takes a share of a quick check."""
+def _progress() -> Iterator[Progress]:
+    """A bar on a terminal. Elsewhere a line now and then, since a log cannot be redrawn."""
     if not sys.stderr.isatty():
-        yield None
+        shown = [time.monotonic()]
+
+        def line(done: int, total: int) -> None:
+            if done < total and time.monotonic() - shown[-1] > _PIPED_EVERY:
+                shown.append(time.monotonic())
+                print(
+                    f"{done / total:.0%} done after {shown[-1] - shown[0]:.0f} s", file=sys.stderr
+                )
+
+        yield line
         return
     from tqdm import tqdm
 
-    with tqdm(unit=" cases", file=sys.stderr, leave=False, delay=0.5, bar_format=style) as bar:
-
-        def progress(done: int, total: int) -> None:
-            bar.total = total
-            bar.update(done - bar.n)
-
-        yield progress
+    style = "{percentage:3.0f}%|{bar}| {elapsed}, {remaining} left"
+    with tqdm(total=1, file=sys.stderr, leave=False, delay=0.5, bar_format=style) as bar:
+        yield lambda done, total: bar.update(done / total - bar.n)

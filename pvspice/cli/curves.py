@@ -9,7 +9,7 @@ from pvspice.exporters.model_file import to_curve_csv
 from pvspice.extraction.curves.against_ratings import check_curve
 from pvspice.extraction.curves.fitting import translate
 from pvspice.files import write_file
-from pvspice.jobs.syntax import flag_of, numbers
+from pvspice.jobs.syntax import numbers
 from pvspice.jobs.task import Task
 from pvspice.model.curve import Curve
 from pvspice.model.errors import InputError
@@ -51,7 +51,7 @@ def run_trace(options: Namespace, console: Console) -> int:
         return 0
     for name in ("x_axis", "y_axis", "at"):
         if not getattr(options, name):
-            raise InputError(f"{flag_of(name)} is required. See `pvspice trace --help`.", name)
+            raise InputError(f"`{name}` is required. See `pvspice trace --help`.", name)
     x_axis = Axis(*numbers(options.x_axis.replace("=", ","), "x_axis", 4))
     y_axis = Axis(*numbers(options.y_axis.replace("=", ","), "y_axis", 4))
     lights, heats = (
@@ -84,7 +84,7 @@ def _for_each(task: Task, name: str, count: int) -> Sequence[float | None]:
     if not isinstance(value, Sequence):
         return [value] * count
     if len(value) != count:
-        raise InputError(f"{flag_of(name)} takes one number, or one for each --at.", name)
+        raise InputError(f"`{name}` takes one number, or one for each `at`.", name)
     return value
 
 

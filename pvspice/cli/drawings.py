@@ -12,7 +12,7 @@ from .console import Console, listing
 
 
 def run_netlist(options: Namespace, console: Console) -> int:
-    opener = Opener(options.library)
+    opener = Opener(options.library or ())
     text = netlist_of(Path(options.drawing), opener)
     paths = [write_file(options.output, text, opener.read)] if options.output else []
     console.finish({"netlist": text, "files": paths}, [listing("Files", paths) or text.rstrip()])
@@ -30,10 +30,10 @@ def run_place(options: Namespace, console: Console) -> int:
         options.drawing,
         model,
         options.output,
-        replace=[name for names in options.replace for name in names.split(",")],
+        replace=",".join(options.replace) if options.replace else (),
         irradiance=float(light),
         tcell=float(heat),
-        library=options.library,
+        library=options.library or (),
         inputs=task.files,
     )
     summary = {

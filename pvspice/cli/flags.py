@@ -1,4 +1,4 @@
-"""Flags from the request's declarations, and the request from parsed flags."""
+"""Flags from the declared options."""
 
 from __future__ import annotations
 
@@ -8,9 +8,10 @@ from typing import Any
 
 from pvspice.jobs.options import Option, options_of
 from pvspice.jobs.request import Request
+from pvspice.jobs.spelling import spelled
 from pvspice.jobs.syntax import COEFFICIENT, TEXT
 
-_PLACEHOLDERS = {"°C": "C", "W/m²": "W/M2", "cm²": "CM2", "%": "PCT", "s": "S", "": "N"}
+_PLACEHOLDERS = {"°C": "C", "W/m²": "W/M2", "%": "PCT", "": "N"}
 
 
 def add_options(parser: ArgumentParser, *groups: type[Any], without: Collection[str] = ()) -> None:
@@ -18,29 +19,31 @@ def add_options(parser: ArgumentParser, *groups: type[Any], without: Collection[
         section = parser.add_argument_group(group.__doc__)
         for name, option in options_of(group).items():
             if name not in without:
-                text = option.help.replace("%", "%%")
-                section.add_argument(option.flag, dest=name, help=text, **_settings(option))
+                _add(section, option)
 
 
-def request_from(options: Namespace) -> Request:
-    return Request.from_texts(vars(options), source=getattr(options, "source", None))
+def add_only(parser: ArgumentParser, group: type[Any], *names: str) -> None:
+    for name in names:
+        _add(parser, options_of(group)[name])
 
 
-def typed_flags(options: Namespace) -> dict[str, str]:
-    """The flag of each option that was typed. Any other name in a message is a file's own."""
-    declared = options_of(Request).items()
-    return {name: option.flag for name, option in declared if getattr(options, name, None)}
+def request_from(options: Namespace, without: Collection[str] = ()) -> Request:
+    """``without`` are the command's own options, one of which may share a name."""
+    texts = {name: text for name, text in vars(options).items() if name not in without}
+    return Request.from_texts(texts, source=getattr(options, "source", None))
 
 
-def _settings(option: Option) -> dict[str, Any]:
-    if option.is_switch:
-        return {"action": "store_true"}
+def _add(section: Any, option: Option) -> None:
+    text = spelled(option.description).replace("%", "%%")
     settings: dict[str, Any] = {"metavar": _placeholder(option)}
+    if option.is_switch:
+        settings = {"action": "store_true"}
     if option.syntax.repeats:
-        settings["action"] = "append"
+        settings["action"], text = "append", f"{text}; may be repeated"
     if option.alone:
         settings |= {"nargs": "?", "const": option.alone}
-    return settings
+    flags = filter(None, (option.short_flag, option.flag))
+    section.add_argument(*flags, dest=option.name, help=text, **settings)
 
 
 def _placeholder(option: Option) -> str:
@@ -50,4 +53,6 @@ def _placeholder(option: Option) -> str:
         return "FILE"
     if option.syntax is TEXT:
         return "TEXT"
-    return "COEFF" if option.syntax is COEFFICIENT else _PLACEHOLDERS.get(option.unit, option.unit)
+    if option.syntax is COEFFICIENT:
+        return "COEFF"
+    return _PLACEHOLDERS.get(option.unit, option.unit.upper().replace("²", "2"))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import shutil
 from argparse import SUPPRESS, Action, ArgumentParser, RawDescriptionHelpFormatter
+from textwrap import wrap
 from typing import Any
 
 _RATINGS = "--isc --voc --imp --vmp --cells"
@@ -28,6 +29,7 @@ _COMMON = {
     "translate": "--temperature --irradiance --to-irradiance --to-temperature --alpha-isc "
     "--beta-voc --resistance-series",
 }
+_OF_A_DESIGN = ("check", "mppt")
 _ALWAYS = ("--help", "--help-all", "--json", "--verbose", "-o")
 EXAMPLES = {
     "build": (
@@ -48,6 +50,7 @@ EXAMPLES = {
         "tracker.c --panel cec:KC200GT --rate 50 --profile en50530",
         "perturb-observe global-scan --panel cec:KC200GT --profile shadow",
     ),
+    "test": ("-o out", "tests/charger.toml -k dim"),
     "place": ("charger.asc --panel cec:KC200GT --replace V1 -o out",),
     "netlist": ("charger.asc -o charger.net",),
     "batch": ("modules.csv -o out",),
@@ -86,5 +89,27 @@ class ShowHelp(Action):
             for group in parser._action_groups[2:]:  # one list is shorter than many
                 parser._optionals._group_actions += group._group_actions
                 group._group_actions = []
+        elif (command := parser.prog.split()[-1]) in _OF_A_DESIGN:
+            parser.epilog = "\n\n".join([*_summaries(parser, command), parser.epilog or ""])
         parser.print_help()
         parser.exit()
+
+
+def _summaries(parser: ArgumentParser, command: str) -> list[str]:
+    """The figures, and the flags that only make the panel. Those lose their long entries."""
+    from pvspice.converter.figures import FIGURES, Of
+    from pvspice.jobs.request import PANEL
+
+    panel = ["flags that make the panel (`pvspice extract --help-all` explains them):"]
+    for group in parser._action_groups:
+        if group.title in (one.__doc__ for one in PANEL):
+            flags = " ".join(action.option_strings[0] for action in group._group_actions)
+            panel.append(f"  {group.title}:")
+            panel += ("    " + line for line in wrap(flags, 75, break_on_hyphens=False))
+            group._group_actions = []
+    figures = (
+        f"  {name:<24}{one.unit}  {one.meaning}"
+        for name, one in FIGURES.items()
+        if command == "mppt" or one.of is not Of.TRACKER
+    )
+    return ["\n".join(["figures, for --require:", *figures]), "\n".join(panel)]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from argparse import ArgumentParser, Namespace
+from argparse import Action, ArgumentParser, Namespace
 from collections.abc import Collection
 from importlib import import_module
 from typing import Any, NoReturn
@@ -30,7 +30,8 @@ _COMMANDS = {
     "export": ("building", "write model files; needs no simulator"),
     "validate": ("validating", "check a panel's netlist against its datasheet"),
     "check": ("converter", "run your own circuit against the panel"),
-    "mppt": ("tracker", "run your MPPT code, in C or Python, against the panel"),
+    "mppt": ("converter", "run your MPPT code, in C or Python, against the panel"),
+    "test": ("converter", "run the tests of a plan, pvspice.toml"),
     "place": ("drawings", "put the panel into a copy of your LTspice drawing"),
     "netlist": ("drawings", "print a drawing's netlist"),
     "batch": ("validating", "build every row of a table"),
@@ -46,7 +47,24 @@ _COMMANDS = {
 SIMULATING = ("build", "validate", "check", "batch", "compare", "bench", "doctor")
 
 
+class _Once(Action):
+    """Stores a value. argparse's own action would let a second one replace it unseen."""
+
+    def __call__(
+        self, parser: ArgumentParser, found: Namespace, value: Any, flag: Any = None
+    ) -> None:
+        first = vars(found).setdefault("first_values", {}).setdefault(self.dest, value)
+        if first != value:
+            message = f'{flag} is given twice, as "{first}" and "{value}"; give it once.'
+            raise InputError(message, self.dest)
+        setattr(found, self.dest, value)
+
+
 class _Parser(ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        self.register("action", None, _Once)
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. See `{self.prog} --help`.")
 

@@ -6,26 +6,25 @@ import shlex
 import sys
 from argparse import Namespace
 
-from pvspice.model.choices import AmbiguityError
+from pvspice.model.choices import AmbiguityError, Choice
 from pvspice.model.errors import InputError, PvspiceError
 
-from .console import printable
+from .console import Console, printable
 from .parser import command_in, parse
 
 _MISSING = "?"
 
 
-def ask(error: AmbiguityError, options: Namespace) -> list[str]:
-    """The flags of the user's choice; none without a terminal, or without an answer."""
+def ask(error: AmbiguityError, options: Namespace, console: Console) -> Choice | None:
+    """The user's choice; none without a terminal, or without an answer."""
     is_interactive = sys.stdin and sys.stdin.isatty() and sys.stderr.isatty()
     if not is_interactive or not hasattr(options, error.field or ""):
-        return []
+        return None
     choices = {str(number): choice for number, choice in enumerate(error.choices, 1)}
     listed = "".join(f"\n  {n}: {one.text} ({one.flags})" for n, one in choices.items())
-    print(printable(error.question + listed), file=sys.stderr)
+    print(printable(console.spell(error.question) + listed), file=sys.stderr)
     print("Type a number, or press Enter to stop: ", end="", file=sys.stderr, flush=True)
-    chosen = choices.get(sys.stdin.readline().strip())
-    return shlex.split(chosen.flags) if chosen else []
+    return choices.get(sys.stdin.readline().strip())
 
 
 def command_to_complete(error: PvspiceError, words: list[str]) -> str:

@@ -61,5 +61,5 @@ def run_serve(options: Namespace, console: Console) -> int:
     def announce(address: str) -> None:
         console.finish({"url": address}, [f"pvspice is at {address} (Ctrl+C stops it)"])
 
-    serve(options.port, not options.no_browser, announce, library_folders(options.library))
+    serve(options.port, not options.no_browser, announce, library_folders(options.library or ()))
     return 0

@@ -6,10 +6,11 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
-from pvspice.circuit_source import Opener
 from pvspice.files import write_file, write_files
 from pvspice.jobs.batch import batch
 from pvspice.jobs.bench import bench
+from pvspice.jobs.build import validation_of
+from pvspice.jobs.check_options import CheckOptions, ValidateOptions
 from pvspice.jobs.compare import compare
 from pvspice.model.errors import InputError
 from pvspice.model.names import subckt_name
@@ -20,25 +21,14 @@ from pvspice.reports.json_report import model_summary, report_json, validation_s
 from pvspice.reports.junit import to_junit
 from pvspice.reports.model_tables import validation_tables, verdict
 from pvspice.reports.table import Table, figure_row
-from pvspice.validation.checker import validate
 
-from .console import Console, listing, not_simulated
+from .console import Console, listing
 
 
 def run_validate(options: Namespace, console: Console) -> int:
     task = console.task(options)
-    opener = Opener(options.library, read=task.files, encoding=task.request.encoding)
-    netlist = opener.panel(Path(options.netlist), options.dialect, options.generic_parts)
-    model = task.model()
-    validation = validate(
-        netlist,
-        model,
-        subckt=options.subckt,
-        pins=options.pins,
-        light=options.light,
-        heat=options.heat,
-        **task.checks(),
-    )
+    own, model = ValidateOptions.from_texts(vars(options)), task.model()
+    validation = validation_of(options.netlist, model, own, task)()
     summary = {
         "name": model.name,
         "subckt": validation.subckt,
@@ -46,7 +36,9 @@ def run_validate(options: Namespace, console: Console) -> int:
         "validation": validation_summary(validation),
     }
     files = {options.output: report_json(summary), options.junit: to_junit(validation)}
-    paths = write_files("", {path: text for path, text in files.items() if path}, task.files)
+    paths = write_files(
+        "", {path: console.spell(text) for path, text in files.items() if path}, task.files
+    )
     paragraphs = [
         verdict(validation),
         *(table.text() for table in validation_tables(validation, model)),
@@ -90,7 +82,7 @@ def run_batch(options: Namespace, console: Console) -> int:
             corners=task.corners() if options.corners or has_range else None,
             live=options.live,
             junit=options.junit,
-            jobs=options.jobs,
+            jobs=CheckOptions.from_texts({"jobs": options.jobs}).jobs,
             progress=bar.update,
             protect=task.files,
             **task.overrides(),
@@ -106,7 +98,7 @@ def run_batch(options: Namespace, console: Console) -> int:
     console.finish(
         {"validation": validation, "problems": result.problems, "files": result.files}, paragraphs
     )
-    return not_simulated(result.why_not) or (0 if result.passed else 1)
+    return console.not_simulated(result.why_not) or (0 if result.passed else 1)
 
 
 def run_compare(options: Namespace, console: Console) -> int:
@@ -144,4 +136,4 @@ def run_bench(options: Namespace, console: Console) -> int:
         "files": paths,
     }
     console.finish(summary, [table, listing("Assumed", model.assumptions), listing("Files", paths)])
-    return not_simulated(result.why_not)
+    return console.not_simulated(result.why_not)

@@ -14,14 +14,15 @@ from pvspice.netlist.circuit.analysis import Transient
 from pvspice.validation.plan import CornerRange
 from pvspice.validation.worst_case import worst_case
 
-from .results import WEIGHTINGS, Condition
+from .efficiency import WEIGHTINGS
+from .results import Condition
 
 _MOST_STRETCH = 10  # times the deck's own run
 
 
 def given(at: Sequence[Sequence[float | str]], model: Model) -> list[Condition]:
     if any(np.shape(pair) != (2,) for pair in at):
-        raise InputError("--at takes an irradiance and a cell temperature, as in 800,45.", "at")
+        raise InputError("`at` takes an irradiance and a cell temperature, as in 800,45.", "at")
     return [
         Condition("", bounds.irradiance(model.light(light), "at"), bounds.temperature(heat, "at"))
         for light, heat in at
@@ -84,12 +85,12 @@ def under_profile(
 ) -> tuple[Condition, str]:
     """The case, and a note on how the profile's time became the simulation's."""
     if transient is None:
-        raise InputError("--profile needs a deck with a .tran.", "profile")
+        raise InputError("`profile` needs a deck with a .tran.", "profile")
     stop = transient.stop
     if time_scale is None and not profile.elastic and profile.duration > _MOST_STRETCH * stop:
         raise InputError(
             f"The profile lasts {profile.duration:g} s, and the deck's run {stop:g} s. Give "
-            f"--time-scale {stop / profile.duration:.3g} to fit it in, or 1 to run it all.",
+            f"`time_scale={stop / profile.duration:.3g}` to fit it in, or 1 to run it all.",
             "time_scale",
         )
     if time_scale is None:
@@ -97,7 +98,7 @@ def under_profile(
     scaled = profile.scaled(time_scale)
     note = (
         f"Profile {profile.name}: its {profile.duration:.6g} s took {scaled.duration:.6g} s of "
-        f"the run (--time-scale {time_scale:.3g})."
+        f"the run (`time_scale={time_scale:.3g}`)."
     )
     return of_profile(scaled, stop), note
 

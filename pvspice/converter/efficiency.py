@@ -4,7 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from .results import WEIGHTINGS, CaseResult
+from .results import CaseResult
+
+# The weight of each share of the rated power.
+WEIGHTINGS = {
+    "european_efficiency_pct": {0.05: 0.03, 0.1: 0.06, 0.2: 0.13, 0.3: 0.1, 0.5: 0.48, 1.0: 0.2},
+    "cec_efficiency_pct": {0.1: 0.04, 0.2: 0.05, 0.3: 0.12, 0.5: 0.21, 0.75: 0.53, 1.0: 0.05},
+}
 
 
 def weighted_efficiencies(cases: Sequence[CaseResult]) -> dict[str, float]:

@@ -7,12 +7,12 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from pvspice.model import en50530
 from pvspice.model.errors import InputError
 from pvspice.netlist.syntax.measures import Measure
 from pvspice.netlist.syntax.scanner import value_of
 
-from .results import FIGURES, WEIGHTINGS, Condition
+from .figures import FIGURES, MEASURES, Of, figures_of
+from .results import Condition
 
 _TESTS = {"<=": operator.le, ">=": operator.ge, "<": operator.lt, ">": operator.gt}
 _LIMIT = re.compile(r"(?:(measures|panel)\.)?([\w.]+)(<=|>=|<|>)(.+?)%?")
@@ -27,20 +27,24 @@ class Limit:
     value: float
 
     @property
-    def key(self) -> tuple[bool, str]:
-        return self.is_measure, self.name
+    def key(self) -> str:
+        return MEASURES + self.name if self.is_measure else self.name
 
     @property
     def is_weighted(self) -> bool:
-        return self.name in WEIGHTINGS and not self.is_measure
+        return self.key in figures_of(Of.SHARES)
 
     @property
     def is_of_ramps(self) -> bool:
-        return self.name in en50530.FIGURES and not self.is_measure
+        return self.key in figures_of(Of.RAMPS)
 
     def applies_to(self, case: Condition) -> bool:
         has_ramps = bool(case.profile and case.profile.ramps)
         return not self.is_weighted and (has_ramps or not self.is_of_ramps)
+
+    def margin(self, found: float) -> float:
+        """How far a value is on the right side of the limit."""
+        return self.value - found if self.sign.startswith("<") else found - self.value
 
     def breach(self, values: Mapping[str, float | None]) -> str:
         """Nothing if it holds. What was not measured does not hold."""
@@ -53,12 +57,11 @@ class Limit:
 
 
 def parse_limits(
-    require: str | Sequence[str], measures: Sequence[Measure] = (), more: Sequence[str] = ()
+    require: Sequence[str], measures: Sequence[Measure] = (), of_a_tracker: bool = False
 ) -> list[Limit]:
-    """On a deck's ``measures``, on the usual figures, or on ``more`` figures."""
-    figures = (*FIGURES, *more, *WEIGHTINGS, *en50530.FIGURES)
-    texts = [require] if isinstance(require, str) else require
-    return [_limit(text, measures, figures) for text in texts]
+    """On the figures, or on a deck's ``measures``."""
+    figures = [name for name, one in FIGURES.items() if of_a_tracker or one.of is not Of.TRACKER]
+    return [_limit(text, measures, figures) for text in require]
 
 
 def _limit(text: str, deck_measures: Sequence[Measure], figures: Sequence[str]) -> Limit:
@@ -67,7 +70,7 @@ def _limit(text: str, deck_measures: Sequence[Measure], figures: Sequence[str]) 
     found = _LIMIT.fullmatch(compact.lower())
     value = value_of(found[4]) if found else None
     if not found or value is None:
-        message = f"--require is \"{text[:60]}\"; write it in quotes, as in 'voltage_max<=35'."
+        message = f"`require` is \"{text[:60]}\"; write it in quotes, as in 'voltage_max<=35'."
         raise InputError(message, "require")
     owner, name, sign = found[1], found[2], found[3]
     is_figure = name in figures and owner != "measures"
@@ -77,7 +80,7 @@ def _limit(text: str, deck_measures: Sequence[Measure], figures: Sequence[str]) 
         raise InputError(message, "require")
     if not (is_figure or is_measure):
         known = ", ".join([*figures, *measures])
-        raise InputError(f'--require names "{name}"; choose from {known}.', "require")
+        raise InputError(f'`require` names "{name}"; choose from {known}.', "require")
     if is_measure and measures[name].problem:
         raise measures[name].card.refuse(f"cannot be run: {measures[name].problem}")
     return Limit(compact, name, is_measure, sign, value)

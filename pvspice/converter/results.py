@@ -6,40 +6,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import PurePath
 
+from pvspice.model import rendering
 from pvspice.model.module import Model
 from pvspice.model.names import subckt_name
 from pvspice.model.physics.numerics import Array
 from pvspice.model.profile import Profile
-from pvspice.model.rendering import renderer
 
 Progress = Callable[[int, int], object]  # told how much is done, and the total
-# What a limit can be set on.
-FIGURES = (
-    "power",
-    "available_power",
-    "tracking_efficiency_pct",
-    "voltage",
-    "voltage_min",
-    "voltage_max",
-    "voltage_ripple",
-    "voltage_ripple_pct",
-    "voltage_peak",
-    "current",
-    "energy",
-    "available_energy",
-)
-TRACKER_FIGURES = (
-    "time_to_peak",
-    "oscillation",
-    "oscillation_pct",
-    "wrong_peak_time",
-    "wrong_peak_pct",
-)
-# The weight of each share of the rated power.
-WEIGHTINGS = {
-    "european_efficiency_pct": {0.05: 0.03, 0.1: 0.06, 0.2: 0.13, 0.3: 0.1, 0.5: 0.48, 1.0: 0.2},
-    "cec_efficiency_pct": {0.1: 0.04, 0.2: 0.05, 0.3: 0.12, 0.5: 0.21, 0.75: 0.53, 1.0: 0.05},
-}
 
 
 def file_stem(deck: str) -> str:
@@ -73,7 +46,8 @@ class Condition:
 class Waveforms:
     """The first panel's voltage, and the power of all. The figures count from ``settled``, in s.
 
-    In a .dc run, ``time`` holds the values of the element that is ``swept``.
+    In a .dc run, ``time`` holds the values of the element that is ``swept``. ``signals`` are
+    those that the deck measures, by names such as v(out) and i(l1).
     """
 
     time: Array
@@ -82,11 +56,12 @@ class Waveforms:
     available: Array
     settled: float
     swept: str = ""
+    signals: Mapping[str, Array] = field(default_factory=dict, repr=False)
 
 
 @dataclass(frozen=True)
 class CaseResult:
-    """``figures`` are named in ``FIGURES``; ``measures`` are the deck's own, None if one failed.
+    """``figures`` are named in figures.py; ``measures`` are the deck's own, None if one failed.
 
     ``broken`` has a line for each limit that is not met. ``error`` says why ngspice gave no result,
     and ``doubts`` why its result cannot be trusted. ``unconfirmed`` names single figures that
@@ -149,7 +124,7 @@ class DeckCheck:
     untranslated: bool = False
 
     def _repr_html_(self) -> str:
-        return renderer().to_html(self)
+        return rendering.renderer().to_html(self)
 
     @property
     def passed(self) -> bool:
@@ -166,7 +141,7 @@ class DeckCheck:
     def name_of(self, case: CaseResult) -> str:
         at = case.condition
         stepped = "".join(f", {name}={value:.6g}" for name, value in at.stepped.items())
-        whose = f"{at.controller}, " * bool(at.controller)
+        whose = f"{at.controller}, " if at.controller else ""
         if at.profile:
             return f"{whose}profile {at.profile.name}{stepped}"
         where = f"{at.irradiance:.4g} {self.model.light_unit}, {at.tcell:g} °C"

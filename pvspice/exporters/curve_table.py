@@ -24,7 +24,7 @@ def files(model: Model, irradiance: float, tcell: float, points: int | None) -> 
         DEFAULT_POINTS if points is None else points, "table_points", 3, _MOST_POINTS
     )
     if irradiance <= 0:
-        raise InputError("A table needs an irradiance; set --irradiance above zero.", "irradiance")
+        raise InputError("A table needs an irradiance; set `irradiance` above zero.", "irradiance")
     circuit = model.quick_at(irradiance, tcell)
     rated = circuit.key_points()
     voltage = np.linspace(0, rated.voc, _DENSE)

@@ -140,7 +140,7 @@ void pv_output(void)
 _GUIDE = """\
 Wiring the PV model in PLECS
 
-PLECS 5 can import a SPICE subcircuit, and takes the first in a file: export with --to spice, and
+PLECS 5 can import a SPICE subcircuit, and takes the first in a file: export the target spice, and
 import the .lib. For an earlier version, or without its SPICE solver, wire the model as follows.
 
 Place a Voltmeter, a Current Source (Controlled) and a 1 uF Capacitor in parallel, across the two

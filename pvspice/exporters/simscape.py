@@ -24,7 +24,7 @@ _LAWS = (
 )
 FIXED_RESISTORS = (
     "the block's resistors are fixed, and this cell's depend on the irradiance. So it holds only "
-    "near the exported irradiance; export again for each irradiance (--irradiance)."
+    "near the exported irradiance; export again for each irradiance (`irradiance`)."
 )
 _NOT_NEGATIVE = (
     "This module's photocurrent falls as it warms, but the block takes no TIPH1 below 0. So its "
@@ -35,7 +35,9 @@ _NOT_NEGATIVE = (
 def files(model: Model, irradiance: float, tcell: float) -> dict[str, str]:
     light = irradiance or None
     warm, hot = (model.module_at(light, tcell + rise).photocurrent for rise in (0, _STEP))
-    lines = comment("%", [*describe_uniform(model), _LAWS, *[_NOT_NEGATIVE] * bool(hot < warm)])
+    lines = comment(
+        "%", [*describe_uniform(model), _LAWS, *([_NOT_NEGATIVE] if hot < warm else [])]
+    )
     if model.is_small:
         lines += comment("%", [f"Warning: {FIXED_RESISTORS}"])
     for name, (value, meaning) in block_parameters(model, irradiance, tcell).items():

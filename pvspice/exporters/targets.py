@@ -74,7 +74,7 @@ def target_names(to: str | Sequence[str]) -> list[str]:
 def _unknown(name: str) -> str:
     nearest = {other: target for target, others in _NEAREST.items() for other in (target, *others)}
     if close := get_close_matches(re.sub(r"[ ._-]", "", name), nearest, 1, 0.8):
-        return f'There is no target "{name[:40]}". The nearest is --to {nearest[close[0]]}.'
+        return f'There is no target "{name[:40]}". The nearest is `to={nearest[close[0]]}`.'
     return f'Unknown target "{name[:40]}"; choose from {", ".join(TARGETS)} or all.'
 
 

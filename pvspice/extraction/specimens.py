@@ -102,14 +102,14 @@ def _irradiated(model: Model, fluence: float) -> Model:
     last = radiation.last_fluence(sheet.radiation)
     if last is None:
         raise InputError(
-            "--fluence needs the maker's remaining factors, and the source has none. Give them as "
-            "in --radiation 1e15,isc=0.91,voc=0.93,pmp=0.84.",
+            "`fluence` needs the maker's remaining factors, and the source has none. Give them as "
+            "in `radiation=1e15,isc=0.91,voc=0.93,pmp=0.84`.",
             "fluence",
         )
     if fluence > radiation.MOST_BEYOND * last:
         raise InputError(
-            f"--fluence is {fluence:.3g}, but the table ends at {last:.3g}. Stay within "
-            f"{radiation.MOST_BEYOND:g} times that, or add a line with --radiation.",
+            f"`fluence` is {fluence:.3g}, but the table ends at {last:.3g}. Stay within "
+            f"{radiation.MOST_BEYOND:g} times that, or add a line with `radiation`.",
             "fluence",
         )
     shares = radiation.remaining(sheet.radiation, fluence)

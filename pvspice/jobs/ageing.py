@@ -43,7 +43,7 @@ def typed_doses(text: str, sheet: Datasheet) -> list[Dose]:
             lines[-1] |= typed_values({_COEFFICIENT_NAMES[key]: value})
         else:
             raise InputError(
-                f'--radiation has "{item[:40]}". Give a fluence, and then any of '
+                f'`radiation` has "{item[:40]}". Give a fluence, and then any of '
                 f"{', '.join((*QUANTITIES, *_COEFFICIENT_NAMES))}, as in 1e15,isc=0.91,pmp=0.84.",
                 "radiation",
             )

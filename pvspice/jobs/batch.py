@@ -39,6 +39,8 @@ from pvspice.validation.checker import validate
 from pvspice.validation.plan import CornerRange
 from pvspice.validation.results import Tolerance, tolerances
 
+from .spelling import spelled
+
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
@@ -108,7 +110,7 @@ def batch(
         writer.writerow(COLUMNS)
         for outcomes, text in runner.chunks(rows, workers):
             library.write(text)
-            writer.writerows(outcome.cells() for outcome in outcomes)
+            writer.writerows(outcome.cells(spelled) for outcome in outcomes)
             counts.update(outcome.status for outcome in outcomes)
             bad = (
                 f"{o.name[:80]}: {o.status}: {o.message}"
@@ -117,7 +119,7 @@ def batch(
             )
             problems += islice(bad, _LISTED - len(problems))
             for outcome in outcomes if junit else ():
-                suite.add(outcome.name, _JUNIT[outcome.status], outcome.message)
+                suite.add(outcome.name, _JUNIT[outcome.status], spelled(outcome.message))
             if progress:
                 progress(len(outcomes))
         if not counts:

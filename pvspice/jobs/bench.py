@@ -1,36 +1,41 @@
-"""The benches in netlists/, sized for any module and run."""
+"""The benches in netlists/, sized for any module and run by ``check``."""
 
 from __future__ import annotations
 
 import re
 from dataclasses import dataclass, replace
+from tempfile import TemporaryDirectory
+from typing import Any
 
 from pvspice.exporters.equations import number
 from pvspice.exporters.spice.subcircuit import to_spice
+from pvspice.files import write_files
 from pvspice.model import bounds
-from pvspice.model.datasheet.ratings import Datasheet
 from pvspice.model.errors import SimulatorError
 from pvspice.model.module import Model
+from pvspice.model.profile import Profile
 from pvspice.reports.bench_plots import read_boost, read_mppt, read_sweep
 from pvspice.resources import resource
-from pvspice.simulation.run import Job, run
 
-from .resolve import to_model
+from .check import check
+from .resolve import Panel, to_model
 
 _BENCHES = {
-    "iv-sweep": (("pv", "vload#branch"), read_sweep),
-    "shaded-string": (("pv", "vload#branch"), read_sweep),
-    "boost": (("time", "pv", "out", "l1#branch", "power"), read_boost),
-    "mppt": (("time", "pv", "power", "tracked"), read_mppt),
+    "iv-sweep": read_sweep,
+    "shaded-string": read_sweep,
+    "boost": read_boost,
+    "mppt": read_mppt,
 }
 BENCHES = tuple(_BENCHES)
 _LIBRARY = "module.lib"
 _DIM_SHARE = 0.4
+_BOOST_SETTLED = 2.5e-3  # s, as in the deck's .meas cards
+_STEP_TIMES = (0.0, 0.05, 0.0502, 0.1)  # s, as in the deck's Vsun
 
 
 @dataclass(frozen=True)
 class BenchResult:
-    """``figures`` end in their unit. If there are none, ``why_not`` says why ngspice failed."""
+    """``figures`` end in their unit. If there are none, ``why_not`` says why."""
 
     figures: dict[str, float]
     files: dict[str, str | bytes]
@@ -60,16 +65,22 @@ def bench_files(name: str, model: Model) -> tuple[dict[str, str], dict[str, floa
     return {file_name: deck, _LIBRARY: library}, sizes
 
 
-def bench(name: str, source: Datasheet | Model, timeout: float = 120.0) -> BenchResult:
-    """Size one of ``BENCHES`` for a module, run it in ngspice on default options, and plot it."""
+def bench(name: str, source: Panel, timeout: float = 120.0) -> BenchResult:
+    """Size one of ``BENCHES`` for a panel, run it as ``check`` does, and plot it."""
     name, model = name.lower().replace("_", "-").removesuffix(".cir"), to_model(source)
     texts, sizes = bench_files(name, model)
-    (file_name, deck), (_, library) = texts.items()
-    vectors, reader = _BENCHES[name]
-    try:
-        (data,) = run([Job(deck.replace(f".include {_LIBRARY}", library), vectors)], timeout)
-    except SimulatorError as error:
-        return BenchResult({}, dict(texts), error.message)
-    figures, picture = reader(f"{model.name[:70]}: {name} bench", data, sizes)
-    files: dict[str, str | bytes] = {**texts, file_name.replace(".cir", ".png"): picture}
+    light, dim, heat = sizes["light"], sizes["dim"], sizes["heat"]
+    case: dict[str, Any] = {"corners": None, "settle": _BOOST_SETTLED if name == "boost" else None}
+    if name == "mppt":
+        case["profile"] = Profile(_STEP_TIMES, (light, light, dim, dim), (heat,) * 4)
+    with TemporaryDirectory(prefix="pvspice-") as scratch:
+        deck, _ = write_files(scratch, texts)
+        try:
+            (found,) = check(deck, model, replace="Xpv", timeout=timeout, **case).cases
+        except SimulatorError as error:
+            return BenchResult({}, dict(texts), error.message)
+    if not (found.passed and found.waveforms):
+        return BenchResult({}, dict(texts), found.reason)
+    figures, picture = _BENCHES[name](f"{model.name[:70]}: {name} bench", found, found.waveforms)
+    files: dict[str, str | bytes] = {**texts, f"{deck.stem}.png": picture}
     return BenchResult({key: float(value) for key, value in figures.items()}, files)

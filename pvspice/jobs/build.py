@@ -2,32 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from pvspice.circuit_source import Opener
 from pvspice.exporters.model_file import to_model_json
 from pvspice.exporters.targets import export, export_warnings, target_names
 from pvspice.files import PathLike, is_one_of, write_files
-from pvspice.model.datasheet.ratings import Datasheet
 from pvspice.model.errors import NetlistError, SimulatorError
 from pvspice.model.module import Model
-from pvspice.model.profile import Profile
 from pvspice.model.uncertainty.caveats import caveats_at, merged
+from pvspice.netlist.panel.panel_file import candidates
 from pvspice.reports.html import to_html
 from pvspice.reports.json_report import model_summary, report_json, validation_summary
 from pvspice.reports.marked_sheet import marked_pages
 from pvspice.reports.plots import plot_curves, plot_families
 from pvspice.reports.worst_case import capacitance_summary, worst_case_summary
 from pvspice.simulation.pool import DEFAULT_TIMEOUT
-from pvspice.validation.checker import DEFAULT_CORNERS, validate
+from pvspice.validation.checker import DEFAULT_CORNERS, pin_names, validate
 from pvspice.validation.plan import CornerRange
 from pvspice.validation.results import Tolerance, Validation
 from pvspice.validation.worst_case import WorstCase, worst_case
 
+from .check_options import Pins, ValidateOptions
 from .request import Request
-from .resolve import to_model
+from .resolve import Panel, ProfileSource, files_among, to_model, to_profile
+from .spelling import with_flags
 from .task import Task
 
 
@@ -77,7 +80,7 @@ class Build:
 
 
 def build(
-    source: Datasheet | Model | PathLike,
+    source: Panel,
     folder: PathLike | None = None,
     *,
     to: str | Sequence[str] = "spice",
@@ -89,7 +92,7 @@ def build(
     tcell: float | None = None,
     ambient: float | None = None,
     table_points: int | None = None,
-    profile: Profile | None = None,
+    profile: ProfileSource | None = None,
 ) -> Build:
     """Make every file of a module, and write them if a ``folder`` is given.
 
@@ -106,7 +109,7 @@ def build(
         tcell=tcell,
         ambient=ambient,
         table_points=table_points,
-        profile=profile,
+        profile=None if profile is None else to_profile(profile, model),
     )
     netlist = str(files[f"{stem}.lib"])
     files[f"{stem}.model.json"] = to_model_json(model)
@@ -132,8 +135,9 @@ def build(
             )
     pictures |= marked_pages(model.datasheet.origins if model.datasheet else ())
     files[f"{stem}.html"] = to_html(model, validation, why_not, netlist, pictures, worst)
+    files |= with_flags(files)
     if folder is not None:
-        result.write(folder)
+        result.write(folder, files_among(source, profile))
     return result
 
 
@@ -150,3 +154,13 @@ def run(request: Request, folder: PathLike | None = None, *, plots: bool = True)
 def build_task(task: Task, plots: bool) -> Build:
     model = task.model()
     return build(model, to=task.request.to, plots=plots, **task.checks(), **task.condition(model))
+
+
+def validation_of(
+    path: PathLike, model: Model, options: ValidateOptions, task: Task
+) -> Callable[[], Validation]:
+    """Reads a panel's netlist now, and returns what validates it."""
+    opener = Opener(options.library, read=task.files, encoding=task.request.encoding)
+    netlist = opener.panel(Path(path), options.dialect, options.generic_parts)
+    candidates(netlist, options.subckt, pin_names(options.pins))  # refuses a file with no panel
+    return partial(validate, netlist, model, **options.given(Pins), **task.checks())

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from pvspice.converter import conditions
 from pvspice.converter.requirements import Limit
 from pvspice.converter.results import Condition
-from pvspice.files import PathLike
-from pvspice.model import bounds
 from pvspice.model.array.moving_shade import section_kind
 from pvspice.model.datasheet.lux_conversion import assumption
 from pvspice.model.errors import InputError
@@ -19,13 +18,23 @@ from pvspice.model.uncertainty.caveats import caveats_at
 from pvspice.simulation.pool import cores
 from pvspice.validation.plan import CornerRange
 
-from .resolve import to_profile
+from .check_options import Cases
+from .resolve import ProfileSource, to_profile
 
 _NO_CERTIFICATE = "The levels and slopes are those of the standards, but this is no certification."
 
 
+@dataclass(frozen=True)
+class Light:
+    """What the panel is under, beside the single cases of ``at``."""
+
+    corners: CornerRange | None
+    profile: ProfileSource | None
+    time_scale: float | None
+
+
 def profile_for(
-    given: PathLike | Profile | None, model: Model, limits: Sequence[Limit]
+    given: ProfileSource | None, model: Model, limits: Sequence[Limit]
 ) -> Profile | None:
     """A requirement on a figure of EN 50530 asks for that profile."""
     needing = next((limit.name for limit in limits if limit.is_of_ramps), "")
@@ -33,32 +42,32 @@ def profile_for(
         return Profile.named("en50530", model) if needing else None
     profile = to_profile(given, model)
     if needing and not profile.ramps:
-        raise InputError(f"{needing} needs --profile en50530.", "require")
+        raise InputError(f"{needing} needs `profile=en50530`.", "require")
     return profile
 
 
 def chosen_cases(
     model: Model,
-    at: Sequence[Sequence[float | str]],
-    weighted: bool,
+    options: Cases,
     limits: Sequence[Limit],
     timed: tuple[Condition, str] | None,
-    corners: CornerRange | None,
-    worst_case: bool,
+    light: Light,
 ) -> tuple[list[Condition], list[str]]:
     """The cases, and notes on them. ``timed`` is a profile's case with its note."""
-    cases, sheet = conditions.given(at, model), model.lit_datasheet("A check")
-    notes: list[str] = [note for light, _ in at for note in assumption(light, sheet)]
-    if weighted or any(limit.is_weighted for limit in limits):
+    if light.time_scale is not None and not timed:
+        raise InputError("`time_scale` needs a `profile`.", "time_scale")
+    cases, sheet = conditions.given(options.at, model), model.lit_datasheet("A check")
+    notes: list[str] = [note for level, _ in options.at for note in assumption(level, sheet)]
+    if options.weighted or any(limit.is_weighted for limit in limits):
         cases += conditions.power_shares(model)
     if timed:
         cases.append(timed[0])
         notes += [timed[1], *_on_sections(model, timed[0].profile)]
     if any(case.share or (case.profile and case.profile.ramps) for case in cases):
         notes.append(_NO_CERTIFICATE)
-    cases = cases or conditions.design_corners(model, corners)
-    if worst_case:
-        extremes, note = conditions.extreme_panels(model, corners)
+    cases = cases or conditions.design_corners(model, light.corners)
+    if options.worst_case:
+        extremes, note = conditions.extreme_panels(model, light.corners)
         cases, notes = [*cases, *extremes], [*notes, note]
     return cases, list(dict.fromkeys(notes))
 
@@ -69,7 +78,7 @@ def model_caveats(model: Model, cases: Sequence[Condition]) -> list[Note]:
 
 
 def worker_count(jobs: int | None) -> int:
-    return cores() if jobs is None else bounds.count(jobs, "jobs", 1, 256)
+    return jobs or cores()
 
 
 def _on_sections(model: Model, profile: Profile | None) -> list[str]:
@@ -77,8 +86,8 @@ def _on_sections(model: Model, profile: Profile | None) -> list[str]:
         return []
     kind, strings = section_kind(model.layout, len(profile.sections))
     order = "string by string" if strings > 1 else "from the positive end"
-    alike = " All strings are alike." * (strings < model.layout.parallel)
-    unprotected = " There are no bypass diodes (--bypass)." * (not model.layout.bypass_diodes)
+    alike = " All strings are alike." if strings < model.layout.parallel else ""
+    unprotected = "" if model.layout.bypass_diodes else " There are no bypass diodes (`bypass`)."
     count = f"{len(profile.sections)} {kind}(s)"
     return [f"The profile gives the irradiance on {count}, {order}.{alike}{unprotected}"]
 

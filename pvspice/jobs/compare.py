@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -14,9 +15,12 @@ from pvspice.model.datasheet.overrides import FitOptions, spelled_out
 from pvspice.model.datasheet.ratings import Datasheet
 from pvspice.model.errors import InputError
 from pvspice.model.module import Model
+from pvspice.readers.source import read
 from pvspice.reports.comparison import Contender, MethodComparison
 from pvspice.validation.checker import validate
 from pvspice.validation.results import Tolerance
+
+from .resolve import Panel
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -24,7 +28,7 @@ if TYPE_CHECKING:
 
 @spelled_out(FitOptions)
 def compare(
-    source: Datasheet | Model | Sequence[Curve],
+    source: Panel | Sequence[Curve],
     curves: Sequence[Curve] = (),
     *,
     law: str = "datasheet",
@@ -36,6 +40,8 @@ def compare(
     With curves, the free and the anchored fit join in. With curves alone, the datasheet methods
     start from the key points of the free fit.
     """
+    if isinstance(source, str | os.PathLike):
+        source = read(source)
     if isinstance(source, Model):
         curves = curves or source.curves
         source = source.lit_datasheet("A comparison")

@@ -48,7 +48,7 @@ def install(model: Model, wanted: Installation, warn: Notify, has_moving_shade: 
     if layout.bypass_diodes and layout.series > 1 and model.parameters.cells_in_series == 1:
         warn(
             "Every cell has bypass diodes of its own here. To make a module of cells, "
-            "use --assemble."
+            "use `assemble`."
         )
     return model.installed(layout)
 
@@ -57,7 +57,7 @@ def _shares(levels: Sequence[float], model: Model) -> tuple[float, ...]:
     has_unit = any(isinstance(level, Light) for level in levels)
     if 0 < max(levels) <= 1 < model.reference_irradiance / 100 and not has_unit:
         message = (
-            f"Shade is in {model.light_unit}, as in --shading 1000,1000,300; not in fractions."
+            f"Shade is in {model.light_unit}, as in `shading=1000,1000,300`; not in fractions."
         )
         raise InputError(message, "shading")
     return tuple(model.light(level) / model.reference_irradiance for level in levels)
@@ -68,7 +68,7 @@ def _cell_shades(text: str, model: Model) -> tuple[CellShade, ...]:
     for item in text.replace(" ", "").split(","):
         if not (match := _SHADE.fullmatch(item)):
             message = (
-                f'--shade-cells has "{item[:40]}"; give cells and their irradiance, as in '
+                f'`shade_cells` has "{item[:40]}"; give cells and their irradiance, as in '
                 "1-6:200,40:0."
             )
             raise InputError(message, "shade_cells")
@@ -90,11 +90,13 @@ def _is_half_cut(model: Model, wanted: Installation, warn: Notify) -> bool:
     """Only shade on cells tells the two wirings apart, so only then is the source's word taken."""
     sheet, cells = model.lit_datasheet("Shade"), model.parameters.cells_in_series
     if not sheet.cells_in_series:
-        warn(f"Cell count not given: --shade-cells assumes {cells} in series. Set --cells.")
+        warn(
+            f"Cell count not given: `shade_cells` assumes {cells} in series. Set `cells_in_series`."
+        )
     elif not has_plausible_cells(sheet):
         raise InputError(
-            f"--shade-cells needs the cells in series, and {cells} gives {sheet.voc / cells:.2g} V "
-            "each. Set --cells; if half cells were counted, halve it and add --half-cut.",
+            f"`shade_cells` needs the cells in series, and {cells} gives {sheet.voc / cells:.2g} V "
+            "each. Set `cells_in_series`; if half cells were counted, halve it and add `half_cut`.",
             "cells_in_series",
         )
     if sheet.half_cut and not wanted.half_cut:
@@ -111,5 +113,5 @@ def _bypass_diodes(
         return wanted.bypass
     if model.datasheet and model.datasheet.bypass_diodes:
         return model.datasheet.bypass_diodes
-    warn(f"Bypass diodes not given: assumed {_TYPICAL_BYPASS_DIODES} per module (--bypass).")
+    warn(f"Bypass diodes not given: assumed {_TYPICAL_BYPASS_DIODES} per module (`bypass`).")
     return _TYPICAL_BYPASS_DIODES

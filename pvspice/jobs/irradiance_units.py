@@ -41,10 +41,10 @@ def with_lights_read(request: Request) -> Request:
 
 
 def curve_unit(request: Request) -> str | None:
-    """The unit that --irradiance states, if any."""
+    """The unit that ``irradiance`` states, if any."""
     units = {getattr(level, "unit", None) for level in _levels(request.irradiance)}
     if len(units) > 1:
-        raise InputError("--irradiance mixes units; write the same one on each.", "irradiance")
+        raise InputError("`irradiance` mixes units; write the same one on each.", "irradiance")
     return next(iter(units), None)
 
 
@@ -66,14 +66,14 @@ def with_conversions_noted(model: Model, request: Request) -> Model:
 
 
 def with_rated_light_questioned(model: Model, request: Request) -> Model:
-    """Beside typed ratings, "--irradiance 200lux" may be meant as the light of those ratings."""
+    """Beside typed ratings, an irradiance in lux may be meant as the light of those ratings."""
     level = request.irradiance
     is_open = request.source is None and request.reference_irradiance is None and not model.curves
     if not (is_open and isinstance(level, Light) and level.unit == LUX):
         return model
     text = (
         f"The ratings are assumed to be for 1000 W/m². If they are for {level:g} lux, use "
-        f"--reference-irradiance {level:g}lux in place of --irradiance."
+        f"`reference_irradiance={level:g}lux` in place of `irradiance`."
     )
     return replace(model, warnings=(*model.warnings, Note(text, Kind.CAVEAT)))
 
@@ -100,7 +100,7 @@ def typed_rows(text: str) -> list[Row]:
 
 def _malformed(item: str) -> InputError:
     return InputError(
-        f'--reading has "{item[:40]}". Give the irradiance, and then any of '
+        f'`reading` has "{item[:40]}". Give the irradiance, and then any of '
         f"{', '.join(_READ)} once, with a point for decimals, as in 200lux,voc=2.8,isc=117uA.",
         "reading",
     )

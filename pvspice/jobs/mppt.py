@@ -2,150 +2,134 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
+from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 from pvspice.converter import conditions
 from pvspice.converter.efficiency import weighted_efficiencies
 from pvspice.converter.firmware.compiler import compile_controller
 from pvspice.converter.firmware.controllers import Source, controllers_in
-from pvspice.converter.firmware.plant import charge_caveats, plant_for
+from pvspice.converter.firmware.plant import Plant, charge_caveats, plant_for
 from pvspice.converter.firmware.results import TrackerCheck, weighted_breaches
-from pvspice.converter.firmware.runner import Timing, run_controllers
+from pvspice.converter.firmware.runner import Timing, TrackerCase, run_controllers
 from pvspice.converter.requirements import parse_limits
-from pvspice.converter.results import TRACKER_FIGURES, Progress
+from pvspice.converter.results import CaseResult, Progress
 from pvspice.files import PathLike, write_files
-from pvspice.model import bounds, units
-from pvspice.model.datasheet.ratings import Datasheet
+from pvspice.model import units
 from pvspice.model.errors import InputError
 from pvspice.model.module import Model
-from pvspice.model.profile import Profile
 from pvspice.reports.tracker import tracker_files
 from pvspice.validation.checker import DEFAULT_CORNERS
 from pvspice.validation.plan import CornerRange
 
-from .case_selection import chosen_cases, model_caveats, profile_for, worker_count
-from .resolve import to_model
+from .case_selection import Light, chosen_cases, model_caveats, profile_for, worker_count
+from .check_options import MpptOptions
+from .options import options_of
+from .parameters import taking
+from .resolve import Panel, ProfileSource, files_among, to_model
+from .spelling import with_flags
 
-CALL_TIMEOUT = 5.0
 
-
+@taking(MpptOptions)
 def mppt(
     controller: Source | Sequence[Source],
-    panel: Datasheet | Model | PathLike,
+    panel: Panel,
     folder: PathLike | None = None,
     *,
-    at: Sequence[Sequence[float | str]] = (),
     corners: CornerRange | None = DEFAULT_CORNERS,
-    profile: PathLike | Profile | None = None,
+    profile: ProfileSource | None = None,
     time_scale: float | None = None,
-    weighted: bool = False,
-    worst_case: bool = False,
-    require: str | Sequence[str] = (),
-    rate: float | None = None,
-    output: str = "voltage",
-    input_capacitance: float | None = None,
-    lag: float | None = None,
-    converter: str | None = None,
-    battery: float | None = None,
-    duty_steps: int | None = None,
-    adc_bits: int | None = None,
-    voltage_range: float | None = None,
-    current_range: float | None = None,
-    voltage_noise: float | None = None,
-    current_noise: float | None = None,
-    seed: int = 0,
-    duration: float | None = None,
-    settle: float | None = None,
-    include: PathLike | Sequence[PathLike] = (),
-    define: str | Sequence[str] = (),
-    jobs: int | None = None,
-    timeout: float = CALL_TIMEOUT,
     progress: Progress | None = None,
     inputs: list[PathLike] | None = None,
+    **options: Any,
 ) -> TrackerCheck:
     """Run ``controller`` against ``panel``, and write the reports if given a ``folder``.
 
-    ``controller`` is a function ``step(voltage, current, time)``, a Python file, C files, or a list
-    of these to compare. Each case runs in a new process, so the function's own state is left as it
-    was. The cases, ``require``, ``progress`` and ``inputs`` are as in ``check``. The plant's values
-    are in Hz, F, s, V and A; docs/mppt.md has their defaults. ``timeout`` is for one call, in s.
+    Each case runs in a new process, so a function's own state is left as it was.
+
+    Parameters
+    ----------
+    controller : a function ``step(voltage, current, time)``, a Python file, C files, or a list
+        of these to compare
+    panel, corners, profile, time_scale, progress, inputs : as in ``check``
     """
-    model, read = to_model(panel), [] if inputs is None else inputs
-    model.lit_datasheet("A tracker")
-    controllers = controllers_in(controller)
-    read += [path for one in controllers for path in one.files]
-    read += [] if profile is None or isinstance(profile, Profile) else [profile]
-    limits = parse_limits(require, more=TRACKER_FIGURES)
-    plant, assumed = plant_for(
-        model,
-        output,
-        converter,
-        seed,
-        rate=rate,
-        input_capacitance=input_capacitance,
-        lag=lag,
-        battery=battery,
-        duty_steps=duty_steps,
-        adc_bits=adc_bits,
-        voltage_range=voltage_range,
-        current_range=current_range,
-        voltage_noise=voltage_noise,
-        current_noise=current_noise,
-    )
-    timed = None
-    if light := profile_for(profile, model, limits):
-        light = light if time_scale is None else light.scaled(time_scale)
-        timed = (
-            conditions.of_profile(light),
-            f"Profile {light.name} lasts {units.duration(light.duration)}.",
-        )
-    elif time_scale is not None:
-        raise InputError("--time-scale needs a --profile.", "time_scale")
-    cases, notes = chosen_cases(model, at, weighted, limits, timed, corners, worst_case)
-    if duration is not None and all(case.profile for case in cases):
-        raise InputError("A profile sets its own length; leave out --duration.", "duration")
-    timing = Timing(
-        None if duration is None else bounds.positive(duration, "duration"),
-        None if settle is None else bounds.number(settle, "settle", 0),
-        bounds.number(timeout, "timeout", 1e-3, 1e6),
-    )
-    workers = worker_count(jobs)
-    folders = [include] if isinstance(include, str | os.PathLike) else include
-    macros = [define] if isinstance(define, str) else define
+    chosen, read = MpptOptions(**options), [] if inputs is None else inputs
+    read += files_among(panel, profile)
     with TemporaryDirectory(prefix="pvspice-") as scratch:
+        light = Light(corners, profile, time_scale)
+        job = MpptJob(controller, to_model(panel), light, chosen, read, Path(scratch))
+        found = job.conclude(run_controllers(job.cases, worker_count(chosen.jobs), progress))
+    if folder is not None:
+        write_files(folder, with_flags(tracker_files(found)), read)
+    return found
+
+
+class MpptJob:
+    """Making it checks all inputs and compiles C into ``scratch``, and runs nothing."""
+
+    def __init__(
+        self,
+        controller: Source | Sequence[Source],
+        model: Model,
+        light: Light,
+        options: MpptOptions,
+        inputs: list[PathLike],
+        scratch: Path,
+    ) -> None:
+        model.lit_datasheet("A tracker")
+        self.model, controllers = model, controllers_in(controller)
+        inputs += [path for one in controllers for path in one.files]
+        self.limits = parse_limits(options.require, of_a_tracker=True)
+        of_the_plant = {one.name for one in fields(Plant)}
+        given = {k: v for k, v in vars(options).items() if k in of_the_plant and v is not None}
+        usual = {name: one.otherwise for name, one in options_of(MpptOptions).items()}
+        self._plant, self._assumed = plant_for(model, given, usual)
+        timed = None
+        if profile := profile_for(light.profile, model, self.limits):
+            profile = profile if light.time_scale is None else profile.scaled(light.time_scale)
+            note = f"Profile {profile.name} lasts {units.duration(profile.duration)}."
+            timed = conditions.of_profile(profile), note
+        cases, self._notes = chosen_cases(model, options, self.limits, timed, light)
+        if options.duration is not None and all(case.profile for case in cases):
+            raise InputError("A profile sets its own length; leave out `duration`.", "duration")
+        self._caveats = (
+            *model_caveats(model, cases),
+            *charge_caveats(model, self._plant, bool(profile and profile.sections)),
+        )
         for index, one in enumerate(controllers):
             if one.is_c:
-                library = Path(scratch, f"controller{index}.so")
-                compile_controller(one.files, library, folders, macros)
+                library = scratch / f"controller{index}.so"
+                compile_controller(one.files, library, options.include, options.define)
                 controllers[index] = replace(one, library=library)
-        runs = [
-            (one, replace(case, controller=one.name if controllers[1:] else ""))
-            for case in cases
-            for one in controllers
+        self._names = tuple(one.name for one in controllers)
+        self.cases = [
+            TrackerCase(
+                controller=one,
+                at=replace(case, controller=one.name if controllers[1:] else ""),
+                model=model,
+                plant=self._plant,
+                timing=Timing(options.duration, options.settle, options.timeout),
+                limits=self.limits,
+            )
+            for case, one in product(cases, controllers)
         ]
-        outcomes = run_controllers(runs, model, plant, timing, limits, workers, progress)
-    names = tuple(one.name for one in controllers)
-    found = TrackerCheck(
-        ", ".join(names),
-        model,
-        "pvspice's averaged plant",
-        tuple(outcomes),
-        tuple(limit.text for limit in limits),
-        weighted_efficiencies(outcomes),
-        notes=tuple(notes),
-        assumed=tuple(assumed),
-        caveats=(
-            *model_caveats(model, cases),
-            *charge_caveats(model, plant, bool(light and light.sections)),
-        ),
-        controllers=names,
-        plant=plant,
-    )
-    found = replace(found, broken=weighted_breaches(found, limits))
-    if folder is not None:
-        write_files(folder, tracker_files(found), read)
-    return found
+
+    def conclude(self, outcomes: Sequence[CaseResult]) -> TrackerCheck:
+        found = TrackerCheck(
+            deck=", ".join(self._names),
+            model=self.model,
+            simulator="pvspice's averaged plant",
+            cases=tuple(outcomes),
+            limits=tuple(limit.text for limit in self.limits),
+            weighted=weighted_efficiencies(outcomes),
+            notes=tuple(self._notes),
+            assumed=tuple(self._assumed),
+            caveats=self._caveats,
+            controllers=self._names,
+            plant=self._plant,
+        )
+        return replace(found, broken=weighted_breaches(found, self.limits))

@@ -12,15 +12,13 @@ from pvspice.converter.circuit.panel_element import Chooser
 from pvspice.exporters.spice.ltspice_symbols import conditions, library_name
 from pvspice.exporters.spice.subcircuit import to_spice
 from pvspice.files import PathLike, is_one_of, write_files
-from pvspice.model.datasheet.ratings import Datasheet
 from pvspice.model.errors import NetlistError
-from pvspice.model.module import Model
 from pvspice.netlist.deck import read_deck
 from pvspice.netlist.drawing.editing import edited
 from pvspice.netlist.drawing.sheet import is_drawing
 from pvspice.readers.text.upload import Upload
 
-from .resolve import to_model
+from .resolve import Panel, to_model
 
 
 @dataclass(frozen=True)
@@ -36,7 +34,7 @@ class PlacedDrawing:
 
 def place(
     drawing: PathLike,
-    panel: Datasheet | Model,
+    panel: Panel,
     folder: PathLike | None = None,
     *,
     replace: str | Sequence[str] = (),
@@ -68,7 +66,7 @@ def place(
     is_beside = folder is not None and is_one_of(Path(folder), [path.parent])
     original = Upload.of(path)
     files: dict[str, str | bytes] = {
-        f"{path.stem}{'_pv' * is_beside}.asc": edited(
+        f"{path.stem}{'_pv' if is_beside else ''}.asc": edited(
             original.data, original.codec, redrawing.changes
         ),
         **redrawing.files,

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 from pvspice.model.physics.irradiance import LAMPS
 
 from . import syntax
-from .options import option, options_of
+from .options import Options, option, options_of
 from .syntax import COEFFICIENT, NUMBER, ONE_OR_EACH, PAIR, PATH, QUANTITY, SWITCH
 
 if TYPE_CHECKING:
@@ -23,8 +23,9 @@ if TYPE_CHECKING:
     from pvspice.model.datasheet.radiation import Dose
     from pvspice.model.datasheet.ratings import Datasheet, Row
     from pvspice.model.module import Model
-    from pvspice.model.profile import Profile
     from pvspice.readers.source import Readable
+
+    from .resolve import ProfileSource
 
 Quantity = float | str | None  # a number in the option's unit, or text with a unit of its own
 PerCurve = float | Sequence[float] | None
@@ -53,13 +54,6 @@ TARGET_CHOICES = {
     "table": "Table for an array simulator",
     "selftest": "Self-test decks",
 }
-PROFILE_FILE_OPTIONS = (
-    "day",
-    "span",
-    "profile_column",
-    "profile_unit",
-    "date_order",
-)
 PROFILE_CHOICES = {
     "steps": "five levels of irradiance, a second each",
     "sunrise": "from dark to noon in six hours, warming as it goes",
@@ -152,7 +146,7 @@ class Ratings:
     )
     bypass_diodes: Quantity = option(
         "Bypass diodes stated",
-        "the datasheet's count, which --bypass alone takes",
+        "the datasheet's count, which `bypass` alone takes",
         QUANTITY,
         flag="--stated-bypass",
     )
@@ -205,8 +199,8 @@ class Evidence:
     )
     reading: str | None = option(
         "Readings",
-        "values measured at another irradiance, as in 200lux,voc=2.8,isc=117uA; may be repeated",
-        syntax.READINGS,
+        "values measured at another irradiance, as in 200lux,voc=2.8,isc=117uA",
+        syntax.ITEMS,
         placeholder="LIGHT,voc=V",
     )
     lamp: str | None = option(
@@ -217,10 +211,10 @@ class Evidence:
         choices=LAMPS,
     )
     lux_per_watt: float | None = option(
-        "Lux for each W/m²", "lux that give the same current as 1 W/m2; in place of --lamp", NUMBER
+        "Lux for each W/m²", "lux that give the same current as 1 W/m2; in place of `lamp`", NUMBER
     )
     curve: Sequence[Readable | Curve] = option(
-        "Curve", "a measured curve of this module; may be repeated", syntax.PATHS, default=()
+        "Curve", "a measured curve of this module", syntax.PATHS
     )
 
 
@@ -304,9 +298,8 @@ class Spread:
     bifacial: bool = option("Bifacial", "the module takes light from behind too", SWITCH)
     radiation: str | Sequence[Dose] | None = option(
         "Remaining factors",
-        "remaining factors of a space cell by fluence, as in 1e15,isc=0.91,voc=0.93,pmp=0.84; "
-        "may be repeated",
-        syntax.READINGS,
+        "remaining factors of a space cell by fluence, as in 1e15,isc=0.91,voc=0.93,pmp=0.84",
+        syntax.ITEMS,
         placeholder="FLUENCE,pmp=F",
     )
 
@@ -351,6 +344,7 @@ class Installation:
         "Shaded cells",
         "W/m2 on single cells, as in 1-6:200,40:0; 2/1-6:200 is in the second module, and "
         "3/2/1-6:200 in that of the third string alone",
+        syntax.ITEMS,
         placeholder="CELLS:G,...",
     )
     assemble: Sequence[int] | None = option(
@@ -375,36 +369,9 @@ class Installation:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Targets:
-    """export"""
+class ProfileFile:
+    """reading a profile's file"""
 
-    to: str | Sequence[str] = option(
-        "Format",
-        f"{', '.join(TARGET_CHOICES)}, or all (default spice)",
-        placeholder="FORMATS",
-        choices=TARGET_CHOICES,
-        default="spice",
-    )
-    tcell: float | None = option(
-        "Cell temperature", "cell temperature of the files that hold one condition", NUMBER, "°C"
-    )
-    ambient: float | None = option(
-        "Air temperature", "air temperature, which gives --tcell through the NOCT", NUMBER, "°C"
-    )
-    table_points: float | None = option(
-        "Points of the table", "rows of the target table (default 128)", NUMBER
-    )
-    profile: Readable | Profile | None = option(
-        "Profile",
-        f"irradiance and temperature over time: {', '.join(PROFILE_CHOICES)}, a table or a "
-        "weather file",
-        PATH,
-        placeholder="P",
-        choices=PROFILE_CHOICES,
-    )
-    time_scale: float | None = option(
-        "Time scale", "seconds of simulation for each second of the profile", NUMBER
-    )
     day: str | None = option(
         "Day", "one day of the profile's file, as in 06-21 or 2024-06-21", placeholder="DATE"
     )
@@ -428,15 +395,49 @@ class Targets:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Checks:
-    """validation"""
+class OverTime:
+    """irradiance and temperature over time"""
 
-    tolerance: float | Mapping[str, float] | None = option(
-        "Tolerance",
-        "allowed error in percent (default 1), or by quantity: 0.5,vmp=2",
-        syntax.TOLERANCE,
-        "%",
+    profile: ProfileSource | None = option(
+        "Profile",
+        f"irradiance and temperature over time: {', '.join(PROFILE_CHOICES)}, a table or a "
+        "weather file",
+        PATH,
+        placeholder="P",
+        choices=PROFILE_CHOICES,
     )
+    time_scale: float | None = option(
+        "Time scale", "seconds of simulation for each second of the profile", NUMBER
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Targets(ProfileFile, OverTime):
+    """export"""
+
+    to: str | Sequence[str] = option(
+        "Format",
+        f"{', '.join(TARGET_CHOICES)}, or all",
+        syntax.ITEMS,
+        placeholder="FORMATS",
+        choices=TARGET_CHOICES,
+        default="spice",
+    )
+    tcell: float | None = option(
+        "Cell temperature", "cell temperature of the files that hold one condition", NUMBER, "°C"
+    )
+    ambient: float | None = option(
+        "Air temperature", "air temperature, which gives `tcell` through the NOCT", NUMBER, "°C"
+    )
+    table_points: float | None = option(
+        "Points of the table", "rows of the target table (default 128)", NUMBER
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Corners:
+    """design corners"""
+
     tcell_range: Sequence[float] | None = option(
         "Temperature range",
         "cell temperatures of the design corners, in C (default -20,75)",
@@ -452,14 +453,39 @@ class Checks:
         placeholder="LOW,HIGH",
     )
     no_corners: bool = option("Skip the corners", "simulate the reference conditions only", SWITCH)
-    timeout: float | None = option(
-        "Time limit", "time limit of each ngspice run (default 30; in check, 600)", NUMBER, "s"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Checks(Corners):
+    """validation"""
+
+    tolerance: float | Mapping[str, float] | None = option(
+        "Tolerance",
+        "allowed error in percent (default 1), or by quantity: 0.5,vmp=2",
+        syntax.TOLERANCE,
+        "%",
     )
+    timeout: float | None = option(
+        "Time limit", "time limit of each ngspice run (default 30)", NUMBER, "s"
+    )
+
+
+MODULE = (Ratings, Extraction, Evidence, Measurement)
+PANEL = (*MODULE, Spread, Service, Installation)  # the groups that only make the panel
 
 
 @dataclass(frozen=True, kw_only=True)
 class Request(
-    Checks, Targets, Installation, Service, Spread, Measurement, Evidence, Extraction, Ratings
+    Checks,
+    Targets,
+    Installation,
+    Service,
+    Spread,
+    Measurement,
+    Evidence,
+    Extraction,
+    Ratings,
+    Options,
 ):
     """A whole job. ``source`` is a file, "cec:NAME", a datasheet or a model; the rest are options.
 
@@ -467,26 +493,6 @@ class Request(
     """
 
     source: Readable | Datasheet | Model | None = None
-
-    @classmethod
-    def from_texts(cls, texts: Mapping[str, Any], **typed: Any) -> Request:
-        """Read the options among ``texts`` as a user typed them; ``typed`` ones need no reading."""
-        values = {}
-        for name, declared in options_of(cls).items():
-            text = texts.get(name)
-            if isinstance(text, list) and not declared.syntax.is_path:
-                text = ",".join(text)
-            if isinstance(text, str):
-                values[name] = declared.syntax.parse(text, name)
-            elif text is not None:
-                values[name] = text
-        return cls(**{**values, **typed})
-
-    def given(self, group: type[Any] | None = None) -> dict[str, Any]:
-        """The options that are not at their defaults, of one group or of all."""
-        declared = options_of(group or type(self))
-        values = {name: getattr(self, name) for name in declared}
-        return {name: value for name, value in values.items() if value != declared[name].default}
 
     def command(self, verb: str = "build", output: str = "out") -> str:
         """The command line that makes this request. Its files must be given by their paths."""
@@ -499,7 +505,7 @@ class Request(
             if not declared.syntax.is_path:
                 words += declared.words(value)
                 continue
-            for path in value if declared.syntax.repeats else [value]:
+            for path in value if declared.syntax.is_list else [value]:
                 words += declared.words(_path(path))
         return shlex.join([*words, "-o", output])
 

@@ -6,41 +6,69 @@ import os
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Protocol
 
 from pvspice.extraction.curves.fitting import FIT_METHODS, fit
 from pvspice.extraction.datasheets.pipeline import METHODS, extract
 from pvspice.files import PathLike
 from pvspice.model import bounds
 from pvspice.model.curve import Curve
-from pvspice.model.datasheet.overrides import FitOptions, spelled_out
+from pvspice.model.datasheet.overrides import Overrides, spelled_out
 from pvspice.model.datasheet.ratings import Datasheet
 from pvspice.model.errors import InputError
 from pvspice.model.module import Model
 from pvspice.model.profile import PROFILES, Profile
+from pvspice.readers.datasheets.values import typed_values
 from pvspice.readers.profile import read_profile
-from pvspice.readers.source import read
-from pvspice.readers.text.upload import Upload
+from pvspice.readers.source import overridden, read, read_datasheet
+from pvspice.readers.text.upload import Upload, ignore
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 
-@spelled_out(FitOptions)
+class DataFrame(Protocol):
+    """Of pandas, which takes long to import."""
+
+    def to_csv(self) -> str: ...
+
+
+class ModelOptions(Overrides, total=False):
+    module: str | None
+    catalogue: PathLike | None
+    all_points: bool
+
+
+Panel = Datasheet | Model | PathLike  # a path may be "cec:NAME"
+ProfileSource = Profile | PathLike | Upload | DataFrame
+
+
+@spelled_out(ModelOptions)
 def to_model(
-    source: Datasheet | Model | Curve | Sequence[Curve] | PathLike,
+    source: Panel | Upload | Curve | Sequence[Curve],
     method: str | None = None,
     law: str | None = None,
     curves: Sequence[Curve] = (),
-    **fit_options: Unpack[FitOptions],
+    **options: Unpack[ModelOptions],
 ) -> Model:
     """Extract a datasheet, fit curves, or pass a model through. A path or "cec:NAME" is read first.
 
     A model is made again from its own inputs if another method or law is asked for. ``curves``
-    beside a datasheet choose its ideality, or with a named method are only compared with.
+    beside a datasheet choose its ideality, or with a named method are only compared with. The
+    other keywords are those of ``read`` and ``fit``.
     """
-    if isinstance(source, str | os.PathLike):
-        source = read(source)
+    fit_options: dict[str, Any] = {k: v for k, v in options.items() if v is not None}
+    choice = {key: fit_options.pop(key) for key in ("module", "catalogue") if key in fit_options}
+    overrides = {key: value for key, value in fit_options.items() if key != "all_points"}
+    if isinstance(source, str | os.PathLike | Upload):
+        source = read(source, **choice, **overrides)
+    elif choice:
+        raise InputError("`module` and `catalogue` choose from a file; give its path.", "module")
+    elif isinstance(source, Datasheet | Model):
+        source = overridden(source, typed_values(overrides), ignore)
+    elif not isinstance(source, Curve | list | tuple):
+        message = f"A panel is a Datasheet, a Model, a path or cec:NAME, not {source!r:.40}."
+        raise InputError(message, "panel")
     if method is not None:
         bounds.choice(method, "method", (*METHODS, *FIT_METHODS))
     if isinstance(source, Model):
@@ -92,10 +120,34 @@ def _again(model: Model, method: str | None, law: str, curves: Sequence[Curve]) 
     return to_model(model.lit_datasheet("Extraction"), method, law, curves or model.curves)
 
 
-def to_profile(source: PathLike | Upload | Profile, model: Model) -> Profile:
-    """A profile by its name, or from a file."""
+def to_datasheet(source: Panel) -> Datasheet:
+    if isinstance(source, Datasheet):
+        return source
+    if isinstance(source, str | os.PathLike):
+        return read_datasheet(source)
+    return to_model(source).lit_datasheet("This")
+
+
+def to_profile(source: ProfileSource, model: Model) -> Profile:
     if isinstance(source, Profile):
         return source
     if isinstance(source, str) and (source.lower() in PROFILES or not Path(source).suffix):
         return Profile.named(source.lower().replace("-", ""), model)
-    return read_profile(source, model)
+    return read_profile(as_a_file(source), model)
+
+
+def as_a_file(table: Any) -> Any:
+    """A DataFrame is read as a logger's file is. Its index is the time, unless it counts rows."""
+    if not hasattr(table, "to_csv"):
+        return table
+    frame = table.to_frame() if table.ndim == 1 else table
+    if frame.index.name or frame.index.dtype.kind not in "iu":
+        frame = frame.rename_axis(frame.index.name or "time").reset_index(allow_duplicates=True)
+    spans = frame.select_dtypes("timedelta")
+    frame = frame.assign(**{name: spans[name].dt.total_seconds() for name in spans})
+    return Upload(frame.to_csv(index=False).encode(), "DataFrame.csv")
+
+
+def files_among(*sources: object) -> list[PathLike]:
+    """Those that are paths, which no output may overwrite."""
+    return [one for one in sources if isinstance(one, str | os.PathLike)]

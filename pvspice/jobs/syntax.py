@@ -28,16 +28,16 @@ def _plain(value: Any) -> str:
 
 @dataclass(frozen=True)
 class Syntax:
-    """``parse`` takes the text and the option's name. ``repeats`` lets a flag come again."""
+    """``parse`` takes the text and the option's name. ``repeats`` lets a flag come again.
+
+    Its texts are then joined by commas, unless the value ``is_list`` and has an item for each.
+    """
 
     parse: Callable[[str, str], Any] = lambda text, _: text
     write: Callable[[Any], str] = _plain
     repeats: bool = False
+    is_list: bool = False
     is_path: bool = False
-
-
-def flag_of(name: str) -> str:
-    return "--" + name.replace("_", "-")
 
 
 def numbers(
@@ -50,14 +50,13 @@ def numbers(
         typed = repeated[2] if repeated else item
         number = split_quantity(typed, ".")
         if are_lights and number and number[1] not in _NO_UNIT:
-            number = (light_in(typed, flag_of(name)), "")
+            number = (light_in(typed, name), "")
         if number is None or number[1] not in _NO_UNIT or len(found) > _MOST_NUMBERS:
-            raise InputError(f'{flag_of(name)} takes plain numbers, not "{item[:40]}".', name)
+            raise InputError(f'`{name}` takes plain numbers, not "{item[:40]}".', name)
         found += [number[0]] * (int(repeated[1]) if repeated else 1)
     if count is not None and len(found) != count:
         raise InputError(
-            f"{flag_of(name)} takes {count} number(s), with a point for decimals; {len(found)} "
-            "given.",
+            f"`{name}` takes {count} number(s), with a point for decimals; {len(found)} given.",
             name,
         )
     return tuple(found)
@@ -90,7 +89,7 @@ def _two_lights(text: str, name: str) -> tuple[float, ...]:
 def _condition(text: str, name: str) -> tuple[float, ...]:
     light, heat = _two_lights(text, name)
     if isinstance(heat, Light):
-        raise InputError(f"{flag_of(name)} takes the light first, as in 200lux,25.", name)
+        raise InputError(f"`{name}` takes the light first, as in 200lux,25.", name)
     return light, heat
 
 
@@ -103,8 +102,12 @@ def measure(text: str, name: str, unit: str, advice: str = "") -> float:
     value, suffix = split_quantity(text) or (0.0, "?")
     if suffix.removesuffix(unit) not in _SI_PREFIXES:
         advice = advice or f"a number of {unit}, as in 0.02, 20m or 20m{unit}"
-        raise InputError(f'{flag_of(name)} is "{text[:40]}"; give {advice}.', name)
+        raise InputError(f'`{name}` is "{text[:40]}"; give {advice}.', name)
     return value * _SI_PREFIXES[suffix.removesuffix(unit)]
+
+
+def in_unit(unit: str) -> Syntax:
+    return Syntax(lambda text, name: measure(text, name, unit))
 
 
 def _farads(text: str, name: str) -> float | str:
@@ -133,9 +136,7 @@ def _patterns_text(value: Any) -> str:
 def _grid(text: str, name: str) -> tuple[int, int]:
     found = re.fullmatch(r"(\d{1,5})(?: ?[x×*] ?(\d{1,5}))?", text.strip(), re.IGNORECASE)
     if not found:
-        message = (
-            f'{flag_of(name)} is "{text[:40]}"; give cells in series x in parallel, as in 36x1.'
-        )
+        message = f'`{name}` is "{text[:40]}"; give cells in series x in parallel, as in 36x1.'
         raise InputError(message, name)
     return int(found[1]), int(found[2] or 1)
 
@@ -146,19 +147,22 @@ def _coefficient(value: Any) -> str:
 
 TEXT = Syntax()
 PATH = Syntax(is_path=True)
-PATHS = Syntax(is_path=True, repeats=True)
+PATHS = Syntax(repeats=True, is_list=True, is_path=True)
+TEXTS = Syntax(repeats=True, is_list=True)
 SWITCH = Syntax(lambda text, _: text.lower() not in ("", "false", "0"))
 QUANTITY = Syntax()  # stays text: its unit is read with the datasheet's other values
 COEFFICIENT = Syntax(write=_coefficient)
 NUMBER = Syntax(_number)
+WHOLE = Syntax(_number)
+SECONDS = Syntax(lambda text, name: measure(text.lower().replace("sec", "s"), name, "s"))
 PATTERNS = Syntax(_patterns, _patterns_text)
 GRID = Syntax(_grid, lambda value: "x".join(map(str, value)))
 ONE_OR_EACH = Syntax(_one_or_each)
 PAIR = Syntax(lambda text, name: numbers(text.replace(":", ","), name, 2))
 LIGHTS = Syntax(_lights)
 LIGHT_RANGE = Syntax(_two_lights)
-CONDITION = Syntax(_condition)
-READINGS = Syntax(repeats=True)
+CONDITIONS = Syntax(_condition, repeats=True, is_list=True)
+ITEMS = Syntax(repeats=True)
 KEY_POINTS = Syntax(_key_points)
 COUNT_OR_AUTO = Syntax(lambda text, name: "auto" if text == "auto" else _number(text, name))
 FARADS = Syntax(_farads)

@@ -40,9 +40,9 @@ from .irradiance_units import (
     with_lights_read,
     with_rated_light_questioned,
 )
-from .request import PROFILE_FILE_OPTIONS, Installation, Ratings, Request
-from .resolve import to_model, to_profile
-from .syntax import flag_of
+from .options import options_of
+from .request import Installation, ProfileFile, Ratings, Request
+from .resolve import as_a_file, to_model, to_profile
 
 _PER_CURVE = {
     "temperature": "temperature",
@@ -97,7 +97,7 @@ class Task:
         if request.source is None and measured and not is_rated:
             return measured, []
         if request.source is None and not {*REQUIRED, "pmp"} & set(values):
-            raise InputError("Give a SOURCE, or --isc, --voc, --imp and --vmp.", "source")
+            raise InputError("Give a SOURCE, or `isc`, `voc`, `imp` and `vmp`.", "source")
         found = self._read(values)
         if not isinstance(found, list):
             return self._rated(found, measured)
@@ -135,14 +135,19 @@ class Task:
             self.overrides(),
         )
 
-    def model(self) -> Model:
+    def extracted(self) -> Model:
+        """One new module. Only the source and the groups of ``MODULE`` bear on it."""
         request = self.request
         source, measured = self.source()
         model = to_model(source, request.method, request.law, measured, **self.fit_options(source))
-        if isinstance(source, list):
-            if request.reading:
-                raise InputError("--reading needs ratings; give the curves' datasheet.", "reading")
-            model = model.under(request.lamp, request.lux_per_watt) if model.datasheet else model
+        if not isinstance(source, list):
+            return model
+        if request.reading:
+            raise InputError("`reading` needs ratings; give the curves' datasheet.", "reading")
+        return model.under(request.lamp, request.lux_per_watt) if model.datasheet else model
+
+    def model(self, extracted: Model | None = None) -> Model:
+        request, model = self.request, extracted or self.extracted()
         model = with_rated_light_questioned(with_conversions_noted(model, request), request)
         model = as_in_service(model, request)
         model = assemble(model, *request.assemble) if request.assemble else model
@@ -208,7 +213,7 @@ class Task:
         if tcell is None and not model.curves:
             tcell = self._single("temperature")
         if request.ambient is not None and not (model.datasheet and model.datasheet.noct):
-            self._warn(f"NOCT not given: assumed {model.noct:g} °C for --ambient. Set --noct.")
+            self._warn(f"NOCT not given: assumed {model.noct:g} °C for `ambient`. Set `noct`.")
         is_of_curves = isinstance(request.irradiance, Sequence) and model.curves
         irradiance = None if is_of_curves else self._single("irradiance")
         profile = self.profile(model)
@@ -223,10 +228,10 @@ class Task:
         }
 
     def profile(self, model: Model) -> Profile | None:
-        request, source = self.request, self.request.profile
+        request, source = self.request, as_a_file(self.request.profile)
         if source is None and request.time_scale is not None:
-            raise InputError("--time-scale needs a --profile.", "time_scale")
-        given = {name: getattr(request, name) for name in PROFILE_FILE_OPTIONS}
+            raise InputError("`time_scale` needs a `profile`.", "time_scale")
+        given = {name: getattr(request, name) for name in options_of(ProfileFile)}
         if self._profile_read:
             return self._profile_read
         if isinstance(source, str | os.PathLike) and Path(source).suffix:
@@ -236,8 +241,17 @@ class Task:
             self._profile_read = read_profile(replace(source, notify=self._note), model, options)
             return self._profile_read
         for name in (name for name, value in given.items() if value is not None):
-            raise InputError(f"{flag_of(name)} needs a --profile that is a file.", name)
+            raise InputError(f"`{name}` needs a `profile` that is a file.", name)
         return None if source is None else to_profile(source, model)
+
+    def light(self, model: Model) -> dict[str, Any]:
+        """The arguments that ``check`` and ``mppt`` take from a request."""
+        profile = self.profile(model)
+        return {
+            "corners": self.corners(),
+            "profile": profile,
+            "time_scale": self.request.time_scale,
+        }
 
     def tolerance(self) -> dict[str, float]:
         given = self.request.tolerance
@@ -284,7 +298,7 @@ class Task:
     def _single(self, name: str) -> float | None:
         value: float | Sequence[float] | None = getattr(self.request, name)
         if isinstance(value, Sequence):
-            raise InputError(f"{flag_of(name)} takes one number here; {len(value)} given.", name)
+            raise InputError(f"`{name}` takes one number here; {len(value)} given.", name)
         return value
 
     def _at_listed_conditions(self, curves: list[Curve]) -> list[Curve]:
@@ -293,7 +307,7 @@ class Task:
             if not isinstance(values, Sequence):
                 continue
             if len(values) != len(curves):
-                message = f"{flag_of(name)} takes {len(curves)} number(s); {len(values)} given."
+                message = f"`{name}` takes {len(curves)} number(s); {len(values)} given."
                 raise InputError(message, name)
             curves = [replace(c, **{field: v}) for c, v in zip(curves, values, strict=True)]
         return curves

@@ -18,7 +18,7 @@ def assemble(cell: Model, series: int, parallel: int = 1) -> Model:
     series, parallel = (bounds.count(count, "assemble", 1, 10_000) for count in (series, parallel))
     sheet = cell.lit_datasheet("A module")
     if "assembled" in cell.diagnostics:
-        raise InputError("This model is assembled already; leave --assemble out.", "assemble")
+        raise InputError("This model is assembled already; leave `assemble` out.", "assemble")
     cells = cell.parameters.cells_in_series * series
     text = (
         f"Assembled from {series} in series × {parallel} in parallel, with no loss in the wiring."

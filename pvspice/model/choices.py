@@ -2,18 +2,30 @@
 
 from __future__ import annotations
 
+import shlex
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from . import rendering
 from .errors import InputError
 
 
 @dataclass(frozen=True)
 class Choice:
-    """One reading, and the flags that choose it."""
+    """One reading, and the option that chooses it. A switch has no ``value``."""
 
     text: str
-    flags: str
+    option: str
+    value: str = ""
+
+    @property
+    def setting(self) -> str:
+        """As a message names it."""
+        return f"`{self.option}={shlex.quote(self.value)}`" if self.value else f"`{self.option}`"
+
+    @property
+    def flags(self) -> str:
+        return f"{rendering.flag_of(self.option)} {self.value and shlex.quote(self.value)}".strip()
 
 
 class AmbiguityError(InputError):
@@ -21,5 +33,5 @@ class AmbiguityError(InputError):
 
     def __init__(self, question: str, field: str, choices: Iterable[Choice]) -> None:
         self.question, self.choices = question, tuple(choices)
-        listed = "".join(f"\n  {one.text}: {one.flags}" for one in self.choices)
+        listed = "".join(f"\n  {one.text}: {one.setting}" for one in self.choices)
         super().__init__(f"{question} Choose one:{listed}", field)

@@ -16,7 +16,6 @@ _SEQUENCES: dict[str, tuple[float, float, dict[float, int]]] = {
     "high": (0.3, 1.0, dict.fromkeys((10, 14, 20, 30, 50, 100), 10)),
 }
 _DWELL, _WAIT = 10.0, 300.0  # s
-FIGURES = ("en50530_efficiency_pct", *(f"en50530_{name}_pct" for name in _SEQUENCES))
 
 
 @dataclass(frozen=True)
@@ -55,4 +54,4 @@ def means(ramps: Sequence[Ramp], efficiencies: Sequence[float]) -> dict[str, flo
         f"en50530_{name}_pct": fmean(value for ramp, value in pairs if ramp.sequence == name)
         for name in dict.fromkeys(ramp.sequence for ramp in ramps)
     }
-    return {FIGURES[0]: fmean(efficiencies), **each}
+    return {"en50530_efficiency_pct": fmean(efficiencies), **each}

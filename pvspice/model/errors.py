@@ -4,7 +4,14 @@ from __future__ import annotations
 
 import re
 
-_ARGUMENTS = {"cells": "cells_in_series"}  # where the argument is not named after its flag
+# A message names an option as `timeout` or `simulator=ltspice`. jobs/spelling.py spells it.
+OPTION = re.compile(r"`([a-z][a-z0-9_]*)(?:=([^`\n]*))?`")
+
+
+def _as_a_keyword(option: re.Match[str]) -> str:
+    if option[2] is None:
+        return f"{option[1]}=" if option.start() else option[1]
+    return f'{option[1]}="{option[2]}"' if option[2][:1].isalpha() else option[0].strip("`")
 
 
 class PvspiceError(Exception):
@@ -15,15 +22,11 @@ class PvspiceError(Exception):
 
     @property
     def message(self) -> str:
-        """The text alone. The command and the page respell the options in it for their users."""
+        """With its options marked, for the command and the page to spell."""
         return super().__str__()
 
     def __str__(self) -> str:
-        flags = dict.fromkeys(re.findall(r"(?<![\w-])--([a-z][a-z0-9-]*)", self.message))
-        if not flags:
-            return self.message
-        arguments = (_ARGUMENTS.get(flag, flag).replace("-", "_") for flag in flags)
-        return f"{self.message} (In Python: {', '.join(f'{name}=' for name in arguments)}.)"
+        return OPTION.sub(_as_a_keyword, self.message)
 
 
 class InputError(PvspiceError, ValueError):

@@ -11,7 +11,7 @@ from typing import Any, overload
 
 import numpy as np
 
-from . import bounds
+from . import bounds, rendering
 from .array.capacitance import wafers_of
 from .array.layout import ONE_MODULE, Layout
 from .array.network import HotSpot, Network
@@ -28,7 +28,6 @@ from .physics.diode import SingleDiode, thermal_voltage
 from .physics.irradiance import DAYLIGHT, LUX, Light
 from .physics.numerics import Values
 from .physics.translation import DatasheetLaw, Law
-from .rendering import renderer
 
 Condition = Values | Sequence[float] | str | None
 _STATES = {
@@ -296,17 +295,17 @@ class Model:
 
     def plot(self) -> bytes:
         """The I-V and P-V curves as a PNG, which a notebook shows."""
-        return renderer().to_picture(self)
+        return rendering.renderer().to_picture(self)
 
     def _repr_html_(self) -> str:
-        return renderer().to_html(self)
+        return rendering.renderer().to_html(self)
 
     def lit_datasheet(self, purpose: str) -> Datasheet:
         """The datasheet, for a ``purpose`` that makes no sense for a dark curve's model."""
         if self.datasheet is None:
             raise InputError(
                 f"{purpose} needs a photocurrent, but this model is of a dark curve. Fit it again "
-                "with --isc, or together with a light curve.",
+                "with `isc`, or together with a light curve.",
                 "isc",
             )
         return self.datasheet

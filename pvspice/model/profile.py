@@ -135,7 +135,7 @@ def _steps() -> list[tuple[float, float]]:
     return [
         (time, share)
         for index, share in enumerate(_STEPS)
-        for time in (index + 0.01 * bool(index), index + 1.0)
+        for time in (index + 0.01 if index else 0.0, index + 1.0)
     ]
 
 

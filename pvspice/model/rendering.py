@@ -1,4 +1,4 @@
-"""How a result draws itself. The package's top level supplies the renderer."""
+"""How a result shows itself. The package's top level supplies what does it."""
 
 from __future__ import annotations
 
@@ -11,14 +11,5 @@ class Renderer(Protocol):
     def to_picture(self, result: Any) -> bytes: ...
 
 
-_load: Callable[[], Renderer]
-
-
-def provide(load: Callable[[], Renderer]) -> None:
-    """``load`` is called only when something is shown, as it takes time."""
-    global _load
-    _load = load
-
-
-def renderer() -> Renderer:
-    return _load()
+renderer: Callable[[], Renderer]  # called only when something is shown, as it takes time
+flag_of: Callable[[str], str]

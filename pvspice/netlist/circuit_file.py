@@ -69,7 +69,7 @@ def read_circuit(
     cards, commands = without_control(includes.expanded(cards, follows_includes or bool(drawing)))
     cards += includes.stock_parts(cards)
     is_detected = follows_includes and not (asked or drawing)
-    notes = [f"The deck was read by the rules of {found.title} (--dialect)."] * is_detected
+    notes = [f"The deck was read by the rules of {found.title} (`dialect`)."] if is_detected else []
     if drawing and drawing.guessed and not is_only_viewed:
         _refuse_guessed_pins(drawing, cards)
     typical = []

@@ -201,9 +201,9 @@ def _is_worth_a_note(library: Unread, file: CircuitFile) -> bool:
 
 
 def _given(analysis: str, file: CircuitFile) -> Card:
-    card = Card(1, f".{' '.join(analysis.split()).lstrip('.')}", "--analysis", file.dialect)
+    card = Card(1, f".{' '.join(analysis.split()).lstrip('.')}", "`analysis`", file.dialect)
     if card.keyword not in _RUN:
-        raise NetlistError("--analysis takes a .tran, .dc or .op, as in '.tran 1u 5m'.", "analysis")
+        raise NetlistError("`analysis` takes a .tran, .dc or .op, as in '.tran 1u 5m'.", "analysis")
     return card
 
 
@@ -223,8 +223,8 @@ def _chosen(analyses: Sequence[Card], name: str) -> Card:
             if card.keyword.partition("/")[0] == keyword:
                 return card
     others = ", ".join(dict.fromkeys(card.keyword for card in analyses if card.keyword != ".step"))
-    only = f", only {others}, which `check` does not run" * bool(others)
-    message = f"{name} has no .tran, .op or .dc{only}; add one, or give --analysis."
+    only = f", only {others}, which `check` does not run" if others else ""
+    message = f"{name} has no .tran, .op or .dc{only}; add one, or give `analysis`."
     raise NetlistError(message, "analysis")
 
 

@@ -10,7 +10,7 @@ from functools import cached_property
 from itertools import islice
 from pathlib import Path
 
-WHERE_LTSPICE_IS = "install LTspice, or give its folder lib with --library"
+WHERE_LTSPICE_IS = "install LTspice, or give its folder lib with `library`"
 _INSIDE = ("", "cmp", "sub", "sym", "lib", "lib/cmp", "lib/sub", "lib/sym")
 _OF_A_USER = (
     "Documents/LTspice",

@@ -64,14 +64,14 @@ def read_profile(
     if not 2 <= kept.sum() <= MOST_POINTS:
         raise InputError(
             f"{upload.name} needs 2 to {MOST_POINTS:,} rows of time and irradiance, and has "
-            f"{kept.sum():,}.{' Choose a --day or a --span.' * bool(kept.sum() > 2)}",
+            f"{kept.sum():,}.{' Choose a `day` or a `span`.' if kept.sum() > 2 else ''}",
             "profile",
         )
     rows = np.flatnonzero(kept)[:: -1 if log.times.on_the_clock and seconds[0] > 0 else 1]
     time = seconds[rows]
     time = time - time[0] if log.times.on_the_clock or options.span else time
-    kind = f"{log.kind}, " * bool(log.kind)
-    zone = " UTC" * log.kind.startswith("PVGIS")
+    kind = f"{log.kind}, " if log.kind else ""
+    zone = " UTC" if log.kind.startswith("PVGIS") else ""
     upload.notify(f"{upload.name}: {kind}{len(rows):,} points. {extent(log, kept)}{zone}.")
     _say_gaps(time, int(chosen.sum() - kept.sum()), upload)
     scale = _to_the_models_unit(light, model, options, upload)
@@ -116,18 +116,18 @@ def _to_the_models_unit(
         and unit != "lux"
         and most > max(_BRIGHTEST_SUN, 2 * model.reference_irradiance)
     ):
-        choices = (Choice(f"{most:g} {one}", f"--profile-unit {one}") for one in ("lux", "W/m2"))
+        choices = (Choice(f"{most:g} {one}", "profile_unit", one) for one in ("lux", "W/m2"))
         question = f'{upload.name}: "{light.title}" has no unit, and reaches {most:g}.'
         raise AmbiguityError(question, "profile_unit", choices)
     if not light.unit and most <= 2 < model.reference_irradiance / 50:
         raise InputError(
             f"{upload.name} never exceeds {most:g} {unit}. If that is in suns, head the column "
-            '"irradiance (suns)", or give --profile-unit.',
+            '"irradiance (suns)", or give `profile_unit`.',
             "profile",
         )
-    plane = f", {light.plane}" * bool(light.plane)
-    flat = " The panel is taken to lie flat." * (light.plane == HORIZONTAL)
-    assumed = "assumed to be " * (not light.unit)
+    plane = f", {light.plane}" if light.plane else ""
+    flat = " The panel is taken to lie flat." if light.plane == HORIZONTAL else ""
+    assumed = "" if light.unit else "assumed to be "
     upload.notify(
         f'{upload.name}: the irradiance is "{light.title}"{plane}, {assumed}in {unit}.{flat}'
     )
@@ -139,7 +139,7 @@ def _to_the_models_unit(
     if unit == LUX and not sheet.lux_per_watt:
         upload.notify(
             f"{upload.name}: assumed daylight, with {DAYLIGHT:g} lux for each W/m². Under lamps "
-            "that is far off; set --lamp or --lux-per-watt."
+            "that is far off; set `lamp` or `lux_per_watt`."
         )
         return 1 / DAYLIGHT
     for note in assumption(Level(float(most), unit), sheet):

@@ -118,7 +118,7 @@ def survey(
     if has_sweep and module is None and not any(map(_describes_a_product, entries)):
         return replace(found, curves=curves_in(upload, options))
     if has_sweep:
-        upload.notify(f"{upload.name} also has a curve, which was not used; --sweep 1 reads it.")
+        upload.notify(f"{upload.name} also has a curve, which was not used; `sweep=1` reads it.")
     return replace(found, entries=entries)
 
 
@@ -129,7 +129,7 @@ def _refuse_a_netlist(upload: Upload) -> None:
         raise InputError(
             f"{upload.name} is a netlist or a drawing, not a panel's data. Give the model file "
             f"that `pvspice build` writes beside it, {stem}.model.json, or the datasheet. To test "
-            f"the netlist itself, use `pvspice validate {upload.name} --against SOURCE`.",
+            f"the netlist itself, use `pvspice validate {upload.name}` with `against=SOURCE`.",
             "source",
         )
 
@@ -213,7 +213,7 @@ def read_rows(source: Readable, name: str | None = None, fit: bool = True) -> tu
     if len(names) > 1 and (name in names or len(names) < len(entries)):
         if name not in names:
             raise InputError(
-                f"{upload.name} has rows of {', '.join(names[:_LISTED])}. Choose with --name.",
+                f"{upload.name} has rows of {', '.join(names[:_LISTED])}. Choose with `name`.",
                 "name",
             )
         entries = [entry for entry in entries if entry.name == name]

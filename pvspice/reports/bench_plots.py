@@ -1,4 +1,4 @@
-"""Figures and plots from each bench's simulated vectors."""
+"""Figures and plots from each bench's checked case."""
 
 from __future__ import annotations
 
@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from pvspice.model.physics.numerics import Array
+from pvspice.converter.results import CaseResult, Waveforms
 from pvspice.validation.measure import power_peaks
 
 from .figure import first_quadrant, label_iv, render
 
-Reading = tuple[dict[str, float], bytes]
+Reading = tuple[dict[str, Any], bytes]
 
 
-def read_sweep(title: str, vectors: Array, _: dict[str, float]) -> Reading:
-    voltage, current = vectors
+def read_sweep(title: str, _: CaseResult, run: Waveforms) -> Reading:
+    voltage, current = run.signals["v(pv)"], run.signals["i(vload)"]
     power = voltage * current
     peaks = power_peaks(power)
 
@@ -36,8 +36,13 @@ def read_sweep(title: str, vectors: Array, _: dict[str, float]) -> Reading:
     return figures, render(title, 1, 2, draw)
 
 
-def read_boost(title: str, vectors: Array, sizes: dict[str, float]) -> Reading:
-    time, module, output, inductor, power = vectors
+def read_boost(title: str, case: CaseResult, run: Waveforms) -> Reading:
+    time, module, output, inductor = (
+        run.time,
+        run.voltage,
+        run.signals["v(out)"],
+        run.signals["i(l1)"],
+    )
     last = time >= time[-1] - 40e-6
 
     def draw(voltage_axes: Any, current_axes: Any) -> None:
@@ -48,39 +53,28 @@ def read_boost(title: str, vectors: Array, sizes: dict[str, float]) -> Reading:
         current_axes.plot((time[last] - time[last][0]) * 1e6, inductor[last])
         current_axes.set(xlabel="The last four cycles (µs)", ylabel="Inductor current (A)")
 
-    watts = _mean(time, power, 2.5e-3, 3e-3)
     figures = {
-        "module_voltage_v": _mean(time, module, 2.5e-3, 3e-3),
-        "output_voltage_v": _mean(time, output, 2.5e-3, 3e-3),
-        "module_power_w": watts,
-        "share_of_pmp_pct": 100 * watts / (sizes["imp"] * sizes["vmp"]),
-        "inductor_ripple_a": np.ptp(inductor[last]),
+        "module_voltage_v": case.figures["voltage"],
+        "output_voltage_v": case.measures["output_voltage"],
+        "module_power_w": case.figures["power"],
+        "share_of_pmp_pct": case.figures["tracking_efficiency_pct"],
+        "inductor_ripple_a": case.measures["inductor_ripple"],
     }
     return figures, render(title, 1, 2, draw)
 
 
-def read_mppt(title: str, vectors: Array, sizes: dict[str, float]) -> Reading:
-    time, voltage, power, tracked = vectors
-
+def read_mppt(title: str, case: CaseResult, run: Waveforms) -> Reading:
     def draw(power_axes: Any, voltage_axes: Any) -> None:
-        power_axes.plot(time * 1e3, power, label="drawn")
-        available = [sizes["imp"] * sizes["vmp"]] * 2 + [sizes["pmp_dim"]] * 2
-        power_axes.plot([0, 50, 50.2, 100], available, "--", label="available")
+        power_axes.plot(run.time * 1e3, run.power, label="drawn")
+        power_axes.plot(run.time * 1e3, run.available, "--", label="available")
         power_axes.set(xlabel="Time (ms)", ylabel="Power (W)", ylim=(0, None))
         power_axes.legend()
-        voltage_axes.plot(time * 1e3, voltage)
+        voltage_axes.plot(run.time * 1e3, run.voltage)
         voltage_axes.set(xlabel="Time (ms)", ylabel="Module voltage (V)")
 
-    before, after = _mean(time, tracked, 0.04, 0.05), _mean(time, tracked, 0.09, 0.1)
-    figures = {
-        "tracking_efficiency_pct": min(before, after),
-        "before_step_pct": before,
-        "after_step_pct": after,
-        "through_step_pct": _mean(time, tracked, 0.05, 0.07),
+    figures: dict[str, Any] = {
+        f"{when}_step_pct": case.measures[f"efficiency_{when}_step"]
+        for when in ("before", "after", "through")
     }
-    return figures, render(title, 1, 2, draw)
-
-
-def _mean(time: Array, values: Array, start: float, end: float) -> float:
-    """The time average; a simulator's steps are uneven."""
-    return float(np.interp(np.linspace(start, end, 20_000, endpoint=False), time, values).mean())
+    lower = min(figures["before_step_pct"], figures["after_step_pct"])
+    return {"tracking_efficiency_pct": lower, **figures}, render(title, 1, 2, draw)

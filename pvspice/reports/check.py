@@ -7,10 +7,10 @@ from html import escape
 from typing import Any
 
 from pvspice.converter.circuit.in_ltspice import case_bytes
-from pvspice.converter.results import FIGURES, CaseResult, DeckCheck, case_name, file_stem
-from pvspice.model import en50530
+from pvspice.converter.figures import FIGURES, MEASURES, Of, figures_of
+from pvspice.converter.results import CaseResult, DeckCheck, case_name, file_stem
 from pvspice.model.notes import Kind, of_kind
-from pvspice.model.units import of_scale
+from pvspice.model.units import duration, of_scale
 from pvspice.netlist.library.stand_ins import stand_in_caveats
 from pvspice.schema import stamp, to_json
 
@@ -19,43 +19,41 @@ from .html import bullets, page, verdict_box
 from .junit import Suite
 from .table import Table, percent, shown
 
-_COLUMNS = {
-    "power": "drawn",
-    "available_power": "available",
-    "tracking_efficiency_pct": "tracking",
-    "voltage_min": "lowest",
-    "voltage_max": "highest",
-    "voltage_ripple": "ripple",
-}
-WEIGHTED = {"european_efficiency_pct": "European", "cec_efficiency_pct": "CEC"}
-_UNITS = {  # and the figure that sets the scale
-    "power": ("W", "available_power"),
-    "energy": ("J", "available_energy"),
-    "voltage": ("V", "voltage_peak"),
-}
-_QUICK = "Each case ran once (--quick), so its results are unconfirmed."
+# The figure beside which a smaller one of that unit is rounding noise.
+_SCALES = {"W": "available_power", "J": "available_energy", "V": "voltage_peak"}
+Charts = list[tuple[str, list[str]]]  # titles, each with its drawings
+FOOTNOTE = "The results are taken over the blue part of each trace."
+_QUICK = "Each case ran once (`quick`), so its results are unconfirmed."
 _RUN_BY_HAND = (
-    "You can run each .cir file of the cases in LTspice yourself. Then give the same command "
-    "again, with --results and their folder."
+    "You can run each .cir file of the cases in LTspice yourself. Then check again with "
+    "`results`, which takes their .raw and .log files."
 )
 
 
 def check_files(found: DeckCheck, with_decks: bool = True) -> dict[str, str | bytes]:
     """Decks that the user has run by hand are left as they are."""
     stem = file_stem(found.deck)
-    decks = {
+    return {
+        f"{stem}.check.html": page(
+            found.deck, check_parts(found, check_tables(found), check_charts(found)), FOOTNOTE
+        ),
+        f"{stem}.check.json": to_json({**stamp("check"), **check_summary(found)}),
+        f"{stem}.check.xml": check_junit(found),
+        **(case_decks(found) if with_decks else {}),
+    }
+
+
+def case_decks(found: DeckCheck) -> dict[str, str | bytes]:
+    return {
         f"{case_name(found.deck, number)}.cir": case_bytes(case.deck)
         if found.untranslated
         else case.deck
         for number, case in enumerate(found.cases, 1)
     }
-    charts = [(found.name_of(case), case_charts(found.model, case)) for case in found.cases]
-    return {
-        f"{stem}.check.html": check_page(found, found.deck, check_tables(found), charts),
-        f"{stem}.check.json": to_json({**stamp("check"), **check_summary(found)}),
-        f"{stem}.check.xml": check_junit(found),
-        **(decks if with_decks else {}),
-    }
+
+
+def check_charts(found: DeckCheck) -> Charts:
+    return [(found.name_of(case), case_charts(found.model, case)) for case in found.cases]
 
 
 def check_summary(found: DeckCheck) -> dict[str, Any]:
@@ -66,7 +64,7 @@ def check_summary(found: DeckCheck) -> dict[str, Any]:
             "tcell": case.condition.tcell,
             "profile": case.condition.profile.name if case.condition.profile else None,
             "stepped": dict(case.condition.stepped),
-            **{name: case.figures.get(name) for name in FIGURES},
+            **{name: case.figures.get(name) for name in figures_of(Of.CASE)},
             **_ramp_summary(case),
             "settled_from": case.waveforms.settled if case.waveforms else None,
             "sweep": _sweep_points(case),
@@ -90,7 +88,7 @@ def check_summary(found: DeckCheck) -> dict[str, Any]:
         "status": found.status,
         "quick": found.quick,
         "generic_parts": found.generic_parts,
-        "caveats": _caveats(found),
+        "caveats": check_caveats(found),
         "limits": list(found.limits),
         "cases": cases,
         **found.weighted,
@@ -106,7 +104,7 @@ def _ramp_summary(case: CaseResult) -> dict[str, Any]:
         return {}
     rows = zip(case.condition.profile.ramps, case.ramp_efficiencies, strict=True)
     return {
-        **{name: case.figures.get(name) for name in en50530.FIGURES},
+        **{name: case.figures.get(name) for name in figures_of(Of.RAMPS)},
         "rows": [{**vars(ramp), "efficiency_pct": value} for ramp, value in rows],
     }
 
@@ -120,20 +118,21 @@ def _sweep_points(case: CaseResult) -> dict[str, Any] | None:
 
 def check_tables(found: DeckCheck) -> list[Table]:
     names = list(dict.fromkeys(name for case in found.cases for name in case.measures))
+    columns = {name: one.column for name, one in figures_of(Of.CASE).items() if one.column}
     figures, measures, energies = [], [], []
     for case in found.cases:
         label = found.name_of(case)
-        figures.append([label, *(_figure(case, key) for key in _COLUMNS)])
+        figures.append([label, *(figure_cell(case, key) for key in columns)])
         figures[-1].append(outcome_of(found, case))
-        own = (_cell(case, f"measures.{name}", case.measures.get(name)) for name in names)
+        own = (_cell(case, MEASURES + name, case.measures.get(name)) for name in names)
         measures.append([label, *own])
         if case.condition.profile:
             keys = ("energy", "available_energy", "tracking_efficiency_pct")
-            energies.append([label, *(_figure(case, key) for key in keys)])
-    weighted = [[WEIGHTED[name], percent(value)] for name, value in found.weighted.items()]
+            energies.append([label, *(figure_cell(case, key) for key in keys)])
+    weighted = [[FIGURES[name].column, percent(value)] for name, value in found.weighted.items()]
     title = f"{found.deck} with {found.model.title}"
     tables = [
-        Table(title, ["", *_COLUMNS.values(), ""], figures),
+        Table(title, ["", *columns.values(), ""], figures),
         Table("The deck's own measurements", ["", *names], measures if names else []),
         Table("Energy", ["", "captured", "available", "efficiency"], energies),
         Table("Weighted static tracking efficiency", ["", "efficiency"], weighted),
@@ -155,26 +154,28 @@ def ramp_tables(found: DeckCheck) -> list[Table]:
         [f"{ramp.sequence}, {ramp.slope:g} W/m²/s, {ramp.repetitions} times", *map(percent, values)]
         for ramp, *values in zip(profile.ramps, *(c.ramp_efficiencies for c in cases), strict=True)
     ]
-    for name in (*en50530.FIGURES[1:], en50530.FIGURES[0]):
-        label = "mean of all rows" if name == en50530.FIGURES[0] else f"mean, {name.split('_')[1]}"
-        rows.append([label, *(percent(case.figures.get(name)) for case in cases)])
+    for name, figure in figures_of(Of.RAMPS).items():
+        rows.append([figure.meaning, *(percent(case.figures.get(name)) for case in cases)])
     header = [case.condition.controller or found.name_of(case) for case in cases]
     note = "The efficiency of the whole run, above, is a ratio of energies. It favours slow ramps."
     return [Table("EN 50530", ["", *(header if cases[1:] else ["efficiency"])], rows, [note])]
 
 
-def _figure(case: CaseResult, name: str) -> str:
+def figure_cell(case: CaseResult, name: str) -> str:
     """Rounding noise, such as a ripple of 1e-15 V, is shown as 0."""
-    if (value := case.figures.get(name)) is None or name.endswith("_pct"):
+    figure, value = FIGURES[name], case.figures.get(name)
+    if value is None or figure.unit == "%":
         text = percent(value)
+    elif figure.unit == "s":
+        text = duration(value)
     else:
-        unit, scale = next(kind for word, kind in _UNITS.items() if word in name)
-        text = of_scale(value, case.figures[scale], unit, 3 if "ripple" in name else 4)
-    return text + "?" * (value is not None and name in case.unconfirmed)
+        scale = case.figures[_SCALES.get(figure.unit, name)]
+        text = of_scale(value, scale, figure.unit, figure.digits)
+    return f"{text}?" if value is not None and name in case.unconfirmed else text
 
 
 def _cell(case: CaseResult, name: str, value: float | None) -> str:
-    return shown(value) + "?" * (value is not None and name in case.unconfirmed)
+    return f"{shown(value)}?" if value is not None and name in case.unconfirmed else shown(value)
 
 
 def check_notes(found: DeckCheck) -> list[str]:
@@ -198,39 +199,42 @@ def check_verdict(found: DeckCheck) -> str:
     elif found.limits:
         lines = [f"PASS in {found.simulator}: every case meets {', '.join(found.limits)}."]
     else:
-        lines = [f"Every case ran in {found.simulator}. No requirement was set (--require)."]
+        lines = [f"Every case ran in {found.simulator}. No requirement was set (`require`)."]
     if found.untranslated and all(case.error for case in found.cases):
         lines.append(_RUN_BY_HAND)
-    lines += [f"But: {text}" for text in _caveats(found)]
+    lines += [f"But: {text}" for text in check_caveats(found)]
     return "\n".join([*lines, *(f"Assumed. {text}" for text in found.assumed)])
 
 
-def _caveats(found: DeckCheck) -> list[str]:
+def check_caveats(found: DeckCheck) -> list[str]:
     of_a_pass = _own_notes(found, are_caveats=True) if found.passed else []
     of_a_pass += found.model.caveats
     generic = stand_in_caveats(found.generic_parts)
-    return [*[_QUICK] * found.quick, *generic, *found.caveats, *of_a_pass]
+    quick = [_QUICK] if found.quick else []
+    return [*quick, *generic, *found.caveats, *of_a_pass]
 
 
 def check_junit(found: DeckCheck) -> str:
-    suite = Suite(found.deck)
+    return check_suite(found, found.deck).text()
+
+
+def check_suite(found: DeckCheck, name: str) -> Suite:
+    suite = Suite(name)
     for case in found.cases:
         outcome = {"pass": "", "fail": "failure", "inconclusive": "error"}[case.status]
         suite.add(found.name_of(case), outcome, case.reason)
     if found.weighted or found.broken:
         suite.add("weighted", "failure" if found.broken else "", "; ".join(found.broken))
-    return suite.text()
+    return suite
 
 
 def verdict_look(found: DeckCheck) -> str:
-    is_plain_pass = found.passed and found.limits and not _caveats(found)
+    is_plain_pass = found.passed and found.limits and not check_caveats(found)
     return "fail" if found.breaks_a_limit else "pass" if is_plain_pass else "pass doubt"
 
 
-def check_page(
-    found: DeckCheck, title: str, tables: Sequence[Table], charts: Sequence[tuple[str, list[str]]]
-) -> str:
-    parts = [
+def check_parts(found: DeckCheck, tables: Sequence[Table], charts: Charts) -> list[str]:
+    return [
         verdict_box(check_verdict(found), verdict_look(found)),
         *map(Table.html, tables),
         *(
@@ -241,4 +245,3 @@ def check_page(
         bullets("Notes", check_notes(found)),
         bullets("Assumptions about the panel", [*found.model.warnings, *found.model.assumptions]),
     ]
-    return page(title, parts, "The results are taken over the blue part of each trace.")

@@ -50,9 +50,9 @@ def to_html(
         f"<h2>Paste into your deck</h2><pre>{escape(paste)}</pre>",
         *(_figure(caption, png) for caption, png in plots.items()),
         bullets("Assumptions and notes", [one for one in notes if one not in outcome]),
-        _folded("Worst cases, step by step", "".join(map(Table.html, steps))),
-        _folded("Validation and parameters", "".join(map(Table.html, evidence)), look == "fail"),
-        _folded("Netlist", f"<pre>{escape(netlist)}</pre>"),
+        folded("Worst cases, step by step", "".join(map(Table.html, steps))),
+        folded("Validation and parameters", "".join(map(Table.html, evidence)), look == "fail"),
+        folded("Netlist", f"<pre>{escape(netlist)}</pre>"),
     ]
     return page(
         model.title,
@@ -74,8 +74,9 @@ def _tiles(worst: WorstCase) -> str:
     return f'<h2>Worst cases</h2><dl class="tiles">{"".join(tiles)}</dl>{scope}'
 
 
-def _folded(title: str, body: str, is_open: bool = False) -> str:
-    return f"<details{' open' * is_open}><summary>{title}</summary>{body}</details>" if body else ""
+def folded(title: str, body: str, is_open: bool = False) -> str:
+    tag = "<details open>" if is_open else "<details>"
+    return f"{tag}<summary>{escape(title)}</summary>{body}</details>" if body else ""
 
 
 @cache

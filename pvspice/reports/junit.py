@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from xml.sax.saxutils import quoteattr
 
 from pvspice.validation.results import Validation
 
+_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _NOT_XML = re.compile("[^\t\n\r -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
@@ -28,9 +30,12 @@ class Suite:
         )
 
     def text(self) -> str:
+        return _DECLARATION + self.element()
+
+    def element(self) -> str:
         counts = self._counts
         return (
-            f'<?xml version="1.0" encoding="UTF-8"?>\n<testsuite name={self._name} '
+            f"<testsuite name={self._name} "
             f'tests="{len(self._cases)}" '
             f'failures="{counts["failure"]}" errors="{counts["error"]}" '
             f'skipped="{counts["skipped"]}">\n'
@@ -38,9 +43,18 @@ class Suite:
         )
 
 
+def joined(name: str, suites: Iterable[Suite]) -> str:
+    body = "".join(suite.element() for suite in suites)
+    return f"{_DECLARATION}<testsuites name={_attribute(name)}>\n{body}</testsuites>\n"
+
+
 def to_junit(validation: Validation) -> str:
     """A test case for each check that decides the verdict."""
-    suite, unit = Suite(validation.subckt), validation.light_unit.replace("²", "2")
+    return validation_suite(validation, validation.subckt).text()
+
+
+def validation_suite(validation: Validation, title: str) -> Suite:
+    suite, unit = Suite(title), validation.light_unit.replace("²", "2")
     for point in (point for point in validation.comparisons() if point.binding):
         for quantity, check in point.checks.items():
             name = f"{quantity} at {point.label} ({point.irradiance:g} {unit}, {point.tcell:g} C)"
@@ -57,7 +71,7 @@ def to_junit(validation: Validation) -> str:
         )
     if validation.gaps:
         suite.add("the data support the model", "failure", "; ".join(validation.gaps))
-    return suite.text()
+    return suite
 
 
 def _attribute(text: str) -> str:

@@ -86,7 +86,7 @@ def validation_tables(
             validation.predicted,
             validation.light_unit,
         ),
-        *[corner_table(validation)] * with_corners,
+        *([corner_table(validation)] if with_corners else []),
         _maxima(validation),
         _hot_spots(model),
     ]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 
 import numpy as np
@@ -34,7 +34,7 @@ class Outcome:
     errors_pct: tuple[float, ...] = ()
     low_light_pct: tuple[float, ...] = ()
 
-    def cells(self) -> list[str]:
+    def cells(self, spelled: Callable[[str], str]) -> list[str]:
         values: list[str] = []
         remarks = [self.message] if self.message else []
         if self.model:
@@ -46,7 +46,7 @@ class Outcome:
             _as_text(self.name),
             self.subckt,
             self.status,
-            _as_text(" ".join(remarks)),
+            _as_text(spelled(" ".join(remarks))),
             *values,
         ]
         return cells + [""] * (len(COLUMNS) - len(cells))

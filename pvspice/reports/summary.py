@@ -13,7 +13,7 @@ from .model_tables import signed_percent
 
 def ratings_heading(model: Model) -> str:
     whose = "Ratings" if model.rated else "Fitted key points"
-    each = " of one module" * (model.layout.series * model.layout.parallel > 1)
+    each = " of one module" if model.layout.series * model.layout.parallel > 1 else ""
     where = f"{model.reference_irradiance:g} {model.light_unit}, {model.reference_temperature:g} °C"
     return f"{whose}{each} at {where}" if model.datasheet else "A dark curve"
 
@@ -25,7 +25,7 @@ def ratings(model: Model) -> list[str]:
     points = sheet.key_points().as_dict()
     stated = (
         f"{q.title()} {engineering(points[q], UNITS[q], 4 if q == 'pmp' else 5)}"
-        + " (estimated)" * (q in sheet.estimated)
+        + (" (estimated)" if q in sheet.estimated else "")
         for q in QUANTITIES
     )
     slopes = [
@@ -33,9 +33,9 @@ def ratings(model: Model) -> list[str]:
         for key, quantity in COEFFICIENTS.items()
         if (value := getattr(sheet, key)) is not None
     ]
-    kind = [f"{cells} cell{'s' * (cells != 1)}"] if (cells := sheet.cells_in_series) else []
+    kind = [f"{cells} cell{'s' if cells != 1 else ''}"] if (cells := sheet.cells_in_series) else []
     kind += [" ".join(sheet.technology.split())[:40]] if sheet.technology else []
-    more = (", ".join(kind), f"coefficients: {', '.join(slopes)}" * bool(slopes))
+    more = (", ".join(kind), (f"coefficients: {', '.join(slopes)}" if slopes else ""))
     return list(filter(None, (", ".join(stated), "; ".join(filter(None, more)))))
 
 
@@ -45,7 +45,7 @@ def findings(model: Model, validation: Validation) -> list[str]:
     if (layout.is_shaded or layout.series * layout.parallel > 1) and validation.maxima:
         volts, amps = max(validation.maxima, key=lambda peak: peak[0] * peak[1])
         count = len(validation.maxima)
-        peaks = f", the highest of {count} peaks" * (count > 1)
+        peaks = f", the highest of {count} peaks" if count > 1 else ""
         power = f"{engineering(volts * amps, 'W')} at {engineering(volts, 'V')}"
         found.append(f"As installed: {power}{peaks}.")
     if spot := max(model.hot_spots().values(), key=lambda one: one.power, default=None):

@@ -7,28 +7,45 @@ from typing import Any
 
 import numpy as np
 
+from pvspice.converter.figures import Of, figures_of
 from pvspice.converter.firmware.results import TrackerCheck
-from pvspice.converter.results import TRACKER_FIGURES, CaseResult, Waveforms, file_stem
-from pvspice.model.units import duration, engineering, of_scale
+from pvspice.converter.results import CaseResult, Waveforms, file_stem
+from pvspice.model.units import engineering
 from pvspice.schema import stamp, to_json
 
 from .case_charts import case_charts, ramp_chart, time_unit
-from .check import WEIGHTED, check_junit, check_page, check_summary, outcome_of, ramp_tables
+from .check import (
+    FOOTNOTE,
+    Charts,
+    check_junit,
+    check_parts,
+    check_summary,
+    figure_cell,
+    outcome_of,
+    ramp_tables,
+)
 from .figure import COLOURS
+from .html import page
 from .svg import Line, chart
 from .table import Table, percent
 
 _FIRST_CALLS, _LAST_CALLS = 60, 40
-_HEADER = ("", "efficiency", "energy", "time to peak", "oscillation", "wrong peak", "")
+_COLUMNS = {
+    "tracking_efficiency_pct": "efficiency",
+    "energy": "energy",
+    "time_to_peak": "time to peak",
+    "oscillation": "oscillation",
+    "wrong_peak_time": "wrong peak",
+}
+_HEADER = ("", *_COLUMNS.values(), "")
 
 
 def tracker_files(found: TrackerCheck) -> dict[str, str | bytes]:
     stem = "trackers" if found.controllers[1:] else file_stem(found.controllers[0])
     title = "Trackers compared" if found.controllers[1:] else found.deck
-    charts = [("EN 50530: efficiency over the slope", _ramp_charts(found))]
-    charts += [(found.name_of(case), _charts(found, case)) for case in found.cases]
+    parts = check_parts(found, tracker_tables(found), tracker_charts(found))
     return {
-        f"{stem}.mppt.html": check_page(found, title, tracker_tables(found), charts),
+        f"{stem}.mppt.html": page(title, parts, FOOTNOTE),
         f"{stem}.mppt.json": to_json({**stamp("mppt"), **tracker_summary(found)}),
         f"{stem}.mppt.xml": check_junit(found),
     }
@@ -41,7 +58,7 @@ def tracker_summary(found: TrackerCheck) -> dict[str, Any]:
     for case, own in zip(found.cases, summary["cases"], strict=True):
         own["controller"] = found.controller_of(case)
         own["duration"] = float(case.waveforms.time[-1]) if case.waveforms else None
-        own.update({name: case.figures.get(name) for name in TRACKER_FIGURES})
+        own.update({name: case.figures.get(name) for name in figures_of(Of.TRACKER)})
     controllers = [{"name": name, **found.weighted_of(name)} for name in found.controllers]
     return {"controllers": controllers, "plant": asdict(found.plant), **summary}
 
@@ -56,8 +73,8 @@ def tracker_tables(found: TrackerCheck) -> list[Table]:
         rows.append([f"  {name}" if name else label, *_cells(case), outcome_of(found, case)])
     each = [found.weighted_of(name) for name in found.controllers]
     weighted = [
-        [label, *(percent(own.get(key)) for own in each)]
-        for key, label in WEIGHTED.items()
+        [figure.column, *(percent(own.get(key)) for own in each)]
+        for key, figure in figures_of(Of.SHARES).items()
         if any(key in own for own in each)
     ]
     who = f"{len(each)} controllers" if each[1:] else found.deck
@@ -74,22 +91,17 @@ def _case_label(found: TrackerCheck, case: CaseResult) -> str:
 
 
 def _cells(case: CaseResult) -> list[str]:
-    if not (figures := case.figures):
-        return ["-"] * (len(_HEADER) - 2)
-    reached = figures.get("time_to_peak")
-    ripple = of_scale(figures.get("oscillation"), figures["voltage_peak"], "V", 3)
-    return [
-        percent(figures.get("tracking_efficiency_pct")),
-        of_scale(figures["energy"], figures["available_energy"], "J"),
-        "never" if reached is None else duration(reached),
-        ripple,
-        duration(figures["wrong_peak_time"]),
-    ]
+    cells = {name: figure_cell(case, name) for name in _COLUMNS}
+    if case.figures and "time_to_peak" not in case.figures:
+        cells["time_to_peak"] = "never"
+    return list(cells.values())
 
 
-def _ramp_charts(found: TrackerCheck) -> list[str]:
+def tracker_charts(found: TrackerCheck) -> Charts:
     cases = [case for case in found.cases if case.ramp_efficiencies]
-    return [ramp_chart(cases, sequence) for sequence in ("low", "high")] if cases else []
+    ramps = [ramp_chart(cases, sequence) for sequence in ("low", "high")] if cases else []
+    each = ((found.name_of(case), _charts(found, case)) for case in found.cases)
+    return [("EN 50530: efficiency over the slope", ramps), *each]
 
 
 def _charts(found: TrackerCheck, case: CaseResult) -> list[str]:

@@ -115,8 +115,8 @@ def capacitance_note(model: Model) -> str:
     except InputError as error:
         return error.message
     at_vmp, at_voc = (engineering(found[key], "F", 2) for key in ("at_vmp", "at_voc"))
-    use = "It is in the model." if found["in_the_model"] else "To add it, use --capacitance auto."
-    count = " (--cells would narrow that)" * (found["uncertainty_factor"] > 3)
+    use = "It is in the model." if found["in_the_model"] else "To add it, use `capacitance=auto`."
+    count = " (`cells_in_series` would narrow that)" if found["uncertainty_factor"] > 3 else ""
     return (
         f"Capacitance: about {at_vmp} at Vmp and {at_voc} at Voc, within a factor of "
         f"{found['uncertainty_factor']:g}{count}. {use}"

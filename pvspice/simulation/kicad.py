@@ -53,7 +53,7 @@ def kicad_netlist(drawing: Path) -> bytes:
         except (OSError, subprocess.TimeoutExpired) as error:
             said = str(error)
     if re.search(r"parameter '?m\b", said):
-        said += " KiCad takes no m=; export the panel with --parallel."
+        said += " KiCad takes no m=; export the panel with `parallel`."
     message = (
         f'kicad-cli could not netlist the KiCad drawing {drawing.name} ("{said}"). Correct it,'
     )

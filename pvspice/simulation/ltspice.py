@@ -34,7 +34,7 @@ def run_batch(deck: Path, timeout: float, cancel: threading.Event | None = None)
         )
         raise SimulatorError(message) from None
     if watch.has_expired:
-        raise SimulatorError(f"LTspice did not finish within {timeout:g} s (--timeout).")
+        raise SimulatorError(f"LTspice did not finish within {timeout:g} s (`timeout`).")
 
 
 def _program() -> tuple[Any, list[str]]:

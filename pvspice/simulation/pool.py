@@ -109,7 +109,7 @@ class Worker:
             except (EOFError, OSError, ValueError, pickle.UnpicklingError):
                 if watch.has_expired:
                     message = f"ngspice did not finish within {timeout:g} s and was stopped"
-                    raise OutOfTimeError(f"{message} (--timeout).") from None
+                    raise OutOfTimeError(f"{message} (`timeout`).") from None
                 message = "ngspice crashed. Check the netlist, or run `pvspice doctor`."
                 raise SimulatorError(message) from None
 

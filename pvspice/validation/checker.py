@@ -68,7 +68,7 @@ def validate(
 ) -> Validation:
     """Sweep a netlist in ngspice, and compare it with a datasheet or a model.
 
-    A ``str`` is the netlist's text. A ``Path`` is its file, or a drawing's. Stock parts come from
+    ``netlist`` is its text, or the path of its file or of a drawing. Stock parts come from
     ``library`` or the user's LTspice, or with ``generic_parts`` are typical ones.
 
     ``tolerance`` is in percent, for all quantities or by name. With ``corners=None`` only the
@@ -77,7 +77,7 @@ def validate(
     A foreign model's ``pins`` (positive, negative) and its ``light`` and ``heat`` inputs
     (a pin or a parameter, as NAME or NAME:UNIT) are found out unless they are given.
     """
-    limits, ends = tolerances(tolerance), _pin_names(pins)
+    limits, ends = tolerances(tolerance), pin_names(pins)
     timeout = bounds.number(timeout, "timeout", 1e-3, 1e6)
     if not isinstance(netlist, CircuitFile):
         netlist = Opener(library).panel(netlist, dialect, generic_parts)
@@ -93,14 +93,14 @@ def validate(
     return replace(found, caveats=(*stand_in_caveats(netlist.generic_parts), *found.caveats))
 
 
-def _pin_names(pins: str | Sequence[str] | None) -> list[str] | None:
+def pin_names(pins: str | Sequence[str] | None) -> list[str] | None:
     if pins is None:
         return None
     names = [
         str(pin).strip().lower() for pin in (pins.split(",") if isinstance(pins, str) else pins)
     ]
     if len(set(names)) != 2 or len(names) != 2 or any(len(name.split()) != 1 for name in names):
-        raise InputError("--pins takes two names, the positive pin and the negative: P,N.", "pins")
+        raise InputError("`pins` takes two names, the positive pin and the negative: P,N.", "pins")
     return names
 
 

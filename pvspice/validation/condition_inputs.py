@@ -40,13 +40,13 @@ def named_input(condition: str, text: str, part: Subcircuit, model: Model) -> li
     name, _, unit = text.strip().lower().partition(":")
     if name not in (*part.pins, *part.defaults):
         raise InputError(
-            f'--{option} names "{name}", but {part.name} has the pins {", ".join(part.pins)} and '
+            f'`{option}` names "{name}", but {part.name} has the pins {", ".join(part.pins)} and '
             f"the parameters {', '.join(part.defaults) or '(none)'}.",
             option,
         )
     units, unit = units_of(condition, name, model), _SPELLINGS.get(unit, unit)
     if unit and unit not in units:
-        raise InputError(f'--{option} has the unit "{unit}"; use {", ".join(units)}.', option)
+        raise InputError(f'`{option}` has the unit "{unit}"; use {", ".join(units)}.', option)
     if unit:
         return [units[unit]]
     return _suited(condition, name, part, model) or list(units.values())[:3]

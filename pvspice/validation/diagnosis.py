@@ -20,8 +20,8 @@ def causes(validation: Validation) -> list[Note]:
     reference, found = validation.reference, []
     if reference and reference.measurement.points.isc <= 0:
         found.append(
-            "The subcircuit delivers no current. Is its positive pin the first (--pins), and does "
-            "it have an irradiance input (--light)?"
+            "The subcircuit delivers no current. Is its positive pin the first (`pins`), and does "
+            "it have an irradiance input (`light`)?"
         )
     floating = [point for point in validation.equations if point.kind is Purpose.FLOATING]
     if reference and reference.passed and not all(point.passed for point in floating):

@@ -52,7 +52,7 @@ def hook_up(
             problem = problem or error
     if best is None or (problem and least > 1):
         raise problem or InputError(
-            f"{first.subcircuit.name} has no two ends; give --pins.", "pins"
+            f"{first.subcircuit.name} has no two ends; give `pins`.", "pins"
         )
     return _described(best, len(netlists) > 1)
 
@@ -78,7 +78,7 @@ def _given_terminals(part: Subcircuit, pins: Sequence[str]) -> tuple[str, str]:
     if part.name == flat_deck.NAME:
         return part.terminals
     if not set(pins) <= set(part.pins):
-        message = f"--pins is {','.join(pins)}, but {part.name} has {', '.join(part.pins)}."
+        message = f"`pins` is {','.join(pins)}, but {part.name} has {', '.join(part.pins)}."
         raise InputError(message, "pins")
     return pins[0], pins[1]
 
@@ -140,7 +140,7 @@ def _miss(netlist: Netlist, model: Model, timeout: float) -> float:
 def _described(netlist: Netlist, is_one_of_several: bool) -> Netlist:
     part, notes = netlist.subcircuit, []
     if is_one_of_several:
-        notes.append(f"Of the file's subcircuits, {part.name} was taken; --subckt names another.")
+        notes.append(f"Of the file's subcircuits, {part.name} was taken; `subckt` names another.")
     if part.terminals != part.pins[:2] and part.name != flat_deck.NAME:
         notes.append(
             f"Pin {part.terminals[0]} is the positive one and {part.terminals[1]} the negative; "
@@ -149,7 +149,7 @@ def _described(netlist: Netlist, is_one_of_several: bool) -> Netlist:
     for condition, one in part.inputs.items():
         if (one.name, one.scale, one.offset) != (condition, 1, 0):
             kind, option = "pin" if one.name in part.pins else "parameter", OPTIONS[condition]
-            notes.append(f"The {option} input is {kind} {one.name}, in {one.unit} (--{option}).")
+            notes.append(f"The {option} input is {kind} {one.name}, in {one.unit} (`{option}`).")
     used = {*part.terminals, *(one.name for one in part.inputs.values())}
     if spare := [pin for pin in part.pins if pin not in used]:
         notes.append(f"Left open: pin {', '.join(spare)}.")

@@ -129,7 +129,7 @@ class Planner:
         reachable = [case for case in others if self.can_reach(case.irradiance, case.tcell)]
         if not self.subcircuit.takes("irradiance"):
             self.notes.append(
-                "The subcircuit takes no irradiance, so only one irradiance was checked (--light)."
+                "The subcircuit takes no irradiance, so only one irradiance was checked (`light`)."
             )
         if self.follows_deck:
             self.notes.append(
@@ -138,7 +138,7 @@ class Planner:
         elif not self.subcircuit.takes("tcell"):
             self.notes.append(
                 "The subcircuit does not depend on temperature, so only one temperature was "
-                "checked (--heat)."
+                "checked (`heat`)."
             )
         if not self.exact and reachable:
             self.notes.append(

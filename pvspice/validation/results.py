@@ -7,14 +7,13 @@ from dataclasses import dataclass, field
 from enum import Enum
 
 from pvspice.extraction.curves.quality import CurveError
-from pvspice.model import bounds
+from pvspice.model import bounds, rendering
 from pvspice.model.curve import Curve
 from pvspice.model.errors import InputError
 from pvspice.model.module import Model
 from pvspice.model.notes import Kind, as_notes
 from pvspice.model.physics.diode import QUANTITIES
 from pvspice.model.physics.numerics import Array
-from pvspice.model.rendering import renderer
 
 from .measure import Measurement
 
@@ -97,11 +96,15 @@ class CurveComparison:
     binding: bool
 
     @property
-    def passed(self) -> bool:
+    def error_pct(self) -> float:
         relative = self.error.rmse_over_isc
         if relative is None:
             relative = self.error.rmse / float(abs(self.curve.current).max())
-        return 100 * relative <= self.tolerance_pct
+        return 100 * relative
+
+    @property
+    def passed(self) -> bool:
+        return self.error_pct <= self.tolerance_pct
 
 
 @dataclass(frozen=True)
@@ -163,10 +166,10 @@ class Validation:
 
     def plot(self) -> bytes:
         """The simulated curves as a PNG, which a notebook shows."""
-        return renderer().to_picture(self)
+        return rendering.renderer().to_picture(self)
 
     def _repr_html_(self) -> str:
-        return renderer().to_html(self)
+        return rendering.renderer().to_html(self)
 
     def comparisons(self) -> Iterator[Comparison]:
         if self.reference:

@@ -98,7 +98,7 @@ def worst_case(model: Model, corners: CornerRange | None = None) -> WorstCase:
         )
     (cold, hot), (dim, bright) = corners.tcell, corners.lights(model.reference_irradiance)
     lights = f"{rounded(dim)} to {rounded(bright)} {model.light_unit}"
-    shaded = ", shaded or not" * model.layout.is_shaded
+    shaded = ", shaded or not" if model.layout.is_shaded else ""
     basis = {
         "temperature and light": f"{cold:g} to {hot:g} °C, {lights}{shaded}",
         "tolerance": of_tolerance,
@@ -190,7 +190,7 @@ def _tolerances(sheet: Datasheet) -> tuple[dict[str, tuple[float, float]], str]:
         "isc": (1 - isc.share, 1 + max(isc.share, high.share)),
         "pmp": ((1 + low.share) * (1 - pmp.share), (1 + high.share) * (1 + pmp.share)),
     }
-    sorting = f"{low.percent:.3g} to {high.told('+' * (high.percent > 0))}"
+    sorting = f"{low.percent:.3g} to {high.told('+' if high.percent > 0 else '')}"
     text = f"Voc {voc.told('±')}, Isc {isc.told('±')}, Pmp {pmp.told('±')}, power sorting {sorting}"
     return {**factors, "vmp": factors["voc"]}, text
 
@@ -200,7 +200,7 @@ def _rear_gain(model: Model, sheet: Datasheet) -> tuple[float, float, str]:
     if given := model.diagnostics.get("in_service", {}).get("rear_gain"):
         return given / 100, 1.0, f"{given:g} %, whose current is in the nominal values"
     gain = tolerances.highest_rear_gain(sheet)
-    return gain.share, 1 + gain.share, f"up to {gain.told()}" * bool(gain.share)
+    return gain.share, 1 + gain.share, (f"up to {gain.told()}" if gain.share else "")
 
 
 def _at_end_of_life(model: Model, sheet: Datasheet) -> tuple[Model | None, str]:
@@ -209,7 +209,7 @@ def _at_end_of_life(model: Model, sheet: Datasheet) -> tuple[Model | None, str]:
     if last := radiation.last_fluence(sheet.radiation):
         return in_service(model, fluence=last), f"up to the table's fluence of {last:.3g} per cm²"
     if technology_of(sheet) is III_V:
-        return None, "not included; a space cell needs its remaining factors (--radiation)"
+        return None, "not included; a space cell needs its remaining factors (`radiation`)"
     how = tolerances.loss_with_age(sheet, tolerances.LIFE)[1]
     return in_service(model, age=tolerances.LIFE), f"{tolerances.LIFE:g} years (assumed), at {how}"
 

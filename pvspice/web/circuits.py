@@ -17,15 +17,13 @@ from flask import Blueprint, Response, current_app, request
 import pvspice
 from pvspice.circuit_source import Opener, netlist_of
 from pvspice.converter.circuit.panel_element import Chooser
-from pvspice.converter.circuit.step_directive import MOST_STEPS
 from pvspice.converter.results import file_stem
-from pvspice.jobs.check import CASE_TIMEOUT, settle_time
-from pvspice.jobs.syntax import CONDITION, NUMBER
+from pvspice.jobs.check_options import CheckOptions
+from pvspice.jobs.spelling import with_flags
 from pvspice.jobs.task import Task
 from pvspice.model.choices import AmbiguityError
 from pvspice.model.errors import InputError, PvspiceError
 from pvspice.netlist.deck import read_deck
-from pvspice.netlist.folders import WHERE_LTSPICE_IS
 from pvspice.reports.case_charts import case_charts
 from pvspice.reports.check import (
     check_files,
@@ -36,6 +34,7 @@ from pvspice.reports.check import (
 )
 
 from .dropped import Dropped
+from .fields import CHECK_FIELDS
 from .form import Form, for_the_page
 from .routes import attachment, with_notes, zipped
 from .running import RunningCheck, RunningChecks
@@ -44,21 +43,6 @@ circuits = Blueprint("circuits", __name__, url_prefix="/api")
 
 _MOST_LISTED = 200
 _SVG = '<svg xmlns="http://www.w3.org/2000/svg" font-family="sans-serif" '
-_ON_THE_PAGE = {
-    WHERE_LTSPICE_IS: "start `pvspice serve --library` with LTspice's folder lib",
-    "give its folder with --library": "drop it here too",
-    "--results and their folder": "their .raw and .log files dropped here",
-    "--simulator ltspice": "“Run in” set to LTspice",
-    "--generic-parts": "“Generic parts”",
-    "--replace": "“The panel replaces”",
-    "--max-steps": "“Most steps”",
-    "--analysis": "“Analysis”",
-    "--require": "“Requirements”",
-    "--dialect": "“Dialect”",
-    "--settle": "“Results from”",
-    "--quick": "“Quick”",
-    "--at": "“Cases”",
-}
 
 
 @circuits.post("/circuit")
@@ -156,7 +140,7 @@ def cancel(name: str) -> dict[str, Any]:
 def files(name: str) -> Response:
     if not (found := _checks().named(name).found):
         raise InputError("That check has no result; run it again.")
-    return attachment(f"{file_stem(found.deck)}_check.zip", zipped(check_files(found)))
+    return attachment(f"{file_stem(found.deck)}_check.zip", zipped(with_flags(check_files(found))))
 
 
 def _checks() -> RunningChecks:
@@ -196,34 +180,16 @@ def _replaced(form: Form) -> list[str]:
 
 
 def _options(form: Form, task: Task, model: pvspice.Model, dropped: Dropped) -> dict[str, Any]:
-    typed = {key: str(value).strip() for key, value in form.get("options", dict, {}).items()}
-    settle = settle_time(typed.get("settle"))
-    simulator = typed.get("simulator") or "ngspice"
-
-    def listed(key: str) -> list[str]:
-        return [text for text in re.split(r"[;\n]", typed.get(key, "")) if text.strip()]
-
-    return {
-        "replace": _replaced(form),
-        "at": [CONDITION.parse(text, "at") for text in listed("at")],
-        "require": listed("require"),
-        "corners": task.corners(),
-        "profile": task.profile(model),
-        "time_scale": task.request.time_scale,
-        "timeout": task.request.timeout or CASE_TIMEOUT,
-        "settle": settle,
-        "max_steps": NUMBER.parse(typed["max_steps"], "max_steps")
-        if typed.get("max_steps")
-        else MOST_STEPS,
-        **{key: typed.get(key) or None for key in ("analysis", "dialect")},
-        **{
-            key: bool(typed.get(key))
-            for key in ("weighted", "quick", "generic_parts", "worst_case")
-        },
-        **({"results": dropped.results()} if simulator == "results" else {"simulator": simulator}),
-        "library": _libraries(),
-        "confined_to": dropped.folder,
-    }
+    """No path is taken from the form."""
+    typed: dict[str, Any] = {"timeout": task.request.timeout}
+    for name, value in form.get("options", dict, {}).items():
+        if name in CHECK_FIELDS and (text := str(value).strip()):
+            lines = [line for line in re.split(r"[;\n]", text) if line.strip()]
+            typed[name] = lines if CHECK_FIELDS[name].syntax.is_list else text
+    if typed.get("simulator") == "results":
+        typed |= {"simulator": None, "results": dropped.results()}
+    own = CheckOptions.from_texts(typed, replace=_replaced(form), library=_libraries())
+    return {**own.given(), **task.light(model), "confined_to": dropped.folder}
 
 
 def _shown(found: pvspice.DeckCheck, dropped: Dropped) -> dict[str, Any]:
@@ -249,6 +215,5 @@ def _address(svg: str) -> str:
 def _plain(message: str, dropped: Dropped) -> str:
     """It names the page's fields, and not flags or the scratch folder."""
     message = re.sub(re.escape(str(dropped.folder)) + r"[\\/]?", "", message)
-    for flag, field in _ON_THE_PAGE.items():
-        message = re.sub(re.escape(flag) + r"(?![\w-])", field, message)
-    return for_the_page(message)
+    hint = " You can drop it here too." if "`library`" in message else ""
+    return for_the_page(message) + hint

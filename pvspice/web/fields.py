@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
+from pvspice.jobs.check_options import CheckOptions
 from pvspice.jobs.options import options_of
 from pvspice.jobs.request import (
-    PROFILE_FILE_OPTIONS,
     Checks,
     Installation,
+    ProfileFile,
     Request,
     Service,
     Spread,
@@ -36,9 +37,12 @@ _GROUPS = {
     "method": ("method", "law"),
     "reading": READING,
     "download": ("table_points", "profile", "time_scale", "ambient"),
-    "profile_file": PROFILE_FILE_OPTIONS,
+    "profile_file": tuple(options_of(ProfileFile)),
 }
 _OWN_CONTROLS = ("to", "tcell", "module", "noct_row")  # a list, a slider, buttons, five fields
+CHECK_FIELDS = {
+    name: one for name, one in options_of(CheckOptions).items() if not one.syntax.is_path
+}
 
 
 def page_fields() -> dict[str, Any]:
@@ -48,5 +52,6 @@ def page_fields() -> dict[str, Any]:
     return {
         "groups": {title: [declared[name] for name in names] for title, names in groups.items()},
         "options": declared,
+        "check": CHECK_FIELDS,
         "for_the_page": for_the_page,
     }

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import base64
-import shlex
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
@@ -12,8 +11,9 @@ import flask
 
 import pvspice
 from pvspice.jobs.ageing import doses_text
-from pvspice.jobs.options import options_of, respell
+from pvspice.jobs.options import options_of
 from pvspice.jobs.request import Checks, Ratings, Request, Targets
+from pvspice.jobs.spelling import LABELS, spelled
 from pvspice.jobs.syntax import COEFFICIENT, NUMBER, QUANTITY
 from pvspice.jobs.task import Task
 from pvspice.model import bounds
@@ -30,19 +30,15 @@ from pvspice.readers.text.upload import Upload
 MOST_CURVES = 500
 _MOST_ROWS = 10_000
 FIELDS = {name: one for name, one in options_of(Request).items() if not one.syntax.is_path}
-_LABELS = {
-    spelling: f"“{one.label}”"
-    for name, one in options_of(Request).items()
-    for spelling in (name, one.flag)
-    if spelling not in ("rows", "curve", "columns")  # these are plain words too
-}
+_WORDS = LABELS | {"library": "`pvspice serve --library`"}
+_SUBJECTS = LABELS.keys() - {"rows", "curve", "columns"}  # these begin messages as plain words
 _LAYOUT_KEYS = {"series": "series", "parallel": "parallel", "bypass_diodes": "bypass"}
 _SINGLE_NUMBERS = (NUMBER, QUANTITY, COEFFICIENT)
 
 
 def for_the_page(message: str) -> str:
     """A message that names fields, not flags."""
-    return respell(message, _LABELS)
+    return spelled(message, _WORDS, _SUBJECTS)
 
 
 def refusal(error: PvspiceError) -> dict[str, Any]:
@@ -57,12 +53,7 @@ def refusal(error: PvspiceError) -> dict[str, Any]:
 
 def offered(choices: Iterable[Choice]) -> list[dict[str, Any]]:
     """Each sets a field, in place of a flag."""
-    names = {one.flag: name for name, one in FIELDS.items()}
-    split = ((choice.text, shlex.split(choice.flags)) for choice in choices)
-    return [
-        {"text": text, "values": {names[flag]: value[0] if value else True}}
-        for text, (flag, *value) in split
-    ]
+    return [{"text": one.text, "values": {one.option: one.value or True}} for one in choices]
 
 
 class Form:

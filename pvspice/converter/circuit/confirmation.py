@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+from pvspice.converter.figures import FIGURES, MEASURES
 from pvspice.converter.requirements import Limit
 from pvspice.model.errors import SimulatorError, SimulatorMissingError
 from pvspice.model.notes import Kind, Note
@@ -13,11 +14,9 @@ from pvspice.model.units import engineering
 from .time_step import REFINEMENTS
 from .trials import Trial, Trials
 
-Key = tuple[bool, str]  # whether it is a .meas, and its name
-_ALWAYS: set[Key] = {(False, "power"), (False, "voltage"), (False, "current")}
-# By how much of itself a figure may differ between two runs.
-_USUAL_SHARE, _VOLTAGE_SHARE, _PEAK_SHARE = 5e-3, 2e-3, 2e-2
-_PANEL_FLOOR, _SIGNAL_FLOOR = 1e-5, 1e-4  # of what the panel can give, and of a measured signal
+_ALWAYS = {"power", "voltage", "current"}
+# A .meas may differ between two runs by a share of itself, plus a floor of its signal.
+_USUAL_SHARE, _PEAK_SHARE, _SIGNAL_FLOOR = 5e-3, 2e-2, 1e-4
 _PANEL_NOISE, _SIGNAL_NOISE = 1e-12, 1e-9
 _GROWTH = 4
 _OPTIONAL_LEVEL = 2  # how far to refine for a figure that has no limit
@@ -34,14 +33,14 @@ class Evidence:
 
     trial: Trial
     doubts: list[str] = field(default_factory=list)
-    unconfirmed: dict[Key, str] = field(default_factory=dict)
+    unconfirmed: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
 
 def confirm(trials: Trials, limits: Sequence[Limit]) -> Evidence:
     needed = _ALWAYS | {limit.key for limit in limits}
     trial = trials.attempt(trials.span.stop if trials.span else 0.0, 0)
-    moving: dict[Key, str] | None = None  # until two runs of one length can be compared
+    moving: dict[str, str] | None = None  # until two runs of one length can be compared
     obstacle = ""
     while not trials.quick:
         if _is_too_short(trials, trial, needed):
@@ -49,7 +48,7 @@ def confirm(trials: Trials, limits: Sequence[Limit]) -> Evidence:
             cost = stop / trial.stop
         elif trial.drift and not _kept(trials):
             if not _can_afford(trials, trial, _GROWTH):
-                obstacle = "a longer run would take too long (--timeout)"
+                obstacle = "a longer run would take too long (`timeout`)"
             break  # no step would make up for that
         elif moving is None or _needs_refining(moving, needed, trial.level):
             stop, level = trial.stop, trial.level + 1
@@ -57,7 +56,7 @@ def confirm(trials: Trials, limits: Sequence[Limit]) -> Evidence:
                 break
             cost = REFINEMENTS[level - 1][0] / REFINEMENTS[level][0]
             if moving is not None and not _can_afford(trials, trial, cost):
-                obstacle = "a finer run would take too long (--timeout)"
+                obstacle = "a finer run would take too long (`timeout`)"
                 break
         else:
             break
@@ -80,11 +79,11 @@ def _longest(trials: Trials) -> float:
     return trials.schedule.longest if trials.schedule else 0.0
 
 
-def _is_too_short(trials: Trials, trial: Trial, needed: set[Key]) -> bool:
+def _is_too_short(trials: Trials, trial: Trial, needed: set[str]) -> bool:
     """Whether it should be lengthened, and can be. Ripple with no limit gets one longer run."""
     if _kept(trials) or not trials.span or 1.5 * trial.stop > _longest(trials):
         return False
-    extremes = {(False, name) for name in trial.drifting_extremes}
+    extremes = set(trial.drifting_extremes)
     is_first = trial.stop == trials.span.stop
     is_moving = trial.drift or extremes & needed or (extremes and is_first)
     return bool(is_moving) and _can_afford(trials, trial, _GROWTH)
@@ -95,57 +94,45 @@ def _can_afford(trials: Trials, trial: Trial, cost: float) -> bool:
     return is_quick_enough and cost * len(trial.waveforms.time) <= _MOST_POINTS
 
 
-def _needs_refining(moving: dict[Key, str], needed: set[Key], level: int) -> bool:
+def _needs_refining(moving: dict[str, str], needed: set[str], level: int) -> bool:
     return bool(moving.keys() & needed) or (bool(moving) and level < _OPTIONAL_LEVEL)
 
 
-def _moving(coarse: Trial, fine: Trial, limits: Sequence[Limit]) -> Iterator[tuple[Key, str]]:
+def _moving(coarse: Trial, fine: Trial, limits: Sequence[Limit]) -> Iterator[tuple[str, str]]:
     """The figures that differ between two runs, or that are nearer to a limit than they differ."""
     before, after = _values(coarse), _values(fine)
     for key, (new, allowed) in after.items():
-        old, name = before[key][0], key[1]
+        old, name = before[key][0], key.removeprefix(MEASURES)
         if old is None or new is None:
             if old != new:
                 yield key, f"{name} has a value at one time step, and none at another"
             continue
         change = abs(new - old)
         near = [one for one in limits if one.key == key and abs(new - one.value) < 2 * change]
-        if change > allowed + (_SIGNAL_NOISE if key[0] else _PANEL_NOISE):
+        if change > allowed + (_PANEL_NOISE if key in FIGURES else _SIGNAL_NOISE):
             yield key, f"{name} still moves with the time step, from {old:.6g} to {new:.6g}"
         elif near:
             yield key, f"{name} moves from {old:.7g} to {new:.7g}, too near {near[0].text} to tell"
 
 
-def _values(trial: Trial) -> dict[Key, tuple[float | None, float]]:
+def _values(trial: Trial) -> dict[str, tuple[float | None, float]]:
     """Each figure, and by how much it may differ in another run."""
-    figures, waves = trial.figures, trial.waveforms
-    volts, watts = abs(figures["voltage_peak"]), figures["available_power"]
-    sizes = {
-        "power": watts,
-        "current": watts / (volts or 1),
-        "energy": watts * float(waves.time[-1]),
-    }
-    found: dict[Key, tuple[float | None, float]] = {}
-    for name, value in figures.items():
-        share = (
-            _PEAK_SHARE
-            if "ripple" in name
-            else _VOLTAGE_SHARE
-            if name == "voltage"
-            else _USUAL_SHARE
-        )
-        size = 100.0 if name.endswith("_pct") else sizes.get(name, volts)
-        floor = _SIGNAL_FLOOR if name.startswith("voltage") else _PANEL_FLOOR
-        found[False, name] = (value, share * abs(value) + floor * size)
+    volts, watts = abs(trial.figures["voltage_peak"]), trial.figures["available_power"]
+    joules = watts * float(trial.waveforms.time[-1])
+    sizes = {"V": volts, "W": watts, "A": watts / (volts or 1), "J": joules, "%": 100.0}
+    found: dict[str, tuple[float | None, float]] = {}
+    for name, value in trial.figures.items():
+        tolerance, size = FIGURES[name].tolerance, sizes.get(FIGURES[name].unit, 0.0)
+        found[name] = (value, tolerance.share * abs(value) + tolerance.floor * size)
     for name, reading in trial.readings.items():
         share = _PEAK_SHARE if reading.is_peak else _USUAL_SHARE
         allowed = share * abs(reading.value or 0.0) + _SIGNAL_FLOOR * reading.size
-        found[True, name] = (reading.value, allowed if reading.size else float("inf"))
+        found[MEASURES + name] = (reading.value, allowed if reading.size else float("inf"))
     return found
 
 
 def _evidence(
-    trials: Trials, trial: Trial, moving: dict[Key, str] | None, obstacle: str
+    trials: Trials, trial: Trial, moving: dict[str, str] | None, obstacle: str
 ) -> Evidence:
     found = Evidence(trial, list(trial.faults), dict(moving or {}))
     own_stop = trials.span.stop if trials.span else 0.0
@@ -155,14 +142,14 @@ def _evidence(
     if drifting and not kept:
         found.doubts.append(
             f"It has not settled in {length}: {drifting}{because}. Lengthen .tran, start nearer to "
-            "the steady state with .ic, or choose the window with --settle."
+            "the steady state with .ic, or choose the window with `settle`."
         )
     elif moving is None:
         found.doubts.append(f"No run with a smaller time step confirms its results{because}.")
     elif main := [text for key, text in moving.items() if key in _ALWAYS]:
         found.doubts.append(f"It is not confirmed: {main[0]}{because}.")
     if trial.stop > own_stop:
-        own = "; its .meas cards keep their times" * bool(trial.readings)
+        own = "; its .meas cards keep their times" if trial.readings else ""
         found.notes.append(
             f"The run was lengthened from {engineering(own_stop, 's')} to {length}{own}."
         )
@@ -171,5 +158,5 @@ def _evidence(
         found.notes.append(Note(text, Kind.CAVEAT))
     if not drifting:
         for name in trial.drifting_extremes:
-            found.unconfirmed[False, name] = "the panel's ripple has not settled"
+            found.unconfirmed[name] = "the panel's ripple has not settled"
     return found

@@ -103,7 +103,9 @@ def _stepped_elements(deck: Deck) -> Iterator[tuple[int, str]]:
             words = [element.card.label, *element.nodes, number(value), *settings]
             yield (
                 id(element.card),
-                " ".join([*(w for w in words if w.lower() != "load"), *["load"] * is_load]),
+                " ".join(
+                    [*(w for w in words if w.lower() != "load"), *(["load"] if is_load else [])]
+                ),
             )
 
 
@@ -134,7 +136,8 @@ def _library_card(library: Unread) -> str:
 def _analysis(deck: Deck, run: Run) -> str:
     if transient := run.transient:
         times = " ".join(map(number, (run.step, run.stop, transient.start, run.step)))
-        return f".tran {times}{' uic' * transient.uic}{' startup' * transient.startup}"
+        modes = {"uic": transient.uic, "startup": transient.startup}
+        return " ".join([".tran", times, *(mode for mode, is_on in modes.items() if is_on)])
     return _sweep(deck.swept, deck) if deck.swept else ".op"
 
 

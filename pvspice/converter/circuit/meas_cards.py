@@ -97,7 +97,7 @@ def with_logged(
     for measure in (one for one in deck.measures if one.is_for(deck.analysis)):
         own, value = (
             found[measure.name],
-            logged.get(measure.name + "_at" * (measure.kind == "when")),
+            logged.get(measure.name + ("_at" if measure.kind == "when" else "")),
         )
         if value is not None and math.isfinite(value) and not own.is_outside:
             found[measure.name] = replace(own, value=value, size=own.size or abs(value), problem="")
@@ -193,7 +193,7 @@ class _Meter:
     def _inside_the_run(self, time: float) -> float:
         slack = _SLACK * (self._last - self._first)
         if not self._first - slack <= time <= self._last + slack:
-            clock = " on LTspice's clock, which starts at the start time" * bool(self._offset)
+            clock = " on LTspice's clock, which starts at the start time" if self._offset else ""
             what, unit = ("point", "") if self._analysis == "dc" else ("time", " s")
             self._outside[self._busy[-1]] = (
                 f"its {what} {time:.6g}{unit} lies outside the run, which is from "

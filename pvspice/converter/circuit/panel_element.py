@@ -75,7 +75,7 @@ class Chooser:
         taken = {one.name for socket in found for one in (socket.element, *socket.parts)}
         for name in (name for name in wanted if name not in taken):
             message = (
-                f'--replace names "{name}", which is no source or instance of {self._deck.name}.'
+                f'`replace` names "{name}", which is no source or instance of {self._deck.name}.'
             )
             raise InputError(f"{message} {self._on_offer()}", "replace")
         return found
@@ -99,7 +99,7 @@ class Chooser:
                         f"{stem} is used inside subcircuit {block.name}; name an instance of that"
                     )
                     raise InputError(
-                        f"{message} with --replace, or move the panel out of it.", "replace"
+                        f"{message} with `replace`, or move the panel out of it.", "replace"
                     )
             if found := [one for one in self.elements if one.letter == "x" and one.model in forms]:
                 return found
@@ -126,7 +126,7 @@ class Chooser:
         choice = ", ".join(one.label for one in (likely or [*generators, *supplies])[:20])
         raise InputError(
             f"It is not clear which element is the panel in {self._deck.name}; name it with "
-            f"--replace. {f'The likeliest are: {choice}. ' * bool(choice)}{self._on_offer()}",
+            f"`replace`. {f'The likeliest are: {choice}. ' if choice else ''}{self._on_offer()}",
             "replace",
         )
 
@@ -157,7 +157,7 @@ class Chooser:
     def _socket(self, element: Element) -> Socket:
         if element.settings.get("m", ONE) != ONE:
             raise element.card.refuse(
-                "stands for several panels; remove its m, and give --parallel"
+                "stands for several panels; remove its m, and give `parallel`"
             )
         if isinstance(element, Instance):
             return self._of_instance(element)

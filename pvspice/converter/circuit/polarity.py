@@ -41,7 +41,7 @@ def ends_of(instance: Instance, deck: Deck, feeders: Sequence[Element]) -> tuple
     if len(ends) != 2:
         raise instance.card.refuse(
             f"has {len(ends)} pins that carry current, so it is no panel, which has two; name "
-            "another with --replace"
+            "another with `replace`"
         )
     lows = {wired[end] for end in ends if wired[end] == "0"} or {wired[end] for end in ends}
     inputs = [pin for pin in sensed if wired[pin] not in {"0", *lows}]

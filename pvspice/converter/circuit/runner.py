@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from typing import TypeVar
 
+from pvspice.converter.figures import MEASURES
 from pvspice.converter.requirements import Limit
 from pvspice.converter.results import CaseResult, Condition, Progress
 from pvspice.model.errors import NetlistError, SimulatorError, SimulatorMissingError
@@ -15,26 +17,25 @@ from .meas_cards import Reading
 from .score import ramp_efficiencies
 from .trials import Trials
 
+Result = TypeVar("Result")
 
-def run_cases(
-    cases: Sequence[Trials], limits: Sequence[Limit], jobs: int, progress: Progress | None
-) -> list[CaseResult]:
-    rejections: list[NetlistError] = []
 
-    def run_case(trials: Trials) -> CaseResult:
-        own_limits = [limit for limit in limits if limit.applies_to(trials.at)]
-        try:
-            return _judged(trials.at, confirm(trials, own_limits), own_limits)
-        except SimulatorMissingError:
-            raise
-        except SimulatorError as error:
-            return CaseResult(trials.at, trials.deck, error=error.message)
-        except NetlistError as error:  # which may be of this condition alone
-            rejections.append(error)
-            return CaseResult(trials.at, trials.deck, error=error.message)
+def run_case(trials: Trials, limits: Sequence[Limit]) -> CaseResult:
+    own_limits = [limit for limit in limits if limit.applies_to(trials.at)]
+    try:
+        return _judged(trials.at, confirm(trials, own_limits), own_limits)
+    except SimulatorMissingError:
+        raise
+    except (SimulatorError, NetlistError) as error:  # which may be of this condition alone
+        trials.error = error
+        return CaseResult(trials.at, trials.deck, error=error.message)
 
+
+def side_by_side(
+    tasks: Sequence[Callable[[], Result]], jobs: int, progress: Progress | None
+) -> list[Result]:
     with ThreadPoolExecutor(jobs) as threads:
-        futures = [threads.submit(run_case, trials) for trials in cases]
+        futures = [threads.submit(task) for task in tasks]
         try:
             for done, future in enumerate(as_completed(futures), 1):
                 future.result()
@@ -45,8 +46,6 @@ def run_cases(
             if isinstance(error, KeyboardInterrupt):  # the threads wait on their workers
                 POOL.close()
             raise
-    if len(rejections) == len(cases):
-        raise rejections[0]
     return [future.result() for future in futures]
 
 
@@ -64,13 +63,13 @@ def _judged(at: Condition, evidence: Evidence, limits: Sequence[Limit]) -> CaseR
     for name, reading in trial.readings.items():
         if reading.is_outside:
             doubts.append(f".meas {name} cannot be trusted: {reading.problem}.")
-            untrusted.add((True, name))
+            untrusted.add(MEASURES + name)
         elif reading.problem:
             notes.append(f".meas {name} has no value: {reading.problem}.")
     for key, reason in evidence.unconfirmed.items() if not evidence.doubts else ():
         if key in limited:
             doubts.append(f"Not confirmed: {reason}.")
-        elif key != (False, "voltage_ripple_pct") or (False, "voltage_ripple") not in untrusted:
+        elif not (key == "voltage_ripple_pct" and "voltage_ripple" in untrusted):  # said already
             notes.append(f"Not confirmed: {reason}.")
     breaches = (
         limit.breach(measures if limit.is_measure else trial.figures)
@@ -86,7 +85,7 @@ def _judged(at: Condition, evidence: Evidence, limits: Sequence[Limit]) -> CaseR
         notes=tuple(dict.fromkeys(notes)),
         waveforms=trial.waveforms,
         doubts=tuple(dict.fromkeys(doubts)),
-        unconfirmed=tuple(sorted(f"{'measures.' * is_own}{name}" for is_own, name in untrusted)),
+        unconfirmed=tuple(sorted(untrusted)),
         step=trial.step if trial.stop else None,
         ramp_efficiencies=ramp_efficiencies(trial.waveforms, at.profile) if at.profile else (),
     )

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
+from pvspice.converter.figures import Window
 from pvspice.converter.results import Condition, Waveforms
-from pvspice.model import en50530
 from pvspice.model.module import Model
 from pvspice.model.physics.numerics import Array
 from pvspice.model.profile import Profile, network_under
@@ -16,14 +17,13 @@ from pvspice.model.units import engineering
 _SAMPLES = 2001
 _LEVELS = 16
 _COMPARED, _MOST_MISS = 200, 0.01  # points, and the share of Isc and Voc by which they may miss
-_LEAST_VOLTS = 1e-6
 _BACKWARDS, _TOO_MUCH = -1e-3, 1.005  # of the available power
 
 
 def read_run(
     time: Array, volts: Array, amps: Array, model: Model, at: Condition, start: float
-) -> tuple[dict[str, float], Waveforms, list[str]]:
-    """The figures from ``start`` on, and what makes them worthless. Each panel has a row."""
+) -> tuple[Window, Waveforms, list[str]]:
+    """What is seen from ``start`` on, and what makes it worthless. Each panel has a row."""
     end, powers = float(time[-1]), volts * amps
     available = len(volts) * _available(model, at, time)
     each = [_mean(time, power, start, end) for power in powers]
@@ -32,22 +32,16 @@ def read_run(
         for values in (available, volts.mean(axis=0), amps.sum(axis=0))
     )
     window = np.array([within(time, row, start, end)[1] for row in volts])
-    drawn, ripple = sum(each), float(np.ptp(window, axis=1).max())
-    figures = {"power": drawn, "available_power": possible}
-    if possible > 0:
-        figures["tracking_efficiency_pct"] = 100 * drawn / possible
-    figures |= {
-        "voltage": voltage,
-        "voltage_min": float(window.min()),
-        "voltage_max": float(window.max()),
-        "voltage_ripple": ripple,
-        "voltage_ripple_pct": 100 * ripple / max(abs(voltage), _LEAST_VOLTS),
-        "voltage_peak": float(volts.max()),
-        "current": current,
-    }
-    waveforms = Waveforms(time, volts[0], powers.sum(axis=0), available, start)
-    if at.profile:
-        figures |= en50530.means(at.profile.ramps, ramp_efficiencies(waveforms, at.profile))
+    seen = Window(
+        power=sum(each),
+        available_power=possible,
+        voltage=voltage,
+        current=current,
+        voltage_min=float(window.min()),
+        voltage_max=float(window.max()),
+        voltage_peak=float(volts.max()),
+        voltage_ripple=float(np.ptp(window, axis=1).max()),
+    )
     faults = []
     if min(each) < _BACKWARDS * possible / len(volts) < 0:
         faults.append(
@@ -55,9 +49,9 @@ def read_run(
             f"{engineering(-min(each), 'W')} at {engineering(voltage, 'V')}. Check its polarity, "
             "and whether it needs a blocking diode."
         )
-    if drawn > _TOO_MUCH * possible > 0:
+    if seen.power > _TOO_MUCH * possible > 0:
         faults.append("It draws more than the panel's maximum, so the solution is not right.")
-    return figures, waveforms, faults
+    return seen, Waveforms(time, volts[0], powers.sum(axis=0), available, start), faults
 
 
 def ramp_efficiencies(run: Waveforms, profile: Profile) -> tuple[float, ...]:
@@ -71,20 +65,15 @@ def ramp_efficiencies(run: Waveforms, profile: Profile) -> tuple[float, ...]:
 
 def read_sweep(
     values: Array, volts: Array, amps: Array, model: Model, at: Condition, swept: str
-) -> tuple[dict[str, float], Waveforms, list[str]]:
+) -> tuple[Window, Waveforms, list[str]]:
     """The figures are those of the point of most power, but the extremes are the whole sweep's."""
     power = (volts * amps).sum(axis=0)
     best = [int(power.argmax())]
-    figures, point, faults = read_run(np.zeros(1), volts[:, best], amps[:, best], model, at, 0.0)
-    del figures["voltage_ripple"], figures["voltage_ripple_pct"]
-    highest = float(volts.max())
-    figures |= {"voltage_min": float(volts.min()), "voltage_max": highest, "voltage_peak": highest}
+    seen, point, faults = read_run(np.zeros(1), volts[:, best], amps[:, best], model, at, 0.0)
+    low, high = float(volts.min()), float(volts.max())
+    seen = replace(seen, voltage_min=low, voltage_max=high, voltage_peak=high, voltage_ripple=None)
     available = np.full(len(values), point.available[0])
-    return (
-        figures,
-        Waveforms(values, volts[0], power, available, float(values.min()), swept),
-        faults,
-    )
+    return seen, Waveforms(values, volts[0], power, available, float(values.min()), swept), faults
 
 
 def off_the_curve(volts: Array, amps: Array, model: Model, at: Condition) -> list[str]:

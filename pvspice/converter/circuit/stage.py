@@ -205,7 +205,7 @@ class Stage:
             replace(one, call=call) if isinstance(one, Verbatim) else one
             for one in self.circuit.elements
         ]
-        wanted = self.signals + [Current(_SWEEP)] * bool(self.deck.swept)
+        wanted = self.signals + ([Current(_SWEEP)] if self.deck.swept else [])
         probes = [one for one in wanted if isinstance(one, Current)]
         writer = write_circuit(replace(self.circuit, elements=elements), run, probes=probes)
         nodes = [
@@ -223,7 +223,7 @@ class Stage:
         lines = [f"* {self.title(at)}, as pvspice ran it"]
         if mode:
             lines.append(f"* Put `set ngbehavior={mode}` into a .spiceinit beside this file.")
-        lines += [library, *writer.lines, f".options {settings}{' method=gear' * gear}"]
+        lines += [library, *writer.lines, f".options {settings}{' method=gear' if gear else ''}"]
         if starts_high and not (run.transient and (run.transient.uic or run.transient.startup)):
             lines += self._hints(at, writer)
         if swept := self.deck.swept:
@@ -236,7 +236,7 @@ class Stage:
             return Prepared(Job(text, vectors, mode=mode), text, writer)
         start = max(transient.start - 2 * run.step, 0.0)  # a point before the start, to draw from
         times = " ".join(map(number, (run.step, run.stop, start, run.step)))
-        lines += [f".tran {times}{' uic' * transient.uic}", f".save {' '.join(vectors)}"]
+        lines += [f".tran {times}{' uic' if transient.uic else ''}", f".save {' '.join(vectors)}"]
         job = Job("\n".join([*lines, ".end\n"]), [*vectors, "time"], mode=mode)
         return Prepared(job, "\n".join([*lines, *self._measures(writer), ".end\n"]), writer)
 

@@ -17,8 +17,6 @@ from pvspice.netlist.syntax.sweeps import Sweep
 from .panel_element import Chooser, Socket
 from .stage import Stage
 
-MOST_STEPS = 50
-
 
 @dataclass
 class Stages:
@@ -55,7 +53,7 @@ def stages_of(deck: Deck, model: Model, names: Sequence[str], most: int) -> Stag
         if count < len(step.values):
             found.caveats.append(
                 f"Only {count} of the {len(step.values):,} values of {step.label} were run "
-                f"(--max-steps {most})."
+                f"(`max_steps={most}`)."
             )
     chosen = [_spread(one.values, count) for one, count in zip(steps, counts, strict=True)]
     for values in product(*chosen[::-1]):  # the first .step is the innermost

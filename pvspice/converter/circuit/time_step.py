@@ -43,7 +43,7 @@ class Schedule:
 def schedule_of(deck: Deck, run: Transient, timing: Timing, kept: str = "") -> Schedule:
     # Only ngspice bounds its step by the first time of .tran; the others just print at it.
     is_a_bound = deck.dialect.name == "spice" or run.step * _MOST_PRINTED_STEPS >= run.stop
-    own = run.max_step or deck.options.numbers.get("maxstep") or run.step * is_a_bound
+    own = run.max_step or deck.options.numbers.get("maxstep") or (run.step if is_a_bound else 0.0)
     own = min(own, (run.stop - run.start) / _FEWEST_STEPS)
     periods = timing.periods
     coarser = own / REFINEMENTS[1][0]  # so that the second run has the deck's own step

@@ -6,16 +6,17 @@ import threading
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from pvspice.converter.results import Condition, Waveforms
-from pvspice.model.errors import InputError
+from pvspice.model import en50530
+from pvspice.model.errors import InputError, PvspiceError
 from pvspice.netlist.ngspice.writer import Run
 
 from .meas_cards import Reading, Traces, read_measures, with_logged
-from .score import off_the_curve, read_run, read_sweep
+from .score import off_the_curve, ramp_efficiencies, read_run, read_sweep
 from .stage import Stage
 from .steady_state import drift, drifting_extremes
 from .time_step import REFINEMENTS, Schedule, schedule_of
@@ -70,14 +71,14 @@ class Trials(ABC):
         self.quick, self.timeout = options.quick, options.timeout
         self.span, self.deck, self.simulator = stage.span(at), "", ""
         self.schedule: Schedule | None = None
+        self.error: PvspiceError | None = None  # why the case has no result
         if self.span:
             settle = options.settle
             if settle is not None and settle >= self.span.stop:
-                message = f"--settle is {settle:g} s, but the run ends at {self.span.stop:g} s."
+                message = f"`settle` is {settle:g} s, but the run ends at {self.span.stop:g} s."
                 raise InputError(message, "settle")
-            kept = (
-                "it follows a profile" if at.profile else "--settle sets it" * (settle is not None)
-            )
+            kept = "" if settle is None else "`settle` sets it"
+            kept = "it follows a profile" if at.profile else kept
             self.schedule = schedule_of(stage.deck, self.span, stage.timing(self.span), kept)
 
     @abstractmethod
@@ -121,19 +122,25 @@ class Trials(ABC):
         amps = np.array([tap.sign * traces.of(tap.current) for tap in self.stage.taps])
         start = self._window_start(stop)
         if swept:
-            figures, waveforms, faults = read_sweep(
+            seen, waveforms, faults = read_sweep(
                 traces.time, volts, amps, model, self.at, swept.name
             )
         else:
-            figures, waveforms, faults = read_run(traces.time, volts, amps, model, self.at, start)
+            seen, waveforms, faults = read_run(traces.time, volts, amps, model, self.at, start)
         if outcome.simulator:
             counted = traces.time >= (start if self.span else -np.inf)
             faults += off_the_curve(volts[:, counted], amps[:, counted], model, self.at)
         if self.span:  # over the deck's own window, or a longer run would gain energy
             length = self.span.stop - self._window_start(self.span.stop, whole_periods=False)
-            figures["energy"] = figures["power"] * length
-            figures["available_energy"] = figures["available_power"] * length
-        return figures, waveforms, faults
+            seen = replace(seen, seconds=length)
+        figures = seen.figures()
+        if profile := self.at.profile:
+            figures |= en50530.means(profile.ramps, ramp_efficiencies(waveforms, profile))
+        signals = {f"v({node})": row for node, row in traces.nodes.items()}
+        signals |= {
+            f"i({one.element})": row for one, row in traces.currents.items() if not one.terminal
+        }
+        return figures, replace(waveforms, signals=signals), faults
 
     def _settling(self, waveforms: Waveforms) -> tuple[str, list[str]]:
         if not self.schedule:

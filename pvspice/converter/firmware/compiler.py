@@ -45,16 +45,16 @@ def compile_controller(
             "A controller in C needs a C compiler. Install gcc or clang, or name one in CC."
         )
     for folder in (folder for folder in include if not Path(folder).is_dir()):
-        raise InputError(f"--include names {folder}, which is no folder; check it.", "include")
+        raise InputError(f"`include` names {folder}, which is no folder; check it.", "include")
     for text in (text for text in define if not re.match(r"[A-Za-z_]\w*(=|$)", text)):
-        raise InputError(f'--define is "{text[:40]}"; give NAME or NAME=VALUE.', "define")
+        raise InputError(f'`define` is "{text[:40]}"; give NAME or NAME=VALUE.', "define")
     # The prototype goes before every file, so that one with float arguments does not compile.
     prototype, own_loop = library.with_suffix(".h"), library.with_suffix(".o")
     prototype.write_text("double mppt_step(double, double, double);\n")
     folders = dict.fromkeys(Path(one).resolve() for one in (*include, *(f.parent for f in files)))
     flags = [*(f"-I{folder}" for folder in folders), *(f"-D{text}" for text in define)]
     sources = ["-xc", *(str(path.resolve()) for path in files), "-xnone", str(own_loop)]
-    linking = ["-shared", "-lm", *["-Wl,--no-undefined"] * (sys.platform == "linux")]
+    linking = ["-shared", "-lm", *(["-Wl,--no-undefined"] if sys.platform == "linux" else [])]
     loop = str(Path(__file__).with_name("loop.c"))
     _run([*compiler, *_FLAGS, "-c", loop, "-o", str(own_loop)], "The control loop")
     command = [*compiler, *_FLAGS, _STRICT, "-include", str(prototype), *flags, *sources, *linking]

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +16,6 @@ from pvspice.model.units import engineering
 
 OUTPUTS = ("voltage", "current", "duty")
 CONVERTERS = ("buck", "boost")
-_RATE, _LAG = 100.0, 1e-3  # Hz and s
 _CHARGING_TIME = 1e-3  # s, in which Isc charges the assumed input capacitance to Voc
 _BATTERY_OVER_VMP = {"buck": 0.5, "boost": 2.0}
 _VOLTAGE_RANGE, _CURRENT_RANGE = 1.25, 1.5  # times Voc and Isc
@@ -22,7 +23,7 @@ _NEGLIGIBLE = 0.02  # of the lag, or of the time between calls
 _NEEDS_DUTY = ("converter", "battery", "duty_steps")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Plant:
     """In Hz, V, A, F and s. Noise is an rms value. A range, bits or steps of None is unlimited."""
 
@@ -61,68 +62,38 @@ def charge_caveats(model: Model, plant: Plant, has_moving_shade: bool) -> list[s
 
 
 def plant_for(
-    model: Model,
-    output: str,
-    converter: str | None,
-    seed: int,
-    **given: float | None,
+    model: Model, given: Mapping[str, Any], usual: Mapping[str, Any]
 ) -> tuple[Plant, list[str]]:
-    """The plant from the ``given`` numbers, and what was assumed for those that are None."""
-    if output not in OUTPUTS:
-        message = (
-            f'--output is "{output[:40]}"; choose from {", ".join(OUTPUTS)}. The folder is -o.'
-        )
-        raise InputError(message, "output")
-    for name in _NEEDS_DUTY if output != "duty" else ():
-        if {**given, "converter": converter}[name] is not None:
-            raise InputError(f"--{name.replace('_', '-')} needs --output duty.", name)
-    rated, assumed = model.uniform_at().key_points(), []
+    """The plant from the ``given`` fields, and what was assumed. ``usual`` has a rate and a lag."""
+    values, rated, assumed = dict(given), model.uniform_at().key_points(), []
+    if (output := values["output"]) not in OUTPUTS:
+        message = f'`output` is "{output[:40]}"; choose from {", ".join(OUTPUTS)}.'
+        raise InputError(f"{message} The folder is `folder`.", "output")
+    for name in _NEEDS_DUTY:
+        if name in values and output != "duty":
+            raise InputError(f"`{name}` needs `output=duty`.", name)
 
-    def optional(name: str) -> float | None:
-        return None if given[name] is None else bounds.positive(given[name], name)
+    def assume(name: str, value: float, unit: str, meaning: str) -> None:
+        if name not in values:
+            values[name] = float(f"{value:.2g}")
+            assumed.append(f"{meaning} {engineering(values[name], unit)} (`{name}`)")
 
-    def usual(name: str, value: float, unit: str, meaning: str, may_be_zero: bool = False) -> float:
-        if given[name] is not None:
-            return 0.0 if may_be_zero and given[name] == 0 else bounds.positive(given[name], name)
-        value = float(f"{value:.2g}")
-        assumed.append(f"{meaning} {engineering(value, unit)} (--{name.replace('_', '-')})")
-        return value
-
-    def whole(name: str, most: int) -> int | None:
-        return None if given[name] is None else bounds.count(given[name], name, 1, most)
-
-    rate = bounds.number(usual("rate", _RATE, "Hz", "a rate of"), "rate", 1e-4, 1e7)
+    assume("rate", usual["rate"], "Hz", "a rate of")
     farads = _CHARGING_TIME * rated.isc / rated.voc
-    farads = usual("input_capacitance", farads, "F", "an input capacitance of", True)
-    lag, battery = usual("lag", _LAG, "s", "a lag of", True), optional("battery")
+    assume("input_capacitance", farads, "F", "an input capacitance of")
+    assume("lag", usual["lag"], "s", "a lag of")
     if output == "duty":
-        if converter is None:
-            converter = "boost" if battery and battery > rated.vmp else "buck"
-            assumed.append(f"a {converter} converter (--converter)")
-        ratio = _BATTERY_OVER_VMP[bounds.choice(converter, "converter", CONVERTERS)]
-        battery = usual("battery", ratio * rated.vmp, "V", "a battery of")
-    volts, amps = optional("voltage_range"), optional("current_range")
-    if bits := whole("adc_bits", 32):
-        volts = usual("voltage_range", _VOLTAGE_RANGE * rated.voc, "V", "an ADC range of")
-        amps = usual("current_range", _CURRENT_RANGE * rated.isc, "A", "an ADC range of")
-    noise = [bounds.number(given[key] or 0, key, 0) for key in ("voltage_noise", "current_noise")]
-    if not (bits or any(noise)):
-        assumed.append("exact measurements (--adc-bits, --voltage-noise, --current-noise)")
+        if "converter" not in values:
+            values["converter"] = "boost" if values.get("battery", 0) > rated.vmp else "buck"
+            assumed.append(f"a {values['converter']} converter (`converter`)")
+        ratio = _BATTERY_OVER_VMP[bounds.choice(values["converter"], "converter", CONVERTERS)]
+        assume("battery", ratio * rated.vmp, "V", "a battery of")
+    if "adc_bits" in values:
+        assume("voltage_range", _VOLTAGE_RANGE * rated.voc, "V", "an ADC range of")
+        assume("current_range", _CURRENT_RANGE * rated.isc, "A", "an ADC range of")
+    plant = Plant(**values)
+    if not (plant.adc_bits or plant.voltage_noise or plant.current_noise):
+        assumed.append("exact measurements (`adc_bits`, `voltage_noise`, `current_noise`)")
     if not model.layout.has_capacitance:
-        assumed.append("no capacitance in the panel (--capacitance auto)")
-    plant = Plant(
-        rate,
-        output,
-        farads,
-        lag,
-        converter,
-        battery,
-        whole("duty_steps", 2**32),
-        bits,
-        volts,
-        amps,
-        noise[0],
-        noise[1],
-        bounds.count(seed, "seed", 0, 2**32),
-    )
+        assumed.append("no capacitance in the panel (`capacitance=auto`)")
     return plant, [f"The plant has {'; '.join(assumed)}."] if assumed else []

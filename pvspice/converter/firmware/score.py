@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from pvspice.converter.figures import Window
 from pvspice.converter.results import Waveforms
 from pvspice.model import en50530
 from pvspice.model.physics.numerics import Array
@@ -91,31 +92,21 @@ class Score:
     def figures(self) -> dict[str, float]:
         sums, length = self._between(self.settle, self.end), self.end - self.settle
         drawn, available, voltage, current, wrong = (sums / length).tolist()
-        ripple, oscillation = self.voltage.high - self.voltage.low, self._oscillation()
-        found = {
-            "power": drawn,
-            "available_power": available,
-            "voltage": voltage,
-            "voltage_min": self.voltage.low,
-            "voltage_max": self.voltage.high,
-            "voltage_ripple": ripple,
-            "voltage_ripple_pct": 100 * ripple / max(voltage, 1e-6),
-            "voltage_peak": self.highest_voltage,
-            "current": current,
-            "energy": drawn * length,
-            "available_energy": available * length,
-            "wrong_peak_time": wrong * length,
-            "wrong_peak_pct": 100 * wrong,
-            **en50530.means(self.ramps, self.ramp_efficiencies()),
-        }
-        if oscillation is not None:
-            found["oscillation"] = oscillation
-            found["oscillation_pct"] = 100 * oscillation / max(voltage, 1e-6)
-        if available > 0:
-            found["tracking_efficiency_pct"] = 100 * drawn / available
-        if self.time_to_peak is not None:
-            found["time_to_peak"] = self.time_to_peak
-        return found
+        seen = Window(
+            power=drawn,
+            available_power=available,
+            voltage=voltage,
+            current=current,
+            voltage_min=self.voltage.low,
+            voltage_max=self.voltage.high,
+            voltage_peak=self.highest_voltage,
+            voltage_ripple=self.voltage.high - self.voltage.low,
+            seconds=length,
+            time_to_peak=self.time_to_peak,
+            oscillation=self._oscillation(),
+            wrong_peak_share=wrong,
+        )
+        return seen.figures() | en50530.means(self.ramps, self.ramp_efficiencies())
 
     def ramp_efficiencies(self) -> tuple[float, ...]:
         return tuple(self._efficiency(ramp.start, ramp.end) for ramp in self.ramps)

@@ -31,7 +31,11 @@ def simulate(
     settings, calls = None, 0
     for times, curves in _batches(panel, profile):
         if settings is None:
-            voc = float(np.interp(0.0, -curves.current[0], panel.voltage)) * bool(curves.maximum[0])
+            voc = (
+                float(np.interp(0.0, -curves.current[0], panel.voltage))
+                if curves.maximum[0]
+                else 0.0
+            )
             settings = loop.settings_for(plant, panel.top, len(panel.voltage), voc)
             score.begin(voc, float(curves.maximum[0]))
         for start, end in pairwise(_cuts(times, score.marks, plant.rate)):

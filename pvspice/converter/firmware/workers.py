@@ -42,6 +42,7 @@ class Run:
     profile: Profile
     plant: Plant
     settle: float
+    timeout: float  # of one call
 
 
 @dataclass(frozen=True)
@@ -53,9 +54,9 @@ class Failure:
 class Workers:
     """``waiting`` may be added to while the outcomes come in."""
 
-    def __init__(self, jobs: int, timeout: float) -> None:
+    def __init__(self, jobs: int) -> None:
         self.waiting: deque[Run] = deque()
-        self._jobs, self._timeout = jobs, timeout
+        self._jobs = jobs
         self._busy: list[_Worker] = []
 
     def outcomes(self, tell: Callable[[float], object]) -> Iterator[tuple[Run, Score | Failure]]:
@@ -63,7 +64,7 @@ class Workers:
         try:
             while self.waiting or self._busy:
                 while self.waiting and len(self._busy) < self._jobs:
-                    self._busy.append(_Worker(self.waiting.popleft(), self._timeout))
+                    self._busy.append(_Worker(self.waiting.popleft()))
                 ends = (end for one in self._busy for end in (one.pipe, one.process.sentinel))
                 wait(list(ends), _LOOK_EVERY)
                 for worker in list(self._busy):
@@ -78,9 +79,9 @@ class Workers:
 
 
 class _Worker:
-    def __init__(self, run: Run, timeout: float) -> None:
+    def __init__(self, run: Run) -> None:
         context: Any = multiprocessing.get_context(START_METHOD)
-        self.run, self._timeout = run, timeout
+        self.run = run
         self.clock = context.RawArray("d", [0.0, _LOADING])
         self.pipe, sender = context.Pipe(duplex=False)
         self.process = context.Process(target=_work, args=(run, self.clock, sender), daemon=True)
@@ -105,9 +106,9 @@ class _Worker:
             return _failure(_ending(self.process.exitcode), self.clock)
         if (now := list(self.clock)) != self._seen:
             self._seen, self._since = now, time.monotonic()
-        allowed = self._timeout * (_LOADING_ALLOWANCE if now[1] == _LOADING else 1)
+        allowed = self.run.timeout * (_LOADING_ALLOWANCE if now[1] == _LOADING else 1)
         if now[1] and time.monotonic() - self._since > allowed:
-            return _failure(f"did not return within {allowed:g} s (--timeout)", self.clock)
+            return _failure(f"did not return within {allowed:g} s (`timeout`)", self.clock)
         return None
 
     def stop(self) -> None:

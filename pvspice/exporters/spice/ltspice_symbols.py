@@ -72,7 +72,7 @@ def fitted_symbol(model: Model, minus: tuple[int, int]) -> tuple[str, str]:
             for kind, row in zip((0, 3, 39), rows, strict=True)
         ),
     ]
-    name = f"{model.subckt}_{down}" + f"_{across}".replace("-", "m") * bool(across)
+    name = f"{model.subckt}_{down}" + (f"_{across}".replace("-", "m") if across else "")
     return name, _file([*lines, *_attributes(model, "")], (("p", 0, 0), ("n", across, down)))
 
 

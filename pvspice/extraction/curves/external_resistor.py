@@ -25,7 +25,7 @@ def solve(points: Points, notes: list[str]) -> Solution:
     if len(np.unique(points.external)) < 2:
         raise InputError(
             "Method external-resistor needs curves through at least two different resistors: "
-            "give --resistors R1,R2 in ohm, one for each curve.",
+            "give `resistors=R1,R2` in ohm, one for each curve.",
             "resistors",
         )
     voltage, current = points.voltage + points.current * points.external, points.current

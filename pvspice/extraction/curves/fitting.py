@@ -133,7 +133,7 @@ def settle_conditions(
     temperature = sheet.reference_temperature if sheet else 25.0
     if any(curve.temperature is None for curve in curves):
         warnings.append(
-            f"No cell temperature given: assumed {temperature:g} °C. Set --temperature."
+            f"No cell temperature given: assumed {temperature:g} °C. Set `temperature`."
         )
     lit = [curve for curve in curves if not curve.is_dark]
     anchor = next((c for c in lit if c.irradiance), max(lit, key=lambda c: c.isc, default=None))
@@ -168,7 +168,7 @@ def _useful_part(curve: Curve, notes: list[str]) -> Curve:
         return curve
     notes.append(
         f"Left out {(~near).sum()} point(s) of {curve.name} far beyond Voc, where it sinks more "
-        "than Isc (--all-points keeps them)."
+        "than Isc (`all_points` keeps them)."
     )
     return replace(curve, voltage=curve.voltage[near], current=curve.current[near])
 

@@ -153,7 +153,7 @@ def _start(points: Points, scaling: Scaling, dark: bool) -> Array:
     if not best[1]:
         raise ExtractionError(
             "The current does not fall as the voltage rises, so no diode fits. Check which column "
-            "is which, and the sign of the current (--current-sign).",
+            "is which, and the sign of the current (`current_sign`).",
             "current",
         )
     return np.clip(best[1], _LOW, _HIGH)

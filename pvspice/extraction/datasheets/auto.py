@@ -17,7 +17,7 @@ from .nameplate import wanted_scale
 
 # At the family's limit Rs or 1/Rsh is zero; just below it the circuit keeps both resistors.
 LIMIT_MARGIN = 0.97
-_NAMEPLATE = "Low-light behaviour is estimated. If these ratings were measured, add --measured."
+_NAMEPLATE = "Low-light behaviour is estimated. If these ratings were measured, add `measured`."
 _DESOTO_STEP = 2.0  # K; the step at which De Soto's fifth equation is posed
 
 

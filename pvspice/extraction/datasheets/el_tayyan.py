@@ -25,6 +25,6 @@ def solve(inputs: Inputs) -> SingleDiode:
     inputs.warnings.append(
         "The fifth equation of el-tayyan (dP/dI = 0) repeats the fourth, so its answer depends on "
         f"the start value. This is the exact solution nearest the start, at ideality "
-        f"{ideality:.4g}; --ideality picks another."
+        f"{ideality:.4g}; `ideality` picks another."
     )
     return family.member(scale)

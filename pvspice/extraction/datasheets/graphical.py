@@ -22,8 +22,8 @@ def solve(inputs: Inputs) -> SingleDiode:
     sheet = inputs.sheet
     if sheet.slope_sc is None or not sheet.slope_oc:
         raise InputError(
-            "The graphical method needs both end slopes in A/V: give --slope-sc (0 for a flat "
-            "curve) and --slope-oc (not 0).",
+            "The graphical method needs both end slopes in A/V: give `slope_sc` (0 for a flat "
+            "curve) and `slope_oc` (not 0).",
             "slope_sc" if sheet.slope_sc is None else "slope_oc",
         )
     if sheet.slope_sc > 0 or sheet.slope_oc > 0:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -44,7 +43,6 @@ def extract(
     ``method`` is one of ``METHODS``, ``ideality`` is per cell, and ``law`` is "datasheet" or
     "desoto".
     """
-    _require_datasheet(sheet)
     if ideality is not None:
         sheet = replace(sheet, ideality=ideality)
     (outcome,) = extract_many([sheet], method, law=law)
@@ -53,23 +51,12 @@ def extract(
     return outcome
 
 
-def _require_datasheet(given: object) -> None:
-    if not isinstance(given, Datasheet):
-        is_a_source = isinstance(given, str | os.PathLike)
-        advice = f"pvspice.read({str(given)[:200]!r})" if is_a_source else "pvspice.Datasheet(...)"
-        raise InputError(
-            f"A Datasheet is needed, not a {type(given).__name__}; use {advice}.", "sheet"
-        )
-
-
 def extract_many(
     sheets: Sequence[Datasheet], method: str = "auto", *, law: str = "datasheet"
 ) -> list[Model | InputError]:
     """Extract all at once. A sheet with no model has its error in its place."""
     bounds.choice(method, "method", METHODS)
     bounds.choice(law, "law", LAWS)
-    for sheet in [sheets] if isinstance(sheets, str) else sheets:
-        _require_datasheet(sheet)
     if not sheets:
         return []
     checked = [_checked(sheet) for sheet in sheets]
@@ -103,7 +90,7 @@ def assemble(
         for quantity, errors in line_errors(laws, reference, columns).items():
             for index in np.flatnonzero(errors > 0.01).tolist():
                 columns.inputs[index].warnings.append(
-                    f"With --law {law_name}, the model deviates from the {quantity} temperature "
+                    f"With `law={law_name}`, the model deviates from the {quantity} temperature "
                     f"coefficient by up to {errors[index]:.1%}, between 25 K below and 50 K above "
                     "the reference."
                 )

@@ -76,7 +76,7 @@ def wafers_of(sheet: Datasheet) -> Wafers:
         which = f"{kind.label} cells" if kind is not UNKNOWN else "cells of an unknown technology"
         raise InputError(
             f"There is no estimate of the capacitance for {which}, only for crystalline silicon. "
-            "If you know it, give it in farads (--capacitance).",
+            "If you know it, give it in farads (`capacitance`).",
             "capacitance",
         )
     voc = sheet.voc + 0.0021 * (sheet.cells_in_series or 0) * (sheet.reference_temperature - 25)

@@ -88,7 +88,7 @@ class Layout:
         for pattern in (self.shading, *self.other_shading):
             self._check_pattern(pattern)
         if len(self.other_shading) >= self.parallel:
-            message = f"shading is given for {len(self.other_shading) + 1} strings; set --parallel."
+            message = f"shading is given for {len(self.other_shading) + 1} strings; set `parallel`."
             raise InputError(message, "shading")
         for shade in self.shaded_cells:
             if shade.module > self.series or (shade.string or 1) > self.parallel:

@@ -22,7 +22,7 @@ def section_kind(layout: Layout, count: int) -> tuple[str, int]:
     fitting = ", ".join(map(str, sorted({kinds[kind] * n for kind, n in choices} - {0})))
     raise InputError(
         f"The profile gives the irradiance of {count} modules or substrings, but this "
-        f"installation takes {fitting}. Set --series, --parallel or --bypass to match.",
+        f"installation takes {fitting}. Set `series`, `parallel` or `bypass` to match.",
         "profile",
     )
 

@@ -19,7 +19,7 @@ _BACK_CONTACT = re.compile(r"\b([ia]|hp|t|h)bc\b|back.?contact|interdigit|maxeon
 _BY_NAME = re.compile(r"(sunpower|\bspr-)(?!.*\bp\d)|maxeon(?!.*perform)|\baiko|neon r\b")
 _ASSUMED = (
     f"Back-contact cells: assumed to conduct from -{BACK_CONTACT_BREAKDOWN:g} V in reverse "
-    "(--breakdown)."
+    "(`breakdown`)."
 )
 
 

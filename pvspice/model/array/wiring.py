@@ -74,7 +74,7 @@ def _check_cells(layout: Layout, cells_in_series: int) -> None:
     total = cells_in_series * (2 if layout.half_cut else 1)
     for shade in layout.shaded_cells:
         if shade.last > total:
-            advice = "" if layout.half_cut else " For a module of half cells, add --half-cut."
+            advice = "" if layout.half_cut else " For a module of half cells, add `half_cut`."
             message = f"shade_cells names cell {shade.last}, but a module has {total}.{advice}"
             raise InputError(message, "shade_cells")
     if layout.bypass_diodes > cells_in_series or layout.series > 10 * MAX_SECTIONS:

@@ -51,7 +51,7 @@ def _count(per: str, key: str, values: Mapping[str, Any]) -> float:
     """How many cells or cm² add up to the module's value."""
     if per == "cell" and COEFFICIENTS[key] in ("isc", "imp"):
         return float(values.get("cells_in_parallel") or 1)
-    needed, flag = ("area", "--area in cm²") if per == "cm2" else ("cells_in_series", "--cells")
+    needed, unit = ("area", " in cm²") if per == "cm2" else ("cells_in_series", "")
     if not values.get(needed):
-        raise InputError(f"{key} is per {per}; give {flag} too.", needed)
+        raise InputError(f"{key} is per {per}; give `{needed}`{unit} too.", needed)
     return float(values[needed])

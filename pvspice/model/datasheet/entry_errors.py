@@ -32,7 +32,7 @@ def check_points(sheet: KeyPoints[float]) -> None:
     if sheet.isc > _LARGEST_ISC:
         raise InputError(
             f"Isc is {sheet.isc:g} A, which looks like mA: use {sheet.isc / 1000:g} and "
-            f"{sheet.imp / 1000:g} for Isc and Imp. For an array, give one module and --parallel.",
+            f"{sheet.imp / 1000:g} for Isc and Imp. For an array, give one module and `parallel`.",
             "isc",
         )
 

@@ -45,7 +45,7 @@ def assumption(light: float | str, sheet: Datasheet) -> list[Note]:
     text = f"{light:g} {light.unit} count as {rounded(level_of(light, sheet))} {sheet.light_unit}"
     if not sheet.lux_per_watt:
         text += (
-            f": assumed {_in_words(_usual_lamp(light, sheet), sheet)} Set --lamp or --lux-per-watt"
+            f": assumed {_in_words(_usual_lamp(light, sheet), sheet)} Set `lamp` or `lux_per_watt`"
         )
     return [Note(f"{text}.", Kind.ASSUMED, "lamp")]
 
@@ -110,8 +110,8 @@ def _of_lamp(lamp: str, sheet: Datasheet) -> float:
     if is_stack and lamp != "daylight":
         raise InputError(
             f"A multi-junction cell needs infrared, and {LAMPS[lamp]} has next to none, so there "
-            "is no typical current for it. Measure Isc under the lamp and give --lux-per-watt, or "
-            "use --lamp daylight. If these are single junctions in series, set --cells.",
+            "is no typical current for it. Measure Isc under the lamp and give `lux_per_watt`, or "
+            "use `lamp=daylight`. If these are single junctions in series, set `cells_in_series`.",
             "lamp",
         )
     return lamp_lux_per_watt(lamp, kind)

@@ -25,13 +25,13 @@ def fill_ratings(values: dict[str, Any], estimate: bool) -> list[Note]:
     sides = [any(key in values for key in pair) for pair in (("isc", "imp"), ("voc", "vmp"))]
     possible = sum(sides) + ("pmp" in values) >= 2
     if not (estimate and possible):
-        flags = " ".join(f"--{key}" for key in missing)
-        advice = "or let --estimate fill them in from the technology"
+        options = " ".join(f"`{key}`" for key in missing)
+        advice = "or let `estimate` fill them in from the technology"
         if not possible:
-            advice = "even --estimate needs two of a current, a voltage and the power"
+            advice = "even `estimate` needs two of a current, a voltage and the power"
         raise InputError(
             f"{', '.join(missing)} missing: all of Isc, Voc, Imp and Vmp are needed. Give "
-            f"{flags}; {advice}.",
+            f"{options}; {advice}.",
             missing[0],
         )
     kind = classify(values.get("technology"))

@@ -32,7 +32,7 @@ def row_name(row: Row, sheet: Datasheet) -> str:
 def check_rows(sheet: Datasheet) -> None:
     """Refuse a row that no module with these ratings could give. Rows to predict are let be."""
     if sheet.irradiance_unit and sheet.relative_efficiency_200_pct:
-        message = "relative_efficiency_200_pct is for W/m², and the ratings are in lux; use --rows."
+        message = "relative_efficiency_200_pct is for W/m², and the ratings are in lux; use `rows`."
         raise InputError(message, "relative_efficiency_200_pct")
     for given, row in zip(sheet.rows, sheet.all_rows() if sheet.rows else (), strict=False):
         is_checked = row.fit and not sheet.is_in_other_unit(row.irradiance)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from inspect import Parameter, signature
 from typing import Any, TypedDict, TypeVar
 
@@ -74,16 +74,16 @@ class Overrides(Known, total=False):
 
 def spelled_out(keywords: Any) -> Callable[[Function], Function]:
     """Let ``help`` and editors list each of ``keywords`` in place of the function's ``**``."""
+    return lambda function: with_keywords(function, dict.fromkeys(keywords.__annotations__))
 
-    def decorate(function: Function) -> Function:
-        declared = signature(function)
-        *named, _ = declared.parameters.values()
-        named += [
-            Parameter(key, Parameter.KEYWORD_ONLY, default=None)
-            for key in keywords.__annotations__
-            if key not in declared.parameters
-        ]
-        function.__signature__ = declared.replace(parameters=named)  # type: ignore[attr-defined]
-        return function
 
-    return decorate
+def with_keywords(function: Function, defaults: Mapping[str, Any]) -> Function:
+    declared = signature(function)
+    *named, _ = declared.parameters.values()
+    named += [
+        Parameter(key, Parameter.KEYWORD_ONLY, default=default)
+        for key, default in defaults.items()
+        if key not in declared.parameters
+    ]
+    function.__signature__ = declared.replace(parameters=named)  # type: ignore[attr-defined]
+    return function

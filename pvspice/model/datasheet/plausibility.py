@@ -20,11 +20,6 @@ from .ratings import Datasheet
 
 INDOORS = 0.05  # suns; a rating in less light is an indoor one
 _FLAT, _LOW_VMP, _ABSURD_DROP = 0.86, 0.72, 0.12  # Imp/Isc, Vmp/Voc, and Imp x Rs/Voc
-_FLAGS = {
-    "alpha_isc_pct": "--alpha-isc",
-    "beta_voc_pct": "--beta-voc",
-    "gamma_pmp_pct": "--gamma-pmp",
-}
 # Shares of the technology's typical coefficient; nearly all of the CEC library lies between them.
 _USUAL = {"alpha_isc_pct": (0.15, 4.0), "beta_voc_pct": (0.6, 1.8), "gamma_pmp_pct": (0.5, 1.8)}
 
@@ -52,12 +47,12 @@ def plausibility_warnings(sheet: Datasheet) -> list[Note]:
     kind = technology_of(sheet)
     cells, (low, high) = sheet.cells_in_series, kind.cell_voc_range
     if cells == 0:
-        found.append("The cell count (cells_in_series) is 0; it was estimated from Voc instead.")
+        found.append("The cell count (`cells_in_series`) is 0; it was estimated from Voc instead.")
     elif cells is not None and not has_plausible_cells(sheet):
         halves = low <= 2 * sheet.voc / cells <= high
         fix = f"if half-cells were counted, use {cells // 2}" if halves else "check it"
         found.append(
-            f"The cell count (cells_in_series) of {cells} gives {sheet.voc / cells:.3g} V per "
+            f"The cell count (`cells_in_series`) of {cells} gives {sheet.voc / cells:.3g} V per "
             f"cell, which is implausible; {fix}. It affects only the ideality per cell, not the "
             "curves."
         )
@@ -82,11 +77,13 @@ def plausibility_warnings(sheet: Datasheet) -> list[Note]:
             f"gamma_pmp_pct is {gamma:g} %/K: power rises with temperature. Check its sign."
         )
     elif beta and gamma and gamma < 3 * beta:
-        found.append(f"beta_voc_pct ({beta:.3g} %/K) is far smaller than gamma_pmp_pct; check it.")
+        found.append(
+            f"beta_voc_pct ({beta:.3g} %/K) is far smaller than `gamma_pmp_pct`; check it."
+        )
     elif beta and gamma and gamma > beta + 0.03 and is_silicon:
         found.append(
             "Power falls more slowly with temperature than Voc, which is rare in crystalline "
-            "cells. Are beta_voc_pct and gamma_pmp_pct swapped?"
+            "cells. Are `beta_voc_pct` and `gamma_pmp_pct` swapped?"
         )
     notes, others = [Note(text, Kind.UNUSUAL) for text in found], other_units(sheet)
     if beta and abs(beta) < LEAST_VOLTAGE_SLOPE:
@@ -100,7 +97,9 @@ def plausibility_warnings(sheet: Datasheet) -> list[Note]:
             Note(f"{_far(sheet, 'beta_voc_pct')}; check it.", Kind.UNUSUAL, "beta_voc_pct")
         )
     return notes + [
-        Note(f"{_far(sheet, key)}. If it is not a percentage, give {one.flags}.", Kind.CAVEAT, key)
+        Note(
+            f"{_far(sheet, key)}. If it is not a percentage, give {one.setting}.", Kind.CAVEAT, key
+        )
         for key, one in others.items()
     ]
 
@@ -128,7 +127,7 @@ def operating_point_doubt(sheet: Datasheet, reference: SingleDiode) -> list[Note
 def other_units(sheet: Datasheet) -> dict[str, Choice]:
     """Each coefficient that is far from its technology's as %/K, and near it in another unit."""
     kind, found = technology_of(sheet), {}
-    for key, flag in _FLAGS.items():
+    for key in _USUAL:
         value, quantity = getattr(sheet, key), COEFFICIENTS[key]
         if not _is_far(value, key, kind):
             continue
@@ -136,7 +135,7 @@ def other_units(sheet: Datasheet) -> dict[str, Choice]:
         for prefix, factor in (("", 1.0), ("m", 1e-3)):
             if 0.6 < 100 * value * factor / rated / getattr(kind, key) < 1.7:
                 typed = f"{value:.4g}{prefix}{UNITS[quantity]}/K"
-                found[key] = Choice(f"Use {typed} for {quantity.title()}", f"{flag} {typed}")
+                found[key] = Choice(f"Use {typed} for {quantity.title()}", key, typed)
     return found
 
 

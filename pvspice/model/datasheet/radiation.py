@@ -48,7 +48,7 @@ class Dose:
                 try:
                     object.__setattr__(self, key, bounds.number(value, key, *ends))
                 except InputError as error:
-                    share = " Give the share that remains, as in 0.91." * (key in QUANTITIES)
+                    share = " Give the share that remains, as in 0.91." if key in QUANTITIES else ""
                     raise InputError(f"radiation: {error.message}{share}", "radiation") from None
 
 

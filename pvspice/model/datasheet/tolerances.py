@@ -44,7 +44,7 @@ class Stated:
         return self.percent / 100
 
     def told(self, sign: str = "") -> str:
-        return f"{sign}{self.percent:.3g} %{' (assumed)' * self.assumed}"
+        return f"{sign}{self.percent:.3g} %{' (assumed)' if self.assumed else ''}"
 
 
 def stated(sheet: Datasheet, key: str) -> Stated:
@@ -63,7 +63,8 @@ def is_bifacial(sheet: Datasheet) -> bool:
 def highest_rear_gain(sheet: Datasheet) -> Stated:
     if sheet.highest_rear_gain_pct is not None:
         return Stated(sheet.highest_rear_gain_pct, False)
-    return Stated(_REAR_LIGHT * stated(sheet, "bifaciality_pct").percent * is_bifacial(sheet), True)
+    bifaciality = stated(sheet, "bifaciality_pct").percent if is_bifacial(sheet) else 0.0
+    return Stated(_REAR_LIGHT * bifaciality, True)
 
 
 def loss_with_age(sheet: Datasheet, years: float) -> tuple[float, str]:

@@ -57,7 +57,7 @@ class Technology:
 
     @property
     def imp_share(self) -> float:
-        """Imp/Isc, for --estimate: about the median of the CEC library and of small cells."""
+        """Imp/Isc, for `estimate`: about the median of the CEC library and of small cells."""
         return {THIN_FILM: 0.9, AMORPHOUS: 0.83}.get(self.low_light, 0.94)
 
     @property

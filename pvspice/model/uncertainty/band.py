@@ -123,7 +123,7 @@ def _of_the_rating(model: Model, sheet: Datasheet) -> dict[str, Range]:
 def _of_the_current(model: Model, sheet: Datasheet, tcell: float) -> Range:
     """Isc is in proportion to the light, so only its coefficient and an estimate leave a doubt."""
     per_kelvin = _ASSUMED_ALPHA if sheet.alpha_isc_pct is None else _STATED_ALPHA
-    estimated = _ESTIMATED["isc"] * (1 + model.is_small) * ("isc" in sheet.estimated)
+    estimated = _ESTIMATED["isc"] * (2 if model.is_small else 1) if "isc" in sheet.estimated else 0
     width = math.hypot(per_kelvin * (tcell - model.reference_temperature), estimated)
     return 1 - width, 1 + width
 

@@ -22,11 +22,11 @@ _IN_SPACE = 1300.0  # W/m²
 _OFF_THE_LINE = 0.05
 _FIXED_RS = (
     "This small cell has the equations of a large module, which hold only near the rated "
-    "irradiance. For other irradiances, make the model again from its ratings, without --law."
+    "irradiance. For other irradiances, make the model again from its ratings, without `law`."
 )
 _EVEN_SHADE = (
     "The shade is assumed to be uniform on each section, with 0.5 V across a bypass diode. A "
-    "shadow on single cells can give a very different curve (--shade-cells)."
+    "shadow on single cells can give a very different curve (`shade_cells`)."
 )
 
 
@@ -37,7 +37,7 @@ def caveats_at(model: Model, conditions: Iterable[tuple[float, float]]) -> list[
     conditions = list(conditions)
     lights = [light for light, _ in conditions if light > 0]
     texts = [
-        *[_FIXED_RS] * (is_small(sheet, technology_of(sheet)) and not model.is_small),
+        *([_FIXED_RS] if is_small(sheet, technology_of(sheet)) and not model.is_small else []),
         *_wide_band(model, lights),
         *_off_the_line(model, [heat for _, heat in conditions]),
         *_shade(model),
@@ -84,7 +84,7 @@ def _wide_band(model: Model, lights: list[float]) -> list[str]:
     what, values = "the maximum power point", "vmp=VOLTS,imp=AMPS"
     if light < min(one.irradiance for one in readings if one.has_voc) / 2:
         what, values = "Voc", "voc=VOLTS"
-    advice = f"To narrow this, measure {what} at that irradiance: --reading {at},{values}."
+    advice = f"To narrow this, measure {what} at that irradiance: `reading={at},{values}`."
     return [Note(f"{text} {advice}", Kind.CAVEAT, subject)]
 
 
@@ -109,7 +109,7 @@ def _off_the_line(model: Model, temperatures: list[float]) -> list[str]:
     return [
         f"At {tcell:g} °C, the model's Pmp differs by {100 * misses[tcell]:+.0f} % from the value "
         "that the stated coefficients give. If you have an operating point at that temperature, "
-        "add it with --reading."
+        "add it with `reading`."
     ]
 
 
@@ -124,7 +124,8 @@ def _shade(model: Model) -> list[str]:
 
     def between(ends: tuple[float, float]) -> str:
         low, high = sorted(map(power, ends))
-        watts = f"{engineering(low, 'W')} to " * (high > 1.005 * low) + engineering(high, "W")
+        watts = engineering(high, "W")
+        watts = f"{engineering(low, 'W')} to {watts}" if high > 1.005 * low else watts
         return f"{watts} if the cells break down at {ends[0]:g} to {ends[1]:g} V"
 
     text = "Under this shade, Pmp depends on how the cells conduct in reverse: it is"
@@ -135,5 +136,5 @@ def _shade(model: Model) -> list[str]:
     soft = engineering(power(reverse_bias.BACK_CONTACT_BREAKDOWN), "W")
     return [
         f"{text} {between(reverse_bias.OTHER_RANGE)}, as most do, and {soft} for "
-        "back-contact cells (--breakdown). A leaky cell gives more too."
+        "back-contact cells (`breakdown`). A leaky cell gives more too."
     ]

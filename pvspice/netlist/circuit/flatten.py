@@ -41,7 +41,7 @@ from .scope import Context, Scope
 MOST_ELEMENTS = 200_000
 _READ_ELSEWHERE = ANALYSES | MEASURES | OPTIONS | OUTPUTS
 _STOCK_PART = (
-    f"If it comes with LTspice, {WHERE_LTSPICE_IS}. --generic-parts stands in a typical diode, "
+    f"If it comes with LTspice, {WHERE_LTSPICE_IS}. `generic_parts` stands in a typical diode, "
     "transistor or op-amp, where the symbol or the part number tells which"
 )
 
@@ -260,7 +260,7 @@ class Flattener:
         named = [one for one in others if name in one.name.lower()]
         if kind == "model" and letter in "dqmj" and not named:
             stock = " or ".join(dict.fromkeys(one.name for one in self._unread if one.is_stock))
-            absent = f", and LTspice's {stock} was not found" * bool(stock)
+            absent = f", and LTspice's {stock} was not found" if stock else ""
             return CardError(f"{start}{absent}. Add its .model line. {_STOCK_PART}")
         if not others:
             add = "add its .model" if kind == "model" else f"add its .subckt. {_STOCK_PART}"
@@ -271,5 +271,5 @@ class Flattener:
             start += f" Put a plain-text library beside the deck. {_STOCK_PART}."
         return CardError(
             f"{start} ngspice cannot run encrypted parts, such as LTspice's own ICs: run those in "
-            "LTspice, with --simulator ltspice"
+            "LTspice, with `simulator=ltspice`"
         )

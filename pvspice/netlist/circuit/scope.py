@@ -307,7 +307,7 @@ class Scope:
             if not isinstance(arguments[1], Number):
                 raise CardError(
                     f"^ is XOR in {dialect.title} and a power in ngspice; write ** or xor(), or "
-                    "give --dialect"
+                    "give `dialect`"
                 )
             assume(card, f"^ is a power, as in ngspice; {dialect.title} takes it for XOR")
         elif function == "xor" and any(isinstance(one, Number) for one in call.arguments):

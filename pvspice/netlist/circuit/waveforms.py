@@ -206,7 +206,8 @@ def _piecewise(source: Source, wave: Waveform, assume: Assume) -> Shape:
             for time, value, relative in zip(
                 values[::2], values[1::2], stretch.relative, strict=True
             ):
-                origin = points[-1][0] if relative and points else end * is_repeated
+                origin = end if is_repeated else 0.0
+                origin = points[-1][0] if relative and points else origin
                 points.append((origin + time * time_scale, value * value_scale))
             if stretch.repeats is None:
                 loop_start = end

@@ -210,7 +210,7 @@ class _Netlister:
             self._placed.append(one)
             values = _values(one)
             if is_block:
-                values = [self._block(one, card, folder), *(["params:"] * bool(values)), *values]
+                values = [self._block(one, card, folder), *(["params:"] if values else []), *values]
             elif not one.symbol:
                 values = [re.sub(r"\s", "_", one.part.symbol.rpartition("/")[2])]
             if library := _library(attributes):

@@ -22,7 +22,7 @@ _POINTS_FILE = re.compile(r"""(?i)(?<=[ (])file *= *(?:"([^"]+)"|([^\s)]+))""")
 _ENCRYPTED = re.compile(r"(?i)LTspice Encrypted File|<Binary File>|\$CDNENCSTART")
 _STOCK_SUFFIXES = {"d": "dio", "q": "bjt", "m": "mos", "j": "jft"}
 _ABSENT = (
-    "names a file that is not there; put it beside the deck, or give its folder with --library"
+    "names a file that is not there; put it beside the deck, or give its folder with `library`"
 )
 
 

@@ -96,7 +96,7 @@ def stand_ins(cards: Sequence[Card], symbols: Mapping[str, Placed]) -> list[Stan
 def stand_in_caveats(kinds: Mapping[str, str]) -> list[str]:
     """For the verdict."""
     listed = ", ".join(f"{part} ({kind})" for part, kind in kinds.items())
-    return [f"Generic parts stand in for these (--generic-parts): {listed}."] if kinds else []
+    return [f"Generic parts stand in for these (`generic_parts`): {listed}."] if kinds else []
 
 
 def undefined_parts(cards: Sequence[Card]) -> Iterator[tuple[str, Element]]:

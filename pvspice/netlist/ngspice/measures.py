@@ -66,7 +66,8 @@ class _Printer:
             raise CardError
         else:
             yield "" if kind == "when" else f"find {self._vector(measure.expression)}"
-            yield "when " * isinstance(measure.at, Crossing) + self._moment(measure.at, "")
+            moment = self._moment(measure.at, "")
+            yield f"when {moment}" if isinstance(measure.at, Crossing) else moment
 
     def _moment(self, moment: Moment | None, before_level: str) -> str:
         if not isinstance(moment, Crossing):

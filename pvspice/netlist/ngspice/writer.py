@@ -155,7 +155,7 @@ class Writer:
             for index, settings in enumerate(bins):
                 suffix = f".{index}" if len(bins) > 1 else ""
                 self.lines.append(
-                    f".model {name}{suffix} {kind}" + f"({settings})" * bool(settings)
+                    f".model {name}{suffix} {kind}" + (f"({settings})" if settings else "")
                 )
         return self._models[key]
 

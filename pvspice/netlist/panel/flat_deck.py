@@ -30,7 +30,7 @@ def wrapped(
     elif not loads:
         raise NetlistError(
             "The netlist has no .subckt, and no swept load to find the panel's ends by. "
-            "Name its two nodes with --pins P,N.",
+            "Name its two nodes with `pins=P,N`.",
             "pins",
         )
     loads = loads if pins else loads[:1]

@@ -238,7 +238,7 @@ def _interface(block: Block, root: Scope, is_panel: bool) -> Subcircuit:
     if len(pins) < 2 or (len(pins) > 2 and not is_panel):
         raise NetlistError(
             f'Subcircuit "{block.name}" has {len(pins)} pins, and is no panel: that has two ends '
-            "and a source of current. Choose another with --subckt.",
+            "and a source of current. Choose another with `subckt`.",
             "subckt",
         )
     settable = root.parameters() if block.name == flat_deck.NAME else block.header.defaults

@@ -55,7 +55,7 @@ def clean(
     if sign == "negative" or (sign is None and rising):
         current = -current
         notes.append(
-            "The photocurrent is negative in the file; its sign was reversed (--current-sign)."
+            "The photocurrent is negative in the file; its sign was reversed (`current_sign`)."
         )
     if (
         sign is None
@@ -86,12 +86,10 @@ def check_order(voltage: Array, current: Array, notes: list[str]) -> None:
     )
     if len(lit) < _ENOUGH_TO_JUDGE or voltage_share < max(0.86, current_share + 0.03):
         return
-    advice = "Give --columns 2,1; or --columns 1,2 if the voltage does."
+    advice = "Give `columns=2,1`; or `columns=1,2` if the voltage does."
     if voltage_share > max(0.9, current_share + 0.04):
         orders = {"current": "2,1", "voltage": "1,2"}
-        choices = (
-            Choice(f"the {one} comes first", f"--columns {at}") for one, at in orders.items()
-        )
+        choices = (Choice(f"the {one} comes first", "columns", at) for one, at in orders.items())
         problem = "The file has no header, and by its shape the current comes first."
         raise AmbiguityError(problem, "columns", choices)
     text = f"The file has no header, and by its shape the current may come first. {advice}"

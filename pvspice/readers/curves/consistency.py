@@ -37,15 +37,15 @@ def column_question(
 
     def named(index: int) -> str:
         title = titles[index] if index < len(titles) else ""
-        return f"column {index + 1}" + f' ("{title[:30]}")' * bool(title)
+        return f"column {index + 1}" + (f' ("{title[:30]}")' if title else "")
 
     choices = [
-        Choice(f"voltage in {named(v)}, current in {named(i)}", f"--columns {v + 1},{i + 1}")
+        Choice(f"voltage in {named(v)}, current in {named(i)}", "columns", f"{v + 1},{i + 1}")
         for v, i in curve_like_pairs(rows, decimal)[:_MOST_CHOICES]
     ]
     if choices:
         return AmbiguityError(problem, "columns", choices)
-    return InputError(f"{problem} Give their numbers, as in --columns 1,2.", "columns")
+    return InputError(f"{problem} Give their numbers, as in `columns=1,2`.", "columns")
 
 
 def curve_like_pairs(rows: Sequence[list[str]], decimal: str) -> list[tuple[int, int]]:
@@ -84,7 +84,9 @@ def rows_left_out(block: Block, used: Sequence[Column], name: str) -> list[str]:
     first, last = numbers[is_used][[0, -1]]
     is_alone = len(block.having("current") + block.having("density")) == 1
     lost = sorted(
-        n for n, row in [*(others * is_alone), *block.skipped] if _numbers_on(row) >= max(usual, 2)
+        n
+        for n, row in [*(others if is_alone else []), *block.skipped]
+        if _numbers_on(row) >= max(usual, 2)
     )
     inside = [number for number in lost if first < number < last]
     if inside or len(lost) > max(_MOST_LEFT_OUT * is_used.sum(), 3):
@@ -107,7 +109,7 @@ def columns_left_out(block: Block, used: Sequence[Column]) -> list[str]:
         for index, cell in enumerate(block.rows[len(block.rows) // 2])
         if is_reading(cell) and all(index != column.index for column in used)
     ]
-    more = f" and {len(left) - 8} more" * (len(left) > 8)
+    more = f" and {len(left) - 8} more" if len(left) > 8 else ""
     return (
         [f"{len(left)} column(s) of numbers not used: {', '.join(left[:8])}{more}."] if left else []
     )
@@ -127,7 +129,7 @@ def require_agreement(
             stated / own for own in found for fact in facts for stated in _stated(fact, own, area)
         ]
         if not ratios or min(abs(ratio - 1) for ratio in ratios) <= allowed:
-            notes += [key.title()] * bool(ratios)
+            notes += [key.title()] if ratios else []
             continue
         # Its value at STC, or the module's nameplate, is near that of the curve in full sun.
         is_a_rating = suns and any(
@@ -158,9 +160,9 @@ def _disagreement(
 ) -> InputError:
     key, (fact, own, _) = next(iter(misses.items()))
     choices = []
-    for quantity, roles, flag in (
-        ("isc", FLOWS, "--current-unit"),
-        ("voc", ("voltage",), "--voltage-unit"),
+    for quantity, roles, option in (
+        ("isc", FLOWS, "current_unit"),
+        ("voc", ("voltage",), "voltage_unit"),
     ):
         has_no_unit = any(not column.unit for role in roles for column in block.having(role))
         for prefix, factor in (
@@ -168,8 +170,8 @@ def _disagreement(
         ):
             if abs(misses[quantity][2] / factor - 1) <= _ALLOWED[quantity]:
                 unit = prefix + UNITS[quantity]
-                choices.append(Choice(f"the points are in {unit}", f"{flag} {unit}"))
-    choices.append(Choice("the points are right, and that value is not theirs", "--ignore-stated"))
+                choices.append(Choice(f"the points are in {unit}", option, unit))
+    choices.append(Choice("the points are right, and that value is not theirs", "ignore_stated"))
     given = f"{own:.4g} {UNITS[key]}"
     problem = f"{name} states its {key.title()} ({fact.text}), but its points give {given}."
     return AmbiguityError(problem, "ignore_stated", choices)

@@ -157,14 +157,14 @@ def settled(key: str, facts: Facts, share: float, notes: list[str]) -> float | N
         found[value] = (fact, remarks)
     if not found:
         return None
-    flag = {"cells_in_series": "cells", "external_resistance": "resistors"}.get(key, key)
+    option = "resistors" if key == "external_resistance" else key
     allowed = _SENSORS_AGREE if key == "temperature" else 0.02 * max(found)
     listed = "; ".join(fact.text for fact, _ in list(found.values())[:3])
     if max(found) - min(found) > allowed:
         usable = [(v, one) for v, (one, _) in found.items() if v > 0 or key != "irradiance"]
         if not usable:
-            raise InputError(f"The file's irradiance is not above 0 ({listed}); give --{key}.", key)
-        choices = (Choice(one.text, f"--{flag} {value:.6g}") for value, one in usable)
+            raise InputError(f"The file's irradiance is not above 0 ({listed}); give `{key}`.", key)
+        choices = (Choice(one.text, option, f"{value:.6g}") for value, one in usable)
         raise AmbiguityError(f"The file gives more than one {key}.", key, islice(choices, 4))
     value, remarks = sum(found) / len(found), next(iter(found.values()))[1]
     source = f"the mean of {listed}" if len(found) > 1 else listed
@@ -175,19 +175,19 @@ def settled(key: str, facts: Facts, share: float, notes: list[str]) -> float | N
 def _in_standard_unit(key: str, value: float, fact: Fact, notes: list[str]) -> float:
     def doubt(text: str) -> None:
         notes.append(
-            Note(f"The {key} has no unit ({fact.text}): {text}. Set --{key}.", Kind.CAVEAT, key)
+            Note(f"The {key} has no unit ({fact.text}): {text}. Set `{key}`.", Kind.CAVEAT, key)
         )
 
     if fact.odd_unit == "lux":
-        typed = f"--{key} {fact.unit.convert(value) if fact.unit else value:g}lux"
+        typed = f"`{key}={fact.unit.convert(value) if fact.unit else value:g}lux`"
         raise InputError(f"The irradiance is in lux ({fact.text}). Give {typed}.", key)
     if fact.odd_unit:
         message = (
             f'The {key} is in "{fact.odd_unit}", a unit that pvspice does not take ({fact.text}).'
         )
-        raise InputError(f"{message} Give --{key}.", key)
+        raise InputError(f"{message} Give `{key}`.", key)
     if fact.is_range:
-        text = f"The {key} is a range ({fact.text}): its middle was taken. Set --{key}."
+        text = f"The {key} is a range ({fact.text}): its middle was taken. Set `{key}`."
         notes.append(Note(text, Kind.CAVEAT, key))
     if fact.unit:
         return value * 10 if fact.unit.kind == "%" else fact.unit.convert(value)
@@ -208,7 +208,7 @@ def _in_standard_unit(key: str, value: float, fact: Fact, notes: list[str]) -> f
 
 
 def _unit_question(key: str, value: float, fact: Fact, readings: dict[str, float]) -> InputError:
-    choices = (Choice(f"{value:g} {unit}", f"--{key} {one:.5g}") for unit, one in readings.items())
+    choices = (Choice(f"{value:g} {unit}", key, f"{one:.5g}") for unit, one in readings.items())
     return AmbiguityError(f"The {key} has no unit ({fact.text}).", key, choices)
 
 

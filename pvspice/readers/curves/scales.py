@@ -42,11 +42,11 @@ def volts(
         return values * unit.factor
     highest = np.max(np.abs(_valid(values)), initial=0)
     if highest > (min(8 * cells, 2500) if cells else 2500):
-        choices = (Choice(f"{highest:g} {one}", f"--voltage-unit {one}") for one in ("mV", "V"))
+        choices = (Choice(f"{highest:g} {one}", "voltage_unit", one) for one in ("mV", "V"))
         raise AmbiguityError(
             f"The voltage has no unit and reaches {highest:g}.", "voltage_unit", choices
         )
-    text = "The voltage has no unit: assumed V (--voltage-unit)."
+    text = "The voltage has no unit: assumed V (`voltage_unit`)."
     is_doubtful = highest > 300 and not cells  # a string, or one cell in mV
     notes.append(Note(text, Kind.CAVEAT if is_doubtful else Kind.READ, "voltage_unit"))
     return values
@@ -63,7 +63,7 @@ def amps(
 ) -> tuple[Array, Unit]:
     if column.unit and column.unit.kind == "V" and not given:  # the user chose it: a probe's output
         text = (
-            f'The current is in volts ("{column.title}"): 1 V was taken for 1 A (--current-unit).'
+            f'The current is in volts ("{column.title}"): 1 V was taken for 1 A (`current_unit`).'
         )
         notes.append(Note(text, Kind.CAVEAT, "current_unit"))
         column = replace(column, unit=replace(column.unit, kind="A"))
@@ -73,10 +73,10 @@ def amps(
     unit = stated or _assumed(block, column, size, voc, fill, notes)
     if unit.kind == "A/cm2":
         if area is None:
-            message = "The current is a density, and the file gives no area. Give --area in cm²."
+            message = "The current is a density, and the file gives no area. Give `area` in cm²."
             raise InputError(message, "area")
         notes.append(
-            f"The current density was multiplied by {bounds.positive(area, 'area'):g} cm² (--area)."
+            f"The current density was multiplied by {bounds.positive(area, 'area'):g} cm² (`area`)."
         )
     density = size * to_amps(unit, area) / area if area else 0.0
     if density > _MOST_AMPS_PER_CM2 * max(suns, 1.0):
@@ -86,7 +86,7 @@ def amps(
         )
         if not stated:
             raise _unit_question(f"{text} It has no unit.", size)
-        notes.append(Note(f"{text} Check its unit, --area and --irradiance.", Kind.CAVEAT, "area"))
+        notes.append(Note(f"{text} Check its unit, `area` and `irradiance`.", Kind.CAVEAT, "area"))
     return values * to_amps(unit, area), unit
 
 
@@ -109,13 +109,13 @@ def _column(
 ) -> tuple[Array, Unit | None]:
     values, unit = block.numbers(column)
     unit = column.unit if unit and column.unit and unit.kind != column.unit.kind else unit
-    unit, flag = stated_unit(given, field, *kinds) or unit, field.replace("_", "-")
+    unit = stated_unit(given, field, *kinds) or unit
     if not unit and column.role != "density" and (in_words := block.facts.get(field)):
         unit = in_words[0].unit
-        notes.append(f"The {field.replace('_', ' ')} is taken from {in_words[0].text} (--{flag}).")
+        notes.append(f"The {field.replace('_', ' ')} is taken from {in_words[0].text} (`{field}`).")
     if (unit and unit.kind not in kinds) or (not unit and column.odd_unit):
         raise InputError(
-            f'The unit of "{column.title}" is not one of a {column.role}. Give --{flag}.', field
+            f'The unit of "{column.title}" is not one of a {column.role}. Give `{field}`.', field
         )
     return values, unit
 
@@ -125,7 +125,7 @@ def _assumed(
 ) -> Unit:
     if column.role == "density":
         origin = "as elsewhere in the file" if "density_unit" in block.facts else "the usual one"
-        text = f"The current density has no unit: assumed mA/cm², {origin} (--current-unit)."
+        text = f"The current density has no unit: assumed mA/cm², {origin} (`current_unit`)."
         notes.append(Note(text, Kind.CAVEAT if 0 < size < 0.5 else Kind.READ, "current_unit"))
         return Unit("A/cm2", 1e-3)
     is_one_cell, is_silicon = voc < _ONE_CELL, voc < _ONE_SILICON_CELL
@@ -137,15 +137,16 @@ def _assumed(
         raise _unit_question(f"The current has no unit{doubt}.", size)
     if size > most:
         text = f"The current has no unit: assumed A, but {size:.3g} may be in mA or mA/cm²"
-        notes.append(Note(f"{text} (--current-unit).", Kind.CAVEAT, "current_unit"))
+        notes.append(Note(f"{text} (`current_unit`).", Kind.CAVEAT, "current_unit"))
     else:
-        notes.append("The current has no unit: assumed A (--current-unit).")
+        notes.append("The current has no unit: assumed A (`current_unit`).")
     return Unit("A")
 
 
 def _unit_question(problem: str, size: float) -> InputError:
-    units = ["mA/cm2"] * (size < 60) + ["A/m2"] * (50 < size < 600) + ["mA", "uA", "A"]
-    choices = (Choice(f"Isc is {size:.4g} {unit}", f"--current-unit {unit}") for unit in units)
+    densities = {"mA/cm2": size < 60, "A/m2": 50 < size < 600}
+    units = [*(unit for unit, fits in densities.items() if fits), "mA", "uA", "A"]
+    choices = (Choice(f"Isc is {size:.4g} {unit}", "current_unit", unit) for unit in units)
     return AmbiguityError(problem, "current_unit", choices)
 
 

@@ -77,7 +77,7 @@ def curves_in(upload: Upload, options: CurveOptions) -> list[Curve]:
         len(options.columns) != 2 or min(options.columns) < 1 or len(set(options.columns)) < 2
     ):
         raise InputError(
-            "columns takes two different numbers from 1, as in --columns 1,2.", "columns"
+            "columns takes two different numbers from 1, as in `columns=1,2`.", "columns"
         )
     chosen = (options.columns[0] - 1, options.columns[1] - 1) if options.columns else None
     document = load_document(upload)
@@ -90,7 +90,7 @@ def curves_in(upload: Upload, options: CurveOptions) -> list[Curve]:
     if not sweeps:
         raise NoCurveError(
             f"{upload.name} has no columns of voltage and current with {MIN_POINTS} or more "
-            'points. Head them "V" and "I", or give --columns.',
+            'points. Head them "V" and "I", or give `columns`.',
             "source",
         )
     if len(sweeps) == 1 and options.sweep in (None, "all"):
@@ -102,7 +102,7 @@ def curves_in(upload: Upload, options: CurveOptions) -> list[Curve]:
     listed = ", ".join(titles if len(titles) <= 8 else [*titles[:8], "..."])
     note = (
         f"{upload.name} has {len(sweeps)} sweeps ({listed}); "
-        f"used {'all' if len(picked) > 1 else titles[picked[0]]}. --sweep takes a number, a "
+        f"used {'all' if len(picked) > 1 else titles[picked[0]]}. `sweep` takes a number, a "
         "title or all."
     )
     return [
@@ -141,7 +141,7 @@ def _light_in_the_name(stem: str) -> list[str]:
         return []
     text = (
         f'The file\'s name has "{found[0]}", which was not used. If that is its irradiance, give '
-        f"--irradiance {watts:g}."
+        f"`irradiance={watts:g}`."
     )
     return [Note(text, Kind.CAVEAT, "irradiance")]
 
@@ -252,7 +252,7 @@ def _if_corrected(
     if column.is_corrected and None in (options.temperature, options.irradiance):
         text = (
             f'Column "{column.title}" is corrected, perhaps to other conditions than the file '
-            "states. Give --temperature and --irradiance."
+            "states. Give `temperature` and `irradiance`."
         )
         return options, [Note(text, Kind.CAVEAT, "temperature")]
     return options, []

@@ -23,7 +23,7 @@ def modules_in(found: Iterable[Entry], module: str | None, name: str) -> list[En
     if module is not None:
         matches = _matching(entries, module.strip().casefold())
         if not matches:
-            message = f'{name} has no module "{module}". --module takes one of:{_listing(entries)}'
+            message = f'{name} has no module "{module}". `module` takes one of:{_listing(entries)}'
             raise InputError(message, "module")
         entries = matches
     return [_from_matrix(entries)] if _is_matrix(entries) else entries
@@ -32,7 +32,7 @@ def modules_in(found: Iterable[Entry], module: str | None, name: str) -> list[En
 def only_one(entries: list[Entry], name: str) -> Entry:
     if len(entries) > 1:
         raise InputError(
-            f"{name} has {len(entries)} modules. Choose one with --module, by its name, its number "
+            f"{name} has {len(entries)} modules. Choose one with `module`, by its name, its number "
             f"or its watts (410W), or use `pvspice batch` for all:{_listing(entries)}",
             "module",
         )

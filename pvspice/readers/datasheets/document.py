@@ -37,7 +37,7 @@ def load_document(upload: Upload) -> Any:
         f"{upload.name} nests deeper than the limit of {MAX_NESTING} levels.", "source"
     )
     try:
-        document = json.loads(text, object_pairs_hook=_unique) if is_json else _toml(text)
+        document = json.loads(text, object_pairs_hook=_unique) if is_json else parse_toml(text)
     except RecursionError:
         raise too_deep from None
     except ValueError as error:
@@ -159,7 +159,7 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return found
 
 
-def _toml(text: str) -> Any:
+def parse_toml(text: str) -> Any:
     if sys.version_info >= (3, 11):
         import tomllib
     else:

@@ -209,14 +209,14 @@ def _apply_area(values: dict[str, Any]) -> list[Note]:
         text = "The area is not used: no current is a density. For one, write as in 17mA/cm2."
         return [Note(text, Kind.UNUSUAL, "area")]
     if not values.get("area", 0) > 0:
-        raise InputError(f"{min(densities)} is a density; give --area, one cell's, in cm².", "area")
+        raise InputError(f"{min(densities)} is a density; give `area`, one cell's, in cm².", "area")
     suns = 1.0 if values.get("irradiance_unit") else values.get("reference_irradiance", 1e3) / 1e3
     for key, density in densities.items():
         if density.per_cm2 > _MOST_AMPS_PER_CM2 * max(suns, 1.0):
             message = f"{key} is {1e3 * density.per_cm2:g} mA/cm², more than any cell gives."
             raise InputError(f"{message} Check its unit.", key)
         values[key] = density.per_cm2 * values["area"]
-    return [Note(f"Current densities were multiplied by {values['area']:g} cm² (--area).")]
+    return [Note(f"Current densities were multiplied by {values['area']:g} cm² (`area`).")]
 
 
 def _gather_rows(values: dict[str, Any]) -> None:

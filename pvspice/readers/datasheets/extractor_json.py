@@ -43,6 +43,6 @@ def extractor_entry(document: dict[str, Any], upload: Upload) -> Entry:
     )
     upload.notify(
         f"{upload.name}: read the datasheet values and slopes, not the saved results or working "
-        "conditions. --method graphical repeats that program's extraction."
+        "conditions. `method=graphical` repeats that program's extraction."
     )
     return entry

@@ -49,7 +49,7 @@ def cec_library() -> Path:
     libraries = sorted(folder.glob("sam-library-cec-modules-*.csv")) if folder else []
     if not libraries:
         raise InputError(
-            "The CEC library was not found: `pip install pvlib`, or give --catalogue.", "catalogue"
+            "The CEC library was not found: `pip install pvlib`, or give `catalogue`.", "catalogue"
         )
     return libraries[-1]
 
@@ -90,7 +90,7 @@ def update_catalogue(url: str = SAM_ADDRESS) -> Catalogue:
     from urllib.request import urlopen
 
     if not url.startswith(("https://", "http://")):
-        raise InputError("--url must start with https:// or http://.", "url")
+        raise InputError("`url` must start with https:// or http://.", "url")
     try:
         with urlopen(url, timeout=_TIMEOUT) as reply:
             data = reply.read(MAX_DOCUMENT_BYTES + 1)

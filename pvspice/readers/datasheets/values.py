@@ -116,7 +116,7 @@ def _coefficient(key: str, number: float, unit: Unit | None) -> float | Absolute
     if unit and unit.kind in shares:
         return Absolute(unit.convert(number), shares[unit.kind])
     raise InputError(
-        f"The {quantity.title()} temperature coefficient ({key}) is {number:g}, and needs a "
+        f"The {quantity.title()} temperature coefficient (`{key}`) is {number:g}, and needs a "
         f"fitting unit, as in {_EXAMPLES[quantity[0]]}. A bare number could be either.",
         key,
     )

@@ -65,7 +65,7 @@ def _ask(upload: Upload, *task: Any) -> Any:
         ),
         "locked": "is an encrypted PDF. Open it with its password, and print it to a new PDF.",
         "broken": "is a broken PDF. Download it again, or paste its table.",
-        "page": f"has {value} page(s); choose one of them with --page.",
+        "page": f"has {value} page(s); choose one of them with `page`.",
     }
     raise InputError(
         f"{upload.name} {problems[outcome]}", "page" if outcome == "page" else "source"

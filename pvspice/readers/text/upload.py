@@ -107,7 +107,7 @@ class Upload:
         if chosen := marked or self.encoding:
             if not self._decodes(chosen):
                 raise InputError(
-                    f"{self.name} is not valid {chosen} text; set --encoding.", "encoding"
+                    f"{self.name} is not valid {chosen} text; set `encoding`.", "encoding"
                 )
             return chosen
         # A logger may pad its lines with NUL; in a binary file there are other such bytes too.
@@ -122,11 +122,11 @@ class Upload:
             self.notify(f"{self.name} is UTF-8 with stray bytes, which were read as Windows-1252.")
             return "utf-8"
         if guess := self._foreign_code_page():
-            self.notify(f"{self.name} was read as {guess}; if names look wrong, set --encoding.")
+            self.notify(f"{self.name} was read as {guess}; if names look wrong, set `encoding`.")
             return guess
         if re.search(rb"[\xc0-\xd6\xd8-\xff]", self.data):
             self.notify(
-                f"{self.name} was read as Windows-1252; if names look wrong, set --encoding."
+                f"{self.name} was read as Windows-1252; if names look wrong, set `encoding`."
             )
         return "cp1252" if self._decodes("cp1252") else "latin-1"
 

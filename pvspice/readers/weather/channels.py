@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import shlex
 from dataclasses import dataclass
 
 import numpy as np
@@ -109,7 +108,7 @@ def light_of(log: Log, column: str | None, unit: str | None) -> Light:
     if not (best := _best_columns(log)):
         raise InputError(
             f"{log.name} needs columns headed time and irradiance, and may have temperature. Or "
-            f"name its irradiance column with --profile-column: {_listing(log)}.",
+            f"name its irradiance column with `profile_column`: {_listing(log)}.",
             "profile",
         )
     if log.kind == "EPW":  # it has the same in lux
@@ -119,12 +118,9 @@ def light_of(log: Log, column: str | None, unit: str | None) -> Light:
     if any(
         abs(np.nansum(np.maximum(o.values, 0)) - energy) > _SENSORS_AGREE * energy for o in others
     ):
-        choices = [
-            Choice(one.title, f"--profile-column {shlex.quote(one.title)}")
-            for one in (first, *others[:5])
-        ]
+        choices = [Choice(one.title, "profile_column", one.title) for one in (first, *others[:5])]
         if not log.kind and first.plane != HORIZONTAL:
-            choices.append(Choice("one for each module or substring", f"--profile-column {EACH}"))
+            choices.append(Choice("one for each module or substring", "profile_column", EACH))
         question = f"{log.name} has two columns of irradiance or more, and they differ."
         raise AmbiguityError(question, "profile_column", choices)
     return first
@@ -172,4 +168,4 @@ def _titled(log: Log, wanted: str) -> int:
 
 def _listing(log: Log) -> str:
     titles = [f'"{title[:40]}"' for title in log.titles.values() if title]
-    return ", ".join(titles[:12]) + ", …" * (len(titles) > 12) or "no other"
+    return ", ".join(titles[:12]) + (", …" if len(titles) > 12 else "") or "no other"

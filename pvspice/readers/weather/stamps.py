@@ -49,7 +49,7 @@ def stamped_times(
             raise unreadable(text, rows[index], name)
         hour, minute, second = found.group(2, 3, 4) if found[2] else found.group(5, 6, 7)
         hours = int(hour or 0)
-        hours = hours % 12 + 12 * (found[8].upper() == "PM") if found[8] else hours
+        hours = hours % 12 + (12 if found[8].upper() == "PM" else 0) if found[8] else hours
         if hours > 24 or int(minute or 0) > 59:
             raise unreadable(text, rows[index], name)
         dates.append(found[1])
@@ -90,8 +90,8 @@ def midnight(date: str, order: str = "dmy") -> float:
 
 def _order_question(date: str, name: str) -> InputError:
     choices = (
-        Choice("the day comes first", "--date-order dmy"),
-        Choice("the month comes first", "--date-order mdy"),
+        Choice("the day comes first", "date_order", "dmy"),
+        Choice("the month comes first", "date_order", "mdy"),
     )
     return AmbiguityError(f'{name} has dates such as "{date}".', "date_order", choices)
 

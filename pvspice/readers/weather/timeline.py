@@ -50,16 +50,16 @@ def chosen_rows(log: Log, seconds: Array, day: str | None, span: str | None) -> 
     start, stop = -np.inf, np.inf
     if day is not None:
         if ":" in day or is_number(day):
-            raise InputError(f'--day is "{day[:30]}"; give a date, as in 06-21.', "day")
+            raise InputError(f'`day` is "{day[:30]}"; give a date, as in 06-21.', "day")
         start = _moment(day, log, seconds, None, "day")
         stop = start + DAY
     if span is not None:
         ends = [text.strip() for text in span.split(",")]
         if len(ends) != 2:
-            raise InputError("--span takes two moments, as in 06-21,06-27 or 9:00,15:00.", "span")
+            raise InputError("`span` takes two moments, as in 06-21,06-27 or 9:00,15:00.", "span")
         base = None if day is None else start
         start, stop = (_moment(text, log, seconds, base, "span") for text in ends)
-        stop += DAY * (":" not in ends[1] and not is_number(ends[1]))
+        stop += DAY if ":" not in ends[1] and not is_number(ends[1]) else 0
     chosen = (seconds >= start) & (seconds <= stop)
     if chosen.sum() < 2:
         field = "day" if span is None else "span"
@@ -84,9 +84,9 @@ def _moment(text: str, log: Log, seconds: Array, base: float | None, field: str)
     found = _MOMENT.fullmatch(text.strip())
     if not (found and found[0]):
         examples = "06-21, 2024-06-21, 2024-06-21T09:30 or 9:30"
-        raise InputError(f'--{field} has "{text[:30]}"; write it as {examples}.', field)
+        raise InputError(f'`{field}` has "{text[:30]}"; write it as {examples}.', field)
     if not (log.times.dated if found[2] else log.times.on_the_clock):
-        message = f"{log.name} has no {'dates' if found[2] else 'clock'}; give --span in seconds."
+        message = f"{log.name} has no {'dates' if found[2] else 'clock'}; give `span` in seconds."
         raise InputError(message, field)
     midnights = seconds - log.times.seconds % DAY
     if found[2]:

@@ -106,7 +106,9 @@ def left_out(tables: Sequence[Table], rated: Sequence[Point]) -> str:
     ]
     if not unused:
         return ""
-    powers = ", ".join(f"{point['pmp']:.4g}" for _, point in unused[:6]) + ", …" * (len(unused) > 6)
+    powers = ", ".join(f"{point['pmp']:.4g}" for _, point in unused[:6]) + (
+        ", …" if len(unused) > 6 else ""
+    )
     return (
         f"{len(unused)} more set(s) of key points ({powers} W; {unused[0][0].line.place}) were "
         "taken to be with rear gain or at another irradiance, and were not used."

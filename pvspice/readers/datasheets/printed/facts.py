@@ -111,7 +111,7 @@ class Facts:
             reading.put_value("technology", words, one.line, one.cell)
             reading.entry.remark(
                 f'The technology is from "{one.cell.text[:60]}" ({one.line.place}); if that is '
-                "not of these cells, give --technology."
+                "not of these cells, give `technology`."
             )
 
     def _cells(self, reading: Reading) -> None:

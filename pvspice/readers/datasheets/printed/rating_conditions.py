@@ -149,7 +149,7 @@ def _from_elsewhere(reading: Reading, table: Table, figures: Figures, heading: s
         reading.entry.remark(
             "The ratings were taken to be at 1000 W/m², but the sheet also names "
             f"{others[0].text} ({others[0].line.place}). If they are at that, give "
-            "--reference-irradiance.",
+            "`reference_irradiance`.",
             Kind.CAVEAT,
             _KEY,
         )
@@ -200,14 +200,14 @@ def _test_heats(figures: Iterable[Figure]) -> list[Figure]:
 
 def _ask(reading: Reading, text: str, lights: Sequence[Figure]) -> None:
     problem = f'The sheet says "{text[:60]}", so its ratings may not be at 1000 W/m².'
-    named = {f"{size(one):g}{'lux' * (one.kind == 'lux')}": one for one in lights}
+    named = {f"{size(one):g}{'lux' if one.kind == 'lux' else ''}": one for one in lights}
     choices = [
-        Choice(f"{one.text} ({one.line.place})", f"--reference-irradiance {value}")
+        Choice(f"{one.text} ({one.line.place})", "reference_irradiance", str(value))
         for value, one in list(named.items())[:4]
         if not _is_stc(one)
     ]
-    choices.append(Choice("full sun", "--reference-irradiance 1000"))
-    advice = "Give --reference-irradiance, as in 200lux or 1367."
+    choices.append(Choice("full sun", "reference_irradiance", "1000"))
+    advice = "Give `reference_irradiance`, as in 200lux or 1367."
     reading.entry.values[_KEY] = (
         AmbiguityError(f"{problem} It states no single irradiance for them.", _KEY, choices)
         if len(choices) > 1

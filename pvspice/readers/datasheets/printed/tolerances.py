@@ -97,7 +97,7 @@ def _tolerances(text: str) -> Iterator[tuple[str, float]]:
         for match in (one for one in _BOTH_WAYS.finditer(rest) if one[2] == "%"):
             words = rest[start : match.start()]
             named = [key for key, symbol in _SYMBOLS.items() if re.search(f"(?i){symbol}", words)]
-            for key in named or ["pmp"] * (start == 0):
+            for key in named or (["pmp"] if start == 0 else []):
                 yield f"{key}_tolerance_pct", _value(match[1])
             start = match.end()
     elif _OF_POWER.search(text) and (ends := _ends(rest[:40])):

@@ -1,0 +1,143 @@
+"""The one table of figures, for both engines, the reports and the requirements."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum
+
+_LEAST_VOLTS = 1e-6
+MEASURES = "measures."  # before the name of a deck's .meas, to tell it from a figure
+
+
+class Of(Enum):
+    """What a figure is known for."""
+
+    CASE = "any case"
+    TRACKER = "a case of mppt"
+    RAMPS = "the profile en50530"
+    SHARES = "the weighted cases together"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Window:
+    """What an engine saw of the panel, in W, V, A and s. The first four are means."""
+
+    power: float
+    available_power: float
+    voltage: float
+    current: float
+    voltage_min: float
+    voltage_max: float
+    voltage_peak: float
+    voltage_ripple: float | None = None
+    seconds: float | None = None
+    time_to_peak: float | None = None
+    oscillation: float | None = None
+    wrong_peak_share: float | None = None
+
+    def in_all(self, mean: float | None) -> float | None:
+        return None if mean is None or self.seconds is None else mean * self.seconds
+
+    def of_voltage(self, volts: float | None) -> float | None:
+        return percent_of(volts, max(abs(self.voltage), _LEAST_VOLTS))
+
+    def figures(self) -> dict[str, float]:
+        values = {
+            name: figure.formula(self) if figure.formula else getattr(self, name, None)
+            for name, figure in FIGURES.items()
+        }
+        return {name: value for name, value in values.items() if value is not None}
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """Two runs agree within a ``share`` of the figure, plus a ``floor`` of the panel's size."""
+
+    share: float
+    floor: float
+
+
+@dataclass(frozen=True)
+class Figure:
+    """With no ``formula`` it is the window's own. With a ``column`` it is in the main table."""
+
+    name: str
+    unit: str
+    meaning: str
+    formula: Callable[[Window], float | None] | None = None
+    tolerance: Tolerance = Tolerance(5e-3, 1e-5)
+    of: Of = Of.CASE
+    column: str = ""
+    digits: int = 4
+
+
+def percent_of(part: float | None, whole: float) -> float | None:
+    return 100 * part / whole if part is not None and whole > 0 else None
+
+
+_MEAN, _EXTREME, _RIPPLE = Tolerance(2e-3, 1e-4), Tolerance(5e-3, 1e-4), Tolerance(2e-2, 1e-4)
+_TABLE = (
+    Figure("power", "W", "mean power drawn from the panel", column="drawn"),
+    Figure("available_power", "W", "mean of the panel's global maximum", column="available"),
+    Figure(
+        "tracking_efficiency_pct",
+        "%",
+        "power over available_power",
+        lambda seen: percent_of(seen.power, seen.available_power),
+        column="tracking",
+    ),
+    Figure("voltage", "V", "the panel's mean voltage", tolerance=_MEAN),
+    Figure("voltage_min", "V", "its lowest in the window", tolerance=_EXTREME, column="lowest"),
+    Figure("voltage_max", "V", "its highest in the window", tolerance=_EXTREME, column="highest"),
+    Figure("voltage_ripple", "V", "peak to peak", tolerance=_RIPPLE, column="ripple", digits=3),
+    Figure(
+        "voltage_ripple_pct",
+        "%",
+        "voltage_ripple over voltage",
+        lambda seen: seen.of_voltage(seen.voltage_ripple),
+        _RIPPLE,
+    ),
+    Figure("voltage_peak", "V", "the highest voltage, start-up included", tolerance=_EXTREME),
+    Figure("current", "A", "the panel's mean current"),
+    Figure("energy", "J", "drawn in the window", lambda seen: seen.in_all(seen.power)),
+    Figure(
+        "available_energy",
+        "J",
+        "what the global maximum would have given",
+        lambda seen: seen.in_all(seen.available_power),
+    ),
+    Figure("time_to_peak", "s", "until it reaches the peak and stays", of=Of.TRACKER),
+    Figure("oscillation", "V", "peak to peak at the end, scans left out", of=Of.TRACKER, digits=3),
+    Figure(
+        "oscillation_pct",
+        "%",
+        "oscillation over voltage",
+        lambda seen: seen.of_voltage(seen.oscillation),
+        of=Of.TRACKER,
+    ),
+    Figure(
+        "wrong_peak_time",
+        "s",
+        "time on another hill than the highest",
+        lambda seen: seen.in_all(seen.wrong_peak_share),
+        of=Of.TRACKER,
+    ),
+    Figure(
+        "wrong_peak_pct",
+        "%",
+        "that time's share of the window",
+        lambda seen: percent_of(seen.wrong_peak_share, 1),
+        of=Of.TRACKER,
+    ),
+    Figure("european_efficiency_pct", "%", "weighted tracking", of=Of.SHARES, column="European"),
+    Figure("cec_efficiency_pct", "%", "with California's weights", of=Of.SHARES, column="CEC"),
+    Figure("en50530_efficiency_pct", "%", "mean of all rows", of=Of.RAMPS),
+    Figure("en50530_low_pct", "%", "mean of the low sequence", of=Of.RAMPS),
+    Figure("en50530_high_pct", "%", "mean of the high sequence", of=Of.RAMPS),
+)
+FIGURES = {figure.name: figure for figure in _TABLE}
+
+
+def figures_of(*kinds: Of) -> dict[str, Figure]:
+    return {name: figure for name, figure in FIGURES.items() if figure.of in kinds}

@@ -1,0 +1,198 @@
+"""The options of ``check``, ``mppt`` and ``validate``. Nothing heavy is imported here."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from .options import Options, option
+from .syntax import CONDITIONS, PATH, PATHS, SECONDS, SWITCH, TEXTS, WHOLE, in_unit
+
+File = str | os.PathLike[str]
+_ABOVE_ZERO, _FROM_ZERO, _TIME_LIMIT = (1e-15, 1e12), (0, math.inf), (1e-3, 1e6)
+
+
+def _measure(label: str, help: str, unit: str, within: Any = _ABOVE_ZERO, **more: Any) -> Any:
+    syntax = SECONDS if unit == "s" else in_unit(unit)
+    return option(label, help, syntax, unit, within=within, **more)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cases:
+    """cases and requirements"""
+
+    at: Sequence[Sequence[float | str]] = option(
+        "Cases",
+        "a case's irradiance and cell temperature, as in 800,45 or 200lux,25",
+        CONDITIONS,
+        "W/m², °C",
+        placeholder="G,T",
+        otherwise="the design corners",
+    )
+    require: Sequence[str] = option(
+        "Requirements",
+        "a requirement on a figure, or on a .meas of the deck, as in voltage_max<=35",
+        TEXTS,
+        placeholder="'NAME<=VALUE'",
+    )
+    weighted: bool = option(
+        "Weighted efficiencies", "give the European and CEC weighted efficiencies", SWITCH
+    )
+    worst_case: bool = option(
+        "Strongest and weakest panel", "also run the strongest and the weakest panel", SWITCH
+    )
+    settle: float | None = _measure(
+        "Results from", "time from which figures are taken", "s", _FROM_ZERO, otherwise="half way"
+    )
+    jobs: int | None = option(
+        "Cases at a time", "cases at a time", WHOLE, within=(1, 256), otherwise="one per core"
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parts:
+    """reading the netlist"""
+
+    dialect: str | None = option(
+        "Dialect",
+        "spice, ltspice, pspice or xyce",
+        placeholder="NAME",
+        choices=dict.fromkeys(("spice", "ltspice", "pspice", "xyce"), ""),
+        otherwise="detected",
+    )
+    library: Sequence[File] = option(
+        "Library", "a folder of symbols and parts, such as LTspice's lib", PATHS, placeholder="DIR"
+    )
+    generic_parts: bool = option(
+        "Generic parts",
+        "use typical diodes and transistors, and ideal op-amps, for those that are missing",
+        SWITCH,
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Circuit:
+    """circuit"""
+
+    replace: Sequence[str] = option(
+        "The panel replaces",
+        "the element that the panel replaces",
+        TEXTS,
+        placeholder="ELEMENT",
+        otherwise="what looks like one",
+    )
+    quick: bool = option("Quick", "run each case once, and do not confirm its results", SWITCH)
+    analysis: str | None = option(
+        "Analysis", "a .tran, .dc or .op to run", placeholder="CARD", otherwise="the deck's own"
+    )
+    max_steps: int = option(
+        "Most steps", "the most values of .step to run", WHOLE, within=(1, 10_000), default=50
+    )
+    simulator: str = option(
+        "Run in", "ngspice, or your own ltspice", placeholder="NAME", default="ngspice"
+    )
+    results: File | None = option(
+        "Run in: nothing",
+        "a folder with the .raw and .log files of cases that you ran yourself",
+        PATH,
+        placeholder="DIR",
+    )
+    timeout: float = _measure(
+        "Time limit", "time limit of each simulator run", "s", _TIME_LIMIT, default=600.0
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Controller:
+    """controller"""
+
+    rate: float | None = _measure(
+        "Rate", "calls of the controller in a second", "Hz", (1e-4, 1e7), otherwise=100.0
+    )
+    output: str = option(
+        "Output", "what it returns: voltage, current or duty", placeholder="KIND", default="voltage"
+    )
+    duration: float | None = _measure(
+        "Duration", "length of a steady case", "s", otherwise="60, or until it settles"
+    )
+    include: Sequence[File] = option(
+        "Headers", "a folder of C headers", PATHS, placeholder="DIR", short_flag="-I"
+    )
+    define: Sequence[str] = option(
+        "Macros", "a C macro", TEXTS, placeholder="NAME=VALUE", short_flag="-D"
+    )
+    timeout: float = _measure("Time limit", "time limit of one call", "s", _TIME_LIMIT, default=5.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plant:
+    """plant"""
+
+    input_capacitance: float | None = _measure(
+        "Input capacitance", "input capacitor", "F", _FROM_ZERO, otherwise="1 ms x Isc / Voc"
+    )
+    lag: float | None = _measure(
+        "Lag", "time constant of the inner loop", "s", _FROM_ZERO, otherwise=1e-3
+    )
+    converter: str | None = option("Converter", "buck or boost, for a duty", placeholder="KIND")
+    battery: float | None = _measure("Battery", "the converter's output voltage, for a duty", "V")
+    duty_steps: int | None = option(
+        "Duty steps", "the PWM's counts in a period", WHOLE, within=(1, 2**32)
+    )
+    adc_bits: int | None = option(
+        "ADC bits", "resolution of both measurements", WHOLE, within=(1, 32)
+    )
+    voltage_range: float | None = _measure(
+        "Voltage range", "the ADC's full scale", "V", otherwise="1.25 x Voc"
+    )
+    current_range: float | None = _measure(
+        "Current range", "the ADC's full scale", "A", otherwise="1.5 x Isc"
+    )
+    voltage_noise: float | None = _measure("Noise", "rms noise before the ADC", "V", _FROM_ZERO)
+    current_noise: float | None = _measure("Noise", "rms noise before the ADC", "A", _FROM_ZERO)
+    seed: int = option("Seed", "seed of the noise", WHOLE, within=(0, 2**32), default=0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pins:
+    """the panel's netlist"""
+
+    subckt: str | None = option(
+        "Subcircuit", "which subcircuit", placeholder="NAME", otherwise="the first that is a panel"
+    )
+    pins: str | None = option(
+        "Pins", "the positive and the negative pin, or a flat deck's nodes", placeholder="P,N"
+    )
+    light: str | None = option(
+        "Irradiance input",
+        "the irradiance pin or parameter: W/m2, suns, percent, mW/cm2",
+        placeholder="NAME[:UNIT]",
+    )
+    heat: str | None = option(
+        "Temperature input", "that of the temperature, in C or K", placeholder="NAME[:UNIT]"
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class CheckOptions(Parts, Circuit, Cases, Options):
+    """All that ``check`` takes beside its deck, its panel and its light."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class MpptOptions(Plant, Controller, Cases, Options):
+    """All that ``mppt`` takes beside its controller, its panel and its light."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ValidateOptions(Parts, Pins, Options):
+    """How ``validate`` finds the panel in a netlist."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class BuildOptions(Options):
+    """report"""
+
+    no_plots: bool = option("No plots", "skip the plots", SWITCH)

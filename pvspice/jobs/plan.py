@@ -1,0 +1,205 @@
+"""Run the tests of a plan."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from pvspice.converter.circuit.runner import side_by_side
+from pvspice.converter.firmware.runner import (
+    STEPS_OF_A_CASE,
+    TrackerCase,
+    run_controllers,
+    try_loading,
+)
+from pvspice.converter.plan import (
+    Margin,
+    PlanResult,
+    PlanTest,
+    margins_of_a_check,
+    margins_of_a_validation,
+)
+from pvspice.converter.results import Progress, file_stem
+from pvspice.exporters.targets import export
+from pvspice.files import PathLike, write_files
+from pvspice.model import bounds
+from pvspice.model.errors import InputError, PvspiceError, SimulatorMissingError
+from pvspice.model.module import Model
+from pvspice.model.names import subckt_name
+from pvspice.reports.check import case_decks
+from pvspice.reports.plan import plan_files
+
+from .build import Build, build, validation_of
+from .case_selection import Light, worker_count
+from .check import CheckJob
+from .mppt import MpptJob
+from .plan_file import Plan, PlannedTest
+from .request import MODULE
+from .spelling import with_flags
+from .task import Task
+
+
+def run_plan(
+    plan: PathLike = "pvspice.toml",
+    folder: PathLike | None = None,
+    *,
+    only: str | Sequence[str] = (),
+    jobs: int | None = None,
+    progress: Progress | None = None,
+    inputs: list[PathLike] | None = None,
+) -> PlanResult:
+    """Run the tests of a plan, as ``pvspice test`` does, and write the reports to ``folder``.
+
+    Parameters
+    ----------
+    plan : the path of the plan
+    only : a test's name, a part of several names, or a list of these
+    jobs : cases at a time, in place of the plan's own number
+    progress : a function that is told how much is done, and the total
+    inputs : a list that every file read joins; none of them is overwritten
+    """
+    read = Plan(plan)
+    chosen = _chosen(read, [only] if isinstance(only, str) else only)
+    asked = [test.options.jobs for test in chosen if getattr(test.options, "jobs", None)]
+    jobs = min(asked, default=None) if jobs is None else bounds.count(jobs, "jobs", 1, 256)
+    with TemporaryDirectory(prefix="pvspice-") as scratch:
+        shared = _Shared(Path(scratch), [] if inputs is None else inputs)
+        shared.inputs.append(plan)
+        ready = []
+        for test in chosen:
+            with read.blaming(test.name, test.index, test.keys):
+                ready.append(_prepare(test, shared))
+        _run(ready, worker_count(jobs), progress)
+    found = PlanResult(
+        plan=read.path.name,
+        tests=tuple(one.concluded() for one in ready),
+        left_out=tuple(
+            test.name for test in read.tests if test.index not in {one.index for one in chosen}
+        ),
+        notes=tuple(dict.fromkeys(shared.notes)),
+        warnings=tuple(dict.fromkeys(shared.warnings)),
+    )
+    if folder is None:
+        return found
+    files = plan_files(found)
+    for one in ready:
+        # The number keeps apart names that differ only in what a path cannot hold.
+        own = f"{file_stem(found.plan)}.test/{one.test.index + 1}-{subckt_name(one.test.name)}"
+        files |= {f"{own}/{name}": content for name, content in one.files.items()}
+    return replace(found, paths=tuple(write_files(folder, with_flags(files), shared.inputs)))
+
+
+@dataclass
+class _Shared:
+    """``panels`` are those that were made, by all that bears on them."""
+
+    scratch: Path
+    inputs: list[PathLike]
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    panels: dict[str, Model] = field(default_factory=dict)
+
+    def model(self, task: Task) -> Model:
+        key = repr([task.request.source, *map(task.request.given, MODULE)])
+        if key not in self.panels:
+            self.panels[key] = task.extracted()
+        return task.model(self.panels[key])
+
+
+@dataclass
+class _Ready:
+    """A test whose inputs are good. ``trackers`` run in processes, and ``tasks`` in threads."""
+
+    test: PlannedTest
+    job: CheckJob | MpptJob | None = None
+    trackers: Sequence[TrackerCase] = ()
+    tasks: Sequence[Callable[[], Any]] = ()
+    outcomes: list[Any] = field(default_factory=list)
+    files: dict[str, str | bytes] = field(default_factory=dict)
+
+    def concluded(self) -> PlanTest:
+        """A test that could not run costs only itself."""
+        named = partial(PlanTest, self.test.name, self.test.command)
+        try:
+            for error in (one for one in self.outcomes if isinstance(one, PvspiceError)):
+                raise error
+            check = self.job.conclude(self.outcomes) if self.job else None
+        except PvspiceError as error:
+            limits = self.job.limits if self.job else ()
+            return named(
+                None, tuple(Margin(one.text, "", "inconclusive") for one in limits), error.message
+            )
+        if check and self.job:
+            if isinstance(self.job, CheckJob) and not self.test.options.results:
+                self.files = case_decks(check)
+            return named(check, margins_of_a_check(check, self.job.limits))
+        (validation,) = self.outcomes
+        if isinstance(built := validation, Build):
+            self.files, validation = built.files, built.validation
+            if validation is None:
+                return named(None, error=f"It is not validated. {built.why_not}")
+        return named(validation, margins_of_a_validation(validation))
+
+
+def _chosen(plan: Plan, only: Sequence[str]) -> list[PlannedTest]:
+    names, wanted = [test.name for test in plan.tests], set()
+    for word in only:
+        matches = [word] if word in names else [one for one in names if word.lower() in one.lower()]
+        if not matches:
+            message = f'{plan.path} has no test "{word}"; choose from {", ".join(names)}.'
+            raise InputError(message, "only")
+        wanted.update(matches)
+    return [test for test in plan.tests if test.name in wanted or not only]
+
+
+def _prepare(test: PlannedTest, shared: _Shared) -> _Ready:
+    task = Task(test.request, shared.notes.append, shared.warnings.append)
+    model, ready = shared.model(task), _Ready(test)
+    if test.command == "check":
+        light = Light(**task.light(model))
+        ready.job = check = CheckJob(test.files[0], model, light, test.options, task.files)
+        ready.tasks = check.cases
+    elif test.command == "mppt":
+        light, scratch = Light(**task.light(model)), shared.scratch / str(test.index)
+        scratch.mkdir()
+        ready.job = mppt = MpptJob(test.files, model, light, test.options, task.files, scratch)
+        ready.trackers = mppt.cases
+        try_loading(mppt.cases)
+    elif test.command == "validate":
+        ready.tasks = [validation_of(test.files[0], model, test.options, task)]
+    else:
+        to, condition = task.request.to, task.condition(model)
+        export(model, to, **condition)  # refuses what it cannot write
+        plots = not test.options.no_plots
+        ready.tasks = [partial(build, model, to=to, plots=plots, **task.checks(), **condition)]
+    shared.inputs += task.files
+    return ready
+
+
+def _run(tests: Sequence[_Ready], jobs: int, progress: Progress | None) -> None:
+    """The trackers go first, since a process cannot be forked safely beside running threads."""
+    trackers = [case for test in tests for case in test.trackers]
+    tasks = [partial(_or_its_error, task) for test in tests for task in test.tasks]
+
+    def tell(steps: int) -> None:
+        if progress:
+            progress(steps, STEPS_OF_A_CASE * (len(trackers) + len(tasks)))
+
+    tracked = iter(run_controllers(trackers, jobs, lambda steps, _: tell(steps)))
+    done = iter(side_by_side(tasks, jobs, lambda n, _: tell(STEPS_OF_A_CASE * (len(trackers) + n))))
+    for test in tests:
+        test.outcomes = [*islice(tracked, len(test.trackers)), *islice(done, len(test.tasks))]
+
+
+def _or_its_error(task: Callable[[], Any]) -> Any:
+    try:
+        return task()
+    except SimulatorMissingError:
+        raise
+    except PvspiceError as error:
+        return error

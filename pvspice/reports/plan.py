@@ -1,0 +1,169 @@
+"""The tests of a plan as one verdict, and one report in JSON, JUnit and HTML."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import asdict
+from typing import Any
+
+from pvspice.converter.firmware.results import TrackerCheck
+from pvspice.converter.plan import Margin, PlanResult, PlanTest
+from pvspice.converter.results import DeckCheck, file_stem
+from pvspice.model.units import engineering
+from pvspice.schema import stamp, to_json
+
+from .check import (
+    FOOTNOTE,
+    check_caveats,
+    check_charts,
+    check_parts,
+    check_suite,
+    check_summary,
+    check_tables,
+)
+from .html import bullets, folded, page, verdict_box
+from .json_report import validation_summary
+from .junit import Suite, joined, validation_suite
+from .model_tables import validation_tables, verdict
+from .table import Table
+from .tracker import tracker_charts, tracker_summary, tracker_tables
+
+_WORDS = {"pass": "pass", "fail": "FAIL", "inconclusive": "inconclusive"}
+_MOST_FAILURES = 4  # of one test, in the verdict
+
+
+def plan_files(found: PlanResult) -> dict[str, str | bytes]:
+    stem = file_stem(found.plan)
+    return {
+        f"{stem}.test.html": _page(found),
+        f"{stem}.test.json": to_json({**stamp("test"), **plan_summary(found)}),
+        f"{stem}.test.xml": plan_junit(found),
+    }
+
+
+def plan_verdict(found: PlanResult) -> str:
+    counts = Counter(test.status for test in found.tests)
+    tally = ", ".join(f"{counts[status]} {status}" for status in _WORDS if counts[status])
+    lines = [f"{found.status.upper()} for {found.plan}. Tests: {tally}."]
+    for test in found.tests:
+        failures = test.failures()
+        lines += [f"{test.name}: {text}" for text in failures[:_MOST_FAILURES]]
+        if more := failures[_MOST_FAILURES:]:
+            lines.append(f"{test.name}: and {len(more)} more.")
+    return "\n".join([*lines, *(f"But: {text}" for text in _caveats(found))])
+
+
+def requirement_table(found: PlanResult) -> Table:
+    rows = []
+    for test in found.tests:
+        rows += [[f"{test.name}: {one.requirement}", *_cells(one)] for one in test.requirements]
+        if not test.requirements:
+            outcome = "ran" if test.passed else _WORDS[test.status]
+            rows.append([f"{test.name}: {test.command}", "-", "-", "-", outcome])
+    return Table("Requirements", ["", "worst case", "value", "margin", ""], rows)
+
+
+def plan_summary(found: PlanResult) -> dict[str, Any]:
+    tests = [
+        {
+            "name": test.name,
+            "command": test.command,
+            "status": test.status,
+            "passed": test.passed,
+            "requirements": [asdict(one) for one in test.requirements],
+            "failures": test.failures(),
+            "result": _summary(test),
+        }
+        for test in found.tests
+    ]
+    return {
+        "plan": found.plan,
+        "status": found.status,
+        "passed": found.passed,
+        "caveats": _caveats(found),
+        "tests": tests,
+        "left_out": list(found.left_out),
+        "notes": list(found.notes),
+        "warnings": list(found.warnings),
+    }
+
+
+def plan_junit(found: PlanResult) -> str:
+    """A suite for each test that ran."""
+    return joined(found.plan, map(_suite, found.tests))
+
+
+def _cells(row: Margin) -> list[str]:
+    def shown(value: float | None, digits: int) -> str:
+        if value is None:
+            return "-"
+        if row.unit == "%":
+            return f"{round(value, 3) + 0.0:g} %"
+        return engineering(value, row.unit, digits) if row.unit else f"{value:.{digits}g}"
+
+    is_in_doubt = row.status == "inconclusive" and row.value is not None
+    value = f"{shown(row.value, 5)}?" if is_in_doubt else shown(row.value, 5)
+    return [row.case or "-", value, shown(row.margin, 3), _WORDS[row.status]]
+
+
+def _caveats(found: PlanResult) -> list[str]:
+    """Each is said once, with the tests that it is about."""
+    about: dict[str, list[str]] = {}
+    for test in found.tests:
+        result = test.result
+        if isinstance(result, DeckCheck):
+            texts = [*check_caveats(result), *([] if result.limits else ["It has no requirement."])]
+        else:
+            texts = list(result.caveats) if result else []
+        for text in texts:
+            about.setdefault(text, []).append(test.name)
+    lines = [f"{', '.join(names)}: {text}" for text, names in about.items()]
+    if found.left_out:
+        lines.insert(0, f"These tests were not run: {', '.join(found.left_out)}.")
+    return lines
+
+
+def _summary(test: PlanTest) -> dict[str, Any] | None:
+    if isinstance(test.result, TrackerCheck):
+        return tracker_summary(test.result)
+    if isinstance(test.result, DeckCheck):
+        return check_summary(test.result)
+    return validation_summary(test.result) if test.result else None
+
+
+def _suite(test: PlanTest) -> Suite:
+    if isinstance(test.result, DeckCheck):
+        return check_suite(test.result, test.name)
+    if test.result:
+        return validation_suite(test.result, test.name)
+    suite = Suite(test.name)
+    suite.add(test.command, "error", test.error)
+    return suite
+
+
+def _page(found: PlanResult) -> str:
+    is_plain_pass = found.passed and not _caveats(found)
+    look = "fail" if found.status == "fail" else "pass" if is_plain_pass else "pass doubt"
+    parts = [verdict_box(plan_verdict(found), look), requirement_table(found).html()]
+    parts.append(bullets("Notes", [*found.warnings, *found.notes]) + "<h2>Tests</h2>")
+    for test in found.tests:
+        title = f"{test.name} ({test.command}): {_WORDS[test.status]}"
+        parts.append(folded(title, "".join(_section(test)), is_open=not test.passed))
+    return page(found.plan, parts, FOOTNOTE)
+
+
+def _section(test: PlanTest) -> list[str]:
+    result = test.result
+    if isinstance(result, TrackerCheck):
+        return check_parts(result, tracker_tables(result), tracker_charts(result))
+    if isinstance(result, DeckCheck):
+        return check_parts(result, check_tables(result), check_charts(result))
+    if result is None:
+        return [verdict_box(test.error, "pass doubt")]
+    tables = validation_tables(result, result.model) if result.model else []
+    assumed = [*result.model.warnings, *result.model.assumptions] if result.model else []
+    return [
+        verdict_box(verdict(result), "pass" if result.passed else "fail"),
+        *map(Table.html, tables),
+        bullets("Notes", [*result.notes, *assumed]),
+    ]
