@@ -83,8 +83,8 @@ class Opener:
     def panel(
         self, source: str | PathLike, dialect: str | None, generic_parts: bool
     ) -> CircuitFile:
-        """A model to validate. A ``str`` of several lines is its text, with no files beside it."""
-        if not (isinstance(source, str) and re.search(r"[\r\n]", source)):
+        """A model to validate. A ``str`` is a path, or with a line break its whole text."""
+        if not isinstance(source, str) or re.fullmatch(r"[^\r\n]+", source):
             is_kicad = Path(source).suffix.lower() == ".kicad_sch"
             return self.circuit(
                 source, dialect, generic_parts=generic_parts, follows_includes=is_kicad

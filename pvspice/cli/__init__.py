@@ -51,6 +51,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _run(options: Namespace, console: Console) -> int:
     console.typed = [name for name, value in vars(options).items() if value]
+    for warning in getattr(options, "dropped", ()):
+        console.warn(warning)
     module, function = options.handler
     try:
         with warnings.catch_warnings():

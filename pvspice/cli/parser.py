@@ -47,23 +47,24 @@ _COMMANDS = {
 SIMULATING = ("build", "validate", "check", "batch", "compare", "bench", "doctor")
 
 
-class _Once(Action):
-    """Stores a value. argparse's own action would let a second one replace it unseen."""
+class _Store(Action):
+    """A flag's last value counts. Each that it replaces is noted in ``dropped``."""
 
     def __call__(
         self, parser: ArgumentParser, found: Namespace, value: Any, flag: Any = None
     ) -> None:
-        first = vars(found).setdefault("first_values", {}).setdefault(self.dest, value)
-        if first != value:
-            message = f'{flag} is given twice, as "{first}" and "{value}"; give it once.'
-            raise InputError(message, self.dest)
+        earlier = vars(found).setdefault("stored", {}).get(self.dest, value)
+        if earlier != value:
+            text = f'{flag} is given twice: "{value}" was used, and "{earlier}" was not.'
+            vars(found).setdefault("dropped", []).append(text)
+        found.stored[self.dest] = value
         setattr(found, self.dest, value)
 
 
 class _Parser(ArgumentParser):
     def __init__(self, **settings: Any) -> None:
         super().__init__(**settings)
-        self.register("action", None, _Once)
+        self.register("action", None, _Store)
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. See `{self.prog} --help`.")

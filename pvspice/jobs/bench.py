@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, replace
 from tempfile import TemporaryDirectory
-from typing import Any
 
 from pvspice.exporters.equations import number
 from pvspice.exporters.spice.subcircuit import to_spice
@@ -29,7 +28,6 @@ _BENCHES = {
 BENCHES = tuple(_BENCHES)
 _LIBRARY = "module.lib"
 _DIM_SHARE = 0.4
-_BOOST_SETTLED = 2.5e-3  # s, as in the deck's .meas cards
 _STEP_TIMES = (0.0, 0.05, 0.0502, 0.1)  # s, as in the deck's Vsun
 
 
@@ -70,13 +68,13 @@ def bench(name: str, source: Panel, timeout: float = 120.0) -> BenchResult:
     name, model = name.lower().replace("_", "-").removesuffix(".cir"), to_model(source)
     texts, sizes = bench_files(name, model)
     light, dim, heat = sizes["light"], sizes["dim"], sizes["heat"]
-    case: dict[str, Any] = {"corners": None, "settle": _BOOST_SETTLED if name == "boost" else None}
-    if name == "mppt":
-        case["profile"] = Profile(_STEP_TIMES, (light, light, dim, dim), (heat,) * 4)
+    step = Profile(_STEP_TIMES, (light, light, dim, dim), (heat,) * 4) if name == "mppt" else None
     with TemporaryDirectory(prefix="pvspice-") as scratch:
         deck, _ = write_files(scratch, texts)
         try:
-            (found,) = check(deck, model, replace="Xpv", timeout=timeout, **case).cases
+            (found,) = check(
+                deck, model, replace="Xpv", corners=None, profile=step, timeout=timeout
+            ).cases
         except SimulatorError as error:
             return BenchResult({}, dict(texts), error.message)
     if not (found.passed and found.waveforms):

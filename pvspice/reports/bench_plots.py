@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from pvspice.converter.circuit.score import mean
 from pvspice.converter.results import CaseResult, Waveforms
 from pvspice.validation.measure import power_peaks
 
@@ -55,10 +56,10 @@ def read_boost(title: str, case: CaseResult, run: Waveforms) -> Reading:
 
     figures = {
         "module_voltage_v": case.figures["voltage"],
-        "output_voltage_v": case.measures["output_voltage"],
+        "output_voltage_v": mean(time, output, run.settled, float(time[-1])),
         "module_power_w": case.figures["power"],
         "share_of_pmp_pct": case.figures["tracking_efficiency_pct"],
-        "inductor_ripple_a": case.measures["inductor_ripple"],
+        "inductor_ripple_a": np.ptp(inductor[last]),
     }
     return figures, render(title, 1, 2, draw)
 

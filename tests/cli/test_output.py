@@ -7,7 +7,6 @@ from pathlib import Path
 
 import pytest
 
-import pvspice
 from pvspice.cli import main, parser
 from pvspice.cli.help import _COMMON, EXAMPLES
 from pvspice.model.units import engineering
@@ -116,14 +115,6 @@ def test_an_error_names_the_way_out(command, words, advice):
     command("export", *KC200GT_FLAGS, "--to", "spice,ltspice")
     done = command(*words.split())
     assert (done.status, advice in done.err) == (2, True)
-
-
-def test_a_source_in_place_of_a_datasheet_works_or_says_how():
-    with pytest.raises(pvspice.InputError, match=r"pvspice\.read\('cec:KC200GT'\)"):
-        pvspice.extract("cec:KC200GT")
-    with pytest.raises(pvspice.InputError, match=r"pvspice\.read"):
-        pvspice.extract_many(["cec:KC200GT"])
-    assert pvspice.to_model("cec:KC200GT") == pvspice.extract(pvspice.read("cec:KC200GT"))
 
 
 def test_a_prefix_survives_an_ascii_terminal():

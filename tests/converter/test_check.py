@@ -158,7 +158,7 @@ def test_no_control_block_runs(deck, model, tmp_path):
 @pytest.mark.parametrize(
     ("lines", "options", "message"),
     [
-        ("V1 a b 1\nV2 b 0 1\n.op", {}, "--replace.*V1"),
+        ("V1 a b 1\nV2 b 0 1\n.op", {}, "replace=.*V1"),
         ("X1 a 0 panel", {}, "no .tran, .op or .dc"),
         ("X1 a 0 panel\n.include gone.lib\n.op", {}, "Line 4.*not there"),
         ("X1 a 0 panel\n.include deck.cir\n.op", {}, "again and again"),
@@ -246,7 +246,7 @@ def test_ltspices_ways_to_write_a_load(deck, model, load):
 
 
 def test_a_multiplied_panel_is_not_taken_for_one(deck, model):
-    with pytest.raises(pvspice.NetlistError, match="--parallel"):
+    with pytest.raises(pvspice.NetlistError, match="parallel="):
         pvspice.check(deck("load\nX1 a 0 panel m=2\nR1 a 0 2\n.op\n"), model)
 
 

@@ -172,7 +172,7 @@ def test_ltspices_own_format(tmp_path):
 @pytest.mark.parametrize("simulator", ["ltspice", "ngspice"])
 def test_a_run_can_be_cancelled_and_has_a_time_limit(tmp_path, simulator):
     options = {"simulator": simulator, "replace": "V1"}
-    assert "--timeout" in checked(tmp_path, SLOW, timeout=0.5, **options).cases[0].reason
+    assert "`timeout`" in checked(tmp_path, SLOW, timeout=0.5, **options).cases[0].reason
     cancel = threading.Event()
     threading.Thread(target=lambda: (time.sleep(0.5), cancel.set())).start()
     with pytest.raises(CancelledError):

@@ -64,8 +64,8 @@ def test_a_subcircuit_that_cannot_be_swept_is_an_assumption(tmp_path):
 @pytest.mark.parametrize(
     ("cards", "options", "message"),
     [
-        ("Vin a 0 18; Vbat b 0 12; R1 a b 3", {}, "--replace.*Vin, Vbat"),
-        ("Vbat a 0 12; R1 a 0 3", {}, "--replace"),
+        ("Vin a 0 18; Vbat b 0 12; R1 a b 3", {}, "replace=.*Vin, Vbat"),
+        ("Vbat a 0 12; R1 a 0 3", {}, "replace="),
         (
             "X1 a m 0 old; B1 a 0 I=V(m); .subckt old x m y; I1 y x 1; E1 m y x y 1; .ends",
             {"replace": "X1"},

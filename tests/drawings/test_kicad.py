@@ -65,7 +65,7 @@ def test_a_kicad_drawing_is_checked_and_validated(tmp_path):
 
 
 def test_kicads_refusal_of_m_comes_with_the_way_out(tmp_path):
-    with pytest.raises(pvspice.NetlistError, match="--parallel"):
+    with pytest.raises(pvspice.NetlistError, match="parallel="):
         pvspice.to_netlist(schematic(tmp_path, **{"Sim.Params": "m=2"}))
 
 

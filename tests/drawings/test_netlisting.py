@@ -120,7 +120,7 @@ def test_an_op_amps_pins_are_told_from_its_wires_only_if_they_all_fit(tmp_path):
 @pytest.mark.parametrize(
     ("item", "words"),
     [
-        (part("Power\\\\LT0", "U1", "pv", pins=[(0, 0)]), r"Power/LT0\.asy.*--library"),
+        (part("Power\\\\LT0", "U1", "pv", pins=[(0, 0)]), r"Power/LT0\.asy.*library="),
         ("<<<<<<< HEAD", "Line 3 .* no line of a drawing"),
         ("FLAG 0 0 data[0:7]", "bus"),
         (part("res", "R9", "pv 0"), r"Line 5 \('R9 pv 0 R'\)"),

@@ -78,7 +78,7 @@ def test_a_library_has_symbols_and_subcircuits(tmp_path, command):
 
 
 def test_a_missing_part_is_named_with_the_ways_out(tmp_path):
-    with pytest.raises(pvspice.NetlistError, match=r"XD100 .*\.model.*--library.*--generic-parts"):
+    with pytest.raises(pvspice.NetlistError, match=r"XD100 .*\.model.*library=.*generic_parts="):
         check(tmp_path, *THROUGH_A_DIODE)
 
 

@@ -82,7 +82,7 @@ def test_the_order_of_points_does_not_matter_and_the_temperature_is_flagged():
     order = np.random.default_rng(0).permutation(80)
     model = pvspice.fit(curve)
     assert model == pvspice.fit(Curve(curve.voltage[order], curve.current[order]))
-    assert model.warnings == ("No cell temperature given: assumed 25 °C. Set --temperature.",)
+    assert model.warnings == ("No cell temperature given: assumed 25 °C. Set `temperature`.",)
 
 
 def test_a_parameter_that_the_data_leave_open_is_named():
@@ -123,7 +123,7 @@ def test_the_external_resistor_papers_synthetic_case_on_unlike_grids(lowest):
     validation = pvspice.validate(pvspice.to_spice(model), model, tolerance=0.01)
     assert validation.reference.passed
     assert validation.passed == (lowest < 0)  # the shorter sweeps begin beyond the knee
-    with pytest.raises(pvspice.InputError, match="--resistors"):
+    with pytest.raises(pvspice.InputError, match="resistors="):
         pvspice.fit(curves[0], method="external-resistor")
 
 
@@ -162,7 +162,7 @@ def test_a_dark_curve_gives_the_diode_and_can_be_lit():
     dark = pvspice.fit(curve)
     assert tuple(vars(dark.reference).values()) == pytest.approx((0, *TRUTH[1:]), rel=1e-5)
     assert pvspice.build(dark).passed
-    with pytest.raises(pvspice.InputError, match="--isc"):
+    with pytest.raises(pvspice.InputError, match="isc="):
         pvspice.export(dark, "plecs")
     assert pvspice.fit(curve, isc=8.0).at().key_points().isc == pytest.approx(8.0)
 

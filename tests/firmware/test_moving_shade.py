@@ -83,7 +83,7 @@ def test_numbered_columns_are_sections(model, titles):
 
 def test_other_columns_are_asked_about_and_a_modules_sensor_is_no_section(model):
     upload = pvspice.Upload(TABLE.format("G1", "G2", "G3").encode(), "a.csv")
-    with pytest.raises(pvspice.AmbiguityError, match="--profile-column each"):
+    with pytest.raises(pvspice.AmbiguityError, match='profile_column="each"'):
         pvspice.read_profile(upload, model)
     each = pvspice.read_profile(upload, model, pvspice.ProfileOptions(column="each"))
     assert len(each.sections) == 3

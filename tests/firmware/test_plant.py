@@ -152,7 +152,7 @@ def test_the_adc_has_bits_a_range_and_seeded_noise(model, tmp_path):
     assert time == pytest.approx(np.arange(5, 1000) / 100)
     volts, amps, _, notes = seen(adc_bits=4, voltage_range=40, current_range=4)
     assert (set(volts), set(amps)) == ({25.0}, {3.75})
-    assert "--current-range" in notes[0]
+    assert "`current_range`" in notes[0]
     volts, amps, *_ = seen(voltage_noise=0.1, current_noise=0.02, seed=3)
     assert [volts.std(), amps.std()] == pytest.approx([0.1, 0.02], rel=0.1)
     assert (seen(voltage_noise=0.1, current_noise=0.02, seed=3)[0] == volts).all()

@@ -65,7 +65,7 @@ def test_a_check_at_lux(tmp_path):
     found = pvspice.check(deck, GAAS, at=[("200lux", 25)])
     assert found.cases[0].figures["power"] == pytest.approx(100 * 231e-6**2, rel=0.02)
     assert any("200 lux count as" in note for note in found.notes)
-    assert "--reading 0.939,voc=VOLTS" in found.caveats[0]
+    assert "`reading=0.939,voc=VOLTS`" in found.caveats[0]
 
 
 def test_a_lamp_is_saved_with_the_model(tmp_path):

@@ -65,7 +65,7 @@ def test_an_error_names_the_option_as_each_user_sees_it(command):
     assert page["error"].startswith("“β Voc” is positive")
     with pytest.raises(pvspice.InputError, match=r"^beta_voc_pct is positive"):
         pvspice.run(pvspice.Request(**RATINGS, beta_voc_pct=0.3))
-    with pytest.raises(pvspice.InputError, match=r"In Python: slope_sc=, slope_oc="):
+    with pytest.raises(pvspice.InputError, match=r"give slope_sc= .* and slope_oc="):
         pvspice.run(pvspice.Request(**RATINGS, method="graphical"))
 
 

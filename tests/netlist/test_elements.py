@@ -222,7 +222,7 @@ def test_a_caret_in_a_deck_that_only_looks_like_ltspices(tmp_path):
     cards = f"{IDLE_PANEL}; V1 a 0 3; .tran 1m; .meas y avg V(o); B1 o 0 V=V(a)^"
     found = checked(tmp_path, cards + "2")
     assert (found.cases[0].measures["y"], "XOR" in found.assumed[0]) == (pytest.approx(9), True)
-    with pytest.raises(pvspice.NetlistError, match="--dialect"):
+    with pytest.raises(pvspice.NetlistError, match="dialect="):
         checked(tmp_path, cards + "V(a)")
 
 

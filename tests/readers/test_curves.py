@@ -64,10 +64,10 @@ def test_every_layout_gives_the_same_curve(content, options):
 @pytest.mark.parametrize(
     ("content", "flag"),
     [
-        (text("V,J (mA/cm2)", V, AMPS), "--area"),
-        (text("V,I", V, 1e4 * AMPS), "--current-unit"),
-        (text("V,I", 1e4 * V, AMPS), "--voltage-unit"),
-        (text("", V + 1, V, AMPS), "--columns"),
+        (text("V,J (mA/cm2)", V, AMPS), "area="),
+        (text("V,I", V, 1e4 * AMPS), "current_unit="),
+        (text("V,I", 1e4 * V, AMPS), "voltage_unit="),
+        (text("", V + 1, V, AMPS), "columns="),
         (text("V,I", V[:3], AMPS[:3]), "5 or more points"),
     ],
     ids=range(5),

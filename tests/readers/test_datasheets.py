@@ -128,7 +128,7 @@ def test_a_makers_table_with_classes_side_by_side(separator):
     assert (sheet.alpha_isc_pct, sheet.beta_voc_pct) == (0.046, -0.33)
     assert sheet.rows == (pvspice.Row(800, None, 6.97, 40.9, 6.47, 32.6),)
     assert (sheet.name, sheet.cells_in_series, sheet.noct) == ("TSM-290", 72, 45)
-    with pytest.raises(pvspice.InputError, match="--module"):
+    with pytest.raises(pvspice.InputError, match="module="):
         read(text)
 
 

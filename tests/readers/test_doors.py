@@ -109,7 +109,7 @@ def test_no_row_forces_an_impossible_ideality_and_a_miss_stands_beside_the_verdi
     ],
 )
 def test_a_sparse_label_needs_estimate_and_is_marked_everywhere(given, estimated):
-    with pytest.raises(pvspice.InputError, match="--estimate"):
+    with pytest.raises(pvspice.InputError, match="estimate="):
         pvspice.read(None, **given)
     result = pvspice.run(pvspice.Request(**given, estimate=True), plots=False)
     sheet = result.model.datasheet

@@ -91,7 +91,7 @@ def test_other_quantities_are_refused(head, columns):
 
 
 def test_the_current_first_and_no_header():
-    with pytest.raises(pvspice.InputError, match="--columns 2,1"):
+    with pytest.raises(pvspice.InputError, match="columns=2,1"):
         read("", AMPS, VOLTS)
     assert read("", AMPS, VOLTS, columns=(2, 1))[0].isc == pytest.approx(AMPS[0], 1e-4)
 

@@ -94,7 +94,7 @@ def test_usual_dates_give_the_time_that_passed(read, form, seed):
 
 def test_an_open_order_of_dates_is_asked_for(read):
     text = log(["3/4/2024 9:00", "3/4/2024 10:00"])
-    with pytest.raises(pvspice.AmbiguityError, match="--date-order dmy"):
+    with pytest.raises(pvspice.AmbiguityError, match='date_order="dmy"'):
         read(text, day="03-04")
     assert read(text, day="03-04", date_order="mdy").duration == 3600
 
@@ -119,13 +119,13 @@ def test_lux_is_converted_by_a_stated_ratio(read):
     assert read(text).irradiance == (100, 500)
     assert "assumed daylight" in " ".join(read.notes)
     assert read(text, lux_per_watt=300).irradiance == (40, 200)
-    with pytest.raises(pvspice.AmbiguityError, match="--profile-unit lux"):
+    with pytest.raises(pvspice.AmbiguityError, match='profile_unit="lux"'):
         read(text.replace(" (lux)", ""))
 
 
 def test_of_two_sensors_that_differ_the_user_chooses(read):
     text = "time,POA east,POA west,GHI\n0,800,200,500\n60,700,300,500"
-    with pytest.raises(pvspice.AmbiguityError, match="--profile-column 'POA west'"):
+    with pytest.raises(pvspice.AmbiguityError, match="profile_column='POA west'"):
         read(text)
     assert read(text, column="west").irradiance == (200, 300)
 

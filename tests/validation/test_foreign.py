@@ -164,7 +164,7 @@ def test_inputs_under_any_name(command, tmp_path):
         (subckt("pv p n", "I1 n j {absent}", REST), r"Line 2 .*absent is undefined"),
         (subckt("pv p n", "I1 n j 8", REST, "D7 p n absent"), r"Line 7 \('D7"),
         (subckt("pv p n", "I1 n j 8", "X7 p n absent", REST), r"Line 3 \('X7"),
-        (f"* flat\nI1 n j 8\n{REST}", "--pins"),
+        (f"* flat\nI1 n j 8\n{REST}", "pins="),
     ],
     ids=["drawing", "parameter", "model", "subcircuit", "no load"],
 )

@@ -79,7 +79,7 @@ def test_fluence_goes_by_its_logarithm_and_not_far_beyond_the_table():
     assert "extrapolated" in pvspice.in_service(new, fluence=1.5e16).caveats[0]
     with pytest.raises(InputError, match="table ends at 1e\\+16"):
         pvspice.in_service(new, fluence=3e16)
-    with pytest.raises(InputError, match="--radiation"):
+    with pytest.raises(InputError, match="radiation="):
         pvspice.in_service(pvspice.extract(KC200GT), fluence=1e14)
 
 

@@ -26,9 +26,9 @@ def read_run(
     """What is seen from ``start`` on, and what makes it worthless. Each panel has a row."""
     end, powers = float(time[-1]), volts * amps
     available = len(volts) * _available(model, at, time)
-    each = [_mean(time, power, start, end) for power in powers]
+    each = [mean(time, power, start, end) for power in powers]
     possible, voltage, current = (
-        _mean(time, values, start, end)
+        mean(time, values, start, end)
         for values in (available, volts.mean(axis=0), amps.sum(axis=0))
     )
     window = np.array([within(time, row, start, end)[1] for row in volts])
@@ -59,7 +59,7 @@ def ramp_efficiencies(run: Waveforms, profile: Profile) -> tuple[float, ...]:
     spans = [(ramp.start, ramp.end) for ramp in profile.ramps]
     if not spans or run.time[0] > spans[0][0] or run.time[-1] < (1 - 1e-6) * spans[-1][1]:
         return ()
-    means = [[_mean(run.time, one, *span) for one in (run.power, run.available)] for span in spans]
+    means = [[mean(run.time, one, *span) for one in (run.power, run.available)] for span in spans]
     return tuple(100 * drawn / most for drawn, most in means) if np.min(means, 0)[1] > 0 else ()
 
 
@@ -102,7 +102,7 @@ def integral(time: Array, values: Array) -> Array:
     return np.hstack([0.0, np.cumsum(np.diff(time) * (values[1:] + values[:-1]) / 2)])
 
 
-def _mean(time: Array, values: Array, start: float, end: float) -> float:
+def mean(time: Array, values: Array, start: float, end: float) -> float:
     if end <= start:
         return float(values[-1])
     return float(integral(*within(time, values, start, end))[-1] / (end - start))
