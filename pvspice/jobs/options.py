@@ -68,14 +68,16 @@ class Option:
 
     def read(self, typed: Any) -> Any:
         """Text, or a list of texts from a flag that came again. Other values need no reading."""
-        if isinstance(typed, list) and self.syntax.is_list:
-            return [self.read(text) for text in typed]
+        if self.syntax.is_list:  # ``checked`` reads each item
+            return typed
         text = ",".join(typed) if isinstance(typed, list) else typed
         return self.syntax.parse(text, self.name) if isinstance(text, str) else text
 
     def checked(self, value: Any) -> Any:
-        if self.syntax.is_list and isinstance(value, str | os.PathLike):
-            return [value]
+        if self.syntax.is_list and value is not None:
+            items = [value] if isinstance(value, str | os.PathLike) else value
+            parse = self.syntax.parse
+            return tuple(parse(one, self.name) if isinstance(one, str) else one for one in items)
         if self.within is None or (value is None and self.default is None):
             return value
         if self.syntax is WHOLE:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Callable
 from inspect import cleandoc
 from typing import Any
@@ -24,8 +23,11 @@ def taking(group: type[Any]) -> Callable[[Function], Function]:
 
 
 def _doc(option: Option) -> str:
-    kind = ["list"] if option.syntax.is_list else ["bool"] if option.is_switch else []
+    kind = ["one, or a list"] if option.syntax.is_list else []
     kind += [f"in {option.unit}"] if option.unit else []
-    kind += ["from {:g} to {:g}".format(*option.within)] if option.within else []
-    text = f"{option.description[0].upper()}{option.description[1:]}."
-    return f"{option.name} : {', '.join(kind) or 'str'}\n{textwrap.indent(text, '    ')}"
+    kind += (
+        ["from {:g} to {:g}".format(*option.within).removesuffix(" to inf")]
+        if option.within
+        else []
+    )
+    return f"{option.name} : {'; '.join([option.description, *kind])}"

@@ -88,8 +88,7 @@ def run_plan(
         return found
     files = plan_files(found)
     for one in ready:
-        # The number keeps apart names that differ only in what a path cannot hold.
-        own = f"{file_stem(found.plan)}.test/{one.test.index + 1}-{subckt_name(one.test.name)}"
+        own = f"{file_stem(found.plan)}.test/{_folder_of(one.test, read)}"
         files |= {f"{own}/{name}": content for name, content in one.files.items()}
     return replace(found, paths=tuple(write_files(folder, with_flags(files), shared.inputs)))
 
@@ -155,6 +154,13 @@ def _chosen(plan: Plan, only: Sequence[str]) -> list[PlannedTest]:
             raise InputError(message, "only")
         wanted.update(matches)
     return [test for test in plan.tests if test.name in wanted or not only]
+
+
+def _folder_of(test: PlannedTest, plan: Plan) -> str:
+    """A number keeps apart names that differ only in what a path cannot hold."""
+    name = subckt_name(test.name)
+    alike = [one for one in plan.tests if subckt_name(one.name).lower() == name.lower()]
+    return f"{name}-{test.index + 1}" if alike[1:] else name
 
 
 def _prepare(test: PlannedTest, shared: _Shared) -> _Ready:

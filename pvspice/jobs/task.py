@@ -246,6 +246,9 @@ class Task:
 
     def light(self, model: Model) -> dict[str, Any]:
         """The arguments that ``check`` and ``mppt`` take from a request."""
+        for name in ("irradiance", "temperature"):
+            if getattr(self.request, name) is not None and not model.curves:
+                self._warn(f"`{name}` is a measured curve's, and was not used. `at` gives a case.")
         profile = self.profile(model)
         return {
             "corners": self.corners(),

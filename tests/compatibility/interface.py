@@ -13,6 +13,7 @@ from pathlib import Path
 import pvspice
 from pvspice.cli import main, parser
 from pvspice.web.app import create_app
+from tests.support.tools import ROOT
 
 RATINGS = {"isc": 8.21, "voc": 32.9, "imp": 7.61, "vmp": 26.3}
 FLAGS = [word for key, value in RATINGS.items() for word in (f"--{key}", str(value))]
@@ -90,6 +91,10 @@ def output_facts(folder):
         ("compare", *FLAGS, *out),
         ("bench", "iv-sweep", *FLAGS, *out),
         ("check", str(deck), *FLAGS, "--weighted", "--require", "power>0", *out),
+        ("mppt", "perturb-observe", *FLAGS, "--weighted", "--duration", "1", *out),
+        ("mppt", "perturb-observe", *FLAGS, "--profile", "en50530", "--rate", "1", *out),
+        ("place", str(ROOT / "netlists" / "buck.asc"), *FLAGS, *out),
+        ("netlist", str(ROOT / "netlists" / "buck.asc")),
         ("read", *FLAGS),
         ("translate", str(curve)),
         ("search", "kc200gt"),
@@ -100,7 +105,8 @@ def output_facts(folder):
             main([*words, "--json"])
         yield from key_paths(json.loads(printed.getvalue()), f"{words[0]} --json ")
     yield from (f"file {path.name}" for path in folder.iterdir())
-    for name in ("module.model.json", "module.report.json", "load.check.json"):
+    reports = ("module.report.json", "load.check.json", "perturb_observe.mppt.json")
+    for name in ("module.model.json", *reports):
         yield from key_paths(json.loads((folder / name).read_text()), f"{name} ")
     header = (folder / "results.csv").read_text().splitlines()[0].split(",")
     yield from (f"results.csv column {index} is {name}" for index, name in enumerate(header))
