@@ -21,7 +21,7 @@ def sections_of(name):
 
 def test_the_worked_example_runs_as_it_says(command):
     words = commands_in("".join(sections_of("README.md")))
-    assert [command(*one).status for one in words] == [0, 0, 0, 1, 0, 0]
+    assert [command(*one).status for one in words] == [0, 0, 0, 1, 0, 0, 0]
 
 
 @pytest.mark.parametrize("recipe", sections_of("recipes.md"), ids=lambda text: text.split("\n")[0])

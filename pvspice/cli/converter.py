@@ -5,28 +5,19 @@ from __future__ import annotations
 import sys
 import time
 from argparse import Namespace
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
-from typing import Any
+from functools import partial
 
 from pvspice.converter.results import DeckCheck, Progress
 from pvspice.files import PathLike, write_files
 from pvspice.jobs.check import check
 from pvspice.jobs.check_options import CheckOptions, MpptOptions
-from pvspice.jobs.options import options_of
+from pvspice.jobs.options import Options, options_of
 from pvspice.jobs.spelling import with_flags
-from pvspice.jobs.task import Task
 from pvspice.model.errors import SimulatorError
-from pvspice.reports.check import (
-    check_files,
-    check_junit,
-    check_notes,
-    check_summary,
-    check_tables,
-    check_verdict,
-)
-from pvspice.reports.table import Table
+from pvspice.reports.check import check_notes, check_suite, check_verdict
+from pvspice.reports.check_files import files_of, summary_of, tables_of
 
 from .console import Console, files_line, listing
 
@@ -35,40 +26,13 @@ _PIPED_EVERY = 5.0  # s between lines of progress
 
 
 def run_check(options: Namespace, console: Console) -> int:
-    own, task = (
-        CheckOptions.from_texts(vars(options)),
-        console.task(options, options_of(CheckOptions)),
-    )
-    model = task.model()
-    with _progress() as progress:
-        light = task.light(model)
-        found = check(
-            options.deck, model, progress=progress, inputs=task.files, **light, **own.given()
-        )
-    paths = write_files(options.output, with_flags(check_files(found, not own.results)), task.files)
-    return _conclude(
-        found, check_summary(found), check_tables(found), paths, options, task, console
-    )
+    return _run(partial(check, options.deck), CheckOptions, options.output, options, console)
 
 
 def run_mppt(options: Namespace, console: Console) -> int:
     from pvspice.jobs.mppt import mppt
-    from pvspice.reports.tracker import tracker_files, tracker_summary, tracker_tables
 
-    own, task = (
-        MpptOptions.from_texts(vars(options)),
-        console.task(options, options_of(MpptOptions)),
-    )
-    model = task.model()
-    with _progress() as progress:
-        light = task.light(model)
-        found = mppt(
-            options.controller, model, progress=progress, inputs=task.files, **light, **own.given()
-        )
-    paths = write_files(options.folder, with_flags(tracker_files(found)), task.files)
-    return _conclude(
-        found, tracker_summary(found), tracker_tables(found), paths, options, task, console
-    )
+    return _run(partial(mppt, options.controller), MpptOptions, options.folder, options, console)
 
 
 def run_test(options: Namespace, console: Console) -> int:
@@ -99,25 +63,29 @@ def run_test(options: Namespace, console: Console) -> int:
     return _EXIT_STATUS[found.status]
 
 
-def _conclude(
-    found: DeckCheck,
-    summary: dict[str, Any],
-    tables: Sequence[Table],
-    paths: list[Path],
+def _run(
+    job: Callable[..., DeckCheck],
+    group: type[Options],
+    folder: str,
     options: Namespace,
-    task: Task,
     console: Console,
 ) -> int:
-    """Show the result of ``check`` or ``mppt``, and return the exit status."""
+    own = group.from_texts(vars(options)).given()
+    task = console.task(options, without=options_of(group))
+    model = task.model()
+    with _progress() as progress:
+        found = job(model, progress=progress, inputs=task.files, **task.light(model), **own)
+    paths = write_files(folder, with_flags(files_of(found, "results" not in own)), task.files)
     if options.junit:
-        paths += write_files("", {options.junit: console.spell(check_junit(found))}, task.files)
+        junit = console.spell(check_suite(found, found.deck).text())
+        paths += write_files("", {options.junit: junit}, task.files)
     paragraphs = [
         check_verdict(found),
-        *(table.text() for table in tables),
+        *(table.text() for table in tables_of(found)),
         listing("Notes", [*check_notes(found), *found.model.assumptions]),
         listing("Files", paths) if console.verbose else files_line(paths),
     ]
-    console.finish({**summary, "files": paths}, paragraphs)
+    console.finish({**summary_of(found), "files": paths}, paragraphs)
     return _EXIT_STATUS[found.status]
 
 
@@ -130,9 +98,8 @@ def _progress() -> Iterator[Progress]:
         def line(done: int, total: int) -> None:
             if done < total and time.monotonic() - shown[-1] > _PIPED_EVERY:
                 shown.append(time.monotonic())
-                print(
-                    f"{done / total:.0%} done after {shown[-1] - shown[0]:.0f} s", file=sys.stderr
-                )
+                seconds = shown[-1] - shown[0]
+                print(f"{done / total:.0%} done after {seconds:.0f} s", file=sys.stderr)
 
         yield line
         return

@@ -54,8 +54,6 @@ def chosen_cases(
     light: Light,
 ) -> tuple[list[Condition], list[str]]:
     """The cases, and notes on them. ``timed`` is a profile's case with its note."""
-    if light.time_scale is not None and not timed:
-        raise InputError("`time_scale` needs a `profile`.", "time_scale")
     cases, sheet = conditions.given(options.at, model), model.lit_datasheet("A check")
     notes: list[str] = [note for level, _ in options.at for note in assumption(level, sheet)]
     if options.weighted or any(limit.is_weighted for limit in limits):

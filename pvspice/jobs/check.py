@@ -27,7 +27,7 @@ from pvspice.model.errors import InputError, NetlistError
 from pvspice.model.module import Model
 from pvspice.netlist.circuit_file import CircuitFile
 from pvspice.netlist.deck import read_deck
-from pvspice.reports.check import check_files
+from pvspice.reports.check_files import files_of
 from pvspice.simulation.pool import find_simulator
 from pvspice.validation.checker import DEFAULT_CORNERS
 from pvspice.validation.plan import CornerRange
@@ -76,7 +76,7 @@ def check(
     job = CheckJob(deck, to_model(panel), light, chosen, read, confined_to, cancel)
     found = job.conclude(side_by_side(job.cases, worker_count(chosen.jobs), progress))
     if folder is not None:
-        write_files(folder, with_flags(check_files(found, not chosen.results)), read)
+        write_files(folder, with_flags(files_of(found, not chosen.results)), read)
     return found
 
 

@@ -22,7 +22,7 @@ from pvspice.files import PathLike, write_files
 from pvspice.model import units
 from pvspice.model.errors import InputError
 from pvspice.model.module import Model
-from pvspice.reports.tracker import tracker_files
+from pvspice.reports.check_files import files_of
 from pvspice.validation.checker import DEFAULT_CORNERS
 from pvspice.validation.plan import CornerRange
 
@@ -64,7 +64,7 @@ def mppt(
         job = MpptJob(controller, to_model(panel), light, chosen, read, Path(scratch))
         found = job.conclude(run_controllers(job.cases, worker_count(chosen.jobs), progress))
     if folder is not None:
-        write_files(folder, with_flags(tracker_files(found)), read)
+        write_files(folder, with_flags(files_of(found)), read)
     return found
 
 
@@ -93,6 +93,8 @@ class MpptJob:
             profile = profile if light.time_scale is None else profile.scaled(light.time_scale)
             note = f"Profile {profile.name} lasts {units.duration(profile.duration)}."
             timed = conditions.of_profile(profile), note
+        elif light.time_scale is not None:
+            raise InputError("`time_scale` needs a `profile`.", "time_scale")
         cases, self._notes = chosen_cases(model, options, self.limits, timed, light)
         if options.duration is not None and all(case.profile for case in cases):
             raise InputError("A profile sets its own length; leave out `duration`.", "duration")

@@ -24,15 +24,16 @@ from pvspice.converter.plan import (
     margins_of_a_check,
     margins_of_a_validation,
 )
-from pvspice.converter.results import Progress, file_stem
+from pvspice.converter.results import DeckCheck, Progress, file_stem
 from pvspice.exporters.targets import export
 from pvspice.files import PathLike, write_files
 from pvspice.model import bounds
-from pvspice.model.errors import InputError, PvspiceError, SimulatorMissingError
+from pvspice.model.errors import InputError, PvspiceError, SimulatorError, SimulatorMissingError
 from pvspice.model.module import Model
 from pvspice.model.names import subckt_name
-from pvspice.reports.check import case_decks
+from pvspice.reports.check_files import decks_of
 from pvspice.reports.plan import plan_files
+from pvspice.validation.results import Validation
 
 from .build import Build, build, validation_of
 from .case_selection import Light, worker_count
@@ -72,15 +73,18 @@ def run_plan(
         shared.inputs.append(plan)
         ready = []
         for test in chosen:
+            task = Task(test.request, shared.notes.append, shared.warnings.append)
             with read.blaming(test.name, test.index, test.keys):
-                ready.append(_prepare(test, shared))
+                model = shared.model(task)
+            # A reader calls any file its source, and from here on that is not the panel.
+            keys = {name: place for name, place in test.keys.items() if name != "source"}
+            with read.blaming(test.name, test.index, keys):
+                ready.append(_prepare(test, task, model, shared))
         _run(ready, worker_count(jobs), progress)
     found = PlanResult(
         plan=read.path.name,
         tests=tuple(one.concluded() for one in ready),
-        left_out=tuple(
-            test.name for test in read.tests if test.index not in {one.index for one in chosen}
-        ),
+        left_out=tuple(test.name for test in read.tests if test not in chosen),
         notes=tuple(dict.fromkeys(shared.notes)),
         warnings=tuple(dict.fromkeys(shared.warnings)),
     )
@@ -125,24 +129,29 @@ class _Ready:
         """A test that could not run costs only itself."""
         named = partial(PlanTest, self.test.name, self.test.command)
         try:
-            for error in (one for one in self.outcomes if isinstance(one, PvspiceError)):
-                raise error
-            check = self.job.conclude(self.outcomes) if self.job else None
+            for outcome in self.outcomes:
+                if isinstance(outcome, PvspiceError):
+                    raise outcome
+            return named(*(self._of_a_design(self.job) if self.job else self._of_a_panel()))
         except PvspiceError as error:
             limits = self.job.limits if self.job else ()
-            return named(
-                None, tuple(Margin(one.text, "", "inconclusive") for one in limits), error.message
-            )
-        if check and self.job:
-            if isinstance(self.job, CheckJob) and not self.test.options.results:
-                self.files = case_decks(check)
-            return named(check, margins_of_a_check(check, self.job.limits))
-        (validation,) = self.outcomes
-        if isinstance(built := validation, Build):
-            self.files, validation = built.files, built.validation
-            if validation is None:
-                return named(None, error=f"It is not validated. {built.why_not}")
-        return named(validation, margins_of_a_validation(validation))
+            unjudged = tuple(Margin(limit.text, "", "inconclusive") for limit in limits)
+            return named(None, unjudged, error.message)
+
+    def _of_a_design(self, job: CheckJob | MpptJob) -> tuple[DeckCheck, tuple[Margin, ...]]:
+        found = job.conclude(self.outcomes)
+        is_run_by_hand = isinstance(job, CheckJob) and job.options.results
+        self.files = {} if is_run_by_hand else decks_of(found)
+        return found, margins_of_a_check(found, job.limits)
+
+    def _of_a_panel(self) -> tuple[Validation, tuple[Margin, ...]]:
+        (found,) = self.outcomes
+        if isinstance(found, Build):
+            self.files = found.files
+            if found.validation is None:
+                raise SimulatorError(f"It is not validated. {found.why_not}")
+            found = found.validation
+        return found, margins_of_a_validation(found)
 
 
 def _chosen(plan: Plan, only: Sequence[str]) -> list[PlannedTest]:
@@ -163,9 +172,8 @@ def _folder_of(test: PlannedTest, plan: Plan) -> str:
     return f"{name}-{test.index + 1}" if alike[1:] else name
 
 
-def _prepare(test: PlannedTest, shared: _Shared) -> _Ready:
-    task = Task(test.request, shared.notes.append, shared.warnings.append)
-    model, ready = shared.model(task), _Ready(test)
+def _prepare(test: PlannedTest, task: Task, model: Model, shared: _Shared) -> _Ready:
+    ready = _Ready(test)
     if test.command == "check":
         light = Light(**task.light(model))
         ready.job = check = CheckJob(test.files[0], model, light, test.options, task.files)

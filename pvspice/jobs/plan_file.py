@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -42,7 +43,7 @@ _FILE_FIELDS = ("deck", "netlist", "controller")
 _TOP = -1  # in place of a test's index
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class PlannedTest:
     """``keys`` has the key that set each option, and the index of the table that holds it."""
 
@@ -158,12 +159,16 @@ class Plan:
 
     def _located(self, text: str, option: Option) -> str:
         """A path counts from the plan's folder. A name stays a name."""
-        path = self.path.parent / Path(text.replace("\\", "/")).expanduser()
+        path = self.path.parent / os.path.expanduser(text.replace("\\", "/"))  # noqa: PTH111
         is_a_name = (
             (option is _PANEL and text.lower().startswith(PREFIX))
             or (option is _FILE and text in EXAMPLES and not path.is_file())
             or (option.name == "profile" and not path.suffix)
         )
+        if not (is_a_name or os.path.exists(path)):  # noqa: PTH110 (Path's raises for long names)
+            raise InputError(
+                f"There is no {path}. Paths count from the plan's folder.", option.name
+            )
         return text if is_a_name else str(path)
 
     def _refuse_unknown(

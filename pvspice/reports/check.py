@@ -1,59 +1,25 @@
-"""A check of a circuit as tables, JSON, JUnit and HTML."""
+"""A check of a circuit as tables, a verdict, JSON and JUnit."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from html import escape
 from typing import Any
 
-from pvspice.converter.circuit.in_ltspice import case_bytes
 from pvspice.converter.figures import FIGURES, MEASURES, Of, figures_of
-from pvspice.converter.results import CaseResult, DeckCheck, case_name, file_stem
+from pvspice.converter.results import CaseResult, DeckCheck
 from pvspice.model.notes import Kind, of_kind
 from pvspice.model.units import duration, of_scale
 from pvspice.netlist.library.stand_ins import stand_in_caveats
-from pvspice.schema import stamp, to_json
 
-from .case_charts import case_charts
-from .html import bullets, page, verdict_box
 from .junit import Suite
 from .table import Table, percent, shown
 
 # The figure beside which a smaller one of that unit is rounding noise.
 _SCALES = {"W": "available_power", "J": "available_energy", "V": "voltage_peak"}
-Charts = list[tuple[str, list[str]]]  # titles, each with its drawings
-FOOTNOTE = "The results are taken over the blue part of each trace."
 _QUICK = "Each case ran once (`quick`), so its results are unconfirmed."
 _RUN_BY_HAND = (
     "You can run each .cir file of the cases in LTspice yourself. Then check again with "
     "`results`, which takes their .raw and .log files."
 )
-
-
-def check_files(found: DeckCheck, with_decks: bool = True) -> dict[str, str | bytes]:
-    """Decks that the user has run by hand are left as they are."""
-    stem = file_stem(found.deck)
-    return {
-        f"{stem}.check.html": page(
-            found.deck, check_parts(found, check_tables(found), check_charts(found)), FOOTNOTE
-        ),
-        f"{stem}.check.json": to_json({**stamp("check"), **check_summary(found)}),
-        f"{stem}.check.xml": check_junit(found),
-        **(case_decks(found) if with_decks else {}),
-    }
-
-
-def case_decks(found: DeckCheck) -> dict[str, str | bytes]:
-    return {
-        f"{case_name(found.deck, number)}.cir": case_bytes(case.deck)
-        if found.untranslated
-        else case.deck
-        for number, case in enumerate(found.cases, 1)
-    }
-
-
-def check_charts(found: DeckCheck) -> Charts:
-    return [(found.name_of(case), case_charts(found.model, case)) for case in found.cases]
 
 
 def check_summary(found: DeckCheck) -> dict[str, Any]:
@@ -214,10 +180,6 @@ def check_caveats(found: DeckCheck) -> list[str]:
     return [*quick, *generic, *found.caveats, *of_a_pass]
 
 
-def check_junit(found: DeckCheck) -> str:
-    return check_suite(found, found.deck).text()
-
-
 def check_suite(found: DeckCheck, name: str) -> Suite:
     suite = Suite(name)
     for case in found.cases:
@@ -231,17 +193,3 @@ def check_suite(found: DeckCheck, name: str) -> Suite:
 def verdict_look(found: DeckCheck) -> str:
     is_plain_pass = found.passed and found.limits and not check_caveats(found)
     return "fail" if found.breaks_a_limit else "pass" if is_plain_pass else "pass doubt"
-
-
-def check_parts(found: DeckCheck, tables: Sequence[Table], charts: Charts) -> list[str]:
-    return [
-        verdict_box(check_verdict(found), verdict_look(found)),
-        *map(Table.html, tables),
-        *(
-            f'<h2>{escape(name)}</h2><div class="charts">{"".join(drawn)}</div>'
-            for name, drawn in charts
-            if drawn
-        ),
-        bullets("Notes", check_notes(found)),
-        bullets("Assumptions about the panel", [*found.model.warnings, *found.model.assumptions]),
-    ]

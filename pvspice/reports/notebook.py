@@ -4,18 +4,17 @@ from __future__ import annotations
 
 from html import escape
 
-from pvspice.converter.firmware.results import TrackerCheck
 from pvspice.converter.results import DeckCheck
 from pvspice.model.errors import InputError
 from pvspice.model.module import Model
 from pvspice.validation.results import Validation
 
-from .check import check_notes, check_tables, check_verdict
+from .check import check_notes, check_verdict
+from .check_files import tables_of
 from .html import bullets
 from .model_tables import fit_tables, parameter_table, validation_tables, verdict
 from .plots import plot_curves
 from .table import Table
-from .tracker import tracker_tables
 
 
 class Picture(bytes):
@@ -59,9 +58,8 @@ def _of_a_validation(validation: Validation) -> str:
 
 
 def _of_a_check(found: DeckCheck) -> str:
-    tables = tracker_tables(found) if isinstance(found, TrackerCheck) else check_tables(found)
     outcome = escape(check_verdict(found)).replace("\n", "<br>")
-    parts = [f"<b>{outcome}</b>", *map(Table.html, tables)]
+    parts = [f"<b>{outcome}</b>", *map(Table.html, tables_of(found))]
     return _small("".join([*parts, bullets("Notes", check_notes(found))]))
 
 

@@ -6,27 +6,18 @@ from collections import Counter
 from dataclasses import asdict
 from typing import Any
 
-from pvspice.converter.firmware.results import TrackerCheck
 from pvspice.converter.plan import Margin, PlanResult, PlanTest
 from pvspice.converter.results import DeckCheck, file_stem
 from pvspice.model.units import engineering
 from pvspice.schema import stamp, to_json
 
-from .check import (
-    FOOTNOTE,
-    check_caveats,
-    check_charts,
-    check_parts,
-    check_suite,
-    check_summary,
-    check_tables,
-)
+from .check import check_caveats, check_suite
+from .check_files import FOOTNOTE, html_of, summary_of
 from .html import bullets, folded, page, verdict_box
 from .json_report import validation_summary
 from .junit import Suite, joined, validation_suite
 from .model_tables import validation_tables, verdict
 from .table import Table
-from .tracker import tracker_charts, tracker_summary, tracker_tables
 
 _WORDS = {"pass": "pass", "fail": "FAIL", "inconclusive": "inconclusive"}
 _MOST_FAILURES = 4  # of one test, in the verdict
@@ -124,10 +115,8 @@ def _caveats(found: PlanResult) -> list[str]:
 
 
 def _summary(test: PlanTest) -> dict[str, Any] | None:
-    if isinstance(test.result, TrackerCheck):
-        return tracker_summary(test.result)
     if isinstance(test.result, DeckCheck):
-        return check_summary(test.result)
+        return summary_of(test.result)
     return validation_summary(test.result) if test.result else None
 
 
@@ -154,10 +143,8 @@ def _page(found: PlanResult) -> str:
 
 def _section(test: PlanTest) -> list[str]:
     result = test.result
-    if isinstance(result, TrackerCheck):
-        return check_parts(result, tracker_tables(result), tracker_charts(result))
     if isinstance(result, DeckCheck):
-        return check_parts(result, check_tables(result), check_charts(result))
+        return html_of(result)
     if result is None:
         return [verdict_box(test.error, "pass doubt")]
     tables = validation_tables(result, result.model) if result.model else []

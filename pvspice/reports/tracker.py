@@ -1,4 +1,4 @@
-"""A test of trackers as tables, JSON and HTML."""
+"""A test of trackers as tables, JSON and charts."""
 
 from __future__ import annotations
 
@@ -9,23 +9,12 @@ import numpy as np
 
 from pvspice.converter.figures import Of, figures_of
 from pvspice.converter.firmware.results import TrackerCheck
-from pvspice.converter.results import CaseResult, Waveforms, file_stem
+from pvspice.converter.results import CaseResult, Waveforms
 from pvspice.model.units import engineering
-from pvspice.schema import stamp, to_json
 
 from .case_charts import case_charts, ramp_chart, time_unit
-from .check import (
-    FOOTNOTE,
-    Charts,
-    check_junit,
-    check_parts,
-    check_summary,
-    figure_cell,
-    outcome_of,
-    ramp_tables,
-)
+from .check import check_summary, figure_cell, outcome_of, ramp_tables
 from .figure import COLOURS
-from .html import page
 from .svg import Line, chart
 from .table import Table, percent
 
@@ -38,17 +27,6 @@ _COLUMNS = {
     "wrong_peak_time": "wrong peak",
 }
 _HEADER = ("", *_COLUMNS.values(), "")
-
-
-def tracker_files(found: TrackerCheck) -> dict[str, str | bytes]:
-    stem = "trackers" if found.controllers[1:] else file_stem(found.controllers[0])
-    title = "Trackers compared" if found.controllers[1:] else found.deck
-    parts = check_parts(found, tracker_tables(found), tracker_charts(found))
-    return {
-        f"{stem}.mppt.html": page(title, parts, FOOTNOTE),
-        f"{stem}.mppt.json": to_json({**stamp("mppt"), **tracker_summary(found)}),
-        f"{stem}.mppt.xml": check_junit(found),
-    }
 
 
 def tracker_summary(found: TrackerCheck) -> dict[str, Any]:
@@ -97,7 +75,7 @@ def _cells(case: CaseResult) -> list[str]:
     return list(cells.values())
 
 
-def tracker_charts(found: TrackerCheck) -> Charts:
+def tracker_charts(found: TrackerCheck) -> list[tuple[str, list[str]]]:
     cases = [case for case in found.cases if case.ramp_efficiencies]
     ramps = [ramp_chart(cases, sequence) for sequence in ("low", "high")] if cases else []
     each = ((found.name_of(case), _charts(found, case)) for case in found.cases)

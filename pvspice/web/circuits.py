@@ -25,13 +25,8 @@ from pvspice.model.choices import AmbiguityError
 from pvspice.model.errors import InputError, PvspiceError
 from pvspice.netlist.deck import read_deck
 from pvspice.reports.case_charts import case_charts
-from pvspice.reports.check import (
-    check_files,
-    check_notes,
-    check_tables,
-    check_verdict,
-    verdict_look,
-)
+from pvspice.reports.check import check_notes, check_tables, check_verdict, verdict_look
+from pvspice.reports.check_files import files_of
 
 from .dropped import Dropped
 from .fields import CHECK_FIELDS
@@ -140,7 +135,7 @@ def cancel(name: str) -> dict[str, Any]:
 def files(name: str) -> Response:
     if not (found := _checks().named(name).found):
         raise InputError("That check has no result; run it again.")
-    return attachment(f"{file_stem(found.deck)}_check.zip", zipped(with_flags(check_files(found))))
+    return attachment(f"{file_stem(found.deck)}_check.zip", zipped(with_flags(files_of(found))))
 
 
 def _checks() -> RunningChecks:

@@ -93,7 +93,7 @@ function listElements(deck, keepsChoice = false) {
 
 async function run() {
   const { profile, ...options } = withProfile($("#check-form"));
-  const values = { ...panel.checks, profile };
+  const values = { ...panel.checks, profile, timeout: null };
   for (const { name } of all("#check-form :is(.profile-file [name], [name=time_scale])")) values[name] = options[name];
   const used = panel;
   running = "starting";
