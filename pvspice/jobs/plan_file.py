@@ -61,7 +61,7 @@ class Plan:
 
     def __init__(self, path: PathLike) -> None:
         self.path = Path(path)
-        self._lines = Upload.of(path).text(MAX_DOCUMENT_BYTES).splitlines()
+        self._lines = re.split(r"\r\n?|\n", Upload.of(path).text(MAX_DOCUMENT_BYTES))
         try:
             self._top = parse_toml("\n".join(self._lines))
         except (ValueError, RecursionError) as error:
@@ -123,7 +123,8 @@ class Plan:
         own = _COMMANDS[command][0]
         with self.blaming(name, index, keys):
             files = texts.get("file", [])
-            if command != "build" and not (files and (command == "mppt" or len(files) == 1)):
+            is_one_file = len(files) == 1 and isinstance(files[0], str)
+            if not (is_one_file or command == "build" or (command == "mppt" and files)):
                 raise InputError('It needs one file, as in file = "charger.asc".', "file")
             rest = {key: text for key, text in texts.items() if key not in options_of(own)}
             request = Request.from_texts(rest, source=texts.get("source"))
@@ -141,7 +142,7 @@ class Plan:
         return self._text(key, option, value)
 
     def _text(self, key: str, option: Option, value: Any) -> Any:
-        if isinstance(value, bool | dict) or value in ("", []):
+        if isinstance(value, bool | dict) or value in ("", []) or "\0" in str(value):
             message = f"{key} takes text or a number, as its flag does; not {value!r:.40}."
             raise InputError(message, option.name)
         if option is _FILE and (isinstance(value, list) or self._is_several_files(str(value))):

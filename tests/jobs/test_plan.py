@@ -205,6 +205,7 @@ def test_a_pass_says_what_it_leaves_out(command, project):
         ('[[test]]\nname = "x"\ncommand = "chek"', "line 19: .*needs a command"),
         ('[[test]]\nname = "x"\ncomand = "check"', 'line 19: .*nearest key is "command"'),
         ('[[test]]\nname = "x"\ncommand = "check"', "line 17: .*needs one file"),
+        ('[[test]]\nname="x"\ncommand="validate"\nfile=[["panel.lib"]]', "line 20: .*one file"),
         ('[[test]]\nname = "x"\ncommand = "build"\nto = "spise"', "line 20: .*no target"),
         ('[[test]]\nname = "x"\ncommand = "mppt"\nfile = "bad.py"', "line 20: .*cannot be loaded"),
         (BRIGHT.replace("bright", "x").replace("power", "powr"), 'line 23: .*names "powr"'),
