@@ -36,6 +36,9 @@ class Console:
 
         from .flags import request_from
 
+        items = ",".join(getattr(options, "tolerance", None) or ()).lower().split(",")
+        if len({item.rpartition("=")[0].strip() for item in items}) < len(items):
+            self.warn("`tolerance` is given twice for one quantity: the last value was used.")
         return Task(request_from(options, without), self.note, self.warn)
 
     def spell(self, text: str, is_a_message: bool = False) -> str:
@@ -62,17 +65,18 @@ class Console:
             if self.as_json or warning not in text:
                 self.warn(warning)
 
-    def finish(self, summary: dict[str, Any], paragraphs: Iterable[str]) -> None:
+    def finish(
+        self, summary: dict[str, Any], paragraphs: Iterable[str], is_ours: bool = True
+    ) -> None:
+        """Text that is not ours, such as a netlist, is printed as it is."""
         text = "\n\n".join(filter(None, paragraphs))
         self.warn_unless_in(text, summary.get("warnings", ()))
-        if self.as_json:
-            self._print_json(summary)
-        else:
-            print(printable(self.spell(text)))
+        text = self._json(summary, indent=2) if self.as_json else printable(text)
+        print(self.spell(text) if is_ours else text)
 
-    def _print_json(self, answer: dict[str, Any], indent: int | None = 2) -> None:
+    def _json(self, answer: dict[str, Any], indent: int | None = None) -> str:
         whole = {**answer, "warnings": self._warnings}
-        print(self.spell(json.dumps(whole, indent=indent, allow_nan=False, default=str)))
+        return json.dumps(whole, indent=indent, allow_nan=False, default=str)
 
     def fail(self, error: PvspiceError, command: str = "") -> None:
         """``command`` holds what could be read."""
@@ -85,7 +89,7 @@ class Console:
             answer["command"] = command
             print(f"{_TO_COMPLETE}\n  {printable(command)}", file=sys.stderr)
         if self.as_json:
-            self._print_json(answer, indent=None)
+            print(self.spell(self._json(answer)))
 
     def not_simulated(self, why_not: str) -> int:
         """Report that ngspice did not run, if so, and return the exit status for that."""

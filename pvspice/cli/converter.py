@@ -106,5 +106,7 @@ def _progress() -> Iterator[Progress]:
     from tqdm import tqdm
 
     style = "{percentage:3.0f}%|{bar}| {elapsed}, {remaining} left"
-    with tqdm(total=1, file=sys.stderr, leave=False, delay=0.5, bar_format=style) as bar:
+    with tqdm(
+        total=1, file=sys.stderr, leave=False, delay=0.5, miniters=0, bar_format=style
+    ) as bar:
         yield lambda done, total: bar.update(done / total - bar.n)

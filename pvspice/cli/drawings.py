@@ -15,7 +15,9 @@ def run_netlist(options: Namespace, console: Console) -> int:
     opener = Opener(options.library or ())
     text = netlist_of(Path(options.drawing), opener)
     paths = [write_file(options.output, text, opener.read)] if options.output else []
-    console.finish({"netlist": text, "files": paths}, [listing("Files", paths) or text.rstrip()])
+    console.finish(
+        {"netlist": text, "files": paths}, [listing("Files", paths) or text.rstrip()], is_ours=False
+    )
     return 0
 
 

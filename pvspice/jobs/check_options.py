@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from .options import Options, option
+from .options import Options, group, option
 from .syntax import CONDITIONS, PATH, PATHS, SECONDS, SWITCH, TEXTS, WHOLE, in_unit
 
 File = str | os.PathLike[str]
@@ -20,7 +20,7 @@ def _measure(label: str, help: str, unit: str, within: Any = _ABOVE_ZERO, **more
     return option(label, help, syntax, unit, within=within, **more)
 
 
-@dataclass(frozen=True, kw_only=True)
+@group
 class Cases:
     """cases and requirements"""
 
@@ -52,7 +52,7 @@ class Cases:
     )
 
 
-@dataclass(frozen=True, kw_only=True)
+@group
 class Parts:
     """reading the netlist"""
 
@@ -73,7 +73,7 @@ class Parts:
     )
 
 
-@dataclass(frozen=True, kw_only=True)
+@group
 class Circuit:
     """circuit"""
 
@@ -105,7 +105,7 @@ class Circuit:
     )
 
 
-@dataclass(frozen=True, kw_only=True)
+@group
 class Controller:
     """controller"""
 
@@ -127,7 +127,7 @@ class Controller:
     timeout: float = _measure("Time limit", "time limit of one call", "s", _TIME_LIMIT, default=5.0)
 
 
-@dataclass(frozen=True, kw_only=True)
+@group
 class Plant:
     """plant"""
 
@@ -156,7 +156,7 @@ class Plant:
     seed: int = option("Seed", "seed of the noise", WHOLE, within=(0, 2**32), default=0)
 
 
-@dataclass(frozen=True, kw_only=True)
+@group
 class Pins:
     """the panel's netlist"""
 

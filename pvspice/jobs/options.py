@@ -12,7 +12,13 @@ from pvspice.model import bounds
 from .syntax import SWITCH, TEXT, WHOLE, Syntax
 
 if TYPE_CHECKING:
-    from typing_extensions import Self
+    from typing_extensions import Self, dataclass_transform
+
+    @dataclass_transform(kw_only_default=True, frozen_default=True)
+    def group(fields_only: type[Any]) -> type[Any]: ...
+
+else:  # A group only lends its fields. Writing its methods would slow every start.
+    group = dataclass(frozen=True, kw_only=True, init=False, repr=False, eq=False)
 
 
 @dataclass(frozen=True)
@@ -94,9 +100,9 @@ def option(label: str, help: str, syntax: Syntax = TEXT, unit: str = "", **more:
     return field(default=default, metadata={"option": declared})
 
 
-def options_of(group: type[Any]) -> Mapping[str, Option]:
+def options_of(declaring: type[Any]) -> Mapping[str, Option]:
     found = {}
-    for one in fields(group):
+    for one in fields(declaring):
         if declared := one.metadata.get("option"):
             flag = declared.flag or "--" + one.name.replace("_", "-")
             found[one.name] = replace(declared, name=one.name, flag=flag, default=one.default)

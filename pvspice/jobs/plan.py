@@ -205,7 +205,8 @@ def _run(tests: Sequence[_Ready], jobs: int, progress: Progress | None) -> None:
             progress(steps, STEPS_OF_A_CASE * (len(trackers) + len(tasks)))
 
     tracked = iter(run_controllers(trackers, jobs, lambda steps, _: tell(steps)))
-    done = iter(side_by_side(tasks, jobs, lambda n, _: tell(STEPS_OF_A_CASE * (len(trackers) + n))))
+    before = STEPS_OF_A_CASE * len(trackers)
+    done = iter(side_by_side(tasks, jobs, lambda n, _: tell(before + STEPS_OF_A_CASE * n), every=1))
     for test in tests:
         test.outcomes = [*islice(tracked, len(test.trackers)), *islice(done, len(test.tasks))]
 

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 from pvspice.model.physics.irradiance import LAMPS
 
 from . import syntax
-from .options import Options, option, options_of
+from .options import Options, group, option, options_of
 from .syntax import COEFFICIENT, NUMBER, ONE_OR_EACH, PAIR, PATH, QUANTITY, SWITCH
 
 if TYPE_CHECKING:
@@ -66,7 +66,7 @@ def _percent(label: str, help: str, flag: str) -> Any:
     return option(label, help, NUMBER, "%", flag=flag)
 
 
-@dataclass(frozen=True, kw_only=True)
+@group
 class Ratings:
     """datasheet values, which replace or override a file's"""
 
@@ -152,7 +152,7 @@ class Ratings:
     )
 
 
-@dataclass(frozen=True, kw_only=True)
+@group
 class Extraction:
     """reading and extraction"""
 
@@ -174,7 +174,7 @@ class Extraction:
     catalogue: str | None = option("Catalogue", "a SAM module library to use for cec:NAME", PATH)
 
 
-@dataclass(frozen=True, kw_only=True)
+@group
 class Evidence:
     """more data on the module"""
 
@@ -218,7 +218,7 @@ class Evidence:
     )
 
 
-@dataclass(frozen=True, kw_only=True)
+@group
 class Measurement:
     """measured curves; a list gives one value for each"""
 
@@ -260,7 +260,7 @@ class Measurement:
     all_points: bool = option("Fit all points", "also fit the points far beyond Voc", SWITCH)
 
 
-@dataclass(frozen=True, kw_only=True)
+@group
 class Spread:
     """tolerances and ageing, which replace a file's; the worst cases assume the rest"""
 
@@ -304,7 +304,7 @@ class Spread:
     )
 
 
-@dataclass(frozen=True, kw_only=True)
+@group
 class Service:
     """the module in service"""
 
@@ -368,7 +368,7 @@ class Installation:
     blocking_diode: bool = option("Blocking diode", "add a blocking diode to each string", SWITCH)
 
 
-@dataclass(frozen=True, kw_only=True)
+@group
 class ProfileFile:
     """reading a profile's file"""
 
@@ -394,7 +394,7 @@ class ProfileFile:
     )
 
 
-@dataclass(frozen=True, kw_only=True)
+@group
 class OverTime:
     """irradiance and temperature over time"""
 
@@ -411,7 +411,7 @@ class OverTime:
     )
 
 
-@dataclass(frozen=True, kw_only=True)
+@group
 class Targets(ProfileFile, OverTime):
     """export"""
 
@@ -434,7 +434,7 @@ class Targets(ProfileFile, OverTime):
     )
 
 
-@dataclass(frozen=True, kw_only=True)
+@group
 class Corners:
     """design corners"""
 
@@ -455,7 +455,7 @@ class Corners:
     no_corners: bool = option("Skip the corners", "simulate the reference conditions only", SWITCH)
 
 
-@dataclass(frozen=True, kw_only=True)
+@group
 class Checks(Corners):
     """validation"""
 

@@ -145,7 +145,8 @@ def as_a_file(table: Any) -> Any:
         frame = frame.rename_axis(frame.index.name or "time").reset_index(allow_duplicates=True)
     spans = frame.select_dtypes("timedelta")
     frame = frame.assign(**{name: spans[name].dt.total_seconds() for name in spans})
-    return Upload(frame.to_csv(index=False).encode(), "DataFrame.csv")
+    has_titles = any(isinstance(title, str) for title in frame.columns)
+    return Upload(frame.to_csv(index=False, header=has_titles).encode(), "DataFrame.csv")
 
 
 def files_among(*sources: object) -> list[PathLike]:

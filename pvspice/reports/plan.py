@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -10,6 +11,7 @@ from pvspice.converter.plan import Margin, PlanResult, PlanTest
 from pvspice.converter.results import DeckCheck, file_stem
 from pvspice.model.units import engineering
 from pvspice.schema import stamp, to_json
+from pvspice.validation.results import Validation
 
 from .check import check_caveats, check_suite
 from .check_files import FOOTNOTE, html_of, summary_of
@@ -41,7 +43,8 @@ def plan_verdict(found: PlanResult) -> str:
         lines += [f"{test.name}: {text}" for text in failures[:_MOST_FAILURES]]
         if more := failures[_MOST_FAILURES:]:
             lines.append(f"{test.name}: and {len(more)} more.")
-    return "\n".join([*lines, *(f"But: {text}" for text in _caveats(found))])
+    lines += [f"But: {text}" for text in _caveats(found)]
+    return "\n".join([*lines, *(f"Assumed. {text}" for text in _said_once(found, _assumed_in))])
 
 
 def requirement_table(found: PlanResult) -> Table:
@@ -75,7 +78,7 @@ def plan_summary(found: PlanResult) -> dict[str, Any]:
         "tests": tests,
         "left_out": list(found.left_out),
         "notes": list(found.notes),
-        "warnings": list(found.warnings),
+        "warnings": [*found.warnings, *_said_once(found, _warnings_of)],
     }
 
 
@@ -98,20 +101,34 @@ def _cells(row: Margin) -> list[str]:
 
 
 def _caveats(found: PlanResult) -> list[str]:
-    """Each is said once, with the tests that it is about."""
+    left_out = [f"These tests were not run: {', '.join(found.left_out)}."] if found.left_out else []
+    return [*left_out, *_said_once(found, _caveats_of)]
+
+
+def _caveats_of(result: DeckCheck | Validation) -> Sequence[str]:
+    if isinstance(result, Validation):
+        return result.caveats
+    unjudged = [] if result.limits else ["It has no requirement."]
+    return [*check_caveats(result), *unjudged]
+
+
+def _assumed_in(result: DeckCheck | Validation) -> Sequence[str]:
+    return result.assumed if isinstance(result, DeckCheck) else ()
+
+
+def _warnings_of(result: DeckCheck | Validation) -> Sequence[str]:
+    own = result.warnings if isinstance(result, DeckCheck) else ()
+    every = [*own, *(result.model.warnings if result.model else ())]
+    return [text for text in every if text not in _caveats_of(result)]
+
+
+def _said_once(found: PlanResult, texts_of: Callable[[Any], Sequence[str]]) -> list[str]:
+    """Each text, after the names of the tests that it is about."""
     about: dict[str, list[str]] = {}
     for test in found.tests:
-        result = test.result
-        if isinstance(result, DeckCheck):
-            texts = [*check_caveats(result), *([] if result.limits else ["It has no requirement."])]
-        else:
-            texts = list(result.caveats) if result else []
-        for text in texts:
+        for text in texts_of(test.result) if test.result else ():
             about.setdefault(text, []).append(test.name)
-    lines = [f"{', '.join(names)}: {text}" for text, names in about.items()]
-    if found.left_out:
-        lines.insert(0, f"These tests were not run: {', '.join(found.left_out)}.")
-    return lines
+    return [f"{', '.join(names)}: {text}" for text, names in about.items()]
 
 
 def _summary(test: PlanTest) -> dict[str, Any] | None:

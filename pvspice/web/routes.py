@@ -39,9 +39,9 @@ def build() -> dict[str, Any]:
             pvspice.check_curve(one, rated)
     result = pvspice.run(wanted, plots=False)
     model, validation, worst = result.model, result.validation, result.worst_case
-    limits = limit_tables(model, worst)
-    tables = [replace(one, notes=tuple(map(for_the_page, one.notes))) for one in limits]
-    tables += validation_tables(validation, model, with_corners=False) if validation else []
+    checks = validation_tables(validation, model, with_corners=False) if validation else []
+    tables = [*limit_tables(model, worst), *checks, parameter_table(model), *fit_tables(model)]
+    tables = [replace(one, notes=tuple(map(for_the_page, one.notes))) for one in tables]
     voltage, current = model.module_at().curve(201 if model.datasheet else 0)
     outcome = verdict(validation) if validation else f"Not validated: {result.why_not}"
     remarks = {
@@ -56,7 +56,7 @@ def build() -> dict[str, Any]:
         "model": result.files[f"{model.subckt}.model.json"],
         "verdict": for_the_page(outcome),
         "suggestions": offered(other_units(model.datasheet).values() if model.datasheet else ()),
-        "tables": [one.as_data() for one in (*tables, parameter_table(model), *fit_tables(model))],
+        "tables": [one.as_data() for one in tables],
         "reference": {
             "irradiance": model.reference_irradiance,
             "tcell": model.reference_temperature,
@@ -157,7 +157,6 @@ def download() -> Response:
         files = pvspice.build(model, to="all", **task.checks(), **task.condition(model)).files
     else:
         files = pvspice.export(model, to, **task.condition(model))
-    notes = [for_the_page(note) for note in notes]
     if len(files) == 1:
         return with_notes(attachment(*next(iter(files.items()))), notes)
     name = f"{model.subckt}_{to if to.isalpha() else 'files'}.zip"
@@ -182,7 +181,7 @@ def attachment(name: str, content: str | bytes) -> Response:
 
 
 def with_notes(response: Response, notes: Iterable[str]) -> Response:
-    response.headers["X-Notes"] = json.dumps(list(notes))
+    response.headers["X-Notes"] = json.dumps(list(map(for_the_page, notes)))
     return response
 
 

@@ -85,6 +85,7 @@ def test_validate_takes_a_files_name(tmp_path):
         FRAME,
         FRAME.set_index("time"),
         FRAME.set_axis([7, 8, 12]),
+        pd.DataFrame(FRAME.to_numpy()),
         FRAME.assign(time=pd.to_timedelta(FRAME.time, "s")),
         FRAME.drop(columns="time").set_axis(pd.to_timedelta([0, 1, 3], "s")),
         FRAME.drop(columns="time").set_axis(

@@ -111,6 +111,12 @@ def test_a_flag_that_is_given_twice_adds_up_or_is_warned_of(command):
     assert said[0] in done.err
 
 
+def test_a_tolerance_that_replaces_another_is_warned_of(command):
+    flags = ("build", *KC200GT_FLAGS, "--no-plots", "--no-corners", "--tolerance", "0.5")
+    assert "twice" not in command(*flags, "--tolerance", "vmp=2").err
+    assert "--tolerance is given twice" in command(*flags, "--tolerance", "2").err
+
+
 def test_a_curves_irradiance_is_not_taken_for_a_case(command):
     Path("load.cir").write_text(LOAD)
     done = command("check", "load.cir", *KC200GT_FLAGS, "--irradiance", 200, "--no-corners")

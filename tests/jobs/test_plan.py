@@ -180,8 +180,9 @@ def test_a_weighted_requirement_names_the_worse_controller(project):
 
 def test_a_pass_says_what_it_leaves_out(command, project):
     bare = BRIGHT.replace('require = ["power>=190"]', "quick = true")
-    done = command("test", project(TOP + bare + DIM), "-k", "BRI")
+    done = command("test", project(TOP + bare + DIM + FIRMWARE), "-k", "BRI", "-k", "firmware")
     assert done.status == 0
+    assert "Assumed. firmware: The plant has a rate of 100 Hz" in done.out
     for words in ("not run: dim", "bright: It has no requirement", "ran once (--quick)"):
         assert words in done.out
     assert "choose from bright, dim" in command("test", project(TOP + BRIGHT + DIM), "-k", "x").err

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from typing import TypeVar
 
 from pvspice.converter.figures import MEASURES
@@ -32,15 +32,25 @@ def run_case(trials: Trials, limits: Sequence[Limit]) -> CaseResult:
 
 
 def side_by_side(
-    tasks: Sequence[Callable[[], Result]], jobs: int, progress: Progress | None
+    tasks: Sequence[Callable[[], Result]],
+    jobs: int,
+    progress: Progress | None,
+    every: float | None = None,
 ) -> list[Result]:
+    """``progress`` is told of each task that ends, and also ``every`` so many seconds."""
+    tell = progress or (lambda *_: None)
     with ThreadPoolExecutor(jobs) as threads:
         futures = [threads.submit(task) for task in tasks]
         try:
-            for done, future in enumerate(as_completed(futures), 1):
-                future.result()
-                if progress:
-                    progress(done, len(futures))
+            running, done = set(futures), 0
+            while running:
+                ended, running = wait(running, every, FIRST_COMPLETED)
+                if not ended:
+                    tell(done, len(futures))
+                for future in ended:
+                    future.result()
+                    done += 1
+                    tell(done, len(futures))
         except BaseException as error:
             threads.shutdown(wait=False, cancel_futures=True)
             if isinstance(error, KeyboardInterrupt):  # the threads wait on their workers
