@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pvspice.converter.circuit.score import mean
+from pvspice.converter.circuit.traces import mean
 from pvspice.converter.results import CaseResult, Waveforms
 from pvspice.validation.measure import power_peaks
 

@@ -108,10 +108,13 @@ class Worker:
                 return reply
             except (EOFError, OSError, ValueError, pickle.UnpicklingError):
                 if watch.has_expired:
-                    message = f"ngspice did not finish within {timeout:g} s and was stopped"
-                    raise OutOfTimeError(f"{message} (`timeout`).") from None
+                    raise out_of_time(timeout) from None
                 message = "ngspice crashed. Check the netlist, or run `pvspice doctor`."
                 raise SimulatorError(message) from None
+
+
+def out_of_time(timeout: float) -> OutOfTimeError:
+    return OutOfTimeError(f"ngspice did not finish within {timeout:g} s and was stopped (`timeout`).")
 
 
 class Pool:

@@ -12,7 +12,10 @@ from pvspice.model.errors import ConvergenceError
 from pvspice.model.physics.numerics import Array
 
 from .failures import failure, is_failure
-from .pool import DEFAULT_TIMEOUT, POOL
+from .pool import DEFAULT_TIMEOUT, POOL, out_of_time
+from .worker.outcome import Allowance
+
+_GRACE = 2.0  # s for ngspice to obey a stop
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,20 @@ def run(
         outcomes, seconds = worker.ask(request, timeout, cancel)
         POOL.count_time(seconds)
         return [_checked(j, o.data, o.complaints) for j, o in zip(jobs, outcomes, strict=True)]
+
+
+def run_within(
+    job: Job, allowance: Allowance, cancel: threading.Event | None = None
+) -> tuple[dict[str, Array], bool]:
+    """Every vector that a transient saves, and whether it came to its end."""
+    with POOL.worker() as worker:
+        request = [(job.deck, [], job.mode, allowance)]
+        (outcome,), seconds = worker.ask(request, 1.1 * allowance.seconds + _GRACE, cancel)
+        POOL.count_time(seconds)
+        if outcome.was_stopped and not any(outcome.data):
+            raise out_of_time(allowance.seconds)
+        rows = _checked(job, outcome.data, outcome.complaints)
+        return dict(zip(map(str.lower, outcome.names), rows, strict=True)), not outcome.was_stopped
 
 
 def _checked(job: Job, data: list[bytes], complaints: list[str]) -> Array:

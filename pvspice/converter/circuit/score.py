@@ -14,6 +14,8 @@ from pvspice.model.physics.numerics import Array
 from pvspice.model.profile import Profile, network_under
 from pvspice.model.units import engineering
 
+from .traces import mean, within
+
 _SAMPLES = 2001
 _LEVELS = 16
 _COMPARED, _MOST_MISS = 200, 0.01  # points, and the share of Isc and Voc by which they may miss
@@ -21,10 +23,10 @@ _BACKWARDS, _TOO_MUCH = -1e-3, 1.005  # of the available power
 
 
 def read_run(
-    time: Array, volts: Array, amps: Array, model: Model, at: Condition, start: float
+    time: Array, volts: Array, amps: Array, model: Model, at: Condition, span: tuple[float, float]
 ) -> tuple[Window, Waveforms, list[str]]:
-    """What is seen from ``start`` on, and what makes it worthless. Each panel has a row."""
-    end, powers = float(time[-1]), volts * amps
+    """What is seen within ``span``, and what makes it worthless. Each panel has a row."""
+    (start, end), powers = span, volts * amps
     available = len(volts) * _available(model, at, time)
     each = [mean(time, power, start, end) for power in powers]
     possible, voltage, current = (
@@ -69,7 +71,7 @@ def read_sweep(
     """The figures are those of the point of most power, but the extremes are the whole sweep's."""
     power = (volts * amps).sum(axis=0)
     best = [int(power.argmax())]
-    seen, point, faults = read_run(np.zeros(1), volts[:, best], amps[:, best], model, at, 0.0)
+    seen, point, faults = read_run(np.zeros(1), volts[:, best], amps[:, best], model, at, (0, 0))
     low, high = float(volts.min()), float(volts.max())
     seen = replace(seen, voltage_min=low, voltage_max=high, voltage_peak=high, voltage_ripple=None)
     available = np.full(len(values), point.available[0])
@@ -88,24 +90,6 @@ def off_the_curve(volts: Array, amps: Array, model: Model, at: Condition) -> lis
     miss = float(np.median(np.hypot(*gaps).min(axis=1))) if points.size else 0.0
     text = f"The panel in that run is {100 * miss:.2g} % off the model's curve, so it was misread."
     return [text] if miss > _MOST_MISS else []
-
-
-def within(time: Array, values: Array, start: float, end: float) -> tuple[Array, Array]:
-    """The points between two times, and one at each of those."""
-    inside = slice(np.searchsorted(time, start, "right"), np.searchsorted(time, end, "left"))
-    first, last = np.interp([start, end], time, values)
-    return np.hstack([start, time[inside], end]), np.hstack([first, values[inside], last])
-
-
-def integral(time: Array, values: Array) -> Array:
-    """Up to each point, by the trapezoid rule: a simulator's steps are uneven."""
-    return np.hstack([0.0, np.cumsum(np.diff(time) * (values[1:] + values[:-1]) / 2)])
-
-
-def mean(time: Array, values: Array, start: float, end: float) -> float:
-    if end <= start:
-        return float(values[-1])
-    return float(integral(*within(time, values, start, end))[-1] / (end - start))
 
 
 def _available(model: Model, at: Condition, time: Array) -> Array:

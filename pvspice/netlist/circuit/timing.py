@@ -19,20 +19,40 @@ from .waveforms import Span, shape_of
 _TURNS = {"sin": math.tau, "cos": math.tau, "floor": 1.0, "ceil": 1.0}
 
 
+@dataclass(frozen=True)
+class Change:
+    """A span in which a source does something once."""
+
+    begins: float
+    ends: float
+    card: Card
+
+
+@dataclass(frozen=True)
+class Repeat:
+    """A source with a period. A pulse has the ``edges`` of its first period."""
+
+    period: float
+    card: Card
+    edges: Sequence[Span] = ()
+
+    def is_slower_than(self, run: float) -> bool:
+        """One period of a wave is a whole one, but one pulse may be meant as a step."""
+        return self.period > run * (1 - 1e-9 if self.edges else 1 + 1e-9)
+
+    def changes(self, run: float) -> list[Change]:
+        return [Change(*span, self.card) for span in self.edges or [(0.0, run)]]
+
+    def next_edge(self, time: float) -> float:
+        return min((begins for begins, _ in self.edges if begins >= time), default=time)
+
+
 @dataclass
 class Timing:
-    """Each source's period, and each span in which one does something once, with its card."""
-
     stop: float
-    periods: list[float] = field(default_factory=list)
-    changes: list[tuple[Span, Card]] = field(default_factory=list)
+    repeats: list[Repeat] = field(default_factory=list)
+    changes: list[Change] = field(default_factory=list)
     shortest_pulse: float = math.inf
-
-    def add_period(self, period: float, card: Card, edges: Sequence[Span] = ()) -> None:
-        """One that hardly repeats in the run changes at its ``edges``, or else all the time."""
-        self.periods.append(period)
-        if period > self.stop / 2:
-            self.changes += [(span, card) for span in edges or [(0.0, self.stop)]]
 
     def add_pulses(self, lengths: Iterable[float]) -> None:
         self.shortest_pulse = min([self.shortest_pulse, *(one for one in lengths if one > 0)])
@@ -43,15 +63,16 @@ class Timing:
         while waiting:
             node = waiting.pop()
             if node == TIME:
-                self.changes.append(((0.0, self.stop), card))
+                self.changes.append(Change(0.0, self.stop, card))
             elif not isinstance(node, Call):
                 continue
             elif node.function in _TURNS and (line := _straight(node.arguments[0])):
-                self.add_period(_TURNS[node.function] / abs(line[0]), card)
+                self.repeats.append(Repeat(_TURNS[node.function] / abs(line[0]), card))
             elif node.function in (*COMPARISONS, "sgn") and (line := _straight(_difference(node))):
-                self.changes.append(((-line[1] / line[0],) * 2, card))
+                moment = -line[1] / line[0]
+                self.changes.append(Change(moment, moment, card))
             elif (end := _end_of_ramp(node)) is not None:
-                self.changes.append(((0.0, end), card))
+                self.changes.append(Change(0.0, end, card))
             else:
                 waiting += node.arguments
 
@@ -63,12 +84,14 @@ def timing_of(circuit: Circuit, run: Transient) -> Timing:
         if isinstance(element, Source) and element.waveform:
             with card.blamed():
                 shape = shape_of(element, run)
-            timing.changes += [(span, card) for span in shape.changes]
+            # A delay within the first period is only a phase.
+            spans = (one for one in shape.changes if not one[0] == one[1] < shape.period)
+            timing.changes += [Change(*span, card) for span in spans]
             timing.add_pulses(
                 later[1] - one[0] for one, later in pairwise(shape.edges or shape.changes)
             )
             if shape.period:
-                timing.add_period(shape.period, card, shape.edges)
+                timing.repeats.append(Repeat(shape.period, card, shape.edges))
         if isinstance(element, Logic):  # with its delay, a gate can make a pulse of an edge
             with card.blamed():
                 timing.add_pulses([element.number("td", 0.0)])

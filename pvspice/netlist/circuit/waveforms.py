@@ -7,6 +7,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
+import numpy as np
+
 from pvspice.netlist.syntax.elements import Source, Waveform, constant
 from pvspice.netlist.syntax.errors import CardError
 from pvspice.netlist.syntax.expressions.functions import table
@@ -20,9 +22,52 @@ NATIVE = Name("native")
 _MOST_POINTS = 200_000
 _LEAST_WIDTH = 1e-4  # of a pulse's edges: ngspice 39 takes a width of zero for the whole run
 _SUDDEN = 1e-4  # of a period or of the run: an edge of which nothing is known
+_ROUNDING = 1e-14
 Assume = Callable[[str], None]
 Span = tuple[float, float]  # when a change begins and ends
 Points = list[tuple[float, float]]
+
+
+@dataclass(frozen=True)
+class Native:
+    """A waveform that ngspice has itself."""
+
+    kind: str
+    values: Sequence[float]
+
+    def __str__(self) -> str:
+        return f"{self.kind.upper()}({' '.join(map(number, self.values))})"
+
+    @property
+    def can_go_on(self) -> bool:
+        return self.kind in ("pulse", "pwl")
+
+    def from_time(self, origin: float) -> list[Native]:
+        """Their sum is what is left of it. ngspice 39 loses the edges after a negative delay."""
+        if not (origin and self.can_go_on):
+            return [self]
+        if self.kind == "pwl":
+            return [_pwl_from(origin, self.values[::2], self.values[1::2])]
+        low, high, delay, rise, fall, width, period = self.values
+        if origin <= delay:
+            return [Native("pulse", [low, high, delay - origin, rise, fall, width, period])]
+        since = (origin - delay) % period
+        since = 0.0 if min(since, period - since) < _ROUNDING * origin else since
+        later = Native("pulse", [low, high, -since % period, rise, fall, width, period])
+        if not 0 < since < rise + width + fall:
+            return [later]
+        times, sizes = [0.0, rise, rise + width, rise + width + fall], [0, high - low, high - low, 0]
+        if times[-1] > period:  # the next pulse cuts this one short
+            cut = max(period * (1 - _SUDDEN**2), since)
+            kept = [time for time in times if time < cut] + [cut]
+            times, sizes = [*kept, period], [*np.interp(kept, times, sizes).tolist(), 0]
+        return [later, _pwl_from(since, times, sizes)]
+
+
+def _pwl_from(origin: float, times: Sequence[float], values: Sequence[float]) -> Native:
+    points = zip(times, values, strict=True)
+    later = [one for time, value in points if time > origin for one in (time - origin, value)]
+    return Native("pwl", [0.0, float(np.interp(origin, times, values)), *later])
 
 
 @dataclass(frozen=True)
@@ -36,7 +81,7 @@ class Shape:
 
     first: float
     last: float
-    native: str = ""
+    native: Native | None = None
     formula: Expression | None = None
     period: float = 0.0
     changes: tuple[Span, ...] = ()
@@ -74,15 +119,11 @@ def shape_of(source: Source, run: Transient, assume: Assume = lambda _: None) ->
         turns = {"carrier": math.tau * carrier, "signal": math.tau * signal}
         swing = formula(text, offset=offset, size=size, index=index, **turns)
         return Shape(offset, offset, formula=swing, period=1 / carrier if carrier > 0 else 0.0)
-    return Shape(0.0, 0.0, _native(wave.shape, values), changes=((0.0, run.stop),))
+    return Shape(0.0, 0.0, Native(wave.shape, values), changes=((0.0, run.stop),))
 
 
 def _padded(values: Sequence[float], count: int) -> list[float]:
     return [*values, *[0.0] * count][:count]
-
-
-def _native(shape: str, values: Sequence[float]) -> str:
-    return f"{shape.upper()}({' '.join(map(number, values))})"
 
 
 def _spice_pulse(values: Sequence[float], run: Transient, assume: Assume) -> Shape:
@@ -136,7 +177,7 @@ def _pulse(
     if not width:
         width = _LEAST_WIDTH * min(rise, fall)
         rise, fall = rise - width / 2, fall - width / 2
-    native = _native("pulse", [low, high, delay, rise, fall, width, period])
+    native = Native("pulse", [low, high, delay, rise, fall, width, period])
     # ngspice 39 loses the corners of a very narrow pulse to rounding.
     corners = (delay, delay + rise + width) if width < 1e-3 * period else ()
     starts = (delay, delay + rise + width, delay + period)
@@ -171,7 +212,7 @@ def _sine(values: Sequence[float], default_frequency: float) -> Shape:
         phase=phase,
     )
     first, period = float(evaluate(swing, lambda _: 0.0)), 1 / abs(frequency) if frequency else 0.0
-    return Shape(first, first, "", swing, period if size else 0.0, tuple(changes))
+    return Shape(first, first, None, swing, period if size else 0.0, tuple(changes))
 
 
 def _exponential(values: Sequence[float], step: float, is_ltspice: bool) -> Shape:
@@ -185,7 +226,7 @@ def _exponential(values: Sequence[float], step: float, is_ltspice: bool) -> Shap
     if end:
         whole = formula(f"whole+{ramp}", whole=whole, size=low - high, start=end, tau=fall)
     changes = ((start, start + 3 * rise), *([(end, end + 3 * fall)] if end else []))
-    return Shape(low, high, "", whole, changes=changes)
+    return Shape(low, high, None, whole, changes=changes)
 
 
 def _piecewise(source: Source, wave: Waveform, assume: Assume) -> Shape:
@@ -236,7 +277,7 @@ def _through(points: Points) -> Shape:
     first = table(Number(0.0), [Number(one) for point in points for one in point])
     start = constant(first, "first value")
     later = [one for point in points if point[0] > 0 for one in point]
-    return Shape(start, points[-1][1], _native("pwl", [0.0, start, *later]), changes=changes)
+    return Shape(start, points[-1][1], Native("pwl", [0.0, start, *later]), changes=changes)
 
 
 def _looped(points: Points, start: float) -> Shape:
@@ -247,4 +288,4 @@ def _looped(points: Points, start: float) -> Shape:
     )
     looped = table(phase, [Number(one) for point in points for one in point])
     corners = (start, *(time for time, _ in points[:-1] if time > start))
-    return Shape(points[0][1], points[-1][1], "", looped, period, ((start, start),), corners)
+    return Shape(points[0][1], points[-1][1], None, looped, period, ((start, start),), corners)

@@ -100,11 +100,12 @@ def find_edges(value: Expression, writer: Writer) -> None:
             jump = formula("whole-2*floor(whole/2)", whole=node) if is_a_stair else node
             if jump not in writer.jumps and len(writer.jumps) < _MOST_JUMPS:
                 writer.jumps.add(jump)
-                inner = writer.inner()
+                inner = writer.inner("edge")
                 # Near zero, ngspice would follow each decay down to its last digit.
                 writer.source("i", ("0", inner), formula("jump+0.2", jump=jump))
                 writer.add("r", (inner, "0"), 1.0)
-                writer.add("c", (inner, "0"), _EDGE_TIME * writer.run.step)
+                farads = _EDGE_TIME * writer.run.step
+                writer.add("c", (inner, "0"), farads, name=writer.name("c", inner))
 
 
 def without_memory(value: Expression, writer: Writer) -> Expression:
@@ -130,7 +131,8 @@ def derivative(
     source = on_a_node(formula("value/scale", value=value, scale=scale), writer)
     node, farads, current = writer.inner(), min(scale, 1e-6), Current(writer.inner())
     writer.ammeters[current] = writer.add("v", (source, node), "dc", 0.0)
-    writer.add("c", (node, "0"), farads, "" if start is None else f"ic={number(start / scale)}")
+    setting = "" if start is None else f"ic={number(start / scale)}"
+    writer.memory.slopes.add(writer.add("c", (node, "0"), farads, setting))
     return formula("gain*current", gain=scale / farads, current=current)
 
 

@@ -179,7 +179,8 @@ def _write_start(start: StartValue, elements: Sequence[Element], writer: Writer)
         writer.assume(f"V({signal.plus}) can be left out, as the circuit has no such node")
     elif signal.minus == "0" and signal.plus != "0":
         keyword = ".nodeset" if start.hint else ".ic"
-        writer.lines.append(f"{keyword} {writer.signal(signal)}={number(start.value)}")
+        if not writer.run.restart:
+            writer.lines.append(f"{keyword} {writer.signal(signal)}={number(start.value)}")
     elif run and not (run.uic or start.hint):
         hold_at_start(writer, (signal.plus, signal.minus), start.value)
 

@@ -23,6 +23,10 @@ _KINDS = {
     "y": ("txl",),
 }
 _LEAST_IS = 1e-28  # A: ngspice raises IS to this, unless its epsmin is lowered
+_UNUSUAL_RS = frozenset(("thermal", "w", "l", "rsw"))  # with these, a diode's RS is not plain
+# Code models whose output depends on their present input alone.
+_WITHOUT_STATE = """gain summer mult divide limit climit pwl aswitch pswitch zener sidiode ilimit
+multi_input_pwl potentiometer spice2poly"""
 _FLAGS = ("off", "thermal")
 _LINE = {"zo": "z0", "z0": "z0", "td": "td", "f": "f", "nl": "nl", "rel": "rel", "abs": "abs"}
 # Where LTspice and PSpice differ from ngspice.
@@ -87,6 +91,8 @@ def write_device(device: Device, writer: Writer) -> None:
         return
     if letter == "d":
         nodes = _diode(model, values, instance, nodes, writer)
+        if writer.run.keeps_state:
+            nodes = _with_outer_resistor(values, instance, nodes, writer)
     elif kind.startswith("vdmos"):
         kind = "vdmos"
         channel, nodes = _vdmos(model, values, instance, nodes)
@@ -105,7 +111,9 @@ def write_device(device: Device, writer: Writer) -> None:
     flags = [flag for flag in _FLAGS if instance.pop(flag, 0.0)]
     if starts := [number(instance.pop(key)) for key in ("ic1", "ic2", "ic3") if key in instance]:
         flags.append(f"ic={','.join(starts)}")
-    writer.add(letter, nodes, name, pairs(instance), *flags)
+    printed = writer.add(letter, nodes, name, pairs(instance), *flags)
+    if letter == "q" and values.get("level", 1) <= 2:
+        writer.memory.bipolars[printed] = 1 if kind == "npn" else -1
 
 
 def _check_parameters(model: Model, kind: str, values: dict[str, float], writer: Writer) -> None:
@@ -162,6 +170,22 @@ def _diode(
     middle = writer.inner()  # the other diodes in series have the same voltage
     writer.add("e", (middle, nodes[1], nodes[0], middle), count - 1)
     return nodes[0], middle
+
+
+def _with_outer_resistor(
+    values: dict[str, float], instance: dict[str, float], nodes: Sequence[str], writer: Writer
+) -> tuple[str, ...]:
+    """A restart puts a diode's whole voltage on its junction, so RS is taken out of its model."""
+    if not values.get("rs") or _UNUSUAL_RS & (values.keys() | instance.keys()):
+        return tuple(nodes)
+    context = writer.context
+    heat = instance.get("temp", context.temperature + instance.get("dtemp", 0.0))
+    warmer = heat - values.get("tnom", values.get("tref", context.tnom))
+    slope = values.get("trs", values.get("trs1", 0.0)) + warmer * values.get("trs2", 0.0)
+    size = instance.get("area", values.get("area", 1.0)) * instance.get("m", 1.0)
+    junction = writer.inner("junction")
+    writer.add("r", (nodes[0], junction), values.pop("rs") * (1 + warmer * slope) / size)
+    return junction, nodes[1]
 
 
 def _write_charge(diode: Device, values: dict[str, float], writer: Writer) -> None:
@@ -248,4 +272,6 @@ def write_code_model(element: CodeModel, writer: Writer, sources: dict[str, str]
             settings.append(f"{key}={value}")
     name = writer.model(model.name, model.kind, " ".join(settings).strip(), card=model.card)
     writer.lines.append(" ".join([writer.name("a"), *ports, name]).replace("~ ", "~"))
+    if model.kind not in _WITHOUT_STATE.split():
+        writer.memory.hidden.append(element.card)
     writer.links.append(((*element.nodes, "0"), True))  # its nodes may be digital: tie none down

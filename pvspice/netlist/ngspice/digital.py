@@ -34,6 +34,7 @@ def write_digital(part: Digital, writer: Writer) -> None:
     writer.lines += [*lines, ".ends"]
     nodes = [_driven(node, writer) for node in part.nodes]
     writer.add("x", nodes, wrapper)
+    writer.memory.hidden.append(part.card)
     writer.links.append(((*nodes, "0"), True))  # its nodes may be digital: tie none down
 
 

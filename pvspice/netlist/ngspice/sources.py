@@ -6,10 +6,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from pvspice.netlist.circuit.analysis import STARTUP_TIME
-from pvspice.netlist.circuit.waveforms import NATIVE, Shape, levels_of, shape_of
+from pvspice.netlist.circuit.waveforms import NATIVE, Native, Shape, levels_of, shape_of
 from pvspice.netlist.syntax.elements import Source
 from pvspice.netlist.syntax.expressions.primitives import formula, substituted
-from pvspice.netlist.syntax.expressions.printer import number
 from pvspice.netlist.syntax.expressions.tree import Expression, Number, Voltage
 
 from .behavioural import write_source
@@ -31,7 +30,7 @@ def write_independent(source: Source, writer: Writer) -> None:
     nodes = in_series(writer, "r", source.nodes, source.number("rser", 0.0))
     shape = _shape(source, writer)
     if source.output == "v" and shape.native and not shape.formula:
-        writer.add("v", nodes, shape.native)
+        _write_native(shape.native, nodes, writer)
         return
     value = _value(shape, writer)
     if source.number("load", 0.0) >= 0.5:
@@ -59,7 +58,7 @@ def _shape(source: Source, writer: Writer) -> Shape:
     if not run.startup:
         return shape
     if not (shape.native or shape.formula):
-        ramp = f"PWL(0 0 {STARTUP_TIME} {number(shape.first)})"
+        ramp = Native("pwl", [0.0, 0.0, STARTUP_TIME, shape.first])
         return replace(shape, native=ramp) if shape.first else shape
     ramped = formula("value*min(time/ramp,1)", value=shape.formula or NATIVE, ramp=STARTUP_TIME)
     return replace(shape, formula=ramped)
@@ -69,7 +68,7 @@ def _value(shape: Shape, writer: Writer) -> Expression:
     if not shape.native:
         return shape.formula or Number(shape.first)
     node = writer.inner()
-    writer.add("v", (node, "0"), shape.native)
+    _write_native(shape.native, (node, "0"), writer)
     return substituted(shape.formula or NATIVE, {NATIVE.name: Voltage(node)})
 
 
@@ -77,4 +76,14 @@ def _mark_corners(corners: Sequence[float], period: float, writer: Writer) -> No
     """A wide pulse that drives nothing makes ngspice stop at each of these times."""
     for corner in corners[:_MOST_CORNERS]:
         times = (corner, period / 4, period / 4, period / 4, period)
-        writer.add("v", (writer.inner(), "0"), f"PULSE(0 1 {' '.join(map(number, times))})")
+        _write_native(Native("pulse", [0.0, 1.0, *times]), (writer.inner("mark"), "0"), writer)
+
+
+def _write_native(wave: Native, nodes: Sequence[str], writer: Writer) -> None:
+    if not wave.can_go_on:
+        writer.memory.hidden.append(writer.card)
+    first, *begun = wave.from_time(writer.run.origin)
+    middle = writer.inner("begun") if begun else nodes[1]
+    writer.add("v", (nodes[0], middle), str(first))
+    if begun:
+        writer.add("v", (middle, nodes[1]), str(begun[0]), name=writer.name("v", middle))

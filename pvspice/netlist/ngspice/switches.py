@@ -13,6 +13,7 @@ from .amplifier import rounded_ramp
 from .behavioural import find_edges, on_a_node
 from .logic import hysteresis
 from .parasitics import in_series
+from .states import Switch
 from .writer import Writer, pairs
 
 IDEAL_DIODE = frozenset(("ron", "roff", "vfwd", "vrev", "rrev", "ilimit", "revilimit"))
@@ -53,7 +54,10 @@ def write_switch(switch: Device, writer: Writer, slope: float | None) -> None:
         if not isinstance(sensed, Voltage):
             sensed = Voltage(on_a_node(sensed, writer))
         state = "on" if "on" in switch.settings else ""
-        writer.add("s", [*nodes, sensed.plus, sensed.minus], name, state)
+        printed = writer.add("s", [*nodes, sensed.plus, sensed.minus], name, state)
+        if width:
+            ends = (writer.node(nodes[0]), writer.node(nodes[1]))
+            writer.memory.switches.append(Switch(printed, ends, on, off))
         if slope is None:
             trips = "(control>middle+width)+(control>middle-width)"
             find_edges(formula(trips, control=control, middle=middle, width=width), writer)

@@ -12,8 +12,11 @@ from pvspice.netlist.circuit.analysis import Transient
 from pvspice.netlist.circuit.scope import Context
 from pvspice.netlist.syntax.cards import Card
 from pvspice.netlist.syntax.elements import Settings
+from pvspice.netlist.syntax.expressions.primitives import formula, substituted
 from pvspice.netlist.syntax.expressions.printer import number, written
 from pvspice.netlist.syntax.expressions.tree import TIME, ZERO, Current, Expression, Voltage
+
+from .states import Memory, Reactive, Restart
 
 _OPEN = 1e20  # ohm
 # Of the step, and of the shortest pulse: how long a part takes that should take no time.
@@ -26,6 +29,8 @@ class Run:
 
     ``stop`` may lie beyond the deck's own, on which the defaults of its sources rest.
     With ``finds_edges``, parts are added that make ngspice step to each comparator's edge.
+    A run that ``keeps_state`` gives a ``Restart``. One that has a ``restart`` goes on from there,
+    for ``stop`` seconds. Where nothing is fast, a ``long_step`` takes the place of ``step``.
     """
 
     transient: Transient | None = None
@@ -34,6 +39,14 @@ class Run:
     finds_edges: bool = False
     at_last_values: bool = False
     shortest_pulse: float = math.inf
+    keeps_state: bool = False
+    restart: Restart | None = None
+    long_step: float = 0.0
+
+    @property
+    def origin(self) -> float:
+        """The time on the sources' clock at which ngspice's own reads zero."""
+        return self.restart.time if self.restart else 0.0
 
     @property
     def time(self) -> Expression:
@@ -72,13 +85,14 @@ class Writer:
         self.origins = Origins()
         self.ammeters: dict[Current, str] = {}
         self.jumps: set[Expression] = set()
+        self.memory = Memory()
         self.needs_pspice_mode = False
         self.card = Card(0, "*")
         self._owner = ""
         self._nodes = {**(outside or {}), "0": "0"}
         self._models: dict[tuple[str, ...], str] = {}
         self._taken: Counter[str] = Counter()
-        self._inner_nodes = 0
+        self._inner_nodes: Counter[str] = Counter()
 
     def begin(self, card: Card, name: str) -> None:
         """What follows stands for this card."""
@@ -109,10 +123,14 @@ class Writer:
             self.origins.nodes[printed] = (name, self.card)
         return self._nodes[name]
 
-    def inner(self) -> str:
-        """A new node inside the present element."""
-        self._inner_nodes += 1
-        return f"{self._owner}:#n{self._inner_nodes}"
+    def inner(self, kind: str = "n") -> str:
+        """A new node inside the present element.
+
+        Nodes that only some runs have are of a ``kind`` of their own, so no other is renamed.
+        """
+        stem = f"{self._owner}:#{kind}"
+        self._inner_nodes[stem] += 1
+        return f"{stem}{self._inner_nodes[stem]}"
 
     def add(self, letter: str, nodes: Sequence[str], *words: str | float, name: str = "") -> str:
         """A card, whose first two nodes are joined. Those of a transistor or a line are more."""
@@ -123,7 +141,10 @@ class Writer:
             letter, words = ("v", ("dc 0",)) if letter == "l" else ("r", (_OPEN,))
         name = name or self.name(letter)
         rest = [word if isinstance(word, str) else number(word) for word in words]
+        if self.run.restart and (start := self.run.restart.setting(name)):
+            rest = [*(one for one in rest if one != "on" and not one.startswith("ic=")), start]
         self.lines.append(" ".join([name, *map(self.node, nodes), *filter(None, rest)]))
+        self._remember(name, nodes, words)
         if letter == "m":
             self.links += [((nodes[0], *nodes[2:]), True), (nodes, False)]
         elif letter in "toy":
@@ -132,8 +153,21 @@ class Writer:
             self.links.append((nodes[:2] if letter in "egs" else nodes, conducts))
         return name
 
+    def _remember(self, name: str, nodes: Sequence[str], words: Sequence[str | float]) -> None:
+        letter, ends = name[0], [self.node(node) for node in nodes[:2]]
+        if letter in "cl" and ":#edge" not in nodes[0]:
+            size = math.nan if isinstance(words[0], str) else words[0]
+            self.memory.reactives.append(Reactive(name, (ends[0], ends[1]), size, self._owner, self.card))
+        elif letter in "veh" or (letter == "b" and str(words[0]).startswith("v=")):
+            self.memory.supplies.append(ends)
+        elif letter in "toyu":
+            self.memory.hidden.append(self.card)
+
     def source(self, output: str, nodes: Sequence[str], expression: Expression) -> None:
         """A B source. Its expression has no function with memory."""
+        if self.run.origin:
+            clock = formula("time+origin", origin=self.run.origin)
+            expression = substituted(expression, {TIME.name: clock})
         self.add("b", nodes, f"{output}={written(expression, self.signal, self.needs_pspice_mode)}")
 
     def signal(self, signal: Voltage | Current) -> str:

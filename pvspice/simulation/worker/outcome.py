@@ -9,17 +9,33 @@ _MOST_LINES = 500
 _PROGRESS = re.compile(
     r"\s*(Note|Trying gmin|Supplies reduced|Warning: (Further|Last) gmin|Reference value)"
 )
+_PAUSE = re.compile(r"condition met: stop|pause requested|run simulation interrupted")
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """A transient that takes more points or more seconds is stopped, and gives what it has."""
+
+    points: int
+    seconds: float
 
 
 @dataclass
 class Outcome:
-    """``data`` is each vector as doubles, and ``complaints`` is stderr."""
+    """``data`` is each vector as doubles, and ``complaints`` is stderr.
+
+    A run with an allowance gives all its vectors, and their ``names``.
+    """
 
     data: list[bytes] = field(default_factory=list)
+    names: list[str] = field(default_factory=list)
+    was_stopped: bool = False
     complaints: list[str] = field(default_factory=list)
 
     def hear(self, line: str) -> None:
         if len(self.complaints) == _MOST_LINES:
             del self.complaints[_MOST_LINES // 2]  # the cause comes first or last
-        if not _PROGRESS.match(line):
+        if _PAUSE.search(line):
+            self.was_stopped = True
+        elif not _PROGRESS.match(line):
             self.complaints.append(line)

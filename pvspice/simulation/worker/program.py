@@ -7,9 +7,9 @@ import subprocess
 from array import array
 from pathlib import Path
 
-from .outcome import Outcome
+from .outcome import Allowance, Outcome
 
-_COMMANDS = ".control\nset filetype=binary\nrun\nwrite data.raw\nquit\n.endc\n.end\n"
+_COMMANDS = ".control\nset filetype=binary\n{run}\nquit\n.endc\n.end\n"
 
 
 def is_program(path: str) -> bool:
@@ -29,16 +29,27 @@ class Program:
             raise OSError("it does not say that it is ngspice")
         self.version = found[1]
 
-    def simulate(self, deck: str, vectors: list[str], mode: str) -> Outcome:
+    def simulate(
+        self, deck: str, vectors: list[str], mode: str, allowance: Allowance | None = None
+    ) -> Outcome:
         folder, outcome = self._folder, Outcome()
         (folder / ".spiceinit").write_text(f"set ngbehavior={mode}\n" if mode else "")
         circuit = re.sub(r"(?im)^\.end\s*\Z", "", deck)
-        (folder / "deck.cir").write_text(f"{circuit}\n{_COMMANDS}", encoding="utf-8")
+        # The first form writes as it goes, so a program that is killed leaves its points.
+        run = f"stop after {allowance.points}\nrun data.raw" if allowance else "run\nwrite data.raw"
+        (folder / "deck.cir").write_text(f"{circuit}\n{_COMMANDS.format(run=run)}", "utf-8")
         (folder / "data.raw").unlink(missing_ok=True)
-        for line in self._run("-b", "deck.cir")[1].splitlines():
+        try:
+            said = self._run("-b", "deck.cir", seconds=allowance.seconds if allowance else None)[1]
+        except subprocess.TimeoutExpired:
+            self.stop()
+            said, outcome.was_stopped = "", True
+        for line in said.splitlines():
             outcome.hear(line)
         if (folder / "data.raw").exists():
             columns = _columns((folder / "data.raw").read_bytes())
+            if allowance:
+                vectors = outcome.names = list(columns)
             outcome.data = [columns.get(name, b"") for name in vectors]
         return outcome
 
@@ -47,7 +58,7 @@ class Program:
             self._child.kill()
             self._child.wait()
 
-    def _run(self, *arguments: str) -> tuple[str, str]:
+    def _run(self, *arguments: str, seconds: float | None = None) -> tuple[str, str]:
         self._child = subprocess.Popen(
             [self.path, *arguments],
             cwd=self._folder,
@@ -57,15 +68,16 @@ class Program:
             encoding="utf-8",
             errors="replace",
         )
-        return self._child.communicate()
+        return self._child.communicate(timeout=seconds)
 
 
 def _columns(raw: bytes) -> dict[str, bytes]:
     """A binary raw file's vectors, under the names that the shared library gives them."""
     head, *body = re.split(rb"Binary:\r?\n", raw, maxsplit=1)
     names = re.findall(r"(?m)^\t\d+\t(\S+)", head.decode(errors="replace").lower())
-    if not body or b"complex" in head.partition(b"Flags:")[2][:20]:
+    if not (body and names) or b"complex" in head.partition(b"Flags:")[2][:20]:
         return {}
-    values = array("d", body[0][: len(body[0]) // 8 * 8])
+    values = array("d", body[0][: len(body[0]) - len(body[0]) % (8 * len(names))])
+    names = [re.sub(r"^[iv]\((@.*)\)$", r"\1", name) for name in names]
     plain = (re.sub(r"^v\((.*)\)$", r"\1", re.sub(r"^i\((.*)\)$", r"\1#branch", n)) for n in names)
     return {name: values[index :: len(names)].tobytes() for index, name in enumerate(plain)}

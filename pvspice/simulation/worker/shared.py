@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import contextlib
 import os
+import threading
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from .outcome import Outcome
+from .outcome import Allowance, Outcome
 
 
 def pyspice_engine(library: str) -> type[Any]:
@@ -43,6 +45,17 @@ def pyspice_engine(library: str) -> type[Any]:
                 return b""
             return bytes(Shared.ffi.buffer(info.v_realdata, info.v_length * 8))
 
+        def vector_names(self) -> list[str]:
+            library, names = self._ngspice_shared, list[str]()
+            found = library.ngSpice_AllVecs(library.ngSpice_CurPlot())
+            while found != Shared.ffi.NULL and found[len(names)] != Shared.ffi.NULL:
+                names.append(Shared.ffi.string(found[len(names)]).decode(errors="replace"))
+            return names
+
+        def interrupt(self) -> None:
+            """Another thread may call this."""
+            self._ngspice_shared.ngSpice_Command(b"stop when time > 0")
+
     return Engine
 
 
@@ -50,19 +63,40 @@ class SharedLibrary:
     def __init__(self, path: str) -> None:
         self._engine = pyspice_engine(path)()
         self.path, self.version = self._engine.library_path, str(self._engine.ngspice_version)
+        self._engine.exec_command("set no_mem_check")  # ngspice 46 would check at each point
 
-    def simulate(self, deck: str, vectors: list[str], mode: str) -> Outcome:
+    def simulate(
+        self, deck: str, vectors: list[str], mode: str, allowance: Allowance | None = None
+    ) -> Outcome:
         engine = self._engine
         engine.exec_command(f"set ngbehavior={mode}" if mode else "unset ngbehavior")
         outcome = engine.outcome = Outcome()
         with contextlib.suppress(NameError):  # PySpice's way to report a failed call
             engine.load_circuit(deck)
-            engine.exec_command("run")
+            with self._within(allowance):
+                engine.exec_command("run")
             engine.outcome = Outcome()
+            if allowance:
+                vectors = outcome.names = engine.vector_names()
+                engine.exec_command("delete all")
             outcome.data = [engine.vector(name) for name in vectors]
             engine.exec_command("destroy all")  # without these two, ngspice leaks and slows down
             engine.exec_command("remcirc")
         return outcome
+
+    @contextlib.contextmanager
+    def _within(self, allowance: Allowance | None) -> Iterator[None]:
+        if not allowance:
+            yield
+            return
+        self._engine.exec_command(f"stop after {allowance.points}")
+        timer = threading.Timer(allowance.seconds, self._engine.interrupt)
+        timer.start()
+        try:
+            yield
+        finally:
+            timer.cancel()
+            timer.join()
 
     def stop(self) -> None:
         """It ends with its process."""

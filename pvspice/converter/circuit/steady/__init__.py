@@ -1,0 +1,1 @@
+"""Finds the steady state of a whole circuit, and proves it."""

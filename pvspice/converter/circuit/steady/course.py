@@ -1,0 +1,101 @@
+"""The way that a circuit has taken so far."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Mapping
+
+import numpy as np
+
+from pvspice.converter.circuit.traces import Traces, joined
+from pvspice.model.physics.numerics import Array
+from pvspice.netlist.ngspice.states import Restart
+
+from .schedule import Schedule
+from .settling import Look, look_at
+from .stretch import Simulation, Stretch
+
+HORIZON = 1e10  # s: what takes longer than this does not happen
+_FLOOR = 1e-2  # of the panel's size, or of a row's largest: no row's scale is less
+_RUNS_AWAY = (100.0, 1e4)  # times its size in the deck's own run, and times the panel's size
+
+
+class Course:
+    """It keeps the deck's own run, the ``opening``, and the ``last`` stretch whole. Of all between
+    them it keeps an outline, so that its memory does not grow.
+
+    ``skipped`` is the time that was not simulated, and ``skips`` are the times on the sources'
+    clock between which that is. Rows that run away are not ``watched``.
+    """
+
+    def __init__(self, simulation: Simulation, schedule: Schedule, opening: Stretch) -> None:
+        self.simulation, self.schedule, self.rows = simulation, schedule, simulation.rows
+        self.opening = self.last = opening
+        self.watched = np.ones(len(self.rows), bool)
+        self.are_figures = np.array([row.state is None for row in self.rows])
+        self.usual = np.array([row.usual for row in self.rows])
+        self.between: tuple[Traces, ...] = ()
+        self.skipped, self.skips = 0.0, (0.0, 0.0)
+        self.has_jumped = self.has_long_steps = False
+        self.points, self.jumps_fail = opening.points, 0
+        self._largest = np.maximum(opening.highs, -opening.lows)
+
+    def branch(self) -> Course:
+        """One that may be given up."""
+        return copy.copy(self)
+
+    @property
+    def scales(self) -> Array:
+        """What a change of each row is small against."""
+        floors = _FLOOR * np.where(self.usual, self.usual, np.minimum(self._largest, 1.0))
+        return np.asarray(np.maximum(np.maximum(self.last.sizes, floors), 1e-15))
+
+    def states(self) -> list[int]:
+        return np.flatnonzero(self.watched & ~self.are_figures).tolist()
+
+    def of_the_panel(self) -> list[int]:
+        return [index for index, row in enumerate(self.rows) if not (row.state or row.measure)]
+
+    def look(self) -> Look:
+        return look_at(self.last, self.scales, self.watched, self.are_figures)
+
+    def advance(
+        self, start: Restart, length: float, step: float = 0.0, damped: bool = False
+    ) -> Stretch:
+        """It is not yet a part of the course."""
+        stretch = self.simulation.advance(start, length, step, damped)
+        self.points += stretch.points
+        return stretch
+
+    def add(self, stretch: Stretch) -> None:
+        if self.last is not self.opening:
+            self.between = (*self.between, self.last.outline)
+        self.last = stretch
+        self._largest = np.maximum(self._largest, stretch.sizes)
+
+    def skip(self, seconds: float, is_a_jump: bool = True) -> None:
+        now = self.last.end.time
+        self.skips = (self.skips[0] if self.skipped else now, now)
+        self.skipped += seconds
+        self.has_jumped |= is_a_jump
+
+    def shifted(self, state: Restart, changes: Mapping[int, float]) -> Restart:
+        parts = ((self.rows[row].state, change) for row, change in changes.items())
+        return state.moved({part.name: change for part, change in parts if part})
+
+    def drop_runaways(self, rows: Array | None = None) -> bool:
+        """These ``rows``, or else those that have left all bounds. The panel's are never dropped."""
+        if rows is None:
+            of_its_own, of_the_panel = _RUNS_AWAY
+            sizes, usual = self.last.sizes, np.where(self.usual, self.usual, self.usual[0])
+            rows = (sizes > of_its_own * self.opening.sizes) & (sizes > of_the_panel * usual)
+        dropped = self.watched & rows
+        dropped[self.of_the_panel()] = False
+        self.watched = self.watched & ~dropped
+        return bool(dropped.any())
+
+    def traces(self, with_between: bool = True) -> Traces:
+        if self.last is self.opening:
+            return self.opening.traces
+        between = self.between if with_between else ()
+        return joined([self.opening.traces, *between, self.last.traces])

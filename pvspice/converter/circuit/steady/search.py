@@ -1,0 +1,149 @@
+"""Goes on with a run until it rests: by longer steps, by jumps, or else plainly."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from pvspice.netlist.ngspice.states import Restart
+
+from .course import HORIZON, Course
+from .jump import Jumper
+from .schedule import STEPS_PER_RUN
+from .settling import Look
+from .slow_model import BLOCKS
+
+_CHEAP, _MOST_POINTS = 2e4, 1.5e6  # in one stretch
+_MOST_FULL_STRETCHES = 12
+_MOST_RERUN, _MOST_RERUN_POINTS = 256, 5e6  # times the deck's own run, where each starts at zero
+_LEAST_BEFORE_JUMPING = 3e4  # points
+_PERIODS_PER_BLOCK, _POINTS_PER_BLOCK = 10, 3e4
+_PERIODS_AFTER_JUMPING = 48
+_STEPS_PER_CYCLE = 200
+
+
+class UnsettledError(Exception):
+    """Its text says why the search ends. ``course`` is where it had got to."""
+
+    def __init__(self, why: str, course: Course) -> None:
+        super().__init__(why)
+        self.course = course
+
+
+@dataclass(frozen=True, eq=False)
+class Rest:
+    """One that ``is_final`` is known to have no slow drift left."""
+
+    course: Course
+    look: Look
+    is_final: bool = False
+
+
+class Search:
+    """With ``jumps_at_once`` the circuit is known to be slow."""
+
+    def __init__(self, course: Course, jumps_at_once: bool = False) -> None:
+        self._course, self._schedule = course, course.schedule
+        self._jumps_at_once = jumps_at_once
+        self._points_at_last_jump, self._patience = course.points - course.last.points, 1.0
+        self._full_stretches, self._cycle = 0, 0.0
+
+    def rest(self, is_enough: Callable[[Course, Look], bool] = lambda *_: True) -> Rest:
+        """A rest that is not ``is_enough`` is followed until it is final."""
+        course, is_final = self._course, False
+        while True:
+            course.drop_runaways()
+            look = course.look()
+            self._cycle = look.cycle or self._cycle
+            if course.last.end.time > HORIZON:
+                course.drop_runaways(look.moving)
+                look, is_final = course.look(), True
+                if look.moving.any():
+                    raise UnsettledError("it never rests", course)
+            is_still = not look.moving.any() and (is_final or not look.creeping.any())
+            if self._schedule.next_change(look.window[0]):
+                self._towards_the_change(look, is_still and is_final)
+                is_final = False
+            elif is_still and (is_final or is_enough(course, look)):
+                return Rest(course, look, is_final)
+            else:
+                is_final = self._go_on(look, math.inf, is_final)
+
+    def _towards_the_change(self, look: Look, is_at_rest: bool) -> None:
+        """A source's change is run through plainly. Jumps may lead up to it."""
+        course, now = self._course, self._course.last.end.time
+        change = self._schedule.next_change(now)
+        if not change:
+            self._run(course.last.end, self._schedule.stop, look)
+        elif change.begins - now > 4 * self._schedule.stop:
+            self._go_on(look, change.begins - self._schedule.stop, False)
+        else:
+            length = max(change.ends - now, 0.0) + self._schedule.stop / 10
+            self._run(course.last.end, min(length, self._longest()), look)
+
+    def _go_on(self, look: Look, until: float, was_final: bool) -> bool:
+        """Whether the slow states have now arrived."""
+        course, last = self._course, self._course.last
+        if not course.simulation.can_restart:
+            self._run_again(look)
+            return False
+        pace = self._schedule.whole(look.cycle or self._schedule.period)
+        if pace and self._is_time_to_jump(pace):
+            jumper, skipped = Jumper(course, self._block(pace), until), course.skipped
+            has_arrived = jumper.jump_to_rest()
+            self._points_at_last_jump = course.points
+            has_gained = course.skipped - skipped > last.length and not was_final
+            self._patience = 1.0 if has_gained else 2 * self._patience
+            length = _PERIODS_AFTER_JUMPING / _PERIODS_PER_BLOCK * self._block(pace)
+            self._run(jumper.state, length if has_gained else max(length, last.length), look)
+            return has_arrived
+        growth = 4 if last.points < _CHEAP else 2
+        length = min(growth * last.length, self._longest(), until - last.end.time)
+        self._run(last.end, length, look)
+        return was_final and last.points < _CHEAP
+
+    def _block(self, pace: float) -> float:
+        """With no clock, whole cycles are not known, so a block needs many."""
+        affordable = round(_POINTS_PER_BLOCK / self._points_in(pace))
+        is_exact = pace == self._schedule.period
+        return pace * (max(1, min(_PERIODS_PER_BLOCK, affordable)) if is_exact else _PERIODS_PER_BLOCK)
+
+    def _points_in(self, seconds: float) -> float:
+        return self._course.last.points * seconds / self._course.last.length
+
+    def _is_time_to_jump(self, pace: float) -> bool:
+        """It is, when the plain run has cost as much as the jumps will."""
+        course, at_once = self._course, self._jumps_at_once
+        self._jumps_at_once = False
+        if course.jumps_fail > 1 or not course.states():
+            return False
+        cost = (len(course.states()) + 3) * self._points_in(BLOCKS * self._block(pace))
+        spent = course.points - self._points_at_last_jump
+        return at_once or spent >= self._patience * max(cost, _LEAST_BEFORE_JUMPING)
+
+    def _longest(self) -> float:
+        return self._course.last.length * max(_MOST_POINTS / self._course.last.points, 1.0)
+
+    def _run(self, start: Restart, length: float, look: Look) -> None:
+        course, schedule = self._course, self._schedule
+        length = schedule.whole(max(length, 4 * schedule.period if look.is_too_short else 0.0))
+        self._full_stretches += course.last.points > _MOST_POINTS / 2
+        if self._full_stretches > _MOST_FULL_STRETCHES:
+            raise UnsettledError("neither jumps nor a plain run bring it to rest", course)
+        if start.time + length > schedule.holds_until:
+            raise UnsettledError("a slow source acts before it rests", course)
+        step = min(length, schedule.fastest or length) / STEPS_PER_RUN
+        step = min(step, look.cycle / _STEPS_PER_CYCLE or step)
+        is_long = step > schedule.step and course.simulation.can_restart
+        is_smooth = is_long and not (schedule.period or self._cycle)
+        course.has_long_steps |= is_smooth
+        course.add(course.advance(start, length, step if is_long else 0.0, is_smooth))
+
+    def _run_again(self, look: Look) -> None:
+        last = self._course.last
+        length = 3 * last.end.time
+        is_too_long = last.end.time + length > 1.01 * _MOST_RERUN * self._schedule.stop
+        if is_too_long or self._points_in(last.end.time + length) > _MOST_RERUN_POINTS:
+            raise UnsettledError("each of its runs must start again from zero", self._course)
+        self._run(last.end, length, replace(look, cycle=0.0))

@@ -1,0 +1,165 @@
+"""Whether each row has come to rest in the later part of a stretch."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pvspice.converter.circuit.traces import within
+from pvspice.model.physics.numerics import Array
+
+from .stretch import Stretch
+
+Flags = NDArray[np.bool_]
+TOLERANCE = 1e-3  # of a row's scale
+_BLOCKS, _FEWEST_BINS = 5, 12
+_SWINGS = 1e-3  # of the scale: the least rms of a cycle
+_FEWEST_CYCLES = 4
+_SWING_DRIFT, _SCATTER = 0.02, 0.1  # of a cycle's rms, and of the rms of an uneven row
+_NOISE = 1e-12
+_SLOWEST_DECAY = 1 - 1e-9  # from one block to the next
+_RIPPLE_DRIFT, _LEAST_RIPPLE, _EXTREME_DRIFT = 0.1, 1e-3, 2e-3
+_LEAST_VOLTS = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Look:
+    """Each row over the ``window``, which is whole periods, and whole cycles if there are any.
+
+    ``moving`` rows are seen to change. ``creeping`` ones change too little for that, but so
+    steadily that it may lead far. A ``cycle`` is the period of a swing that no source gives.
+    ``swings`` are the rms of all that is slower than the clock, and ``scatter`` is what is left of
+    that from cycle to cycle. ``ends`` are the means at the window's start and end.
+    """
+
+    window: tuple[float, float]
+    means: Array
+    ends: Array
+    swings: Array
+    scatter: Array
+    moving: Flags
+    creeping: Flags
+    cycle: float = 0.0
+    is_too_short: bool = False
+
+
+def look_at(stretch: Stretch, scales: Array, watched: Flags, are_figures: Flags) -> Look:
+    """Only the ``watched`` rows count. The means of those that ``are_figures`` must be exact."""
+    count = stretch.means.shape[1] // 2
+    end = stretch.start + stretch.length
+    bins = stretch.means[:, -max(count, 1) :]
+    if count < 2:
+        still, means = np.zeros_like(scales), bins.mean(axis=1)
+        window = (end - (count * stretch.width or stretch.length / 2), end)
+        ends = np.array([means, means]).T
+        return Look(window, means, ends, still, still, watched, watched, is_too_short=True)
+    level = bins[:, -1:]  # taken off, or rounding would hide a slow drift
+    bins, begins = bins - level, end - count * stretch.width
+    ripple = without_trend(bins)
+    swings = rms(ripple)
+    edges = _cycle_edges(ripple[watched & (swings > _SWINGS * scales)])
+    window, cycle, changes = (begins, end), 0.0, np.zeros_like(watched)
+    if edges is not None:
+        window = (begins + edges[0] * stretch.width, begins + edges[-1] * stretch.width)
+        cycle = (window[1] - window[0]) / (len(edges) - 1)
+        each = np.sqrt(_rebinned(ripple**2, edges))
+        seen, to_come = _drift(each, _SWING_DRIFT * swings + TOLERANCE / 2 * scales, _NOISE * scales)
+        changes = (swings > _SWINGS * scales) & (seen | to_come)
+        means = np.average(bins := _rebinned(bins, edges), axis=1, weights=np.diff(edges))
+        # Cycles of uneven length leave the plain mean of a short window off.
+        exact = weighted_mean(stretch.means[:, -count:] - level)
+        changes |= are_figures & (np.abs(means - exact) > 2 * TOLERANCE * scales)
+    else:
+        means = bins.mean(axis=1)
+    moving, creeping = _drift(bins, TOLERANCE * scales, _NOISE * scales, are_figures)
+    return Look(
+        window=window,
+        means=level[:, 0] + means,
+        ends=level + _blocks(bins)[:, [0, -1]],
+        swings=swings,
+        scatter=rms(without_trend(bins)),
+        moving=watched & (moving | changes),
+        creeping=watched & creeping,
+        cycle=cycle,
+    )
+
+
+def drifting_extremes(stretch_time: Array, volts: Array, window: tuple[float, float]) -> list[str]:
+    """The figures that a dying ringing still changes. It leaves the means alone."""
+    begins, end = window
+    whole, late = (within(stretch_time, volts, one, end)[1] for one in (begins, (begins + end) / 2))
+    ripple, level = float(np.ptp(late)), max(abs(float(late.mean())), _LEAST_VOLTS)
+    excess = float(np.ptp(whole)) - ripple
+    if excess <= _RIPPLE_DRIFT * max(ripple, _LEAST_RIPPLE * level):
+        return []
+    extremes = ["voltage_min", "voltage_max"] if excess > _EXTREME_DRIFT * level else []
+    return ["voltage_ripple", "voltage_ripple_pct", *extremes]
+
+
+def weighted_mean(bins: Array) -> Array:
+    """Weighted to the middle, so that a part of a cycle does not show."""
+    weights = np.sin(np.pi * (np.arange(bins.shape[1]) + 0.5) / bins.shape[1]) ** 2
+    return np.asarray(bins @ weights / weights.sum())
+
+
+def without_trend(bins: Array) -> Array:
+    """Less its parabola, or its mean if there are few bins."""
+    count = bins.shape[1]
+    terms = np.vander(np.linspace(-1, 1, count), 3 if count >= _FEWEST_BINS else min(count, 2))
+    basis = np.linalg.qr(terms)[0]
+    return np.asarray(bins - (bins @ basis) @ basis.T)
+
+
+def rms(bins: Array) -> Array:
+    return np.asarray(np.sqrt((bins**2).mean(axis=1)))
+
+
+def _cycle_edges(ripples: Array) -> Array | None:
+    """Where the slowest of these rows rises, counted in bins."""
+    rises = [one for one in map(_rises, ripples) if len(one) > _FEWEST_CYCLES]
+    return min(rises, key=len, default=None)
+
+
+def _rises(ripple: Array) -> Array:
+    """Each must come from the lower part of the swing, so that noise makes none."""
+    low, high = float(ripple.min()), float(ripple.max())
+    lower, upper = low + 0.35 * (high - low), low + 0.65 * (high - low)
+    outside = np.flatnonzero((ripple < lower) | (ripple > upper))
+    is_high = ripple[outside] > upper
+    after = outside[1:][is_high[1:] & ~is_high[:-1]]
+    return np.asarray(after + 0.5 - (ripple[after] - upper) / (ripple[after] - ripple[after - 1]))
+
+
+def _rebinned(bins: Array, edges: Array) -> Array:
+    sums = np.hstack([np.zeros((len(bins), 1)), np.cumsum(bins, axis=1)])
+    at_edges = np.array([np.interp(edges, np.arange(len(row)), row) for row in sums])
+    return np.asarray(np.diff(at_edges, axis=1) / np.diff(edges))
+
+
+def _blocks(bins: Array) -> Array:
+    count = bins.shape[1]
+    if count < _FEWEST_BINS:
+        return bins
+    stride = count // (_BLOCKS + 1)
+    starts = count - (_BLOCKS + 1) * stride + stride * np.arange(_BLOCKS)
+    return np.array([weighted_mean(bins[:, one : one + 2 * stride]) for one in starts]).T
+
+
+def _drift(
+    bins: Array, allowed: Array, noise: Array, are_exact: Flags | bool = False
+) -> tuple[Flags, Flags]:
+    """The rows that are seen to move too far, and those that will, if they go on as they do."""
+    blocks = _blocks(bins)
+    steps, seen = np.diff(blocks, axis=1), np.ptp(blocks, axis=1)
+    is_one_way = (steps > noise[:, None]).all(axis=1) | (steps < -noise[:, None]).all(axis=1)
+    scatter = _SCATTER * rms(without_trend(bins)) if bins.shape[1] >= _FEWEST_BINS else 0.0
+    leeway = np.where(is_one_way, 0.0, np.where(are_exact, np.minimum(scatter, allowed), 3 * scatter))
+    if steps.shape[1] < 2:
+        return seen > allowed, is_one_way & (seen > 1e3 * noise)
+    ratios = steps[:, 1:] / np.where(is_one_way[:, None], steps[:, :-1], 1.0)
+    ratio = np.clip(ratios[:, -1], 0.0, _SLOWEST_DECAY)
+    to_come = np.abs(steps[:, -1]) * ratio / (1 - ratio)
+    is_smooth = is_one_way & (np.ptp(ratios, axis=1) < 0.3)
+    return seen > allowed + leeway, is_smooth & (seen / 2 + to_come > allowed)
