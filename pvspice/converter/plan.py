@@ -109,7 +109,7 @@ def margins_of_a_validation(found: Validation) -> tuple[Margin, ...]:
 def _in_each_case(found: DeckCheck, limit: Limit) -> Iterator[Margin]:
     for case in (case for case in found.cases if limit.applies_to(case.condition)):
         values: Mapping[str, float | None] = case.measures if limit.is_measure else case.figures
-        is_broken = case.broken and limit.key not in case.unconfirmed and limit.breach(values)
+        is_broken = limit.breach(values) in case.broken
         is_in_doubt = case.error or case.doubts or limit.key in case.unconfirmed
         status = "fail" if is_broken else "inconclusive" if is_in_doubt else "pass"
         yield _row(limit, found.name_of(case), status, values.get(limit.name))

@@ -66,7 +66,8 @@ class CaseResult:
     ``broken`` has a line for each limit that is not met. ``error`` says why ngspice gave no result,
     and ``doubts`` why its result cannot be trusted. ``unconfirmed`` names single figures that
     cannot. ``step`` is the largest time step of the last run, in s. ``ramp_efficiencies`` are in
-    %, one for each of the profile's ``ramps``.
+    %, one for each of the profile's ``ramps``. A run that was continued has a ``steady_deck``,
+    which starts in the steady state.
     """
 
     condition: Condition
@@ -81,6 +82,7 @@ class CaseResult:
     unconfirmed: tuple[str, ...] = ()
     step: float | None = None
     ramp_efficiencies: tuple[float, ...] = ()
+    steady_deck: str = field(default="", repr=False)
 
     @property
     def status(self) -> str:

@@ -74,7 +74,7 @@ def check(
     read += files_among(panel, profile)
     light = Light(corners, profile, time_scale)
     job = CheckJob(deck, to_model(panel), light, chosen, read, confined_to, cancel)
-    found = job.conclude(side_by_side(job.cases, worker_count(chosen.jobs), progress))
+    found = job.conclude(side_by_side(job.cases, worker_count(chosen.jobs), progress, every=1))
     if folder is not None:
         write_files(folder, with_flags(files_of(found, not chosen.results)), read)
     return found
@@ -105,7 +105,13 @@ class CheckJob:
         analysis = options.analysis or (_usual_analysis(file) if is_pyspice(deck) else None)
         circuit = read_deck(file, analysis)
         names = [name for listed in options.replace for name in listed.split(",")]
-        self._staged = staged = stages_of(circuit, model, names, options.max_steps)
+        to_hold = [name for listed in options.hold for name in listed.split(",")]
+        if to_hold and self._is_outside:
+            message = (
+                "`hold` needs ngspice; for LTspice, put a voltage source in the capacitor's place."
+            )
+            raise InputError(message, "hold")
+        self._staged = staged = stages_of(circuit, model, names, options.max_steps, to_hold)
         self.limits = parse_limits(options.require, staged.stages[0].deck.measures)
         timed = None
         if profile := profile_for(light.profile, model, self.limits):
@@ -115,7 +121,7 @@ class CheckJob:
         running = RunOptions(options.settle, options.timeout, options.quick, cancel)
         self.trials: list[Trials] = []
         for number, (case, own) in enumerate(product(self._conditions, staged.stages), 1):
-            stage = Stage(own.deck, case.panel, own.sockets) if case.panel else own
+            stage = Stage(own.deck, case.panel, own.sockets, to_hold) if case.panel else own
             raw = Path(results, f"{case_name(file.name, number)}.raw") if results else None
             self.trials.append(_trials(stage, case, running, simulator, raw))
         self.cases = [partial(run_case, one, self.limits) for one in self.trials]

@@ -84,6 +84,12 @@ class Circuit:
         placeholder="ELEMENT",
         otherwise="what looks like one",
     )
+    hold: Sequence[str] = option(
+        "Held stores",
+        "a capacitor that keeps its starting voltage, as a battery does",
+        TEXTS,
+        placeholder="ELEMENT",
+    )
     quick: bool = option("Quick", "run each case once, and do not confirm its results", SWITCH)
     analysis: str | None = option(
         "Analysis", "a .tran, .dc or .op to run", placeholder="CARD", otherwise="the deck's own"
@@ -101,7 +107,7 @@ class Circuit:
         placeholder="DIR",
     )
     timeout: float = _measure(
-        "Time limit", "time limit of each simulator run", "s", _TIME_LIMIT, default=600.0
+        "Time limit", "time limit of each case, at each time step", "s", _TIME_LIMIT, default=600.0
     )
 
 

@@ -114,7 +114,9 @@ class Worker:
 
 
 def out_of_time(timeout: float) -> OutOfTimeError:
-    return OutOfTimeError(f"ngspice did not finish within {timeout:g} s and was stopped (`timeout`).")
+    return OutOfTimeError(
+        f"ngspice did not finish within {timeout:g} s and was stopped (`timeout`)."
+    )
 
 
 class Pool:

@@ -1,4 +1,4 @@
-"""Runs a case longer until it settles, and finer until its figures stop moving."""
+"""Runs a case finer until its figures stop moving, and says what is left in doubt."""
 
 from __future__ import annotations
 
@@ -11,85 +11,77 @@ from pvspice.model.errors import SimulatorError, SimulatorMissingError
 from pvspice.model.notes import Kind, Note
 from pvspice.model.units import engineering
 
-from .time_step import REFINEMENTS
+from .steady.finding import Finding
+from .steady.remarks import remarks, what_moves, why_unsettled
+from .steady.schedule import REFINEMENTS
 from .trials import Trial, Trials
 
 _ALWAYS = {"power", "voltage", "current"}
+_OF_THE_PANEL_ALONE = {"available_power", "available_energy"}
 # A .meas may differ between two runs by a share of itself, plus a floor of its signal.
 _USUAL_SHARE, _PEAK_SHARE, _SIGNAL_FLOOR = 5e-3, 2e-2, 1e-4
 _PANEL_NOISE, _SIGNAL_NOISE = 1e-12, 1e-9
-_GROWTH = 4
 _OPTIONAL_LEVEL = 2  # how far to refine for a figure that has no limit
 _TIMEOUT_SHARE = 0.2  # what a run after the first two may be expected to take
 _MOST_POINTS = 5e6
+_GLIMPSED = 0.02  # by which an extreme between two jumps may pass those that were run through
+_CLEARLY = 10  # times a figure's change between two runs, or a .meas's usual one
 
 
 @dataclass
 class Evidence:
     """The last run, and what is wrong with it.
 
-    ``doubts`` are about all its figures, and ``unconfirmed`` about single ones.
+    ``doubts`` are about all its figures, and ``unconfirmed`` about single ones. The
+    ``clearly_broken`` limits are so in spite of both.
     """
 
     trial: Trial
     doubts: list[str] = field(default_factory=list)
     unconfirmed: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    clearly_broken: list[Limit] = field(default_factory=list)
 
 
 def confirm(trials: Trials, limits: Sequence[Limit]) -> Evidence:
     needed = _ALWAYS | {limit.key for limit in limits}
-    trial = trials.attempt(trials.span.stop if trials.span else 0.0, 0)
-    moving: dict[str, str] | None = None  # until two runs of one length can be compared
+    trial, earlier = trials.attempt(needed), None
+    moving: dict[str, str] | None = None  # until two runs can be compared
     obstacle = ""
-    while not trials.quick:
-        if _is_too_short(trials, trial, needed):
-            stop, level = min(_GROWTH * trial.stop, _longest(trials)), trial.level
-            cost = stop / trial.stop
-        elif trial.drift and not _kept(trials):
-            if not _can_afford(trials, trial, _GROWTH):
-                obstacle = "a longer run would take too long (`timeout`)"
-            break  # no step would make up for that
-        elif moving is None or _needs_refining(moving, needed, trial.level):
-            stop, level = trial.stop, trial.level + 1
-            if level == len(REFINEMENTS):
-                break
-            cost = REFINEMENTS[level - 1][0] / REFINEMENTS[level][0]
-            if moving is not None and not _can_afford(trials, trial, cost):
-                obstacle = "a finer run would take too long (`timeout`)"
-                break
-        else:
+    while not trials.quick and _is_usable(trial) and trial.level + 1 < len(REFINEMENTS):
+        if moving is not None and not _needs_refining(moving, needed, trial.level):
+            break
+        if moving is not None and not _can_afford_finer(trials, trial):
+            obstacle = "a finer run would take too long (`timeout`)"
             break
         try:
-            earlier, trial = trial, trials.attempt(stop, level)
+            finer = trials.attempt(needed, trial)
         except SimulatorMissingError:
             raise
         except SimulatorError as error:
             obstacle = f"the next run failed. {error.message.rstrip('.')}"
             break
-        moving = dict(_moving(earlier, trial, limits)) if stop == earlier.stop else None
-    return _evidence(trials, trial, {} if trials.quick else moving, obstacle)
+        if finer.finding and not _is_usable(finer):
+            obstacle = f"in the next run, {finer.finding.obstacle}"
+            break
+        earlier, trial = trial, finer
+        moving = dict(_moving(earlier, trial, limits))
+    found = _evidence(trials, trial, {} if trials.quick else moving, obstacle)
+    if not trial.faults:
+        found.clearly_broken = [one for one in limits if _is_clearly_broken(one, trial, earlier)]
+    return found
 
 
-def _kept(trials: Trials) -> str:
-    return trials.schedule.kept if trials.schedule else ""
+def _is_usable(trial: Trial) -> bool:
+    """No step would make up for a run that has not settled."""
+    found = trial.finding
+    return (
+        not found or found.is_settled or bool(found.course.schedule.kept and not found.is_cut_short)
+    )
 
 
-def _longest(trials: Trials) -> float:
-    return trials.schedule.longest if trials.schedule else 0.0
-
-
-def _is_too_short(trials: Trials, trial: Trial, needed: set[str]) -> bool:
-    """Whether it should be lengthened, and can be. Ripple with no limit gets one longer run."""
-    if _kept(trials) or not trials.span or 1.5 * trial.stop > _longest(trials):
-        return False
-    extremes = set(trial.drifting_extremes)
-    is_first = trial.stop == trials.span.stop
-    is_moving = trial.drift or extremes & needed or (extremes and is_first)
-    return bool(is_moving) and _can_afford(trials, trial, _GROWTH)
-
-
-def _can_afford(trials: Trials, trial: Trial, cost: float) -> bool:
+def _can_afford_finer(trials: Trials, trial: Trial) -> bool:
+    cost = REFINEMENTS[trial.level][0] / REFINEMENTS[trial.level + 1][0]
     is_quick_enough = cost * trial.seconds <= _TIMEOUT_SHARE * trials.timeout
     return is_quick_enough and cost * len(trial.waveforms.time) <= _MOST_POINTS
 
@@ -100,9 +92,9 @@ def _needs_refining(moving: dict[str, str], needed: set[str], level: int) -> boo
 
 def _moving(coarse: Trial, fine: Trial, limits: Sequence[Limit]) -> Iterator[tuple[str, str]]:
     """The figures that differ between two runs, or that are nearer to a limit than they differ."""
-    before, after = _values(coarse), _values(fine)
-    for key, (new, allowed) in after.items():
-        old, name = before[key][0], key.removeprefix(MEASURES)
+    before, after = coarse.values, fine.values
+    for key, allowed in _allowed_changes(fine).items():
+        old, new, name = before.get(key), after[key], key.removeprefix(MEASURES)
         if old is None or new is None:
             if old != new:
                 yield key, f"{name} has a value at one time step, and none at another"
@@ -115,48 +107,88 @@ def _moving(coarse: Trial, fine: Trial, limits: Sequence[Limit]) -> Iterator[tup
             yield key, f"{name} moves from {old:.7g} to {new:.7g}, too near {near[0].text} to tell"
 
 
-def _values(trial: Trial) -> dict[str, tuple[float | None, float]]:
-    """Each figure, and by how much it may differ in another run."""
+def _allowed_changes(trial: Trial) -> dict[str, float]:
+    """By how much each figure may differ in another run."""
     volts, watts = abs(trial.figures["voltage_peak"]), trial.figures["available_power"]
-    joules = watts * float(trial.waveforms.time[-1])
+    joules = trial.figures.get("available_energy", 0.0)
     sizes = {"V": volts, "W": watts, "A": watts / (volts or 1), "J": joules, "%": 100.0}
-    found: dict[str, tuple[float | None, float]] = {}
+    found = {}
     for name, value in trial.figures.items():
         tolerance, size = FIGURES[name].tolerance, sizes.get(FIGURES[name].unit, 0.0)
-        found[name] = (value, tolerance.share * abs(value) + tolerance.floor * size)
+        found[name] = tolerance.share * abs(value) + tolerance.floor * size
     for name, reading in trial.readings.items():
         share = _PEAK_SHARE if reading.is_peak else _USUAL_SHARE
         allowed = share * abs(reading.value or 0.0) + _SIGNAL_FLOOR * reading.size
-        found[MEASURES + name] = (reading.value, allowed if reading.size else float("inf"))
+        found[MEASURES + name] = allowed if reading.size else float("inf")
     return found
+
+
+def _is_clearly_broken(limit: Limit, trial: Trial, earlier: Trial | None) -> bool:
+    """By far more than the step could change, and in a way that a longer run could not mend."""
+    value, reading = trial.values.get(limit.key), trial.readings.get(limit.name)
+    reading = reading if limit.is_measure else None
+    if value is None or (reading and reading.problem):
+        return False
+    later = reading.later if reading else "rises" if limit.key == "voltage_peak" else "moves"
+    if not _is_usable(trial) and later not in ("stays", "rises" if "<" in limit.sign else "falls"):
+        return False
+    doubt = _allowed_changes(trial)[limit.key] * (1 if limit.key == "voltage_peak" else _CLEARLY)
+    if earlier and (old := earlier.values.get(limit.key)) is not None:
+        doubt = max(doubt, _CLEARLY * abs(value - old))
+    return -limit.margin(value) > doubt
 
 
 def _evidence(
     trials: Trials, trial: Trial, moving: dict[str, str] | None, obstacle: str
 ) -> Evidence:
-    found = Evidence(trial, list(trial.faults), dict(moving or {}))
-    own_stop = trials.span.stop if trials.span else 0.0
-    kept, drifting = _kept(trials), trial.drift
-    length = engineering(trial.stop, "s")
+    found, finding = Evidence(trial, list(trial.faults), dict(moving or {})), trial.finding
     because = f"; {obstacle}" if obstacle else ""
-    if drifting and not kept:
-        found.doubts.append(
-            f"It has not settled in {length}: {drifting}{because}. Lengthen .tran, start nearer to "
-            "the steady state with .ic, or choose the window with `settle`."
-        )
+    if finding and not _is_usable(trial):
+        found.doubts.append(why_unsettled(finding, trial.seconds, trials.stage.stores))
     elif moving is None:
         found.doubts.append(f"No run with a smaller time step confirms its results{because}.")
     elif main := [text for key, text in moving.items() if key in _ALWAYS]:
         found.doubts.append(f"It is not confirmed: {main[0]}{because}.")
-    if trial.stop > own_stop:
-        own = "; its .meas cards keep their times" if trial.readings else ""
-        found.notes.append(
-            f"The run was lengthened from {engineering(own_stop, 's')} to {length}{own}."
-        )
-    if drifting and kept and not trials.at.profile:
-        text = f"It has not settled: {drifting}. The window was kept, as {kept}."
-        found.notes.append(Note(text, Kind.CAVEAT))
-    if not drifting:
-        for name in trial.drifting_extremes:
-            found.unconfirmed[name] = "the panel's ripple has not settled"
+    if moving is None or not _is_usable(trial):
+        found.unconfirmed = dict.fromkeys(trial.values.keys() - _OF_THE_PANEL_ALONE, "")
+    if finding and _is_usable(trial):
+        _add_the_findings(found, finding, trials)
     return found
+
+
+def _add_the_findings(found: Evidence, finding: Finding, trials: Trials) -> None:
+    schedule, caveats = finding.course.schedule, []
+    if schedule.is_loosened and schedule.own_step and not trials.quick:
+        own, step = engineering(schedule.own_step, "s"), engineering(found.trial.step, "s", 2)
+        found.notes.append(
+            f"The deck's step of {own} is finer than its figures need; {step} was used."
+        )
+    if schedule.kept:
+        if not (finding.is_settled or trials.at.profile):
+            caveats.append(
+                f"It has not settled: {what_moves(finding)}. The window was kept, as {schedule.kept}."
+            )
+        if trials.options.settle is None and not trials.at.profile:
+            caveats += [
+                f"{one.card.line} repeats every {engineering(one.period, 's')}, so the window is no whole period of it."
+                for one in schedule.too_slow[:1]
+            ]
+    else:
+        found.notes += remarks(finding, trials.stage.stores)
+        caveats += filter(None, [trials.unwatched])
+        found.unconfirmed |= dict.fromkeys(finding.ringing(), "the panel's ripple has not settled")
+        for source in schedule.too_slow:
+            acts = f"{source.card.line} acts at {engineering(source.next_edge(schedule.stop), 's')}"
+            if source.edges[0][0] < schedule.stop <= source.edges[1][0]:
+                caveats.append(
+                    f"{acts} again. It was taken for a step: the figures hold until then."
+                )
+            else:
+                found.doubts.append(
+                    f"{acts}, and its period is too long to follow. Shorten that period."
+                )
+    for key, share in found.trial.on_the_way.items() if finding.course.skipped else ():
+        if share > _GLIMPSED:
+            name = key.removeprefix(MEASURES)
+            found.unconfirmed[key] = f"{name} lies in the part of the run that was mostly skipped"
+    found.notes += [Note(text, Kind.CAVEAT) for text in caveats]

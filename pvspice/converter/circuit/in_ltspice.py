@@ -17,22 +17,23 @@ from pvspice.simulation.ltspice import run_batch
 from pvspice.simulation.result_files import Results, failure_in, read_results
 
 from .ltspice_deck import case_deck, marker, vector_of
-from .meas_cards import Traces
+from .runs import Outcome
 from .stage import Stage
-from .trials import USUAL_RELTOL, Outcome, RunOptions, Trials
+from .traces import Traces
+from .trials import USUAL_RELTOL, RunOptions, Trials
 
 _PLOTS = {"tran": "transient", "dc": "dc transfer", "op": "operating point"}
 _SHORTFALL = 1e-4  # of the run
 
 
 class LtspiceTrials(Trials):
-    def _run(self, plan: Run, reltol: float) -> Outcome:
+    def _run(self, plan: Run, seconds: float, reltol: float) -> Outcome:
         is_tighter = reltol < self.stage.deck.options.numbers.get("reltol", USUAL_RELTOL)
         self.deck = case_deck(self.stage, self.at, plan, reltol if is_tighter else None)
         with tempfile.TemporaryDirectory(prefix="pvspice-", ignore_cleanup_errors=True) as folder:
             deck = Path(folder, "case.cir")
             deck.write_bytes(case_bytes(self.deck))
-            run_batch(deck, self.timeout, self.options.cancel)
+            run_batch(deck, seconds, self.options.cancel)
             return self._read(deck.with_suffix(".raw"), plan)
 
     def _read(self, raw: Path, plan: Run) -> Outcome:
@@ -86,7 +87,7 @@ class HandTrials(LtspiceTrials):
         super().__init__(stage, at, replace(options, quick=True))
         self._raw = raw
 
-    def _run(self, plan: Run, reltol: float) -> Outcome:
+    def _run(self, plan: Run, seconds: float, reltol: float) -> Outcome:
         self.deck = case_deck(self.stage, self.at, plan, None)
         title = read_results(self._raw, ()).title.lower()
         if self.stage.fingerprint(self.at) not in title or "for ltspice" in title:

@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from pvspice.converter.results import Condition
 from pvspice.model.errors import ConvergenceError, OutOfTimeError, PvspiceError
+from pvspice.model.physics.numerics import Array
 from pvspice.netlist.ngspice.writer import Run
-from pvspice.simulation.run import run
+from pvspice.simulation.failures import Cause, UnsolvedError
+from pvspice.simulation.run import run, run_within
+from pvspice.simulation.worker.outcome import Allowance
 from pvspice.validation.failure_message import blamed
 
+from .runs import Outcome
 from .stage import Prepared, Stage
-from .trials import Outcome, RunOptions, Trials
+from .trials import RunOptions, Trials
 
 
 @dataclass(frozen=True)
@@ -37,30 +44,63 @@ _SOLVERS = (
     Solver({**_PATIENT, "vntol": 1e-4}, gear=True, noise=1e-6),
     Solver(_PATIENT, gear=True, noise=1e-7, plain=True),
 )
+_VALUES_IN_A_PIECE, _VALUES_IN_A_RUN = 6e6, 2e8  # the second, where a run cannot be cut
+_FEWEST_POINTS = 5000
+_STALLED_STEP, _STALLED_POINTS = 1e-3, 1e9  # of the largest step, and to the run's end
 
 
 class NgspiceTrials(Trials):
     def __init__(self, stage: Stage, at: Condition, options: RunOptions) -> None:
         super().__init__(stage, at, options)
-        self._solvers = list(_SOLVERS)
+        self._first_solver = 0
 
-    def _run(self, plan: Run, reltol: float) -> Outcome:
-        """A solver that has failed is not tried again for this case."""
+    def _run(self, plan: Run, seconds: float, reltol: float) -> Outcome:
+        """A solver that has failed where another has not is not tried again for this case."""
+        index, deadline = self._first_solver, time.monotonic() + seconds
         while True:
-            prepared = self._prepared(plan, reltol, self._solvers[0])
-            self.deck = prepared.saved
-            is_last = len(self._solvers) == 1
-            is_hasty = self.stage.deck.analysis == "op" and not is_last and self.timeout > _SEARCH
+            prepared = self._prepared(plan, reltol, _SOLVERS[index])
+            if not plan.restart:
+                self.deck = prepared.saved
+            is_last = index == len(_SOLVERS) - 1
+            is_hasty = self.stage.deck.analysis == "op" and not is_last and seconds > _SEARCH
             try:
-                (data,) = run(
-                    [prepared.job], _SEARCH if is_hasty else self.timeout, self.options.cancel
-                )
-                return Outcome(prepared.traces(data))
+                if plan.transient:
+                    outcome = self._piece(prepared, plan, max(deadline - time.monotonic(), 1e-3))
+                else:
+                    (data,) = run(
+                        [prepared.job], _SEARCH if is_hasty else seconds, self.options.cancel
+                    )
+                    outcome = Outcome(prepared.traces(data))
             except PvspiceError as error:
                 is_stuck = is_hasty and isinstance(error, OutOfTimeError)
                 if is_last or not (is_stuck or isinstance(error, ConvergenceError)):
                     raise blamed(error, prepared.writer.origins) from None
-                del self._solvers[0]
+                index += 1
+            else:
+                self._first_solver = index
+                return outcome
+
+    def _piece(self, prepared: Prepared, plan: Run, seconds: float) -> Outcome:
+        """As much of the run as fits the memory and the time."""
+        memory = prepared.writer.memory
+        can_restart = plan.keeps_state and not memory.hidden
+        values = _VALUES_IN_A_PIECE if can_restart else _VALUES_IN_A_RUN
+        allowance = Allowance(max(round(values / prepared.vector_count), _FEWEST_POINTS), seconds)
+        rows, is_whole = run_within(prepared.job, allowance, self.options.cancel)
+        if not is_whole:
+            _check_pace(rows["time"], plan)
+            count = _up_to_a_quiet_point(rows["time"])
+            rows = {name: row[:count] for name, row in rows.items()}
+        wanted = {name: rows[name] for name in prepared.job.vectors if name in rows}
+        states = [] if self.at.profile else memory.states()
+        return Outcome(
+            prepared.traces_of(wanted, rows["time"]),
+            states={one: one.values(rows) for one in states},
+            end=memory.restart(rows, plan.origin) if can_restart else None,
+            is_whole=is_whole,
+            deck=prepared.saved,
+            hidden=memory.hidden,
+        )
 
     def _prepared(self, plan: Run, reltol: float, solver: Solver) -> Prepared:
         own = self.stage.deck.options
@@ -73,4 +113,27 @@ class NgspiceTrials(Trials):
             floor = solver.noise * self.stage.model.at().key_points().isc
             options["abstol"] = max(options.get("abstol", 0.0), floor)
         options.pop("maxstep", None)
-        return self.stage.prepare(self.at, plan, options, own.gear or solver.gear, not solver.plain)
+        gear = own.gear or solver.gear or plan.is_damped
+        return self.stage.prepare(self.at, plan, options, gear, not solver.plain)
+
+
+def _check_pace(moments: Array, plan: Run) -> None:
+    """A switch that chatters makes ngspice creep on for ever, with no complaint."""
+    if len(moments) < _FEWEST_POINTS:
+        return
+    recent = moments[len(moments) // 2 :]
+    step = float(recent[-1] - recent[0]) / len(recent)
+    if step < _STALLED_STEP * plan.step and plan.stop - recent[-1] > _STALLED_POINTS * step:
+        text = f"it stalls at {plan.origin + recent[-1]:.4g} s, as where a switch has no hysteresis"
+        raise UnsolvedError(Cause(text, ()))
+
+
+def _up_to_a_quiet_point(moments: Array) -> int:
+    """The longest of the last steps is far from any edge."""
+    first = len(moments) * 19 // 20
+    steps = np.diff(moments[first:])
+    return (
+        first + int(np.minimum(steps[:-1], steps[1:]).argmax()) + 2
+        if len(steps) > 1
+        else len(moments)
+    )

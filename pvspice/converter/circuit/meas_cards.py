@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from itertools import permutations
 from typing import Any
@@ -25,29 +25,28 @@ from pvspice.netlist.syntax.expressions.tree import (
 )
 from pvspice.netlist.syntax.measures import STATISTICS, Crossing, Measure, Moment
 
-from .score import integral, within
+from .traces import Traces, integral, within
 
 _MOST_CREST = 1000  # or a spike that is only numerical would excuse any change in a mean
+_SHORTFALL = 1e-3  # of the run
+_EXTREMES = {"max": "rises", "pp": "rises", "min": "falls", "max_at": "moves", "min_at": "moves"}
 _SLACK = 1e-6  # of the run: times that are worked out from parameters are rounded
 
 
-@dataclass(frozen=True, eq=False)
-class Traces:
-    """A run's vectors. An operating point has one time, and a sweep has its values for times."""
+@dataclass(frozen=True)
+class Steady:
+    """The window of the steady state, which is whole ``period``s.
 
-    time: Array
-    nodes: Mapping[str, Array]
-    currents: Mapping[Current, Array]
+    It lies beyond the deck's run if that ``is_continued``. The measurements of signals that are
+    ``runaways`` keep their times. Time was skipped between the two ``skips``.
+    """
 
-    def of(self, signal: Voltage | Current) -> Array:
-        """Raises KeyError for a signal that the circuit does not have."""
-        if isinstance(signal, Current):
-            return self.currents[signal]
-        plus, minus = (
-            np.zeros_like(self.time) if node == "0" else self.nodes[node]
-            for node in (signal.plus, signal.minus)
-        )
-        return plus - minus
+    start: float
+    end: float
+    is_continued: bool
+    period: float
+    runaways: Collection[str]
+    skips: tuple[float, float] | None
 
 
 @dataclass(frozen=True)
@@ -56,6 +55,8 @@ class Reading:
 
     ``problem`` says why there is no value; with ``is_outside``, why there is none to trust.
     ``is_peak`` marks a difference of single points, which no step gives as closely as a mean.
+    In a longer run it ``later`` stays, rises, falls or moves. One that ``has_moved`` is of the steady
+    state, and not of the deck's times.
     """
 
     value: float | None
@@ -63,6 +64,8 @@ class Reading:
     problem: str = ""
     is_outside: bool = False
     is_peak: bool = False
+    later: str = "moves"
+    has_moved: bool = False
 
 
 class _NoValueError(Exception):
@@ -83,9 +86,11 @@ def clock_offset(deck: Deck) -> float:
     return 0.0 if deck.dialect.guessed and fits_absolute else run.start
 
 
-def read_measures(deck: Deck, traces: Traces, span: Transient | None) -> dict[str, Reading]:
-    """Over ``span``, the deck's own run, however much longer the traces are."""
-    meter = _Meter(deck, traces, span)
+def read_measures(
+    deck: Deck, traces: Traces, span: Transient | None, steady: Steady | None = None
+) -> dict[str, Reading]:
+    """``span`` is the deck's own run. A window that ends with it moves to the ``steady`` state."""
+    meter = _Meter(deck, traces, span, steady)
     return {measure.name: meter.reading(measure.name) for measure in deck.measures}
 
 
@@ -99,24 +104,34 @@ def with_logged(
             found[measure.name],
             logged.get(measure.name + ("_at" if measure.kind == "when" else "")),
         )
-        if value is not None and math.isfinite(value) and not own.is_outside:
+        if value is not None and math.isfinite(value) and not (own.is_outside or own.has_moved):
             found[measure.name] = replace(own, value=value, size=own.size or abs(value), problem="")
     return found
 
 
-def _in_rising_order(traces: Traces) -> Traces:
-    order = np.argsort(traces.time)
-    return Traces(
-        traces.time[order],
-        {node: values[order] for node, values in traces.nodes.items()},
-        {current: values[order] for current, values in traces.currents.items()},
+def waveform(expression: Expression, traces: Traces, may_be_constant: bool = False) -> Array | None:
+    """None unless it depends on the present signals alone, or on nothing."""
+
+    def look_up(node: Expression) -> Array:
+        if not isinstance(node, Voltage | Current):
+            raise KeyError(node)
+        return traces.of(node)
+
+    try:
+        values = evaluate(expression, look_up)
+    except KeyError:
+        return None
+    return (
+        np.broadcast_to(values, traces.time.shape) if may_be_constant or np.ndim(values) else None
     )
 
 
 class _Meter:
-    def __init__(self, deck: Deck, traces: Traces, span: Transient | None) -> None:
+    def __init__(
+        self, deck: Deck, traces: Traces, span: Transient | None, steady: Steady | None
+    ) -> None:
         self._runs_down = bool(deck.swept) and traces.time[0] > traces.time[-1]
-        traces = _in_rising_order(traces) if deck.swept else traces
+        traces = traces.at(np.argsort(traces.time)) if deck.swept else traces
         self._measures = {measure.name: measure for measure in deck.measures}
         self._traces, self._analysis = traces, deck.analysis
         self._offset = clock_offset(deck)
@@ -126,6 +141,9 @@ class _Meter:
             if span
             else (float(traces.time[0]), float(traces.time[-1]))
         )
+        self._steady, self._slack = steady, _SLACK * (self._last - self._first)
+        self._moved: set[str] = set()
+        self._later: dict[str, str] = {}
         self._readings: dict[str, Reading] = {}
         self._outside: dict[str, str] = {}
         self._busy: list[str] = []
@@ -146,6 +164,8 @@ class _Meter:
                 outside or problem,
                 bool(outside),
                 self._measures[name].kind in ("pp", "deriv"),
+                self._later.get(name, "moves"),
+                name in self._moved,
             )
         return self._readings[name]
 
@@ -166,22 +186,64 @@ class _Meter:
         values = self._evaluate(measure.expression)
         if measure.kind == "param" and not np.ndim(values):
             return float(values), 0.0
-        values = np.broadcast_to(values, self._time.shape)
+        values, own_length = np.broadcast_to(values, self._time.shape), end - start
+        if measure.kind in STATISTICS:
+            start, end = self._window(measure, start, end)
         time, inside = within(self._time, values, start, end)
         size = float(np.abs(inside).max())
         if measure.kind in ("avg", "rms", "integ"):
             size = min(size, _MOST_CREST * _statistic("avg", time, np.abs(inside)))
         if measure.kind in STATISTICS:
-            value = _statistic(measure.kind, time, inside)
-            return value, {"integ": size * (end - start), "max_at": 0, "min_at": 0}.get(
-                measure.kind, size
-            )
+            if measure.kind == "integ":
+                return _statistic("avg", time, inside) * own_length, size * own_length
+            return _statistic(measure.kind, time, inside), 0 if "_at" in measure.kind else size
         moment = self._moment(measure.at, start, end, end)
+        if measure.kind != "when" and not isinstance(measure.at, Crossing):
+            moment = self._point(measure, moment)
         if measure.kind == "when":
             return moment, length
         if measure.kind == "deriv":
             values, size = self._slope(values), size / (length or 1)
         return float(np.interp(moment, self._time, values)), size
+
+    def _steady_for(self, measure: Measure, end: float) -> Steady | None:
+        """The steady state, if a window with this end moves there."""
+        name, steady = measure.name, self._steady
+        if end > self._time[-1] + _SHORTFALL * (self._last - self._first):
+            raise _NoValueError("the run did not get that far")
+        if isinstance(measure.end, Crossing) or end < self._last - self._slack:
+            self._later[name] = "stays"
+            return None
+        has_memory = waveform(measure.expression, self._traces.at(slice(1))) is None
+        return None if not steady or has_memory or name in steady.runaways else steady
+
+    def _window(self, measure: Measure, start: float, end: float) -> tuple[float, float]:
+        kind, is_whole = measure.kind, start <= self._first + self._slack
+        if is_whole and end >= self._last - self._slack and kind in _EXTREMES:
+            self._later[measure.name] = _EXTREMES[kind]
+            steady = self._steady and self._steady_for(measure, end)
+            if steady and steady.is_continued:
+                self._moved.add(measure.name)
+                return start, float(self._time[-1])
+            return start, min(end, float(self._time[-1]))
+        steady = self._steady_for(measure, end)
+        if not steady or isinstance(measure.start, Crossing) or (is_whole and kind == "integ"):
+            return start, end
+        first, last = steady.start - self._offset, steady.end - self._offset
+        if not steady.is_continued and (is_whole or start >= first - steady.period - self._slack):
+            return start, end
+        self._moved.add(measure.name)
+        if end - start < steady.period * (1 - _SLACK):  # a part of a period keeps its phase
+            return float(self._time[-1]) - (end - start), float(self._time[-1])
+        return first, last
+
+    def _point(self, measure: Measure, moment: float) -> float:
+        """The value at the end of the deck's run is meant as the final one."""
+        steady = self._steady_for(measure, moment)
+        if not (steady and steady.is_continued):
+            return moment
+        self._moved.add(measure.name)
+        return float(self._time[-1])
 
     def _moment(self, moment: Moment | None, start: float, end: float, usual: float) -> float:
         if moment is None:
@@ -191,8 +253,7 @@ class _Meter:
         return self._inside_the_run(self._number(moment))
 
     def _inside_the_run(self, time: float) -> float:
-        slack = _SLACK * (self._last - self._first)
-        if not self._first - slack <= time <= self._last + slack:
+        if not self._first - self._slack <= time <= self._last + self._slack:
             clock = " on LTspice's clock, which starts at the start time" if self._offset else ""
             what, unit = ("point", "") if self._analysis == "dc" else ("time", " s")
             self._outside[self._busy[-1]] = (
@@ -216,6 +277,10 @@ class _Meter:
             {"rise": rises, "fall": falls}.get(crossing.direction, rises | falls)
         )[:: -1 if self._runs_down else 1]
         count = len(found) if crossing.count is None else round(self._number(crossing.count))
+        steady = self._steady
+        if count > len(found) or not found.size:
+            if steady and steady.is_continued and end == self._last < self._time[-1]:
+                return self._later_crossing(crossing, start, steady)
         if not 1 <= count <= len(found):
             raise _NoValueError(
                 "its condition is never met"
@@ -225,6 +290,14 @@ class _Meter:
         index = found[count - 1]
         share = before[index] / (before[index] - after[index])
         return float(time[index] + share * (time[index + 1] - time[index]))
+
+    def _later_crossing(self, crossing: Crossing, start: float, steady: Steady) -> float:
+        """One that the deck's own run ends too soon for."""
+        moment = self._crossing(crossing, start, float(self._time[-1]))
+        self._moved.add(self._busy[-1])
+        if steady.skips and moment + self._offset > steady.skips[0]:
+            self._outside[self._busy[-1]] = "its condition is met only after time was skipped"
+        return moment
 
     def _number(self, expression: Expression) -> float:
         value = self._evaluate(expression)
@@ -263,6 +336,8 @@ class _Meter:
         if name in self._busy or len(self._busy) > 50:
             raise _NoValueError(f"it and {name} depend on each other")
         other = self.reading(name)
+        if other.has_moved:
+            self._moved.add(self._busy[-1])
         if other.is_outside:
             self._outside[self._busy[-1]] = f"it uses {name}, whose time lies outside the run"
         if other.value is None:
@@ -285,5 +360,4 @@ def _statistic(kind: str, time: Array, values: Array) -> float:
     if kind == "rms":  # exact for straight lines between the points
         squares = (values[1:] ** 2 + values[1:] * values[:-1] + values[:-1] ** 2) / 3
         return math.sqrt(float(np.diff(time) @ squares) / length) if length else abs(values[0])
-    area = float(integral(time, values)[-1])
-    return area if kind == "integ" else area / length if length else float(values[0])
+    return float(integral(time, values)[-1]) / length if length else float(values[0])

@@ -66,7 +66,7 @@ def _without_noise(reading: Reading) -> float | None:
 
 
 def _judged(at: Condition, evidence: Evidence, limits: Sequence[Limit]) -> CaseResult:
-    """A limit is judged only on a figure that can be trusted."""
+    """A limit is judged only on a figure that can be trusted, unless it is clearly broken."""
     trial, doubts, notes = evidence.trial, list(evidence.doubts), list(evidence.notes)
     measures = {name: _without_noise(reading) for name, reading in trial.readings.items()}
     untrusted, limited = set(evidence.unconfirmed), {limit.key for limit in limits}
@@ -84,7 +84,7 @@ def _judged(at: Condition, evidence: Evidence, limits: Sequence[Limit]) -> CaseR
     breaches = (
         limit.breach(measures if limit.is_measure else trial.figures)
         for limit in limits
-        if not evidence.doubts and limit.key not in untrusted
+        if limit in evidence.clearly_broken or not (evidence.doubts or limit.key in untrusted)
     )
     return CaseResult(
         at,
@@ -96,6 +96,7 @@ def _judged(at: Condition, evidence: Evidence, limits: Sequence[Limit]) -> CaseR
         waveforms=trial.waveforms,
         doubts=tuple(dict.fromkeys(doubts)),
         unconfirmed=tuple(sorted(untrusted)),
-        step=trial.step if trial.stop else None,
+        step=trial.step or None,
+        steady_deck=trial.steady_deck,
         ramp_efficiencies=ramp_efficiencies(trial.waveforms, at.profile) if at.profile else (),
     )

@@ -29,6 +29,7 @@ from pvspice.netlist.deck import Deck, swept_element, with_value
 from pvspice.netlist.ngspice.circuit import write_circuit
 from pvspice.netlist.ngspice.digital import give_voltages
 from pvspice.netlist.ngspice.measures import measure_cards
+from pvspice.netlist.ngspice.states import Restart
 from pvspice.netlist.ngspice.writer import Run, Writer, pairs
 from pvspice.netlist.syntax.elements import Element, Instance, Source, Verbatim
 from pvspice.netlist.syntax.expressions.functions import table
@@ -38,8 +39,10 @@ from pvspice.netlist.syntax.expressions.tree import Current, Number, Voltage
 from pvspice.netlist.syntax.sweeps import Sweep
 from pvspice.simulation.run import Job
 
-from .meas_cards import Traces, clock_offset
+from .hold import hold, stores_of
+from .meas_cards import clock_offset
 from .panel_element import Socket
+from .traces import Traces
 
 _NAME = "pvs_panel"
 _SWEEP = "v:#sweep"  # the source that counts the points of a .dc, and its node
@@ -60,13 +63,14 @@ class Tap:
 class Prepared:
     """``saved`` is the job's deck with the user's measurements, for running by hand.
 
-    ``swept`` are the values that a .dc run goes through.
+    ``swept`` are the values that a .dc run goes through. A transient saves about ``vector_count``.
     """
 
     job: Job
     saved: str
     writer: Writer
     swept: Sequence[float] = ()
+    vector_count: int = 1
 
     def traces(self, data: Array) -> Traces:
         rows = dict(zip(self.job.vectors, data, strict=True))
@@ -89,12 +93,19 @@ class Stage:
     That of a deck for LTspice lacks what pvspice cannot read. The first such fault is its ``gap``.
     """
 
-    def __init__(self, deck: Deck, model: Model, sockets: Sequence[Socket]) -> None:
+    def __init__(
+        self, deck: Deck, model: Model, sockets: Sequence[Socket], to_hold: Sequence[str] = ()
+    ) -> None:
         self.deck, self.model, self.sockets = deck, model, sockets
         self.gap: NetlistError | None = None
         self.circuit = self._flattened()
         self.taps = [self._plug(socket) for socket in sockets]
+        self.held = hold(self.circuit, to_hold)
         self.notes = [socket.note for socket in sockets]
+        self.notes += [
+            f"{name.upper()} is held at {volts:.6g} V (`hold`)."
+            for name, volts in self.held.items()
+        ]
         replaced = [socket.element for socket in sockets]
         if any(isinstance(one, Instance) and (one.settings or one.nodes[2:]) for one in replaced):
             self.notes.append(
@@ -125,6 +136,13 @@ class Stage:
             *(one for tap in self.taps for one in (tap.voltage, tap.current)),
             *self.deck.measured,
         ]
+
+    @cached_property
+    def stores(self) -> set[str]:
+        """The names of the capacitors that may be one."""
+        return stores_of(
+            self.circuit, [node for one in self.sockets for node in (one.plus, one.minus)]
+        )
 
     def _flattened(self) -> Circuit:
         deck, flattener = self.deck, self.deck.flattener()
@@ -174,6 +192,7 @@ class Stage:
         facts = [
             *(card.text for card in cards if card.kind != "*"),
             *(one.note for one in self.sockets),
+            *self.held,
         ]
         return hashlib.sha256("\n".join(facts).encode(errors="replace")).hexdigest()
 
@@ -200,7 +219,7 @@ class Stage:
     ) -> Prepared:
         if self.gap:
             raise self.gap
-        library, call = self.panel(at, run.transient, DIALECTS["spice"])
+        library, call = self.panel(at, run.transient, DIALECTS["spice"], bool(run.restart))
         elements = [
             replace(one, call=call) if isinstance(one, Verbatim) else one
             for one in self.circuit.elements
@@ -221,10 +240,14 @@ class Stage:
         settings = pairs({**_own_options(writer), **options})
         mode = "psa" if writer.needs_pspice_mode else ""
         lines = [f"* {self.title(at)}, as pvspice ran it"]
+        if run.restart:  # with no fingerprint, as its result is not that of the deck's own run
+            lines = [f"* {self.title(at).partition('] ')[2]}, going on from {run.origin:.6g} s"]
         if mode:
             lines.append(f"* Put `set ngbehavior={mode}` into a .spiceinit beside this file.")
         lines += [library, *writer.lines, f".options {settings}{' method=gear' if gear else ''}"]
-        if starts_high and not (run.transient and (run.transient.uic or run.transient.startup)):
+        if run.restart:
+            lines += _start_values(run.restart, writer)
+        elif starts_high and not (run.transient and (run.transient.uic or run.transient.startup)):
             lines += self._hints(at, writer)
         if swept := self.deck.swept:
             lines.append(f".dc {writer.ammeters[Current(_SWEEP)]} 0 {len(swept.values) - 1} 1")
@@ -234,11 +257,15 @@ class Stage:
         if not (transient := run.transient):
             text = "\n".join([*lines, ".op", ".end\n"])
             return Prepared(Job(text, vectors, mode=mode), text, writer)
-        start = max(transient.start - 2 * run.step, 0.0)  # a point before the start, to draw from
-        times = " ".join(map(number, (run.step, run.stop, start, run.step)))
-        lines += [f".tran {times}{' uic' if transient.uic else ''}", f".save {' '.join(vectors)}"]
-        job = Job("\n".join([*lines, ".end\n"]), [*vectors, "time"], mode=mode)
-        return Prepared(job, "\n".join([*lines, *self._measures(writer), ".end\n"]), writer)
+        times = " ".join(map(number, (run.step, run.stop, 0.0, run.long_step or run.step)))
+        lines += [f".tran {times}{' uic' if transient.uic or run.restart else ''}"]
+        more = [] if at.profile else _vectors_of_states(writer)
+        count = len(vectors) + len(more)
+        count += len(writer.origins.nodes) + len(writer.memory.supplies) if "all" in more else 0
+        saves = [f".save {name}" for name in dict.fromkeys([*more, *vectors])]
+        job = Job("\n".join([*lines, *saves, ".end\n"]), [*vectors, "time"], mode=mode)
+        saved = [*lines, f".save {' '.join(vectors)}", *self._measures(writer), ".end\n"]
+        return Prepared(job, "\n".join(saved), writer, vector_count=count)
 
     def span(self, at: Condition) -> Transient | None:
         """The deck's own run, lengthened to hold a profile."""
@@ -261,14 +288,23 @@ class Stage:
     def _measures(self, writer: Writer) -> list[str]:
         """``ngspice -b`` runs only a deck that shows something."""
         own = [one for one in self.deck.measures if one.is_for("tran")]
+        if run := writer.run.restart and writer.run:
+            window = {"start": Number(run.stop / 2), "end": Number(run.stop)}
+            own = [
+                replace(one, **window)
+                for one in own
+                if one.kind in ("avg", "rms", "max", "min", "pp")
+            ]
         node = writer.node(f"{self.taps[0].current.element}:#panel")
         return [
-            *measure_cards(own, writer, clock_offset(self.deck)),
+            *measure_cards(own, writer, 0.0 if writer.run.restart else clock_offset(self.deck)),
             f".save {node}",
             f".meas tran pvs_highest max v({node})",
         ]
 
-    def panel(self, at: Condition, run: Transient | None, dialect: Dialect) -> tuple[str, str]:
+    def panel(
+        self, at: Condition, run: Transient | None, dialect: Dialect, has_started: bool = False
+    ) -> tuple[str, str]:
         """The quickest form that will do, and the end of the line that calls it."""
         model, starts_dark = self.model, run and run.startup and dialect.name != "ltspice"
         if at.profile is None and not starts_dark:
@@ -282,7 +318,8 @@ class Stage:
 
         def lit(node: str, levels: Sequence[float]) -> list[str]:
             return stimulus.source(
-                node, *(_from_dark(time, levels) if starts_dark else (time, levels))
+                node,
+                *(_from_dark(time, levels) if starts_dark and not has_started else (time, levels)),
             )
 
         sun = lit("pvs_sun", light)
@@ -298,6 +335,22 @@ class Stage:
         warmth = stimulus.source("pvs_heat", time, heat)
         library = "\n".join([live_subcircuit(model, _NAME, dialect), *sun, *warmth])
         return library, f"pvs_sun pvs_heat {_NAME}{LIVE_SUFFIX}"
+
+
+def _start_values(restart: Restart, writer: Writer) -> list[str]:
+    """Of the nodes that this run has too."""
+    return [
+        f".ic v({node})={number(volts)}"
+        for node, volts in restart.nodes.items()
+        if node in writer.origins.nodes or not node.startswith("n_")
+    ]
+
+
+def _vectors_of_states(writer: Writer) -> list[str]:
+    memory = writer.memory
+    if writer.run.keeps_state and not memory.hidden:
+        return ["all", *memory.vectors()]
+    return [name for one in memory.states() for name in one.vectors]
 
 
 def _from_dark(time: Sequence[float], levels: Sequence[float]) -> tuple[list[float], list[float]]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -27,11 +28,13 @@ class Stages:
     caveats: list[str] = field(default_factory=list)
 
 
-def stages_of(deck: Deck, model: Model, names: Sequence[str], most: int) -> Stages:
+def stages_of(
+    deck: Deck, model: Model, names: Sequence[str], most: int, to_hold: Sequence[str] = ()
+) -> Stages:
     """A .dc runs through its first source or resistor. All its other sweeps count as steps."""
     sockets = Chooser(deck, model).sockets(names)
     if not (deck.sweeps or deck.steps):
-        return Stages([Stage(deck, model, sockets)])
+        return Stages([Stage(deck, model, sockets, to_hold)])
     found = Stages()
     gone = [one for socket in sockets for one in (socket.element, *socket.parts)]
     sweeps = [
@@ -41,7 +44,8 @@ def stages_of(deck: Deck, model: Model, names: Sequence[str], most: int) -> Stag
     ]
     swept = next((one for one in sweeps if one in deck.sweeps and _can_run_through(one)), None)
     steps = [one for one in sweeps if one is not swept]
-    first = _stage(deck, model, sockets, {one: one.values[0] for one in steps}, swept)
+    stage = partial(_stage, deck, model, sockets, to_hold)
+    first = stage({one: one.values[0] for one in steps}, swept)
     steps = [one for one in steps if one.kind != "param" or one.name in first.deck.looked_up]
     found.notes = [
         f"{one.card.line} sweeps {one.label.upper()}, which has no effect with the panel in place."
@@ -58,7 +62,7 @@ def stages_of(deck: Deck, model: Model, names: Sequence[str], most: int) -> Stag
     chosen = [_spread(one.values, count) for one, count in zip(steps, counts, strict=True)]
     for values in product(*chosen[::-1]):  # the first .step is the innermost
         stepped = dict(zip(steps, values[::-1], strict=True))
-        found.stages.append(_stage(deck, model, sockets, stepped, swept))
+        found.stages.append(stage(stepped, swept))
     return found
 
 
@@ -70,11 +74,12 @@ def _stage(
     deck: Deck,
     model: Model,
     sockets: Sequence[Socket],
+    to_hold: Sequence[str],
     stepped: dict[Sweep, float],
     swept: Sweep | None,
 ) -> Stage:
     try:
-        return Stage(deck.at(stepped, swept), model, sockets)
+        return Stage(deck.at(stepped, swept), model, sockets, to_hold)
     except NetlistError as error:
         if all(value == one.values[0] for one, value in stepped.items()):
             raise

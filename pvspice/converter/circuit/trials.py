@@ -1,27 +1,33 @@
-"""One run of one case, at a chosen length and fineness."""
+"""One case at a chosen fineness: its runs, and the figures that they give."""
 
 from __future__ import annotations
 
 import threading
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
+from pvspice.converter.figures import MEASURES
 from pvspice.converter.results import Condition, Waveforms
 from pvspice.model import en50530
-from pvspice.model.errors import InputError, PvspiceError
+from pvspice.model.errors import ConvergenceError, InputError, PvspiceError
 from pvspice.netlist.ngspice.writer import Run
 
-from .meas_cards import Reading, Traces, read_measures, with_logged
+from .meas_cards import Reading, Steady, read_measures, with_logged
+from .runs import Outcome, Runs
 from .score import off_the_curve, ramp_efficiencies, read_run, read_sweep
 from .stage import Stage
-from .steady_state import drift, drifting_extremes
-from .time_step import REFINEMENTS, Schedule, schedule_of
+from .steady.finding import Finding, own_run, steady_state
+from .steady.schedule import REFINEMENTS, Schedule, schedule_of
+from .traces import Traces
+from .watch import Watch
 
 USUAL_RELTOL, _LEAST_RELTOL = 1e-3, 1e-6
+_SAME = 1e-3
 
 
 @dataclass(frozen=True)
@@ -35,36 +41,35 @@ class RunOptions:
 
 
 @dataclass(frozen=True)
-class Outcome:
-    """``logged`` are the simulator's own measurements. It has a name if it is not our ngspice."""
-
-    traces: Traces
-    logged: Mapping[str, float] = field(default_factory=dict)
-    simulator: str = ""
-
-
-@dataclass(frozen=True)
 class Trial:
     """``faults`` are what makes all its figures worthless. ``seconds`` is the time that it took.
 
-    ``drift`` says what has not settled, and ``drifting_extremes`` the figures that still ring.
+    A transient has a ``finding``. ``on_the_way`` are the figures that come from the part between
+    the deck's own run and the steady state.
     """
 
-    stop: float
     level: int
     step: float
-    deck: str
     figures: dict[str, float]
     readings: dict[str, Reading]
     waveforms: Waveforms
     faults: list[str]
-    seconds: float
-    drift: str
-    drifting_extremes: list[str]
+    seconds: float = 0.0
+    deck: str = ""
+    steady_deck: str = ""
+    finding: Finding | None = None
+    on_the_way: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def values(self) -> dict[str, float | None]:
+        return {**self.figures, **{MEASURES + n: one.value for n, one in self.readings.items()}}
 
 
 class Trials(ABC):
-    """``deck`` is that of the last attempt, whether it ran or not. A DC run has no ``schedule``."""
+    """``deck`` is that of the last run from zero, whether it ran or not.
+
+    A DC run has no ``schedule``. ``unwatched`` says which states a run could not be watched for.
+    """
 
     def __init__(self, stage: Stage, at: Condition, options: RunOptions) -> None:
         self.stage, self.at, self.options = stage, at, options
@@ -72,6 +77,8 @@ class Trials(ABC):
         self.span, self.deck, self.simulator = stage.span(at), "", ""
         self.schedule: Schedule | None = None
         self.error: PvspiceError | None = None  # why the case has no result
+        self.unwatched = ""
+        self._keeps_state = not at.profile
         if self.span:
             settle = options.settle
             if settle is not None and settle >= self.span.stop:
@@ -82,57 +89,115 @@ class Trials(ABC):
             self.schedule = schedule_of(stage.deck, self.span, stage.timing(self.span), kept)
 
     @abstractmethod
-    def _run(self, plan: Run, reltol: float) -> Outcome:
-        """Sets ``deck``, and runs it."""
+    def _run(self, plan: Run, seconds: float, reltol: float) -> Outcome:
+        """One that starts from zero sets ``deck``."""
 
-    def attempt(self, stop: float, level: int) -> Trial:
-        plan, started = self._plan(stop, level), time.perf_counter()
-        outcome = self._run(plan, self._reltol(level))
-        seconds, traces, self.simulator = (
-            time.perf_counter() - started,
-            outcome.traces,
-            outcome.simulator,
-        )
-        if self.span and traces.time[-1] > 1.001 * stop:  # the user has run a lengthened deck
-            stop = float(traces.time[-1])
-        figures, waveforms, faults = self._figures(outcome, stop)
-        readings = read_measures(self.stage.deck, traces, self.span)
-        if not self.span or stop == self.span.stop:  # else the log's windows are longer too
-            readings = with_logged(readings, self.stage.deck, outcome.logged)
-        drifting, ringing = self._settling(waveforms)
-        return Trial(
-            stop,
-            level,
-            plan.step,
-            self.deck,
-            figures,
-            readings,
-            waveforms,
-            faults,
-            seconds,
-            drifting,
-            ringing,
-        )
+    def attempt(self, needed: Collection[str], earlier: Trial | None = None) -> Trial:
+        """The first, or the next finer one. ``needed`` are the figures that have a limit."""
+        level, started = earlier.level + 1 if earlier else 0, time.perf_counter()
+        if self.schedule:
+            trial = self._transient(self.schedule, level, needed, earlier)
+        else:
+            outcome = self._run(Run(), self.timeout, self._reltol(level))
+            self.simulator = outcome.simulator
+            trial = self._trial(level, 0.0, outcome.traces, (0.0, 0.0), None)
+            trial = replace(
+                trial, readings=with_logged(trial.readings, self.stage.deck, outcome.logged)
+            )
+        return replace(trial, deck=self.deck, seconds=time.perf_counter() - started)
 
-    def _figures(
-        self, outcome: Outcome, stop: float
-    ) -> tuple[dict[str, float], Waveforms, list[str]]:
-        traces, model, swept = outcome.traces, self.stage.model, self.stage.deck.swept
+    def _transient(
+        self, schedule: Schedule, level: int, needed: Collection[str], earlier: Trial | None
+    ) -> Trial:
+        plan, start = self._plan(schedule, level), self._kept_start(schedule)
+        runs = self._runs(schedule, plan, level, start)
+        found = own_run(runs, schedule, start)
+        self.simulator = runs.first.simulator
+        if not (schedule.kept or self.quick or found.is_cut_short):
+            before = earlier.finding if earlier else None
+            resumes = (
+                runs.can_restart
+                and earlier
+                and before
+                and before.is_continued
+                and not earlier.on_the_way
+            )
+            try:
+                found = steady_state(found, needed, before, bool(resumes))
+            except ConvergenceError:
+                if not (self._keeps_state and runs.can_restart):
+                    raise
+                self._keeps_state = False  # ngspice cannot go on from this circuit's state
+                return self._transient(schedule, level, needed, earlier)
+        self.unwatched = _unwatched(runs)
+        trial = self._trial_of(found, level, plan.step, start)
+        if found.course.last.end.time <= schedule.stop:  # else the log's windows are longer too
+            trial = replace(
+                trial, readings=with_logged(trial.readings, self.stage.deck, runs.first.logged)
+            )
+        return trial
+
+    def _runs(self, schedule: Schedule, plan: Run, level: int, start: float | None) -> Runs:
+        light = max(self.at.profile.irradiance) if self.at.profile else self.at.irradiance
+        panel = self.stage.model.uniform_at(light, self.at.tcell)
+        watch = partial(Watch, self.stage, len(self.stage.taps) * float(panel.key_points().pmp))
+        has_periods = start is None or schedule.stop - start >= 2 * schedule.period
+        run = partial(self._run, reltol=self._reltol(level))
+        period = schedule.period if has_periods else 0.0
+        return Runs(run, watch, plan, REFINEMENTS[level][0], period, self.timeout)
+
+    def _trial_of(self, found: Finding, level: int, step: float, kept_from: float | None) -> Trial:
+        assert self.span
+        course, (start, end) = found.course, found.look.window
+        steady = None
+        if kept_from is not None and not found.is_cut_short:
+            start, end = kept_from, course.last.end.time
+        elif not found.is_cut_short:
+            late = course.schedule.whole_within(end - self.span.start)
+            start = max(start, end - late) if late and not found.look.cycle else start
+            runaways = {
+                row.measure
+                for row, is_on in zip(course.rows, course.watched, strict=True)
+                if not is_on
+            }
+            is_seen = found.is_settled or found.is_continued
+            skips = course.skips if course.skipped else None
+            period = course.schedule.period
+            steady = (
+                Steady(start, end, found.is_continued, period, runaways, skips) if is_seen else None
+            )
+        trial = self._trial(level, step, course.traces(), (start, end), steady)
+        on_the_way: dict[str, float] = {}
+        if course.between:
+            ends = self._trial(level, step, course.traces(False), (start, end), steady).values
+            on_the_way = _differences(trial.values, ends)
+        steady_deck = (
+            course.last.deck if found.is_continued and course.simulation.can_restart else ""
+        )
+        return replace(trial, finding=found, on_the_way=on_the_way, steady_deck=steady_deck)
+
+    def _trial(
+        self,
+        level: int,
+        step: float,
+        traces: Traces,
+        window: tuple[float, float],
+        steady: Steady | None,
+    ) -> Trial:
+        model, swept = self.stage.model, self.stage.deck.swept
         volts = np.array([traces.of(tap.voltage) for tap in self.stage.taps])
         amps = np.array([tap.sign * traces.of(tap.current) for tap in self.stage.taps])
-        start = self._window_start(stop)
         if swept:
             seen, waveforms, faults = read_sweep(
                 traces.time, volts, amps, model, self.at, swept.name
             )
         else:
-            seen, waveforms, faults = read_run(traces.time, volts, amps, model, self.at, start)
-        if outcome.simulator:
-            counted = traces.time >= (start if self.span else -np.inf)
+            seen, waveforms, faults = read_run(traces.time, volts, amps, model, self.at, window)
+        if self.simulator:
+            counted = traces.time >= (window[0] if self.span else -np.inf)
             faults += off_the_curve(volts[:, counted], amps[:, counted], model, self.at)
         if self.span:  # over the deck's own window, or a longer run would gain energy
-            length = self.span.stop - self._window_start(self.span.stop, whole_periods=False)
-            seen = replace(seen, seconds=length)
+            seen = replace(seen, seconds=self.span.stop - self._own_start())
         figures = seen.figures()
         if profile := self.at.profile:
             figures |= en50530.means(profile.ramps, ramp_efficiencies(waveforms, profile))
@@ -140,29 +205,26 @@ class Trials(ABC):
         signals |= {
             f"i({one.element})": row for one, row in traces.currents.items() if not one.terminal
         }
-        return figures, replace(waveforms, signals=signals), faults
+        readings = read_measures(self.stage.deck, traces, self.span, steady)
+        return Trial(level, step, figures, readings, replace(waveforms, signals=signals), faults)
 
-    def _settling(self, waveforms: Waveforms) -> tuple[str, list[str]]:
-        if not self.schedule:
-            return "", []
-        if self.schedule.kept:
-            return drift(waveforms, 0.0), []
-        return drift(waveforms, self.schedule.period), drifting_extremes(waveforms)
-
-    def _window_start(self, stop: float, whole_periods: bool = True) -> float:
-        if not (self.span and self.schedule):
-            return 0.0
-        half = self.schedule.window_start(stop) if whole_periods else stop / 2
-        usual, settle = 0.0 if self.at.profile else half, self.options.settle
+    def _own_start(self) -> float:
+        assert self.span
+        usual, settle = 0.0 if self.at.profile else self.span.stop / 2, self.options.settle
         return max(usual if settle is None else settle, self.span.start)
 
-    def _plan(self, stop: float, level: int) -> Run:
-        if not (self.span and self.schedule):
-            return Run()
-        quick_step = self.schedule.own_step if self.quick else None
-        step = quick_step or self.schedule.step * REFINEMENTS[level][0]
+    def _kept_start(self, schedule: Schedule) -> float | None:
+        return self._own_start() if schedule.kept else None
+
+    def _plan(self, schedule: Schedule, level: int) -> Run:
+        quick_step = schedule.own_step if self.quick else None
         return Run(
-            self.span, stop, step, not quick_step, shortest_pulse=self.schedule.shortest_pulse
+            self.span,
+            schedule.stop,
+            quick_step or schedule.step * REFINEMENTS[level][0],
+            finds_edges=not quick_step,
+            shortest_pulse=schedule.shortest_pulse,
+            keeps_state=self._keeps_state,
         )
 
     def _reltol(self, level: int) -> float:
@@ -170,3 +232,30 @@ class Trials(ABC):
         tighter = REFINEMENTS[level][1] ** (1 if self.span else 6)
         reltol = self.stage.deck.options.numbers.get("reltol", USUAL_RELTOL)
         return max(reltol * tighter, min(reltol, _LEAST_RELTOL))
+
+
+def _differences(
+    values: Mapping[str, float | None], others: Mapping[str, float | None]
+) -> dict[str, float]:
+    """The values that differ, each with the share by which it does."""
+    shares = {}
+    for key, value in values.items():
+        other = others[key]
+        if value is None or other is None:
+            shares[key] = float(value != other)
+        else:
+            shares[key] = abs(value - other) / max(abs(value), abs(other), 1e-300)
+    return {key: share for key, share in shares.items() if share > _SAME}
+
+
+def _unwatched(runs: Runs) -> str:
+    if runs.first.simulator:
+        return "Only the panel and the measured signals were watched until they settled."
+    if runs.first.hidden:
+        return (
+            f"{runs.first.hidden[0].line} has a state that ngspice does not show, so the steady "
+            "state was not tested with a kick."
+        )
+    if not runs.can_restart:
+        return "ngspice cannot go on from this circuit's state, so that was not tested with a kick."
+    return ""

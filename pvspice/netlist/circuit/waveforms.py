@@ -56,7 +56,10 @@ class Native:
         later = Native("pulse", [low, high, -since % period, rise, fall, width, period])
         if not 0 < since < rise + width + fall:
             return [later]
-        times, sizes = [0.0, rise, rise + width, rise + width + fall], [0, high - low, high - low, 0]
+        times, sizes = (
+            [0.0, rise, rise + width, rise + width + fall],
+            [0, high - low, high - low, 0],
+        )
         if times[-1] > period:  # the next pulse cuts this one short
             cut = max(period * (1 - _SUDDEN**2), since)
             kept = [time for time in times if time < cut] + [cut]

@@ -33,6 +33,18 @@ class Reactive:
         return self.name[0] == "c"
 
     @property
+    def unit(self) -> str:
+        return "V" if self.is_capacitor else "A"
+
+    @property
+    def is_the_users(self) -> bool:
+        return self.card.kind == self.name[0]
+
+    @property
+    def label(self) -> str:
+        return self.card.label if self.owner == self.card.keyword else self.owner.upper()
+
+    @property
     def vectors(self) -> list[str]:
         if self.is_capacitor:
             return [node for node in self.nodes if node != "0"]

@@ -30,7 +30,8 @@ class Run:
     ``stop`` may lie beyond the deck's own, on which the defaults of its sources rest.
     With ``finds_edges``, parts are added that make ngspice step to each comparator's edge.
     A run that ``keeps_state`` gives a ``Restart``. One that has a ``restart`` goes on from there,
-    for ``stop`` seconds. Where nothing is fast, a ``long_step`` takes the place of ``step``.
+    for ``stop`` seconds. Where nothing is fast, a ``long_step`` takes the place of ``step``,
+    and a method that ``is_damped`` keeps the fast parts from ringing.
     """
 
     transient: Transient | None = None
@@ -42,6 +43,7 @@ class Run:
     keeps_state: bool = False
     restart: Restart | None = None
     long_step: float = 0.0
+    is_damped: bool = False
 
     @property
     def origin(self) -> float:
@@ -157,7 +159,9 @@ class Writer:
         letter, ends = name[0], [self.node(node) for node in nodes[:2]]
         if letter in "cl" and ":#edge" not in nodes[0]:
             size = math.nan if isinstance(words[0], str) else words[0]
-            self.memory.reactives.append(Reactive(name, (ends[0], ends[1]), size, self._owner, self.card))
+            self.memory.reactives.append(
+                Reactive(name, (ends[0], ends[1]), size, self._owner, self.card)
+            )
         elif letter in "veh" or (letter == "b" and str(words[0]).startswith("v=")):
             self.memory.supplies.append(ends)
         elif letter in "toyu":

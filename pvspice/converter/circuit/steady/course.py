@@ -36,13 +36,19 @@ class Course:
         self.usual = np.array([row.usual for row in self.rows])
         self.between: tuple[Traces, ...] = ()
         self.skipped, self.skips = 0.0, (0.0, 0.0)
-        self.has_jumped = self.has_long_steps = False
+        self.has_jumped = False
         self.points, self.jumps_fail = opening.points, 0
+        self._upset = 0.0
         self._largest = np.maximum(opening.highs, -opening.lows)
 
     def branch(self) -> Course:
         """One that may be given up."""
         return copy.copy(self)
+
+    def branch_ending_in(self, stretch: Stretch) -> Course:
+        other = self.branch()
+        other.add(stretch)
+        return other
 
     @property
     def scales(self) -> Array:
@@ -56,8 +62,15 @@ class Course:
     def of_the_panel(self) -> list[int]:
         return [index for index, row in enumerate(self.rows) if not (row.state or row.measure)]
 
-    def look(self) -> Look:
-        return look_at(self.last, self.scales, self.watched, self.are_figures)
+    def look(self, start: float | None = None) -> Look:
+        """At the last stretch from ``start`` on, or else at its second half."""
+        share = 0.5 if start is None else (self.last.end.time - start) / self.last.length
+        return look_at(self.last, share, self.scales, self.watched, self.are_figures)
+
+    def take_over(self, other: Course) -> None:
+        """Its way to the steady state stands for this one's."""
+        self.between, self.watched = other.between, other.watched
+        self.skipped, self.skips, self.has_jumped = other.skipped, other.skips, other.has_jumped
 
     def advance(
         self, start: Restart, length: float, step: float = 0.0, damped: bool = False
@@ -67,17 +80,18 @@ class Course:
         self.points += stretch.points
         return stretch
 
-    def add(self, stretch: Stretch) -> None:
+    def add(self, stretch: Stretch, upset: float = 0.0) -> None:
+        """For the first ``upset`` seconds it shows a jump's error, and not the circuit."""
         if self.last is not self.opening:
-            self.between = (*self.between, self.last.outline)
-        self.last = stretch
+            self.between = (*self.between, self.simulation.outline(self._true_part()))
+        self.last, self._upset = stretch, upset
         self._largest = np.maximum(self._largest, stretch.sizes)
 
-    def skip(self, seconds: float, is_a_jump: bool = True) -> None:
+    def skip(self, seconds: float) -> None:
         now = self.last.end.time
         self.skips = (self.skips[0] if self.skipped else now, now)
         self.skipped += seconds
-        self.has_jumped |= is_a_jump
+        self.has_jumped = True
 
     def shifted(self, state: Restart, changes: Mapping[int, float]) -> Restart:
         parts = ((self.rows[row].state, change) for row, change in changes.items())
@@ -98,4 +112,8 @@ class Course:
         if self.last is self.opening:
             return self.opening.traces
         between = self.between if with_between else ()
-        return joined([self.opening.traces, *between, self.last.traces])
+        return joined([self.opening.traces, *between, self._true_part()])
+
+    def _true_part(self) -> Traces:
+        traces = self.last.traces
+        return traces.at(slice(np.searchsorted(traces.time, self.last.start + self._upset), None))

@@ -84,7 +84,7 @@ class Jumper:
         return burst_of(self._course.advance(start, BLOCKS * self._block))
 
     def _accepted(self, burst: Burst) -> Burst:
-        self._course.add(burst.stretch)
+        self._course.add(burst.stretch, upset=self._block)
         self.state = burst.stretch.end
         return burst
 
@@ -112,7 +112,9 @@ class Jumper:
             found.append(_Jump(blocks, way, size, arrives=False))
         if not found:
             return _Jump(0.0, base.drift[model.slow], 0.0, arrives=False)
-        if size <= reach and seconds == HORIZON:  # the time that it takes is when it is all but there
+        if (
+            size <= reach and seconds == HORIZON
+        ):  # the time that it takes is when it is all but there
             last = found[-1]
             gaps = (self._size(model, last.way - one.way, rows) for one in found)
             blocks = next(one.blocks for one, gap in zip(found, gaps) if gap <= 0.02 * last.size)

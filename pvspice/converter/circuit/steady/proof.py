@@ -7,6 +7,7 @@ import numpy as np
 from pvspice.model.physics.numerics import Array
 
 from .course import Course
+from .schedule import STEPS_PER_RUN
 from .search import Rest, Search, UnsettledError
 from .settling import TOLERANCE, Look
 
@@ -48,21 +49,26 @@ class _Kicks:
         rest, course = self._rest, self._rest.course
         above = self._after(1.0)
         if self._is_far(above.course, above.look):
-            # A latch that the kick has tripped leaves the rest stable. An unstable one is left anyway.
-            gentle = self._after(_GENTLE, above.course.last.end.time - course.last.end.time)
-            return (rest, True) if self._is_at(gentle, rest) else (above, False)
+            return self._after_a_gentle_kick(_GENTLE, above)
         is_cheap = above.course.points - course.points < _CHEAP
         if self._is_at(above, rest) and not (is_cheap or above.course.has_jumped):
             return rest, True
         below = self._after(-1.0)
         if self._is_far(below.course, below.look):
-            return (rest, True) if self._is_at(above, rest) else (below, False)
+            return self._after_a_gentle_kick(-_GENTLE, below)
         if self._is_at(above, below) and not self._is_at(above, rest):
+            above.course.between = course.branch_ending_in(above.course.last).between  # no kick
             return above, True
         # If each stays on its own side, the state keeps any value, as a held charge does.
         return rest, True
 
-    def _after(self, strength: float, least_time: float = 0.0) -> Rest:
+    def _after_a_gentle_kick(self, strength: float, far: Rest) -> tuple[Rest, bool]:
+        """A kick may trip a latch that nothing else would. An unstable rest is left after any."""
+        took = far.look.window[0] - self._rest.course.last.end.time
+        gentle = self._after(strength, took, far.look.cycle)
+        return (self._rest, True) if self._is_at(gentle, self._rest) else (gentle, False)
+
+    def _after(self, strength: float, least_time: float = 0.0, cycle: float = 0.0) -> Rest:
         course, look = self._rest.course.branch(), self._rest.look
         schedule, start = course.schedule, course.last.end
         # Unequal kicks also upset a balance between two states.
@@ -70,9 +76,15 @@ class _Kicks:
         shares = strength * (0.6 + 0.8 * ((turn * np.arange(len(self._sizes))) % 1))
         kicks = np.copysign(self._sizes, look.means) * shares
         kicked = course.shifted(start, {row: float(kicks[row]) for row in course.states()})
-        periods = min(_FIRST_PERIODS * schedule.period, max(course.last.length, 4 * schedule.period))
+        periods = min(
+            _FIRST_PERIODS * schedule.period, max(course.last.length, 4 * schedule.period)
+        )
         length = max(periods, _FIRST_CYCLES * look.cycle) or _FIRST_SHARE * schedule.stop
-        step = min(length / 200, look.cycle / 200 or schedule.step) if not schedule.period else 0.0
+        step = (
+            min(length / STEPS_PER_RUN, look.cycle / 200 or schedule.step)
+            if not schedule.period
+            else 0.0
+        )
         course.add(course.advance(kicked, schedule.whole(length), step))
 
         def is_enough(now: Course, seen: Look) -> bool:
@@ -81,7 +93,7 @@ class _Kicks:
             is_back = lies_at(seen, look, np.where(now.watched, self._near, np.inf))
             return is_back and seen.window[1] - start.time >= 3 * least_time
 
-        return Search(course, jumps_at_once=course.has_jumped).rest(is_enough)
+        return Search(course, course.has_jumped, cycle).rest(is_enough)
 
     def _is_at(self, one: Rest, other: Rest) -> bool:
         watched = one.course.watched & other.course.watched

@@ -41,17 +41,19 @@ class Rest:
 
 
 class Search:
-    """With ``jumps_at_once`` the circuit is known to be slow."""
+    """With ``jumps_at_once`` the circuit is known to be slow. It may swing with a ``cycle``."""
 
-    def __init__(self, course: Course, jumps_at_once: bool = False) -> None:
+    def __init__(self, course: Course, jumps_at_once: bool = False, cycle: float = 0.0) -> None:
         self._course, self._schedule = course, course.schedule
         self._jumps_at_once = jumps_at_once
         self._points_at_last_jump, self._patience = course.points - course.last.points, 1.0
-        self._full_stretches, self._cycle = 0, 0.0
+        self._full_stretches, self._cycle, self._known_cycle = 0, cycle, cycle
 
-    def rest(self, is_enough: Callable[[Course, Look], bool] = lambda *_: True) -> Rest:
+    def rest(
+        self, is_enough: Callable[[Course, Look], bool] = lambda *_: True, is_final: bool = False
+    ) -> Rest:
         """A rest that is not ``is_enough`` is followed until it is final."""
-        course, is_final = self._course, False
+        course = self._course
         while True:
             course.drop_runaways()
             look = course.look()
@@ -63,14 +65,30 @@ class Search:
                     raise UnsettledError("it never rests", course)
             is_still = not look.moving.any() and (is_final or not look.creeping.any())
             if self._schedule.next_change(look.window[0]):
-                self._towards_the_change(look, is_still and is_final)
+                self._towards_the_change(look)
                 is_final = False
             elif is_still and (is_final or is_enough(course, look)):
                 return Rest(course, look, is_final)
             else:
                 is_final = self._go_on(look, math.inf, is_final)
 
-    def _towards_the_change(self, look: Look, is_at_rest: bool) -> None:
+    def resume(self, earlier: Rest) -> Rest:
+        """From where a coarser run has come to rest. Slow states must find their own."""
+        last, has_jumped = earlier.course.last, earlier.course.has_jumped
+        self._course.take_over(earlier.course)
+        self._cycle, self._jumps_at_once = earlier.look.cycle, has_jumped
+        self._run(last.end, last.length, earlier.look)
+        return self.rest(lambda *_: not has_jumped)
+
+    def longer(self, rest: Rest) -> Rest:
+        course = self._course
+        if course.simulation.can_restart:
+            self._run(course.last.end, min(3 * course.last.length, self._longest()), rest.look)
+        else:
+            self._run_again(rest.look)
+        return self.rest(is_final=rest.is_final)
+
+    def _towards_the_change(self, look: Look) -> None:
         """A source's change is run through plainly. Jumps may lead up to it."""
         course, now = self._course, self._course.last.end.time
         change = self._schedule.next_change(now)
@@ -107,7 +125,9 @@ class Search:
         """With no clock, whole cycles are not known, so a block needs many."""
         affordable = round(_POINTS_PER_BLOCK / self._points_in(pace))
         is_exact = pace == self._schedule.period
-        return pace * (max(1, min(_PERIODS_PER_BLOCK, affordable)) if is_exact else _PERIODS_PER_BLOCK)
+        return pace * (
+            max(1, min(_PERIODS_PER_BLOCK, affordable)) if is_exact else _PERIODS_PER_BLOCK
+        )
 
     def _points_in(self, seconds: float) -> float:
         return self._course.last.points * seconds / self._course.last.length
@@ -134,10 +154,9 @@ class Search:
         if start.time + length > schedule.holds_until:
             raise UnsettledError("a slow source acts before it rests", course)
         step = min(length, schedule.fastest or length) / STEPS_PER_RUN
-        step = min(step, look.cycle / _STEPS_PER_CYCLE or step)
+        step = min(step, (look.cycle or self._known_cycle) / _STEPS_PER_CYCLE or step)
         is_long = step > schedule.step and course.simulation.can_restart
         is_smooth = is_long and not (schedule.period or self._cycle)
-        course.has_long_steps |= is_smooth
         course.add(course.advance(start, length, step if is_long else 0.0, is_smooth))
 
     def _run_again(self, look: Look) -> None:

@@ -45,9 +45,11 @@ class Look:
     is_too_short: bool = False
 
 
-def look_at(stretch: Stretch, scales: Array, watched: Flags, are_figures: Flags) -> Look:
+def look_at(
+    stretch: Stretch, share: float, scales: Array, watched: Flags, are_figures: Flags
+) -> Look:
     """Only the ``watched`` rows count. The means of those that ``are_figures`` must be exact."""
-    count = stretch.means.shape[1] // 2
+    count = min(int(share * stretch.length / stretch.width + 1e-6), stretch.means.shape[1])
     end = stretch.start + stretch.length
     bins = stretch.means[:, -max(count, 1) :]
     if count < 2:
@@ -65,7 +67,9 @@ def look_at(stretch: Stretch, scales: Array, watched: Flags, are_figures: Flags)
         window = (begins + edges[0] * stretch.width, begins + edges[-1] * stretch.width)
         cycle = (window[1] - window[0]) / (len(edges) - 1)
         each = np.sqrt(_rebinned(ripple**2, edges))
-        seen, to_come = _drift(each, _SWING_DRIFT * swings + TOLERANCE / 2 * scales, _NOISE * scales)
+        seen, to_come = _drift(
+            each, _SWING_DRIFT * swings + TOLERANCE / 2 * scales, _NOISE * scales
+        )
         changes = (swings > _SWINGS * scales) & (seen | to_come)
         means = np.average(bins := _rebinned(bins, edges), axis=1, weights=np.diff(edges))
         # Cycles of uneven length leave the plain mean of a short window off.
@@ -86,10 +90,10 @@ def look_at(stretch: Stretch, scales: Array, watched: Flags, are_figures: Flags)
     )
 
 
-def drifting_extremes(stretch_time: Array, volts: Array, window: tuple[float, float]) -> list[str]:
+def drifting_extremes(time: Array, volts: Array, window: tuple[float, float]) -> list[str]:
     """The figures that a dying ringing still changes. It leaves the means alone."""
     begins, end = window
-    whole, late = (within(stretch_time, volts, one, end)[1] for one in (begins, (begins + end) / 2))
+    whole, late = (within(time, volts, one, end)[1] for one in (begins, (begins + end) / 2))
     ripple, level = float(np.ptp(late)), max(abs(float(late.mean())), _LEAST_VOLTS)
     excess = float(np.ptp(whole)) - ripple
     if excess <= _RIPPLE_DRIFT * max(ripple, _LEAST_RIPPLE * level):
@@ -155,7 +159,9 @@ def _drift(
     steps, seen = np.diff(blocks, axis=1), np.ptp(blocks, axis=1)
     is_one_way = (steps > noise[:, None]).all(axis=1) | (steps < -noise[:, None]).all(axis=1)
     scatter = _SCATTER * rms(without_trend(bins)) if bins.shape[1] >= _FEWEST_BINS else 0.0
-    leeway = np.where(is_one_way, 0.0, np.where(are_exact, np.minimum(scatter, allowed), 3 * scatter))
+    leeway = np.where(
+        is_one_way, 0.0, np.where(are_exact, np.minimum(scatter, allowed), 3 * scatter)
+    )
     if steps.shape[1] < 2:
         return seen > allowed, is_one_way & (seen > 1e3 * noise)
     ratios = steps[:, 1:] / np.where(is_one_way[:, None], steps[:, :-1], 1.0)

@@ -32,7 +32,6 @@ class Stretch:
 
     ``means`` has each row's means over bins of one ``width``, the last of which ends with the
     stretch. With a clock, a bin is whole periods. ``sizes`` are the means of the absolute values.
-    ``outline`` has the few points of the ``traces`` that hold their extremes and crossings.
     """
 
     start: float
@@ -45,7 +44,6 @@ class Stretch:
     highs: Array
     end: Restart
     traces: Traces = field(repr=False)
-    outline: Traces = field(repr=False)
     deck: str = field(repr=False)
 
     @property
@@ -66,7 +64,12 @@ class Simulation(Protocol):
 
     rows: Sequence[Row]
     can_restart: bool
-    step: float
+
+    def panel_voltage(self, traces: Traces) -> Array:
+        """That of the first panel."""
+
+    def outline(self, traces: Traces) -> Traces:
+        """The few points that hold their extremes and crossings."""
 
     def advance(
         self, start: Restart | None, length: float, step: float = 0.0, damped: bool = False

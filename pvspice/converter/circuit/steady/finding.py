@@ -1,0 +1,104 @@
+"""From a deck's own run to its proven steady state."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+from pvspice.model.errors import OutOfTimeError
+
+from .course import Course
+from .proof import proven
+from .schedule import Schedule
+from .search import Rest, Search, UnsettledError
+from .settling import Look, drifting_extremes
+from .stretch import Simulation, UnfinishedError
+
+_RINGING_RUNS, _NEEDED_RINGING_RUNS = 1, 4
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    """``obstacle`` says why the search ended early. A finding is ``unproven`` if it did so after
+    the circuit came to rest. One that ``was_kicked_away`` first rested where it could not stay.
+    """
+
+    course: Course
+    look: Look
+    obstacle: str = ""
+    is_settled: bool = True
+    unproven: bool = False
+    was_kicked_away: bool = False
+    is_out_of_time: bool = False
+
+    @property
+    def is_continued(self) -> bool:
+        return self.course.last is not self.course.opening
+
+    @property
+    def is_cut_short(self) -> bool:
+        return self.course.opening.length < self.course.schedule.stop
+
+    def ringing(self) -> list[str]:
+        return ringing_of(self.course, self.look)
+
+
+def ringing_of(course: Course, look: Look) -> list[str]:
+    traces = course.last.traces
+    return drifting_extremes(traces.time, course.simulation.panel_voltage(traces), look.window)
+
+
+def own_run(simulation: Simulation, schedule: Schedule, start: float | None = None) -> Finding:
+    """The deck's own run alone, judged from ``start`` on, or else in its second half."""
+    try:
+        course = Course(simulation, schedule, simulation.advance(None, schedule.stop))
+    except UnfinishedError as error:
+        if not error.stretch:
+            raise OutOfTimeError(f"ngspice gave no result: {error.message}.") from None
+        course = Course(simulation, schedule, error.stretch)
+        return Finding(course, course.look(), error.message, is_settled=False, is_out_of_time=True)
+    look = course.look(start)
+    is_settled = not (look.moving.any() or look.creeping.any())
+    return Finding(course, look, is_settled=is_settled)
+
+
+def steady_state(
+    opening: Finding, needed: Collection[str], earlier: Finding | None = None, resumes: bool = False
+) -> Finding:
+    """``needed`` are the figures that have a limit. A finer run need not prove again what an
+    ``earlier`` one has proven. If it ``resumes`` that one, it starts at its steady state.
+    """
+    course, rest = opening.course.branch(), None
+    try:
+        search = Search(course)
+        if earlier and resumes:
+            rest = search.resume(Rest(earlier.course, earlier.look))
+        else:
+            rest = search.rest()
+        rest = _without_ringing(rest, needed)
+        is_proven = earlier and (resumes or not earlier.was_kicked_away)
+        if is_proven or not course.simulation.can_restart:
+            was_kicked_away = bool(earlier and earlier.was_kicked_away)
+            return Finding(rest.course, rest.look, was_kicked_away=was_kicked_away)
+        if (final := proven(rest)) is not rest:
+            final = _without_ringing(final, needed)
+        return Finding(final.course, final.look, was_kicked_away=final is not rest)
+    except (UnsettledError, UnfinishedError) as error:
+        is_out_of_time = isinstance(error, UnfinishedError)
+        found = Finding(course, course.look(), str(error), False, is_out_of_time=is_out_of_time)
+        if isinstance(error, UnsettledError):
+            found = replace(found, course=error.course, look=error.course.look())
+        return replace(found, unproven=rest is not None and not found.look.moving.any())
+
+
+def _without_ringing(rest: Rest, needed: Collection[str]) -> Rest:
+    """Ripple that has no limit gets one longer run."""
+    for count in range(_NEEDED_RINGING_RUNS):
+        names = ringing_of(rest.course, rest.look)
+        if not names or (count >= _RINGING_RUNS and not set(names) & set(needed)):
+            break
+        try:
+            rest = Search(rest.course.branch()).longer(rest)
+        except (UnsettledError, UnfinishedError):
+            break
+    return rest

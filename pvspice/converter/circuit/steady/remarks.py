@@ -1,0 +1,159 @@
+"""What the user is told about a search for the steady state."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Iterator
+
+import numpy as np
+
+from pvspice.model.notes import Kind, Note
+from pvspice.model.units import duration, engineering
+
+from .finding import Finding
+
+_FAR, _STORE_ENERGY = 0.1, 0.1  # of a store's voltage, and of the panel's energy in the deck's run
+_OSCILLATES = 0.02  # of a row's scale, peak to peak
+_OUT_OF_BOUNDS = 20  # times the panel's size
+_MOST_NAMED = 3
+
+
+def what_moves(found: Finding) -> str:
+    """A clause about the row that moves most. The panel's own come first."""
+    course, look = found.course, found.look
+    if look.is_too_short:
+        return "its window holds fewer than two periods"
+    moves = np.abs(look.ends[:, 1] - look.ends[:, 0]) / course.scales
+    candidates = look.moving if look.moving.any() else look.creeping
+    if not candidates.any():
+        return "it has not been seen to rest"
+    panel = [row for row in course.of_the_panel() if candidates[row]]
+    row = panel[0] if panel else int(np.where(candidates, moves, -1).argmax())
+    name, unit = course.rows[row].name, course.rows[row].unit
+    if look.cycle and look.swings[row] > moves[row] * course.scales[row]:
+        return f"{name} swings unevenly, at about {engineering(1 / look.cycle, 'Hz', 3)}"
+    digits = min(max(5, 2 - math.floor(math.log10(max(moves[row], 1e-12)))), 12)
+    first, last = (engineering(float(one), unit, digits).strip() for one in look.ends[row])
+    return f"{name} still moves, from {first} to {last}"
+
+
+def why_unsettled(found: Finding, seconds: float, stores: Collection[str]) -> str:
+    """``seconds`` is how long the search took."""
+    course = found.course
+    reached = engineering(course.last.end.time + course.skipped, "s")
+    if found.is_cut_short:
+        needed = 3 * seconds * course.schedule.stop / course.opening.length
+        return (
+            f"Its figures are unconfirmed: {found.obstacle} at {reached} of the deck's "
+            f"{engineering(course.schedule.stop, 's')}. Raise `timeout` to {float(f'{needed:.1g}'):g}."
+        )
+    because = f"; {found.obstacle}" if found.obstacle else ""
+    if found.unproven:
+        return f"It rests, but is not proven to stay there{because}. {_advice(found, stores)}"
+    return (
+        f"It has not settled in {reached}: {what_moves(found)}{because}. {_advice(found, stores)}"
+    )
+
+
+def _advice(found: Finding, stores: Collection[str]) -> str:
+    """The one change that would help most."""
+    course, look = found.course, found.look
+    moving = [
+        (row.state.size * abs(look.ends[index, 1] ** 2 - look.ends[index, 0] ** 2), row.state.label)
+        for index, row in enumerate(course.rows)
+        if row.state and row.state.owner in stores and (look.moving | look.creeping)[index]
+    ]
+    joules, label = max(moving, default=(0.0, ""))
+    if joules > 1e-3 * _available(found) * (look.window[1] - look.window[0]) and not look.cycle:
+        if course.simulation.can_restart:
+            return (
+                f"Start {label} nearer to its steady voltage, or keep it where it is with `hold`."
+            )
+        return f"Start {label} nearer to its steady voltage."
+    if found.is_out_of_time:
+        return "Raise `timeout`."
+    if not course.simulation.can_restart:
+        return "Lengthen .tran."
+    return "Choose the window with `settle`."
+
+
+def remarks(found: Finding, stores: Collection[str]) -> Iterator[str]:
+    """On a steady state that was found. ``stores`` are the capacitors that may be one."""
+    course, schedule = found.course, found.course.schedule
+    if found.is_continued:
+        yield _on_the_way(found)
+    for text in (*_moved_stores(found, stores), *_runaways(found), *_oscillation(found)):
+        yield Note(text, Kind.CAVEAT)
+    if schedule.later:
+        first, passed = schedule.later[0], course.traces()
+        volts = course.simulation.panel_voltage(passed)[passed.time >= first.begins]
+        low, high = (engineering(float(one), "V") for one in (volts.min(), volts.max()))
+        yield Note(
+            f"{first.card.line} changes the circuit at {engineering(first.begins, 's')}, after the "
+            f"deck's run. The figures are for the steady state after that; on the way the panel is "
+            f"between {low} and {high}.",
+            Kind.CAVEAT,
+        )
+
+
+def _on_the_way(found: Finding) -> str:
+    course = found.course
+    own, run = engineering(course.schedule.stop, "s"), duration(course.last.end.time)
+    if not course.simulation.can_restart:
+        return f"The run was lengthened from {own} to {run}."
+    text = f"The run was continued from {own} to {run}, for its steady state."
+    if course.skipped:
+        first, last = (duration(one) for one in course.skips)
+        where = f"At {first}" if first == last else f"Between {first} and {last}"
+        text += f" {where}, another {duration(course.skipped)} were skipped; a peak may lie there."
+    return text
+
+
+def _available(found: Finding) -> float:
+    return found.course.rows[found.course.of_the_panel()[-1]].usual
+
+
+def _moved_stores(found: Finding, stores: Collection[str]) -> Iterator[str]:
+    course, moved = found.course, []
+    least = _STORE_ENERGY * _available(found) * course.schedule.stop
+    for index, row in enumerate(course.rows):
+        if found.is_continued and row.state and row.state.owner in stores and course.watched[index]:
+            first, last = float(course.opening.firsts[index]), float(found.look.means[index])
+            left_by_the_deck = float(course.opening.means[index, -1])
+            joules = row.state.size * abs(last**2 - left_by_the_deck**2) / 2
+            if abs(last - first) > _FAR * max(abs(first), abs(last)) and joules > least:
+                first = first if abs(first) > 1e-3 * abs(last) else 0.0
+                volts = f"from {engineering(first, 'V')} to {engineering(last, 'V')}"
+                moved.append((joules, f"{row.state.label} goes {volts}"))
+    if moved:
+        told = "; ".join(text for _, text in sorted(moved, reverse=True)[:_MOST_NAMED])
+        yield (
+            f"Before it settles, {told}. If a capacitor stands for a battery, `hold` keeps it at "
+            "its starting voltage."
+        )
+
+
+def _runaways(found: Finding) -> Iterator[str]:
+    course = found.course
+    bounds = _OUT_OF_BOUNDS * np.maximum(course.usual, course.opening.sizes)
+    gone = ~course.watched | (np.abs(found.look.means) > bounds) & ~course.are_figures
+    rows = [course.rows[index] for index in np.flatnonzero(gone)]
+    rows = [row for row in rows if row.state] or rows
+    if names := list(dict.fromkeys(row.name for row in rows))[:_MOST_NAMED]:
+        verb = "runs" if len(names) == 1 else "run"
+        yield f"The figures rest, but {' and '.join(names)} {verb} away, as an integrator that winds up does."
+
+
+def _oscillation(found: Finding) -> Iterator[str]:
+    course, look = found.course, found.look
+    swings = np.where(course.watched, 2 * math.sqrt(2) * look.swings / course.scales, 0.0)
+    if not look.cycle or swings.max() < _OSCILLATES:
+        return
+    index = 0 if swings[0] > _OSCILLATES / 4 else int(swings.argmax())
+    last, row = course.last, course.rows[index]
+    bins = last.means[index, -round((look.window[1] - look.window[0]) / last.width) - 1 :]
+    low, high = (engineering(float(one), row.unit).strip() for one in (bins.min(), bins.max()))
+    yield (
+        f"It oscillates with no source behind it: {row.name} swings from {low} to {high} at "
+        f"{engineering(1 / look.cycle, 'Hz', 3)}. The figures are over whole cycles."
+    )
