@@ -66,6 +66,8 @@ def confirm(trials: Trials, limits: Sequence[Limit]) -> Evidence:
             break
         earlier, trial = trial, finer
         moving = dict(_moving(earlier, trial, limits))
+    if moving is not None and trials.returns_to_own_step(trial):
+        return confirm(trials, limits)
     found = _evidence(trials, trial, {} if trials.quick else moving, obstacle)
     if not trial.faults:
         found.clearly_broken = [one for one in limits if _is_clearly_broken(one, trial, earlier)]

@@ -87,6 +87,7 @@ class NgspiceTrials(Trials):
         values = _VALUES_IN_A_PIECE if can_restart else _VALUES_IN_A_RUN
         allowance = Allowance(max(round(values / prepared.vector_count), _FEWEST_POINTS), seconds)
         rows, is_whole = run_within(prepared.job, allowance, self.options.cancel)
+        rows["time"] = rows["time"] * plan.pace
         if not is_whole:
             _check_pace(rows["time"], plan)
             count = _up_to_a_quiet_point(rows["time"])

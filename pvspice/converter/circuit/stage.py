@@ -242,6 +242,8 @@ class Stage:
         lines = [f"* {self.title(at)}, as pvspice ran it"]
         if run.restart:  # with no fingerprint, as its result is not that of the deck's own run
             lines = [f"* {self.title(at).partition('] ')[2]}, going on from {run.origin:.6g} s"]
+        if run.pace > 1:
+            lines.append(f"* Its time runs {run.pace:.6g} times as fast, so each C and L is smaller.")
         if mode:
             lines.append(f"* Put `set ngbehavior={mode}` into a .spiceinit beside this file.")
         lines += [library, *writer.lines, f".options {settings}{' method=gear' if gear else ''}"]
@@ -257,7 +259,8 @@ class Stage:
         if not (transient := run.transient):
             text = "\n".join([*lines, ".op", ".end\n"])
             return Prepared(Job(text, vectors, mode=mode), text, writer)
-        times = " ".join(map(number, (run.step, run.stop, 0.0, run.long_step or run.step)))
+        steps = (run.step, run.stop, 0.0, run.long_step or run.step)
+        times = " ".join(number(one / run.pace) for one in steps)
         lines += [f".tran {times}{' uic' if transient.uic or run.restart else ''}"]
         more = [] if at.profile else _vectors_of_states(writer)
         count = len(vectors) + len(more)
@@ -289,7 +292,7 @@ class Stage:
         """``ngspice -b`` runs only a deck that shows something."""
         own = [one for one in self.deck.measures if one.is_for("tran")]
         if run := writer.run.restart and writer.run:
-            window = {"start": Number(run.stop / 2), "end": Number(run.stop)}
+            window = {"start": Number(run.stop / run.pace / 2), "end": Number(run.stop / run.pace)}
             own = [
                 replace(one, **window)
                 for one in own
@@ -382,7 +385,7 @@ def _own_options(writer: Writer) -> dict[str, float]:
     options = {"temp": writer.context.temperature}
     if writer.run.transient:
         # ngspice stalls between two sources' edges that differ only by rounding.
-        options["minbreak"] = _ROUNDING * writer.run.stop
+        options["minbreak"] = _ROUNDING * writer.run.stop / writer.run.pace
     if writer.jumps:  # at its default of 7, ngspice takes any jump in one step
         options["trtol"] = 1.0
     return options

@@ -21,7 +21,7 @@ from .meas_cards import Reading, Steady, read_measures, with_logged
 from .runs import Outcome, Runs
 from .score import off_the_curve, ramp_efficiencies, read_run, read_sweep
 from .stage import Stage
-from .steady.finding import Finding, own_run, steady_state
+from .steady.finding import Finding, needs_the_step, own_run, steady_state
 from .steady.schedule import REFINEMENTS, Schedule, schedule_of
 from .traces import Traces
 from .watch import Watch
@@ -105,6 +105,16 @@ class Trials(ABC):
                 trial, readings=with_logged(trial.readings, self.stage.deck, outcome.logged)
             )
         return replace(trial, deck=self.deck, seconds=time.perf_counter() - started)
+
+    def returns_to_own_step(self, trial: Trial) -> bool:
+        """It does if the deck's step, which seemed far too fine, shows more than that of ``trial``."""
+        schedule, found = self.schedule, trial.finding
+        if not (schedule and found and schedule.is_loosened and schedule.own_step):
+            return False
+        if not needs_the_step(found, schedule.own_step / REFINEMENTS[trial.level][0]):
+            return False
+        self.schedule = schedule.with_own_step()
+        return True
 
     def _transient(
         self, schedule: Schedule, level: int, needed: Collection[str], earlier: Trial | None

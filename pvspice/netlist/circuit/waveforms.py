@@ -42,6 +42,12 @@ class Native:
     def can_go_on(self) -> bool:
         return self.kind in ("pulse", "pwl")
 
+    def faster(self, factor: float) -> Native:
+        values = list(self.values)
+        times = slice(2, None) if self.kind == "pulse" else slice(0, None, 2)
+        values[times] = [time / factor for time in values[times]]
+        return Native(self.kind, values)
+
     def from_time(self, origin: float) -> list[Native]:
         """Their sum is what is left of it. ngspice 39 loses the edges after a negative delay."""
         if not (origin and self.can_go_on):

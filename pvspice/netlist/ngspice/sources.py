@@ -82,7 +82,7 @@ def _mark_corners(corners: Sequence[float], period: float, writer: Writer) -> No
 def _write_native(wave: Native, nodes: Sequence[str], writer: Writer) -> None:
     if not wave.can_go_on:
         writer.memory.hidden.append(writer.card)
-    first, *begun = wave.from_time(writer.run.origin)
+    first, *begun = (one.faster(writer.run.pace) for one in wave.from_time(writer.run.origin))
     middle = writer.inner("begun") if begun else nodes[1]
     writer.add("v", (nodes[0], middle), str(first))
     if begun:

@@ -19,6 +19,7 @@ from pvspice.netlist.syntax.expressions.tree import TIME, ZERO, Current, Express
 from .states import Memory, Reactive, Restart
 
 _OPEN = 1e20  # ohm
+_LONGEST_STEP = 0.5  # s
 # Of the step, and of the shortest pulse: how long a part takes that should take no time.
 _STEP_SHARE, _PULSE_SHARE = 1e-3, 0.02
 
@@ -49,6 +50,11 @@ class Run:
     def origin(self) -> float:
         """The time on the sources' clock at which ngspice's own reads zero."""
         return self.restart.time if self.restart else 0.0
+
+    @property
+    def pace(self) -> float:
+        """Seconds of the circuit in one of ngspice's, which takes no step much longer than that."""
+        return max(self.long_step / _LONGEST_STEP, 1.0)
 
     @property
     def time(self) -> Expression:
@@ -143,6 +149,8 @@ class Writer:
             letter, words = ("v", ("dc 0",)) if letter == "l" else ("r", (_OPEN,))
         name = name or self.name(letter)
         rest = [word if isinstance(word, str) else number(word) for word in words]
+        if letter in "cl" and not isinstance(words[0], str):
+            rest[0] = number(words[0] / self.run.pace)
         if self.run.restart and (start := self.run.restart.setting(name)):
             rest = [*(one for one in rest if one != "on" and not one.startswith("ic=")), start]
         self.lines.append(" ".join([name, *map(self.node, nodes), *filter(None, rest)]))
@@ -170,7 +178,7 @@ class Writer:
     def source(self, output: str, nodes: Sequence[str], expression: Expression) -> None:
         """A B source. Its expression has no function with memory."""
         if self.run.origin:
-            clock = formula("time+origin", origin=self.run.origin)
+            clock = formula("pace*time+origin", pace=self.run.pace, origin=self.run.origin)
             expression = substituted(expression, {TIME.name: clock})
         self.add("b", nodes, f"{output}={written(expression, self.signal, self.needs_pspice_mode)}")
 

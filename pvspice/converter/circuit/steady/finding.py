@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
-from pvspice.model.errors import OutOfTimeError
+import numpy as np
+
+from pvspice.model.errors import OutOfTimeError, SimulatorError
 
 from .course import Course
 from .proof import proven
@@ -15,6 +18,7 @@ from .settling import Look, drifting_extremes
 from .stretch import Simulation, UnfinishedError
 
 _RINGING_RUNS, _NEEDED_RINGING_RUNS = 1, 4
+_SPOT_PERIODS, _SPOT_POINTS, _SPOT_MISS = 3, 5e4, 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +93,21 @@ def steady_state(
         if isinstance(error, UnsettledError):
             found = replace(found, course=error.course, look=error.course.look())
         return replace(found, unproven=rest is not None and not found.look.moving.any())
+
+
+def needs_the_step(found: Finding, step: float) -> bool:
+    """Whether a few periods at this finer step show other extremes than they do at the usual one."""
+    course = found.course
+    if not course.simulation.can_restart:
+        return False
+    length = min(_SPOT_PERIODS * course.schedule.fastest or math.inf, _SPOT_POINTS * step)
+    try:
+        usual, fine = (course.advance(course.last.end, length, one) for one in (0.0, step))
+    except SimulatorError:
+        return False  # then the whole run at that step would fail too
+    misses = np.maximum(np.abs(fine.highs - usual.highs), np.abs(fine.lows - usual.lows))
+    sizes = np.maximum(np.maximum(fine.highs, -fine.lows), course.scales)
+    return bool((misses > _SPOT_MISS * sizes)[course.are_figures].any())
 
 
 def _without_ringing(rest: Rest, needed: Collection[str]) -> Rest:

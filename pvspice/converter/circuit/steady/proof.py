@@ -7,7 +7,6 @@ import numpy as np
 from pvspice.model.physics.numerics import Array
 
 from .course import Course
-from .schedule import STEPS_PER_RUN
 from .search import Rest, Search, UnsettledError
 from .settling import TOLERANCE, Look
 
@@ -80,12 +79,6 @@ class _Kicks:
             _FIRST_PERIODS * schedule.period, max(course.last.length, 4 * schedule.period)
         )
         length = max(periods, _FIRST_CYCLES * look.cycle) or _FIRST_SHARE * schedule.stop
-        step = (
-            min(length / STEPS_PER_RUN, look.cycle / 200 or schedule.step)
-            if not schedule.period
-            else 0.0
-        )
-        course.add(course.advance(kicked, schedule.whole(length), step))
 
         def is_enough(now: Course, seen: Look) -> bool:
             if self._is_far(now, seen):
@@ -93,7 +86,7 @@ class _Kicks:
             is_back = lies_at(seen, look, np.where(now.watched, self._near, np.inf))
             return is_back and seen.window[1] - start.time >= 3 * least_time
 
-        return Search(course, course.has_jumped, cycle).rest(is_enough)
+        return Search(course, course.has_jumped, cycle).after_a_kick(kicked, length, look, is_enough)
 
     def _is_at(self, one: Rest, other: Rest) -> bool:
         watched = one.course.watched & other.course.watched

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pvspice.netlist.circuit.analysis import Transient
 from pvspice.netlist.circuit.timing import Change, Repeat, Timing
@@ -18,7 +18,8 @@ _STEPS_PER_PERIOD = 32
 _FEWEST_STEPS = 50  # as in ngspice
 _MOST_PRINTED_STEPS = 1e6
 # A deck's step is far too fine beyond the first number of steps, and then gets the second.
-_TOO_MANY_PER_PERIOD, _TOO_MANY_PER_RUN = (1000, 128), (2e6, 2e5)
+_TOO_MANY_PER_PERIOD, _TOO_MANY_PER_RUN = (1000, 64), (2e6, 2e5)
+_MANY_PERIODS = 100
 _START_UP = 0.1  # of the run: a change that begins before this, and ends before half way, starts it
 _MOST_FAST_PERIODS = 2e4  # in one period of a slow source that can still be followed
 _MOST_MULTIPLES, _AVERAGES_OUT = 10, 200
@@ -58,6 +59,10 @@ class Schedule:
 
     def next_change(self, time: float) -> Change | None:
         return next((one for one in self.later if one.ends >= time), None)
+
+    def with_own_step(self) -> Schedule:
+        step = (self.own_step or self.step) / REFINEMENTS[1][0]
+        return replace(self, step=min(step, self.step), is_loosened=False)
 
     @property
     def holds_until(self) -> float:
@@ -106,9 +111,10 @@ def _own_step(deck: Deck, run: Transient) -> float:
 
 def _needed_step(own: float, stop: float, fastest: float) -> float:
     """A run that is short anyway keeps its own."""
-    length = min(fastest or stop, stop)
-    too_many, enough = _TOO_MANY_PER_PERIOD if length < stop / 100 else _TOO_MANY_PER_RUN
-    length = length if length < stop / 100 else stop
+    if 0 < fastest < stop / _MANY_PERIODS:
+        length, (too_many, enough) = fastest, _TOO_MANY_PER_PERIOD
+    else:
+        length, (too_many, enough) = stop, _TOO_MANY_PER_RUN
     return length / enough if own and length / own > too_many else own
 
 

@@ -21,6 +21,7 @@ _LEAST_BEFORE_JUMPING = 3e4  # points
 _PERIODS_PER_BLOCK, _POINTS_PER_BLOCK = 10, 3e4
 _PERIODS_AFTER_JUMPING = 48
 _STEPS_PER_CYCLE = 200
+_JITTER = 0.01  # of a row's scale: a smaller swing between a clock's periods is no cycle of its own
 
 
 class UnsettledError(Exception):
@@ -80,6 +81,13 @@ class Search:
         self._run(last.end, last.length, earlier.look)
         return self.rest(lambda *_: not has_jumped)
 
+    def after_a_kick(
+        self, kicked: Restart, length: float, look: Look, is_enough: Callable[[Course, Look], bool]
+    ) -> Rest:
+        self._cycle = look.cycle or self._cycle
+        self._run(kicked, length, look)
+        return self.rest(is_enough)
+
     def longer(self, rest: Rest) -> Rest:
         course = self._course
         if course.simulation.can_restart:
@@ -106,7 +114,9 @@ class Search:
         if not course.simulation.can_restart:
             self._run_again(look)
             return False
-        pace = self._schedule.whole(look.cycle or self._schedule.period)
+        period = self._schedule.period
+        is_jitter = period and (look.swings < _JITTER * course.scales)[course.watched].all()
+        pace = period if is_jitter else self._schedule.whole(look.cycle or period)
         if pace and self._is_time_to_jump(pace):
             jumper, skipped = Jumper(course, self._block(pace), until), course.skipped
             has_arrived = jumper.jump_to_rest()
@@ -116,7 +126,7 @@ class Search:
             length = _PERIODS_AFTER_JUMPING / _PERIODS_PER_BLOCK * self._block(pace)
             self._run(jumper.state, length if has_gained else max(length, last.length), look)
             return has_arrived
-        growth = 4 if last.points < _CHEAP else 2
+        growth = 2 if last.points > _CHEAP else 4 if pace or look.moving.any() else 16
         length = min(growth * last.length, self._longest(), until - last.end.time)
         self._run(last.end, length, look)
         return was_final and last.points < _CHEAP
@@ -156,8 +166,9 @@ class Search:
         step = min(length, schedule.fastest or length) / STEPS_PER_RUN
         step = min(step, (look.cycle or self._known_cycle) / _STEPS_PER_CYCLE or step)
         is_long = step > schedule.step and course.simulation.can_restart
-        is_smooth = is_long and not (schedule.period or self._cycle)
-        course.add(course.advance(start, length, step if is_long else 0.0, is_smooth))
+        is_smooth = not (schedule.period or self._cycle) and course.simulation.can_restart
+        step = step if is_long or is_smooth else 0.0
+        course.add(course.advance(start, length, step, damped=is_long and is_smooth))
 
     def _run_again(self, look: Look) -> None:
         last = self._course.last
