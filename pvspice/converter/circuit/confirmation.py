@@ -181,10 +181,8 @@ def _add_the_findings(found: Evidence, finding: Finding, trials: Trials) -> None
         found.unconfirmed |= dict.fromkeys(finding.ringing(), "the panel's ripple has not settled")
         for source in schedule.too_slow:
             acts = f"{source.card.line} acts at {engineering(source.next_edge(schedule.stop), 's')}"
-            if source.edges[0][0] < schedule.stop <= source.edges[1][0]:
-                caveats.append(
-                    f"{acts} again. It was taken for a step: the figures hold until then."
-                )
+            if source.is_a_step(schedule.stop):
+                caveats.append(f"{acts} again. It was taken for a step, which stays.")
             else:
                 found.doubts.append(
                     f"{acts}, and its period is too long to follow. Shorten that period."

@@ -35,7 +35,8 @@ _SLACK = 1e-6  # of the run: times that are worked out from parameters are round
 
 @dataclass(frozen=True)
 class Steady:
-    """The window of the steady state, which is whole ``period``s.
+    """The window of the steady state, which is whole periods. ``period`` is one, if the deck's run
+    is longer than that.
 
     It lies beyond the deck's run if that ``is_continued``. The measurements of signals that are
     ``runaways`` keep their times. Time was skipped between the two ``skips``.

@@ -185,6 +185,7 @@ class _Sums:
             width=self._width if count else length,
             means=np.array(means),
             sizes=np.array([one.absolute / ran for one in rows]),
+            ripples=np.array([one.ripple(ran, self._width) for one in rows]),
             firsts=np.array([one.first for one in rows]),
             lows=np.array([one.low for one in rows]),
             highs=np.array([one.high for one in rows]),
@@ -199,11 +200,21 @@ class _RowSums:
 
     def __init__(self, first: float, areas: Array) -> None:
         self.first = self.last = self.low = self.high = first
-        self.areas, self.absolute = areas, 0.0
+        self.areas, self.absolute, self.squares = areas, 0.0, 0.0
+
+    def ripple(self, seconds: float, width: float) -> float:
+        """The rms within the bins."""
+        of_the_means = float(self.areas @ self.areas) / width**2 / max(len(self.areas), 1)
+        return (
+            math.sqrt(max(self.squares / seconds - of_the_means, 0.0))
+            if seconds > 2 * width
+            else 0.0
+        )
 
     def add(self, moments: Array, values: Array, edges: Array) -> None:
         values = np.hstack([self.last, values])
         self.areas += np.diff(integral_at(edges, moments, values - self.first))
         self.absolute += float(integral(moments, np.abs(values))[-1])
+        self.squares += float(integral(moments, (values - self.first) ** 2)[-1])
         self.low, self.high = min(self.low, values.min()), max(self.high, values.max())
         self.last = float(values[-1])

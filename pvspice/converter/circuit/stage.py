@@ -243,7 +243,9 @@ class Stage:
         if run.restart:  # with no fingerprint, as its result is not that of the deck's own run
             lines = [f"* {self.title(at).partition('] ')[2]}, going on from {run.origin:.6g} s"]
         if run.pace > 1:
-            lines.append(f"* Its time runs {run.pace:.6g} times as fast, so each C and L is smaller.")
+            lines.append(
+                f"* Its time runs {run.pace:.6g} times as fast, so each C and L is smaller."
+            )
         if mode:
             lines.append(f"* Put `set ngbehavior={mode}` into a .spiceinit beside this file.")
         lines += [library, *writer.lines, f".options {settings}{' method=gear' if gear else ''}"]

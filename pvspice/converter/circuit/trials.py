@@ -172,7 +172,7 @@ class Trials(ABC):
             }
             is_seen = found.is_settled or found.is_continued
             skips = course.skips if course.skipped else None
-            period = course.schedule.period
+            period = course.schedule.period if course.schedule.period < self.span.stop else 0.0
             steady = (
                 Steady(start, end, found.is_continued, period, runaways, skips) if is_seen else None
             )
@@ -234,6 +234,7 @@ class Trials(ABC):
             quick_step or schedule.step * REFINEMENTS[level][0],
             finds_edges=not quick_step,
             shortest_pulse=schedule.shortest_pulse,
+            unfollowed=() if schedule.kept else [one.period for one in schedule.too_slow],
             keeps_state=self._keeps_state,
         )
 

@@ -40,6 +40,10 @@ class Repeat:
         """One period of a wave is a whole one, but one pulse may be meant as a step."""
         return self.period > run * (1 - 1e-9 if self.edges else 1 + 1e-9)
 
+    def is_a_step(self, run: float) -> bool:
+        """A pulse that begins within the run, and ends after it."""
+        return bool(self.edges) and self.edges[0][0] < run <= self.edges[1][0]
+
     def changes(self, run: float) -> list[Change]:
         return [Change(*span, self.card) for span in self.edges or [(0.0, run)]]
 

@@ -98,6 +98,14 @@ class Shape:
     edges: tuple[Span, ...] = ()
     slope: float = 0.0
 
+    def until(self, time: float) -> Shape:
+        """A pulse that does nothing after the edge that it has begun by this time."""
+        points: Points = []
+        levels = (self.first, self.last, self.first)
+        for (begins, ends), (before, after) in zip(self.edges, pairwise(levels), strict=False):
+            points += [(begins, before), (ends, after)] if begins < time else []
+        return _through(points or [(0.0, self.first)])
+
 
 def levels_of(source: Source) -> tuple[float, float]:
     """Its first and its last value, which are the same in any run."""

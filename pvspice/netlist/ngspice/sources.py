@@ -54,6 +54,8 @@ def _shape(source: Source, writer: Writer) -> Shape:
         value = last if is_settled else source.number("dc", first)
         return Shape(value, value)
     shape = shape_of(source, run, writer.assume)
+    if shape.edges and shape.period in writer.run.unfollowed:
+        shape = shape.until(run.stop)
     _mark_corners(shape.corners, shape.period, writer)
     if not run.startup:
         return shape

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from pvspice.netlist.circuit.analysis import Transient
@@ -32,7 +32,8 @@ class Run:
     With ``finds_edges``, parts are added that make ngspice step to each comparator's edge.
     A run that ``keeps_state`` gives a ``Restart``. One that has a ``restart`` goes on from there,
     for ``stop`` seconds. Where nothing is fast, a ``long_step`` takes the place of ``step``,
-    and a method that ``is_damped`` keeps the fast parts from ringing.
+    and a method that ``is_damped`` keeps the fast parts from ringing. A pulse whose period is
+    ``unfollowed`` stays as the deck's own run leaves it.
     """
 
     transient: Transient | None = None
@@ -45,6 +46,7 @@ class Run:
     restart: Restart | None = None
     long_step: float = 0.0
     is_damped: bool = False
+    unfollowed: Collection[float] = ()
 
     @property
     def origin(self) -> float:

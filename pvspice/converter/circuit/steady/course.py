@@ -17,6 +17,7 @@ from .stretch import Simulation, Stretch
 
 HORIZON = 1e10  # s: what takes longer than this does not happen
 _FLOOR = 1e-2  # of the panel's size, or of a row's largest: no row's scale is less
+_FAST = 20  # times its ripple: the mean of a state that swings in each period is not so exact
 _RUNS_AWAY = (100.0, 1e4)  # times its size in the deck's own run, and times the panel's size
 
 
@@ -54,7 +55,8 @@ class Course:
     def scales(self) -> Array:
         """What a change of each row is small against."""
         floors = _FLOOR * np.where(self.usual, self.usual, np.minimum(self._largest, 1.0))
-        return np.asarray(np.maximum(np.maximum(self.last.sizes, floors), 1e-15))
+        fast = np.where(self.are_figures, 0.0, _FAST * self.last.ripples)
+        return np.asarray(np.max([self.last.sizes, floors, fast], axis=0, initial=1e-15))
 
     def states(self) -> list[int]:
         return np.flatnonzero(self.watched & ~self.are_figures).tolist()

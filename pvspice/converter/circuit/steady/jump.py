@@ -43,6 +43,7 @@ class Jumper:
     def __init__(self, course: Course, block: float, until: float) -> None:
         self._course, self._block, self._until = course, block, until
         self.state = course.last.end
+        self.way = 0.0  # that it has gone, as a share of the states' scales
 
     def jump_to_rest(self) -> bool:
         """Whether it arrived. If not, a plain run must go on from ``state``."""
@@ -73,6 +74,7 @@ class Jumper:
                 continue
             elif (reach := min(reach, jump.size) / 3) > _LEAST_REACH / 3:
                 continue
+            self.way += jump.size
             course.skip(jump.blocks * self._block)
             start, base, is_fresh, was_small = target, self._accepted(landed), False, is_small
             if reach <= _LEAST_REACH / 3 or course.drop_runaways():

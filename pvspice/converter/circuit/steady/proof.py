@@ -86,7 +86,9 @@ class _Kicks:
             is_back = lies_at(seen, look, np.where(now.watched, self._near, np.inf))
             return is_back and seen.window[1] - start.time >= 3 * least_time
 
-        return Search(course, course.has_jumped, cycle).after_a_kick(kicked, length, look, is_enough)
+        return Search(course, course.has_jumped, cycle).after_a_kick(
+            kicked, length, look, is_enough
+        )
 
     def _is_at(self, one: Rest, other: Rest) -> bool:
         watched = one.course.watched & other.course.watched

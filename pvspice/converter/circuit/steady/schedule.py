@@ -64,11 +64,6 @@ class Schedule:
         step = (self.own_step or self.step) / REFINEMENTS[1][0]
         return replace(self, step=min(step, self.step), is_loosened=False)
 
-    @property
-    def holds_until(self) -> float:
-        """When a source that is not followed acts next."""
-        return min((one.next_edge(self.stop) for one in self.too_slow), default=math.inf)
-
 
 def schedule_of(deck: Deck, run: Transient, timing: Timing, kept: str = "") -> Schedule:
     slow = [one for one in timing.repeats if one.is_slower_than(run.stop)]
@@ -78,7 +73,13 @@ def schedule_of(deck: Deck, run: Transient, timing: Timing, kept: str = "") -> S
         if not (kept or is_start_up) and change.begins < run.stop:
             kept = f"{change.card.line.lower()} changes the circuit during the run"
     fastest = min((one.period for one in timing.repeats), default=0.0)
-    too_slow = [one for one in slow if kept or one.period > _MOST_FAST_PERIODS * fastest]
+    too_slow = [
+        one
+        for one in slow
+        if kept or one.is_a_step(run.stop) or one.period > _MOST_FAST_PERIODS * fastest
+    ]
+    periods = [one.period for one in timing.repeats if one not in too_slow]
+    too_slow = [one for one in too_slow if kept or one.period not in periods]
     periods = [one.period for one in timing.repeats if one not in too_slow]
     later = [one for one in timing.changes if one.begins >= run.stop]
     own = _own_step(deck, run)

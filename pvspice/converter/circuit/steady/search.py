@@ -121,7 +121,7 @@ class Search:
             jumper, skipped = Jumper(course, self._block(pace), until), course.skipped
             has_arrived = jumper.jump_to_rest()
             self._points_at_last_jump = course.points
-            has_gained = course.skipped - skipped > last.length and not was_final
+            has_gained = course.skipped - skipped > last.length and jumper.way > _JITTER
             self._patience = 1.0 if has_gained else 2 * self._patience
             length = _PERIODS_AFTER_JUMPING / _PERIODS_PER_BLOCK * self._block(pace)
             self._run(jumper.state, length if has_gained else max(length, last.length), look)
@@ -161,8 +161,6 @@ class Search:
         self._full_stretches += course.last.points > _MOST_POINTS / 2
         if self._full_stretches > _MOST_FULL_STRETCHES:
             raise UnsettledError("neither jumps nor a plain run bring it to rest", course)
-        if start.time + length > schedule.holds_until:
-            raise UnsettledError("a slow source acts before it rests", course)
         step = min(length, schedule.fastest or length) / STEPS_PER_RUN
         step = min(step, (look.cycle or self._known_cycle) / _STEPS_PER_CYCLE or step)
         is_long = step > schedule.step and course.simulation.can_restart

@@ -70,7 +70,9 @@ def look_at(
         seen, to_come = _drift(
             each, _SWING_DRIFT * swings + TOLERANCE / 2 * scales, _NOISE * scales
         )
-        changes = (swings > _SWINGS * scales) & (seen | to_come)
+        first, *_, last = blocks = _blocks(each).T
+        has_a_trend = _is_one_way(blocks.T, 0.0) | (np.abs(last - first) > swings / 2)
+        changes = (swings > _SWINGS * scales) & has_a_trend & (seen | to_come)
         means = np.average(bins := _rebinned(bins, edges), axis=1, weights=np.diff(edges))
         # Cycles of uneven length leave the plain mean of a short window off.
         exact = weighted_mean(stretch.means[:, -count:] - level)
@@ -151,19 +153,24 @@ def _blocks(bins: Array) -> Array:
     return np.array([weighted_mean(bins[:, one : one + 2 * stride]) for one in starts]).T
 
 
+def _is_one_way(blocks: Array, noise: Array | float) -> Flags:
+    steps = np.diff(blocks, axis=1)
+    return np.asarray((steps > noise).all(axis=1) | (steps < -noise).all(axis=1))
+
+
 def _drift(
     bins: Array, allowed: Array, noise: Array, are_exact: Flags | bool = False
 ) -> tuple[Flags, Flags]:
     """The rows that are seen to move too far, and those that will, if they go on as they do."""
     blocks = _blocks(bins)
     steps, seen = np.diff(blocks, axis=1), np.ptp(blocks, axis=1)
-    is_one_way = (steps > noise[:, None]).all(axis=1) | (steps < -noise[:, None]).all(axis=1)
+    is_one_way = _is_one_way(blocks, noise[:, None])
     scatter = _SCATTER * rms(without_trend(bins)) if bins.shape[1] >= _FEWEST_BINS else 0.0
     leeway = np.where(
-        is_one_way, 0.0, np.where(are_exact, np.minimum(scatter, allowed), 3 * scatter)
+        is_one_way, 0.0, np.where(are_exact, np.minimum(scatter, allowed), 10 * scatter)
     )
     if steps.shape[1] < 2:
-        return seen > allowed, is_one_way & (seen > 1e3 * noise)
+        return seen > allowed, is_one_way & (seen > allowed / 20)
     ratios = steps[:, 1:] / np.where(is_one_way[:, None], steps[:, :-1], 1.0)
     ratio = np.clip(ratios[:, -1], 0.0, _SLOWEST_DECAY)
     to_come = np.abs(steps[:, -1]) * ratio / (1 - ratio)

@@ -31,7 +31,8 @@ class Stretch:
     """It runs from ``start`` on the sources' clock for ``length`` seconds.
 
     ``means`` has each row's means over bins of one ``width``, the last of which ends with the
-    stretch. With a clock, a bin is whole periods. ``sizes`` are the means of the absolute values.
+    stretch. With a clock, a bin is whole periods. ``sizes`` are the means of the absolute values,
+    and ``ripples`` the rms within the bins.
     """
 
     start: float
@@ -39,6 +40,7 @@ class Stretch:
     width: float
     means: Array
     sizes: Array
+    ripples: Array
     firsts: Array
     lows: Array
     highs: Array
