@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Sequence
 from typing import Any
 
 from pvspice.converter.figures import FIGURES, MEASURES, Of, figures_of
@@ -15,6 +17,9 @@ from .table import Table, percent, shown
 
 # The figure beside which a smaller one of that unit is rounding noise.
 _SCALES = {"W": "available_power", "J": "available_energy", "V": "voltage_peak"}
+_QUANTITY = re.compile(
+    r"(?<![Ll]ine)(?<= )-?\d[\d.,]*(e[-+]?\d+)?( ([fpnµmkMG]?([VAWs]|Hz)|min|h)\b)?"
+)
 _QUICK = "Each case ran once (`quick`), so its results are unconfirmed."
 _RUN_BY_HAND = (
     "You can run each .cir file of the cases in LTspice yourself. Then check again with "
@@ -151,17 +156,42 @@ def check_notes(found: DeckCheck) -> list[str]:
 
 
 def _own_notes(found: DeckCheck, are_caveats: bool) -> list[str]:
-    return [
-        f"{found.name_of(case)}: {note}"
-        for case in found.cases
-        for note in case.notes
-        if bool(of_kind([note], Kind.CAVEAT)) == are_caveats
-    ]
+    notes = ((case, note) for case in found.cases for note in case.notes)
+    return _said_once(
+        found, [one for one in notes if bool(of_kind([one[1]], Kind.CAVEAT)) == are_caveats]
+    )
+
+
+def told_failures(found: DeckCheck) -> list[str]:
+    """Each broken limit, and each kind of reason once."""
+    broken = [f"{found.name_of(case)}: {text}" for case in found.cases for text in case.broken]
+    reasons = [(case, text) for case in found.cases for text in (case.error, *case.doubts) if text]
+    return [*broken, *found.broken, *_said_once(found, reasons)]
+
+
+def _said_once(found: DeckCheck, texts: Sequence[tuple[CaseResult, str]]) -> list[str]:
+    """Texts that differ only in their quantities are told by the first case's."""
+    alike: dict[str, list[tuple[CaseResult, str]]] = {}
+    for case, text in texts:
+        alike.setdefault(_QUANTITY.sub("#", text), []).append((case, text))
+    lines = []
+    for group in alike.values():
+        (first, text), others = group[0], len({id(case) for case, _ in group}) - 1
+        where = found.name_of(first)
+        if not others:
+            lines += [f"{where}: {own}" for _, own in group]
+        elif others + 1 == len(found.cases) and all(own == text for _, own in group):
+            lines.append(f"Every case: {text}")
+        else:
+            lines.append(
+                f"{where}, and likewise {others} more case{'s' if others > 1 else ''}: {text}"
+            )
+    return lines
 
 
 def check_verdict(found: DeckCheck) -> str:
     if not found.passed:
-        lines = [f"{found.status.upper()} in {found.simulator}:", *found.failures()]
+        lines = [f"{found.status.upper()} in {found.simulator}:", *told_failures(found)]
     elif found.limits:
         lines = [f"PASS in {found.simulator}: every case meets {', '.join(found.limits)}."]
     else:

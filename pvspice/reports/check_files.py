@@ -49,11 +49,13 @@ def files_of(found: DeckCheck, with_decks: bool = True) -> dict[str, str | bytes
 
 
 def decks_of(found: DeckCheck) -> dict[str, str | bytes]:
-    decks = [] if isinstance(found, TrackerCheck) else [case.deck for case in found.cases]
-    return {
-        f"{case_name(found.deck, number)}.cir": case_bytes(deck) if found.untranslated else deck
-        for number, deck in enumerate(decks, 1)
-    }
+    decks: dict[str, str | bytes] = {}
+    for number, case in enumerate(() if isinstance(found, TrackerCheck) else found.cases, 1):
+        name = case_name(found.deck, number)
+        decks[f"{name}.cir"] = case_bytes(case.deck) if found.untranslated else case.deck
+        if case.steady_deck:
+            decks[f"{name}.steady.cir"] = case.steady_deck
+    return decks
 
 
 def html_of(found: DeckCheck) -> list[str]:

@@ -13,7 +13,7 @@ from pvspice.model.units import engineering
 from pvspice.schema import stamp, to_json
 from pvspice.validation.results import Validation
 
-from .check import check_caveats, check_suite
+from .check import check_caveats, check_suite, told_failures
 from .check_files import FOOTNOTE, html_of, summary_of
 from .html import bullets, folded, page, verdict_box
 from .json_report import validation_summary
@@ -39,7 +39,8 @@ def plan_verdict(found: PlanResult) -> str:
     tally = ", ".join(f"{counts[status]} {status}" for status in _WORDS if counts[status])
     lines = [f"{found.status.upper()} for {found.plan}. Tests: {tally}."]
     for test in found.tests:
-        failures = test.failures()
+        result = test.result
+        failures = told_failures(result) if isinstance(result, DeckCheck) else test.failures()
         lines += [f"{test.name}: {text}" for text in failures[:_MOST_FAILURES]]
         if more := failures[_MOST_FAILURES:]:
             lines.append(f"{test.name}: and {len(more)} more.")

@@ -71,8 +71,9 @@ def test_a_duty_is_right_wherever_its_edge_falls(tmp_path, gate, duty):
     "start",
     ["", "Vs s 0 PWL(0 0 0.6m 1)", "Bs s 0 V=min(time/0.6m,1)", "Vs s 0 PULSE(0 1 0 1n 1n 9 20)"],
 )
-def test_a_steady_deck_is_lengthened_and_its_measurements_are_not(tmp_path, start):
-    (case,) = checked(tmp_path, f"{SLOW}; {start}; .meas tran low min V(pv)", replace="V1").cases
+def test_a_steady_deck_is_continued_and_an_early_window_is_not(tmp_path, start):
+    measure = ".meas tran low min V(pv) from=0 to=1.9m"
+    (case,) = checked(tmp_path, f"{SLOW}; {start}; {measure}", replace="V1").cases
     assert case.figures["power"] == pytest.approx(watts_into(8), rel=3e-3)
     assert case.figures["energy"] == pytest.approx(case.figures["power"] * 1e-3)
     assert case.measures["low"] > 16 > case.figures["voltage"]
@@ -96,8 +97,7 @@ def test_a_chosen_window_is_kept(tmp_path, cards, options):
 def test_a_store_that_hardly_moves_is_not_taken_for_settled(tmp_path):
     cards = "V1 pv 0 18; C1 pv 0 100 IC=17.6; R1 pv 0 8; .tran 100u 1m uic"
     (case,) = checked(tmp_path, cards, require="tracking_efficiency_pct>=99").cases
-    assert case.figures["tracking_efficiency_pct"] > 99
-    assert (case.status, "has not settled in 256 ms" in case.reason) == ("inconclusive", True)
+    assert (case.status, case.figures["power"]) == ("fail", pytest.approx(watts_into(8), rel=1e-3))
 
 
 def test_a_dark_panel_may_be_driven(tmp_path):

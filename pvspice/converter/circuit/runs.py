@@ -63,7 +63,8 @@ class Runs:
         self._deadline = time.monotonic() + timeout
         self._watch: Watch | None = None
         self.rows: Sequence[Row] = ()
-        self.can_restart = False
+        self.can_restart, self.may_be_noisy = False, fineness == 1
+        self.step = plan.step / fineness
         self.first = Outcome(Traces(np.zeros(0), {}, {}))  # without its vectors
 
     def panel_voltage(self, traces: Traces) -> Array:
@@ -98,7 +99,8 @@ class Runs:
         self, start: Restart | None, length: float, step: float, damped: bool
     ) -> Iterator[Outcome]:
         """Their times count from ``start``."""
-        plan, done = replace(self._plan, long_step=step, is_damped=damped), 0.0
+        usual, done = self.step * self._fineness, 0.0
+        plan = replace(self._plan, step=usual, long_step=step, is_damped=damped)
         if step:
             plan = replace(plan, step=max(min(plan.step, step), step / _MOST_STEP_RATIO))
         if start and not self.can_restart:

@@ -140,6 +140,8 @@ class Trials(ABC):
                 self._keeps_state = False  # ngspice cannot go on from this circuit's state
                 return self._transient(schedule, level, needed, earlier)
         self.unwatched = _unwatched(runs)
+        if not self.quick:
+            self.schedule = replace(schedule, step=runs.step)
         trial = self._trial_of(found, level, plan.step, start)
         if found.course.last.end.time <= schedule.stop:  # else the log's windows are longer too
             trial = replace(

@@ -40,8 +40,8 @@ class _Jump:
 class Jumper:
     """A ``block`` is whole periods, in s. No jump passes the time ``until``."""
 
-    def __init__(self, course: Course, block: float, until: float) -> None:
-        self._course, self._block, self._until = course, block, until
+    def __init__(self, course: Course, block: float, step: float, until: float) -> None:
+        self._course, self._block, self._step, self._until = course, block, step, until
         self.state = course.last.end
         self.way = 0.0  # that it has gone, as a share of the states' scales
 
@@ -83,7 +83,7 @@ class Jumper:
         return False
 
     def _burst(self, start: Restart) -> Burst:
-        return burst_of(self._course.advance(start, BLOCKS * self._block))
+        return burst_of(self._course.advance(start, BLOCKS * self._block, self._step))
 
     def _accepted(self, burst: Burst) -> Burst:
         self._course.add(burst.stretch, upset=self._block)

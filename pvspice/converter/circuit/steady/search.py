@@ -13,6 +13,7 @@ from .jump import Jumper
 from .schedule import STEPS_PER_RUN
 from .settling import Look
 from .slow_model import BLOCKS
+from .step_noise import calmed_by_a_finer_step
 
 _CHEAP, _MOST_POINTS = 2e4, 1.5e6  # in one stretch
 _MOST_FULL_STRETCHES = 12
@@ -65,7 +66,9 @@ class Search:
                 if look.moving.any():
                     raise UnsettledError("it never rests", course)
             is_still = not look.moving.any() and (is_final or not look.creeping.any())
-            if self._schedule.next_change(look.window[0]):
+            if calmed_by_a_finer_step(course, look):
+                is_final = False
+            elif self._schedule.next_change(look.window[0]):
                 self._towards_the_change(look)
                 is_final = False
             elif is_still and (is_final or is_enough(course, look)):
@@ -78,7 +81,9 @@ class Search:
         last, has_jumped = earlier.course.last, earlier.course.has_jumped
         self._course.take_over(earlier.course)
         self._cycle, self._jumps_at_once = earlier.look.cycle, has_jumped
-        self._run(last.end, last.length, earlier.look)
+        pace = earlier.look.cycle or self._schedule.period or last.length
+        length = min(last.length, max(last.length / 4, _PERIODS_AFTER_JUMPING * pace))
+        self._run(last.end, length, earlier.look)
         return self.rest(lambda *_: not has_jumped)
 
     def after_a_kick(
@@ -118,12 +123,13 @@ class Search:
         is_jitter = period and (look.swings < _JITTER * course.scales)[course.watched].all()
         pace = period if is_jitter else self._schedule.whole(look.cycle or period)
         if pace and self._is_time_to_jump(pace):
-            jumper, skipped = Jumper(course, self._block(pace), until), course.skipped
+            block = self._block(pace)
+            jumper, skipped = Jumper(course, block, self._step(BLOCKS * block, look), until), course.skipped
             has_arrived = jumper.jump_to_rest()
             self._points_at_last_jump = course.points
             has_gained = course.skipped - skipped > last.length and jumper.way > _JITTER
             self._patience = 1.0 if has_gained else 2 * self._patience
-            length = _PERIODS_AFTER_JUMPING / _PERIODS_PER_BLOCK * self._block(pace)
+            length = _PERIODS_AFTER_JUMPING / _PERIODS_PER_BLOCK * block
             self._run(jumper.state, length if has_gained else max(length, last.length), look)
             return has_arrived
         growth = 2 if last.points > _CHEAP else 4 if pace or look.moving.any() else 16
@@ -161,12 +167,17 @@ class Search:
         self._full_stretches += course.last.points > _MOST_POINTS / 2
         if self._full_stretches > _MOST_FULL_STRETCHES:
             raise UnsettledError("neither jumps nor a plain run bring it to rest", course)
-        step = min(length, schedule.fastest or length) / STEPS_PER_RUN
-        step = min(step, (look.cycle or self._known_cycle) / _STEPS_PER_CYCLE or step)
-        is_long = step > schedule.step and course.simulation.can_restart
-        is_smooth = not (schedule.period or self._cycle) and course.simulation.can_restart
-        step = step if is_long or is_smooth else 0.0
-        course.add(course.advance(start, length, step, damped=is_long and is_smooth))
+        step = self._step(length, look)
+        damped = step > course.simulation.step and not (schedule.period or self._cycle)
+        course.add(course.advance(start, length, step, damped))
+
+    def _step(self, length: float, look: Look) -> float:
+        """Zero for the usual one. Where nothing is fast, it follows the length of the run."""
+        simulation, cycle = self._course.simulation, look.cycle or self._known_cycle
+        step = min(length, self._schedule.fastest or length) / STEPS_PER_RUN
+        step = min(step, cycle / _STEPS_PER_CYCLE or step)
+        is_smooth = not (self._schedule.period or self._cycle)
+        return step if simulation.can_restart and (is_smooth or step > simulation.step) else 0.0
 
     def _run_again(self, look: Look) -> None:
         last = self._course.last

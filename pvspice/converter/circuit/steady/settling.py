@@ -32,6 +32,7 @@ class Look:
     steadily that it may lead far. A ``cycle`` is the period of a swing that no source gives.
     ``swings`` are the rms of all that is slower than the clock, and ``scatter`` is what is left of
     that from cycle to cycle. ``ends`` are the means at the window's start and end.
+    ``swing_changes`` says that the swing of the panel's voltage grows or dies.
     """
 
     window: tuple[float, float]
@@ -42,6 +43,7 @@ class Look:
     moving: Flags
     creeping: Flags
     cycle: float = 0.0
+    swing_changes: bool = False
     is_too_short: bool = False
 
 
@@ -63,6 +65,7 @@ def look_at(
     swings = rms(ripple)
     edges = _cycle_edges(ripple[watched & (swings > _SWINGS * scales)])
     window, cycle, changes = (begins, end), 0.0, np.zeros_like(watched)
+    swing_changes = False
     if edges is not None:
         window = (begins + edges[0] * stretch.width, begins + edges[-1] * stretch.width)
         cycle = (window[1] - window[0]) / (len(edges) - 1)
@@ -73,6 +76,7 @@ def look_at(
         first, *_, last = blocks = _blocks(each).T
         has_a_trend = _is_one_way(blocks.T, 0.0) | (np.abs(last - first) > swings / 2)
         changes = (swings > _SWINGS * scales) & has_a_trend & (seen | to_come)
+        swing_changes = bool(changes[0])
         means = np.average(bins := _rebinned(bins, edges), axis=1, weights=np.diff(edges))
         # Cycles of uneven length leave the plain mean of a short window off.
         exact = weighted_mean(stretch.means[:, -count:] - level)
@@ -89,6 +93,7 @@ def look_at(
         moving=watched & (moving | changes),
         creeping=watched & creeping,
         cycle=cycle,
+        swing_changes=swing_changes,
     )
 
 

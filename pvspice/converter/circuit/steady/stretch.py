@@ -66,6 +66,8 @@ class Simulation(Protocol):
 
     rows: Sequence[Row]
     can_restart: bool
+    step: float  # the usual one, at the first level. A search may shorten it
+    may_be_noisy: bool
 
     def panel_voltage(self, traces: Traces) -> Array:
         """That of the first panel."""
