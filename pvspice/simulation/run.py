@@ -47,7 +47,7 @@ def run_within(
 ) -> tuple[dict[str, Array], bool]:
     """Every vector that a transient saves, and whether it came to its end."""
     with POOL.worker() as worker:
-        request = [(job.deck, [], job.mode, allowance)]
+        request = [(job.deck, list[str](), job.mode, allowance)]
         (outcome,), seconds = worker.ask(request, 1.1 * allowance.seconds + _GRACE, cancel)
         POOL.count_time(seconds)
         if outcome.was_stopped and not any(outcome.data):

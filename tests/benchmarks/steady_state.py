@@ -70,7 +70,10 @@ def cost(folder):
     rows = []
     for name, (panel, _, _) in SLOW_DECKS.items():
         words = ("--panel", STEADY / f"{panel}.json", "--at", "1000,25", "-o", folder)
-        ours, plain = cpu(*PVSPICE, "check", STEADY / f"{name}.cir", *words), plain_cpu(name, folder)
+        ours, plain = (
+            cpu(*PVSPICE, "check", STEADY / f"{name}.cir", *words),
+            plain_cpu(name, folder),
+        )
         rows.append([name, f"{plain:.1f}", f"{ours:.1f}", f"{ours / plain:.3f}"])
     show("CPU time", ["", "a plain run, s", "confirmed, s", "ratio"], rows)
 

@@ -46,7 +46,9 @@ def test_the_right_figures(tmp_path, name):
 
 
 def test_a_held_store_keeps_its_starting_voltage(tmp_path):
-    found = checked(tmp_path, "supercap", "indoor", INDOORS, hold="Cstore", require="voltage_max<=2")
+    found = checked(
+        tmp_path, "supercap", "indoor", INDOORS, hold="Cstore", require="voltage_max<=2"
+    )
     assert (found.status, found.cases[0].figures["voltage"]) == ("pass", pytest.approx(1.5))
     assert "CSTORE is held at 1.5 V" in " ".join(found.notes)
 

@@ -92,7 +92,9 @@ def test_a_latch_that_is_balanced_at_its_operating_point_falls_over(tmp_path):
 
 def test_a_kick_does_not_trip_a_latch_for_good(tmp_path):
     trips = 1.001 * volts_into(lambda volts: volts / 15)
-    crowbar = f"S1 pv a pv 0 trip; Ra a 0 5; .model trip SW(Vt={(trips + 1) / 2} Vh={(trips - 1) / 2})"
+    crowbar = (
+        f"S1 pv a pv 0 trip; Ra a 0 5; .model trip SW(Vt={(trips + 1) / 2} Vh={(trips - 1) / 2})"
+    )
     case = one_case(tmp_path, f"{IDLE_PANEL}; C1 pv 0 10u; {crowbar}; .tran 10m uic")
     assert case.figures["power"] == pytest.approx(watts_into(15), rel=1e-3)
 

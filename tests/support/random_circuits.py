@@ -36,7 +36,8 @@ class Drawn:
             [
                 f"* {self.kind}\nXpv pv 0 panel\n{self.cards}\n{MODELS}",
                 f".tran {self.step:.6g} {self.stop:.6g}{' uic' * self.uic}",
-                f".meas tran vout avg v(out) from={0.75 * self.stop:.6g} to={self.stop:.6g}\n.end\n",
+                f".meas tran vout avg v(out) from={0.75 * self.stop:.6g} to={self.stop:.6g}",
+                ".end\n",
             ]
         )
 
@@ -69,7 +70,9 @@ def clock(dice, period, node="g"):
 def modulator(period):
     edge = period / 100
     ramp = f"Vr ramp 0 PULSE(0 1 0 {period - 2 * edge:g} {edge:g} {edge:g} {period:g})"
-    return f"{ramp}\nBg g0 0 V=0.5+0.5*tanh(40*(v(duty)-v(ramp)))\nRg g0 g 100\nCg g 0 {edge / 100:g}"
+    return (
+        f"{ramp}\nBg g0 0 V=0.5+0.5*tanh(40*(v(duty)-v(ramp)))\nRg g0 g 100\nCg g 0 {edge / 100:g}"
+    )
 
 
 def switching(kind, cards, dice, period, periods, **more):
@@ -128,7 +131,8 @@ def hysteretic(dice):
     slow, ohms = dice.size(5e-4, 8e-3), dice.size(1, 4)
     cards = (
         f"Vref ref 0 {dice.uniform(15, 19):.3f}\nCin pv 0 47u ic=17\nS1 pv sw pv ref hys\n"
-        f".model hys SW(ron=0.05 roff=1meg vt=0 vh={dice.size(0.2, 0.5)})\nD1 0 sw dio\nRsn sw 0 2k\n"
+        f".model hys SW(ron=0.05 roff=1meg vt=0 vh={dice.size(0.2, 0.5)})\nD1 0 sw dio\n"
+        "Rsn sw 0 2k\n"
         f"L1 sw x 47u\nRl x out 0.1\nCout out 0 {slow / ohms:.3g} ic=3\nRload out 0 {ohms}"
     )
     return Drawn("hysteretic buck", cards, 1e-3, 1e-6, 0.03 + 6 * slow, 0.02)
@@ -178,8 +182,10 @@ def radio(dice):
     period = dice.size(0.02, 5)
     on, farads = dice.size(0.01, 0.2) * period, dice.size(0.005, 0.1) * period
     cards = (
-        f"Cin pv 0 1u\nD1 pv out dio\nCstore out 0 {farads:.3g}\nRq out 0 200\nRr out r {dice.size(5, 40)}\n"
-        f"S1 r 0 g 0 fet\nVg g 0 PULSE(0 1 {0.6 * period:g} {on / 100:g} {on / 100:g} {on:g} {period})"
+        f"Cin pv 0 1u\nD1 pv out dio\nCstore out 0 {farads:.3g}\nRq out 0 200\n"
+        f"Rr out r {dice.size(5, 40)}\n"
+        f"S1 r 0 g 0 fet\n"
+        f"Vg g 0 PULSE(0 1 {0.6 * period:g} {on / 100:g} {on / 100:g} {on:g} {period})"
     )
     return Drawn("radio", cards, period / dice.size(3, 50), 0, 70 * period, 5 * period, False, 200)
 
@@ -201,8 +207,10 @@ def filtered_load(dice):
     least = coil / farads * watts / 20**2  # of the coil's resistance, for it to be stable
     cycle = 6.283 * (coil * farads) ** 0.5
     cards = (
-        f"Cin pv 0 {40 * farads:g}\nL1 pv x {coil}\nRl x out {least * dice.choice([0.2, 0.5, 2, 4]):.3g}\n"
-        f"Cf out 0 {farads}\nBload out 0 I={watts:.2f}*v(out)/max(v(out)*v(out),225)\n.nodeset v(out)=20"
+        f"Cin pv 0 {40 * farads:g}\nL1 pv x {coil}\n"
+        f"Rl x out {least * dice.choice([0.2, 0.5, 2, 4]):.3g}\n"
+        f"Cf out 0 {farads}\nBload out 0 I={watts:.2f}*v(out)/max(v(out)*v(out),225)\n"
+        ".nodeset v(out)=20"
     )
     length = 300 * cycle + 40 * coil / least + 4000 * farads
     return Drawn("filter", cards, dice.size(1, 10) * cycle, cycle / 100, length, 60 * cycle, False)
@@ -213,7 +221,8 @@ def averaged_loop(dice):
     farads, gain, volts = dice.size(5e-5, 5e-4), dice.size(50, 3000), dice.uniform(12, 18.5)
     cycle = 6.283 * (farads / gain) ** 0.5
     cards = (
-        f"Cin pv 0 {farads} ic={volts:.2f}\nBi 0 i I={gain}*(v(pv)-{volts:.2f})\nCi i 0 1 ic=1\nRi i 0 1meg\n"
+        f"Cin pv 0 {farads} ic={volts:.2f}\nBi 0 i I={gain}*(v(pv)-{volts:.2f})\n"
+        "Ci i 0 1 ic=1\nRi i 0 1meg\n"
         f"Bout out 0 V=max(0,min(5,{dice.size(0.01, 0.3)}*(v(pv)-{volts:.2f})+v(i)))\n"
         f"Bin pv 0 I=v(out)*{volts:.2f}/max(v(pv),8)"
     )

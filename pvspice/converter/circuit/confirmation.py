@@ -168,11 +168,13 @@ def _add_the_findings(found: Evidence, finding: Finding, trials: Trials) -> None
     if schedule.kept:
         if not (finding.is_settled or trials.at.profile):
             caveats.append(
-                f"It has not settled: {what_moves(finding)}. The window was kept, as {schedule.kept}."
+                f"It has not settled: {what_moves(finding)}. "
+                f"The window was kept, as {schedule.kept}."
             )
         if trials.options.settle is None and not trials.at.profile:
             caveats += [
-                f"{one.card.line} repeats every {engineering(one.period, 's')}, so the window is no whole period of it."
+                f"{one.card.line} repeats every {engineering(one.period, 's')}, "
+                "so the window is no whole period of it."
                 for one in schedule.too_slow[:1]
             ]
     else:

@@ -56,8 +56,8 @@ class Reading:
 
     ``problem`` says why there is no value; with ``is_outside``, why there is none to trust.
     ``is_peak`` marks a difference of single points, which no step gives as closely as a mean.
-    In a longer run it ``later`` stays, rises, falls or moves. One that ``has_moved`` is of the steady
-    state, and not of the deck's times.
+    In a longer run it ``later`` stays, rises, falls or moves. One that ``has_moved`` is of the
+    steady state, and not of the deck's times.
     """
 
     value: float | None
@@ -278,10 +278,9 @@ class _Meter:
             {"rise": rises, "fall": falls}.get(crossing.direction, rises | falls)
         )[:: -1 if self._runs_down else 1]
         count = len(found) if crossing.count is None else round(self._number(crossing.count))
-        steady = self._steady
-        if count > len(found) or not found.size:
-            if steady and steady.is_continued and end == self._last < self._time[-1]:
-                return self._later_crossing(crossing, start, steady)
+        steady, is_to_come = self._steady, count > len(found) or not found.size
+        if is_to_come and steady and steady.is_continued and end == self._last < self._time[-1]:
+            return self._later_crossing(crossing, start, steady)
         if not 1 <= count <= len(found):
             raise _NoValueError(
                 "its condition is never met"

@@ -293,10 +293,10 @@ class Stage:
     def _measures(self, writer: Writer) -> list[str]:
         """``ngspice -b`` runs only a deck that shows something."""
         own = [one for one in self.deck.measures if one.is_for("tran")]
-        if run := writer.run.restart and writer.run:
-            window = {"start": Number(run.stop / run.pace / 2), "end": Number(run.stop / run.pace)}
+        if writer.run.restart:
+            stop = writer.run.stop / writer.run.pace
             own = [
-                replace(one, **window)
+                replace(one, start=Number(stop / 2), end=Number(stop))
                 for one in own
                 if one.kind in ("avg", "rms", "max", "min", "pp")
             ]

@@ -107,7 +107,7 @@ class Trials(ABC):
         return replace(trial, deck=self.deck, seconds=time.perf_counter() - started)
 
     def returns_to_own_step(self, trial: Trial) -> bool:
-        """It does if the deck's step, which seemed far too fine, shows more than that of ``trial``."""
+        """It does if the deck's step, which seemed too fine, shows more than that of ``trial``."""
         schedule, found = self.schedule, trial.finding
         if not (schedule and found and schedule.is_loosened and schedule.own_step):
             return False

@@ -12,7 +12,7 @@ from pvspice.model.physics.numerics import Array
 from pvspice.netlist.ngspice.states import Restart
 
 from .schedule import Schedule
-from .settling import Look, look_at
+from .settling import Flags, Look, look_at
 from .stretch import Simulation, Stretch
 
 HORIZON = 1e10  # s: what takes longer than this does not happen
@@ -99,8 +99,8 @@ class Course:
         parts = ((self.rows[row].state, change) for row, change in changes.items())
         return state.moved({part.name: change for part, change in parts if part})
 
-    def drop_runaways(self, rows: Array | None = None) -> bool:
-        """These ``rows``, or else those that have left all bounds. The panel's are never dropped."""
+    def drop_runaways(self, rows: Flags | None = None) -> bool:
+        """These ``rows``, or else those that have left all bounds. The panel's always stay."""
         if rows is None:
             of_its_own, of_the_panel = _RUNS_AWAY
             sizes, usual = self.last.sizes, np.where(self.usual, self.usual, self.usual[0])

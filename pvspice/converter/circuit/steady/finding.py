@@ -96,7 +96,7 @@ def steady_state(
 
 
 def needs_the_step(found: Finding, step: float) -> bool:
-    """Whether a few periods at this finer step show other extremes than they do at the usual one."""
+    """Whether a few periods show other extremes at this finer step than at the usual one."""
     course = found.course
     if not course.simulation.can_restart:
         return False

@@ -24,6 +24,7 @@ _SHIFT = 5e-3  # of a state's scale, to measure the model
 _LEAST_REACH, _FIRST_REACH, _MOST_REACH = 3e-3, 0.1, 0.5  # of a row's scale, in one jump
 _FEWEST_BLOCKS = 4  # a shorter jump saves nothing
 _MOST_JUMPS = 120
+_NEARLY = 0.02  # of the way: the time that a jump skips ends this far before its rest
 _MOST_MISS, _SURPRISE = 0.3, 0.1  # of the jump, and of a row's scale
 
 
@@ -114,14 +115,15 @@ class Jumper:
             found.append(_Jump(blocks, way, size, arrives=False))
         if not found:
             return _Jump(0.0, base.drift[model.slow], 0.0, arrives=False)
-        if (
-            size <= reach and seconds == HORIZON
-        ):  # the time that it takes is when it is all but there
-            last = found[-1]
-            gaps = (self._size(model, last.way - one.way, rows) for one in found)
-            blocks = next(one.blocks for one, gap in zip(found, gaps) if gap <= 0.02 * last.size)
-            return replace(last, blocks=blocks, arrives=True)
-        return found[-1]
+        last = found[-1]
+        if not (size <= reach and seconds == HORIZON):
+            return last
+        nearly_there = next(
+            one
+            for one in found
+            if self._size(model, last.way - one.way, rows) <= _NEARLY * last.size
+        )
+        return replace(last, blocks=nearly_there.blocks, arrives=True)
 
     def _moved(self, model: SlowModel, base: Burst, jump: _Jump) -> Restart:
         """The burst's end is a block and a half beyond its means already."""

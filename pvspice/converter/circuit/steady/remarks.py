@@ -45,7 +45,8 @@ def why_unsettled(found: Finding, seconds: float, stores: Collection[str]) -> st
         needed = 3 * seconds * course.schedule.stop / course.opening.length
         return (
             f"Its figures are unconfirmed: {found.obstacle} at {reached} of the deck's "
-            f"{engineering(course.schedule.stop, 's')}. Raise `timeout` to {float(f'{needed:.1g}'):g}."
+            f"{engineering(course.schedule.stop, 's')}. "
+            f"Raise `timeout` to {float(f'{needed:.1g}'):g}."
         )
     because = f"; {found.obstacle}" if found.obstacle else ""
     if found.unproven:
@@ -137,11 +138,12 @@ def _runaways(found: Finding) -> Iterator[str]:
     course = found.course
     bounds = _OUT_OF_BOUNDS * np.maximum(course.usual, course.opening.sizes)
     gone = ~course.watched | (np.abs(found.look.means) > bounds) & ~course.are_figures
-    rows = [course.rows[index] for index in np.flatnonzero(gone)]
+    rows = [row for row, is_gone in zip(course.rows, gone, strict=True) if is_gone]
     rows = [row for row in rows if row.state] or rows
     if names := list(dict.fromkeys(row.name for row in rows))[:_MOST_NAMED]:
         verb = "runs" if len(names) == 1 else "run"
-        yield f"The figures rest, but {' and '.join(names)} {verb} away, as an integrator that winds up does."
+        named = " and ".join(names)
+        yield f"The figures rest, but {named} {verb} away, as an integrator that winds up does."
 
 
 def _oscillation(found: Finding) -> Iterator[str]:

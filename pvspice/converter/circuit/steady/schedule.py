@@ -18,7 +18,7 @@ _STEPS_PER_PERIOD = 32
 _FEWEST_STEPS = 50  # as in ngspice
 _MOST_PRINTED_STEPS = 1e6
 # A deck's step is far too fine beyond the first number of steps, and then gets the second.
-_TOO_MANY_PER_PERIOD, _TOO_MANY_PER_RUN = (1000, 64), (2e6, 2e5)
+_TOO_MANY_PER_PERIOD, _TOO_MANY_PER_RUN = (1000.0, 64.0), (2e6, 2e5)
 _MANY_PERIODS = 100
 _START_UP = 0.1  # of the run: a change that begins before this, and ends before half way, starts it
 _MOST_FAST_PERIODS = 2e4  # in one period of a slow source that can still be followed
@@ -80,7 +80,6 @@ def schedule_of(deck: Deck, run: Transient, timing: Timing, kept: str = "") -> S
     ]
     periods = [one.period for one in timing.repeats if one not in too_slow]
     too_slow = [one for one in too_slow if kept or one.period not in periods]
-    periods = [one.period for one in timing.repeats if one not in too_slow]
     later = [one for one in timing.changes if one.begins >= run.stop]
     own = _own_step(deck, run)
     needed = _needed_step(own, run.stop, fastest if periods else 0.0)

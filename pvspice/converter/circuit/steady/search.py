@@ -71,7 +71,7 @@ class Search:
             elif self._schedule.next_change(look.window[0]):
                 self._towards_the_change(look)
                 is_final = False
-            elif is_still and (is_final or is_enough(course, look)):
+            elif is_still and (is_final or not course.states() or is_enough(course, look)):
                 return Rest(course, look, is_final)
             else:
                 is_final = self._go_on(look, math.inf, is_final)
@@ -124,7 +124,10 @@ class Search:
         pace = period if is_jitter else self._schedule.whole(look.cycle or period)
         if pace and self._is_time_to_jump(pace):
             block = self._block(pace)
-            jumper, skipped = Jumper(course, block, self._step(BLOCKS * block, look), until), course.skipped
+            jumper, skipped = (
+                Jumper(course, block, self._step(BLOCKS * block, look), until),
+                course.skipped,
+            )
             has_arrived = jumper.jump_to_rest()
             self._points_at_last_jump = course.points
             has_gained = course.skipped - skipped > last.length and jumper.way > _JITTER
