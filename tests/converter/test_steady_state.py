@@ -40,7 +40,7 @@ def test_a_random_circuit_against_a_very_long_run(tmp_path, seed):
         ("rms v(a) from=8m", 10),
         ("min v(a) from=8m to=10m", 10),
         ("integ v(a) from=8m to=10m", 0.02),
-        ("find v(a) at=10m", 10),
+        ("find v(a) at=10m", -10 * math.expm1(-0.01)),
         ("when v(a)=5", math.log(2)),
         ("trig v(a) val=1 rise=1 targ v(a) val=9 rise=1", math.log(9)),
         ("integ v(a)", 10 * (0.01 + math.expm1(-0.01))),
@@ -52,6 +52,11 @@ def test_where_a_measurement_is_taken(tmp_path, measure, value):
     case = one_case(tmp_path, f"{CHARGING}; .meas tran y {measure}")
     assert (case.status, case.unconfirmed) == ("pass", ())
     assert case.measures["y"] == pytest.approx(value, rel=2e-3, abs=2e-5)
+
+
+def test_a_value_at_the_end_of_the_run_says_that_it_is_not_final(tmp_path):
+    found = checked(tmp_path, f"{CHARGING}; .meas tran y find v(a) at=10m")
+    assert "In the steady state its signal is 10;" in " ".join(check_verdict(found).split())
 
 
 def test_a_peak_between_the_decks_run_and_the_steady_state(tmp_path):

@@ -28,6 +28,7 @@ from pvspice.netlist.syntax.measures import STATISTICS, Crossing, Measure, Momen
 from .traces import Traces, integral, within
 
 _MOST_CREST = 1000  # or a spike that is only numerical would excuse any change in a mean
+_OTHER = 5e-3  # of a signal
 _SHORTFALL = 1e-3  # of the run
 _EXTREMES = {"max": "rises", "pp": "rises", "min": "falls", "max_at": "moves", "min_at": "moves"}
 _SLACK = 1e-6  # of the run: times that are worked out from parameters are rounded
@@ -57,7 +58,8 @@ class Reading:
     ``problem`` says why there is no value; with ``is_outside``, why there is none to trust.
     ``is_peak`` marks a difference of single points, which no step gives as closely as a mean.
     In a longer run it ``later`` stays, rises, falls or moves. One that ``has_moved`` is of the
-    steady state, and not of the deck's times.
+    steady state, and not of the deck's times. One at the time when the deck's run ends may differ
+    from its ``final`` value.
     """
 
     value: float | None
@@ -67,6 +69,7 @@ class Reading:
     is_peak: bool = False
     later: str = "moves"
     has_moved: bool = False
+    final: float | None = None
 
 
 class _NoValueError(Exception):
@@ -145,6 +148,7 @@ class _Meter:
         self._steady, self._slack = steady, _SLACK * (self._last - self._first)
         self._moved: set[str] = set()
         self._later: dict[str, str] = {}
+        self._finals: dict[str, float] = {}
         self._readings: dict[str, Reading] = {}
         self._outside: dict[str, str] = {}
         self._busy: list[str] = []
@@ -167,6 +171,7 @@ class _Meter:
                 self._measures[name].kind in ("pp", "deriv"),
                 self._later.get(name, "moves"),
                 name in self._moved,
+                self._finals.get(name),
             )
         return self._readings[name]
 
@@ -199,13 +204,15 @@ class _Meter:
                 return _statistic("avg", time, inside) * own_length, size * own_length
             return _statistic(measure.kind, time, inside), 0 if "_at" in measure.kind else size
         moment = self._moment(measure.at, start, end, end)
-        if measure.kind != "when" and not isinstance(measure.at, Crossing):
-            moment = self._point(measure, moment)
         if measure.kind == "when":
             return moment, length
         if measure.kind == "deriv":
             values, size = self._slope(values), size / (length or 1)
-        return float(np.interp(moment, self._time, values)), size
+        value = float(np.interp(moment, self._time, values))
+        steady = None if isinstance(measure.at, Crossing) else self._steady_for(measure, moment)
+        if steady and steady.is_continued and abs(values[-1] - value) > _OTHER * size:
+            self._finals[measure.name] = float(values[-1])
+        return value, size
 
     def _steady_for(self, measure: Measure, end: float) -> Steady | None:
         """The steady state, if a window with this end moves there."""
@@ -237,14 +244,6 @@ class _Meter:
         if end - start < steady.period * (1 - _SLACK):  # a part of a period keeps its phase
             return float(self._time[-1]) - (end - start), float(self._time[-1])
         return first, last
-
-    def _point(self, measure: Measure, moment: float) -> float:
-        """The value at the end of the deck's run is meant as the final one."""
-        steady = self._steady_for(measure, moment)
-        if not (steady and steady.is_continued):
-            return moment
-        self._moved.add(measure.name)
-        return float(self._time[-1])
 
     def _moment(self, moment: Moment | None, start: float, end: float, usual: float) -> float:
         if moment is None:

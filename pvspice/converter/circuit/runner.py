@@ -10,6 +10,7 @@ from pvspice.converter.figures import MEASURES
 from pvspice.converter.requirements import Limit
 from pvspice.converter.results import CaseResult, Condition, Progress
 from pvspice.model.errors import NetlistError, SimulatorError, SimulatorMissingError
+from pvspice.model.notes import Kind, Note
 from pvspice.simulation.pool import POOL
 
 from .confirmation import Evidence, confirm
@@ -76,6 +77,12 @@ def _judged(at: Condition, evidence: Evidence, limits: Sequence[Limit]) -> CaseR
             untrusted.add(MEASURES + name)
         elif reading.problem:
             notes.append(f".meas {name} has no value: {reading.problem}.")
+        elif reading.final is not None:
+            text = (
+                f".meas {name} keeps its time, before the circuit has settled. In the steady "
+                f"state its signal is {reading.final:.4g}; FROM= and TO= would measure there."
+            )
+            notes.append(Note(text, Kind.CAVEAT))
     for key, reason in evidence.unconfirmed.items() if not evidence.doubts else ():
         if key in limited:
             doubts.append(f"Not confirmed: {reason}.")

@@ -144,7 +144,7 @@ class _Sums:
     """What the pieces of one stretch add up to. Of a state, no point is kept."""
 
     def __init__(self, start: float, length: float, period: float, first: Outcome) -> None:
-        self._start, self._length = start, length
+        self._start, self._length, self._is_clocked = start, length, bool(period)
         begins = float(first.traces.time[0])  # another simulator may save nothing before its start
         self._begins = begins if first.simulator and begins > _SLACK * length else 0.0
         span = length - self._begins
@@ -194,6 +194,7 @@ class _Sums:
             end=replace(end, time=self._start + length),
             traces=joined(self._traces),
             deck=self._deck,
+            is_clocked=self._is_clocked,
         )
 
 

@@ -48,6 +48,7 @@ _NAME = "pvs_panel"
 _SWEEP = "v:#sweep"  # the source that counts the points of a .dc, and its node
 _NEAR_OPEN = 0.97  # of Voc
 _ROUNDING = 1e-14
+_MOST_RESERVED = 2e6
 
 
 @dataclass(frozen=True)
@@ -261,7 +262,9 @@ class Stage:
         if not (transient := run.transient):
             text = "\n".join([*lines, ".op", ".end\n"])
             return Prepared(Job(text, vectors, mode=mode), text, writer)
-        steps = (run.step, run.stop, 0.0, run.long_step or run.step)
+        # ngspice reserves memory for as many points as its first time gives.
+        first = max(run.step, run.stop / _MOST_RESERVED)
+        steps = (first, run.stop, 0.0, run.long_step or run.step)
         times = " ".join(number(one / run.pace) for one in steps)
         lines += [f".tran {times}{' uic' if transient.uic or run.restart else ''}"]
         more = [] if at.profile else _vectors_of_states(writer)
@@ -385,9 +388,10 @@ def _add_sweep(circuit: Circuit, sweep: Sweep, name: str) -> None:
 
 def _own_options(writer: Writer) -> dict[str, float]:
     options = {"temp": writer.context.temperature}
-    if writer.run.transient:
+    if (run := writer.run).transient:
         # ngspice stalls between two sources' edges that differ only by rounding.
-        options["minbreak"] = _ROUNDING * writer.run.stop / writer.run.pace
+        of_the_origin = min(_ROUNDING * run.origin, run.instant / 10)
+        options["minbreak"] = (_ROUNDING * run.stop + of_the_origin) / run.pace
     if writer.jumps:  # at its default of 7, ngspice takes any jump in one step
         options["trtol"] = 1.0
     return options

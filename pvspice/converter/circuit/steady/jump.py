@@ -23,7 +23,7 @@ from .slow_model import BLOCKS, Burst, SlowModel, burst_of, slow_model
 _SHIFT = 5e-3  # of a state's scale, to measure the model
 _LEAST_REACH, _FIRST_REACH, _MOST_REACH = 3e-3, 0.1, 0.5  # of a row's scale, in one jump
 _FEWEST_BLOCKS = 4  # a shorter jump saves nothing
-_MOST_JUMPS = 120
+_MOST_JUMPS, _MOST_AGE = 150, 10  # the second, with one model
 _NEARLY = 0.02  # of the way: the time that a jump skips ends this far before its rest
 _MOST_MISS, _SURPRISE = 0.3, 0.1  # of the jump, and of a row's scale
 
@@ -58,8 +58,10 @@ class Jumper:
         course, start = self._course, self.state
         base = self._accepted(self._burst(start))
         model = self._measured(start, base, course.states())
-        reach, is_fresh, was_small = _FIRST_REACH, True, False
+        reach, age, was_small = _FIRST_REACH, 0, False
         for _ in range(_MOST_JUMPS):
+            if age >= _MOST_AGE:
+                model, age = self._measured(start, base, model.slow), 0
             jump = self._longest(model, base, reach)
             is_small = jump.arrives and jump.size < 1.5 * TOLERANCE
             if is_small and (was_small or jump.size < TOLERANCE / 4):
@@ -70,14 +72,14 @@ class Jumper:
             landed = self._burst(target)
             if is_small or self._was_foreseen(model, base, landed, jump):
                 reach = min(1.5 * reach, _MOST_REACH)
-            elif not is_fresh:
-                model, is_fresh = self._measured(start, base, model.slow), True
+            elif age:
+                age = _MOST_AGE
                 continue
             elif (reach := min(reach, jump.size) / 3) > _LEAST_REACH / 3:
                 continue
             self.way += jump.size
             course.skip(jump.blocks * self._block)
-            start, base, is_fresh, was_small = target, self._accepted(landed), False, is_small
+            start, base, age, was_small = target, self._accepted(landed), age + 1, is_small
             if reach <= _LEAST_REACH / 3 or course.drop_runaways():
                 return False  # something has switched, or the model has a row too many
         course.jumps_fail += 1

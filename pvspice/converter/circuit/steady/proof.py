@@ -12,6 +12,7 @@ from .settling import TOLERANCE, Look
 
 _KICK, _MOST_KICK = 7e-3, 0.1  # of a state's scale
 _BACK, _FAR = 0.25, 3.0  # of the kick
+_STEP = 1.5  # times the rms of a cycle
 _GENTLE = 0.05  # of the usual kick
 _GOLDEN = 0.618034
 _FIRST_PERIODS, _FIRST_CYCLES, _FIRST_SHARE = 8, 16, 1 / 256  # the last is of the deck's run
@@ -31,8 +32,9 @@ def proven(rest: Rest) -> Rest:
 
 
 def lies_at(look: Look, other: Look, allowed: Array) -> bool:
-    """With the same means, and no larger swings."""
-    has_same_means = np.abs(look.means - other.means) <= allowed
+    """With the same means, and no larger swings. A tracker's cycle may lie a step aside."""
+    aside = _STEP * other.swings if look.cycle and other.cycle else 0.0
+    has_same_means = np.abs(look.means - other.means) <= allowed + aside
     return bool((has_same_means & (look.swings <= 1.2 * other.swings + allowed)).all())
 
 

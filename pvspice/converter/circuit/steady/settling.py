@@ -19,6 +19,7 @@ _SWINGS = 1e-3  # of the scale: the least rms of a cycle
 _FEWEST_CYCLES = 4
 _SWING_DRIFT, _SCATTER = 0.02, 0.1  # of a cycle's rms, and of the rms of an uneven row
 _NOISE = 1e-12
+_BALANCED = 5e-4  # of a cycle's rms: no simulator adds up a cycle's rise and fall more exactly
 _SLOWEST_DECAY = 1 - 1e-9  # from one block to the next
 _RIPPLE_DRIFT, _LEAST_RIPPLE, _EXTREME_DRIFT = 0.1, 1e-3, 2e-3
 _LEAST_VOLTS = 1e-3
@@ -63,27 +64,24 @@ def look_at(
     bins, begins = bins - level, end - count * stretch.width
     ripple = without_trend(bins)
     swings = rms(ripple)
-    edges = _cycle_edges(ripple[watched & (swings > _SWINGS * scales)])
+    found = _cycles(ripple, watched & (swings > _SWINGS * scales), stretch.is_clocked)
     window, cycle, changes = (begins, end), 0.0, np.zeros_like(watched)
-    swing_changes = False
-    if edges is not None:
+    swing_changes, noise = False, _NOISE * scales
+    if found:
+        leader, edges = found
         window = (begins + edges[0] * stretch.width, begins + edges[-1] * stretch.width)
         cycle = (window[1] - window[0]) / (len(edges) - 1)
-        each = np.sqrt(_rebinned(ripple**2, edges))
-        seen, to_come = _drift(
-            each, _SWING_DRIFT * swings + TOLERANCE / 2 * scales, _NOISE * scales
-        )
-        first, *_, last = blocks = _blocks(each).T
-        has_a_trend = _is_one_way(blocks.T, 0.0) | (np.abs(last - first) > swings / 2)
-        changes = (swings > _SWINGS * scales) & has_a_trend & (seen | to_come)
+        squares, bins = _rebinned(bins**2, edges), _rebinned(bins, edges)
+        noise = noise + _BALANCED * swings * _stride(bins)
+        changes = _changing_swings(np.sqrt(np.abs(squares - bins**2)), swings, scales, leader)
         swing_changes = bool(changes[0])
-        means = np.average(bins := _rebinned(bins, edges), axis=1, weights=np.diff(edges))
+        means = np.average(bins, axis=1, weights=np.diff(edges))
         # Cycles of uneven length leave the plain mean of a short window off.
         exact = weighted_mean(stretch.means[:, -count:] - level)
         changes |= are_figures & (np.abs(means - exact) > 2 * TOLERANCE * scales)
     else:
         means = bins.mean(axis=1)
-    moving, creeping = _drift(bins, TOLERANCE * scales, _NOISE * scales, are_figures)
+    moving, creeping = _drift(bins, TOLERANCE * scales, noise, are_figures)
     return Look(
         window=window,
         means=level[:, 0] + means,
@@ -127,10 +125,27 @@ def rms(bins: Array) -> Array:
     return np.asarray(np.sqrt((bins**2).mean(axis=1)))
 
 
-def _cycle_edges(ripples: Array) -> Array | None:
-    """Where the slowest of these rows rises, counted in bins."""
-    rises = [one for one in map(_rises, ripples) if len(one) > _FEWEST_CYCLES]
-    return min(rises, key=len, default=None)
+def _cycles(ripples: Array, candidates: Flags, is_clocked: bool) -> tuple[int, Array] | None:
+    """The slowest of the rows that swing, and where it rises, counted in bins."""
+    rises = [(int(row), _rises(ripples[row])) for row in np.flatnonzero(candidates)]
+    rises = [(row, edges) for row, edges in rises if len(edges) > _FEWEST_CYCLES]
+    if not rises:
+        return None
+    row, edges = min(rises, key=lambda one: len(one[1]))
+    bins_in_a_cycle = round((edges[-1] - edges[0]) / (len(edges) - 1))
+    locked = np.floor(edges[0]) + bins_in_a_cycle * np.arange(len(edges))
+    is_locked = is_clocked and np.ptp(edges - locked) < 0.5 and locked[-1] <= ripples.shape[1]
+    return row, locked if is_locked else edges
+
+
+def _changing_swings(each: Array, swings: Array, scales: Array, leader: int) -> Flags:
+    """``each`` is the rms in each cycle. The ``leader`` shows where the cycle itself is going."""
+    allowed = _SWING_DRIFT * swings + TOLERANCE / 2 * scales
+    seen, to_come = _drift(each, allowed, _NOISE * scales + _BALANCED / 4 * swings * _stride(each))
+    to_come &= np.arange(len(each)) == leader
+    first, *_, last = blocks = _blocks(each).T
+    has_a_trend = _is_one_way(blocks.T, 0.0) | (np.abs(last - first) > swings / 2)
+    return np.asarray((swings > _SWINGS * scales) & has_a_trend & (seen | to_come))
 
 
 def _rises(ripple: Array) -> Array:
@@ -149,11 +164,16 @@ def _rebinned(bins: Array, edges: Array) -> Array:
     return np.asarray(np.diff(at_edges, axis=1) / np.diff(edges))
 
 
+def _stride(bins: Array) -> int:
+    """The bins from one block to the next."""
+    return int(bins.shape[1]) // (_BLOCKS + 1) if bins.shape[1] >= _FEWEST_BINS else 1
+
+
 def _blocks(bins: Array) -> Array:
     count = bins.shape[1]
     if count < _FEWEST_BINS:
         return bins
-    stride = count // (_BLOCKS + 1)
+    stride = _stride(bins)
     starts = count - (_BLOCKS + 1) * stride + stride * np.arange(_BLOCKS)
     return np.array([weighted_mean(bins[:, one : one + 2 * stride]) for one in starts]).T
 

@@ -47,6 +47,7 @@ class Stretch:
     end: Restart
     traces: Traces = field(repr=False)
     deck: str = field(repr=False)
+    is_clocked: bool
 
     @property
     def points(self) -> int:
