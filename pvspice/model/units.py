@@ -17,7 +17,10 @@ def engineering(value: float, unit: str, digits: int = 4) -> str:
 def duration(seconds: float) -> str:
     if seconds < 1000:
         return engineering(seconds, "s", 3)
-    return f"{seconds / 60:.3g} min" if seconds < 7200 else f"{seconds / 3600:,.1f} h"
+    if seconds < 7200:
+        return f"{seconds / 60:.3g} min"
+    hours = seconds / 3600
+    return f"{hours:,.1f} h" if hours < 20_000 else f"{hours / 8766:,.0f} years"
 
 
 def prefix_of(value: float) -> tuple[str, float]:

@@ -81,11 +81,42 @@ def test_a_part_of_a_period_keeps_its_phase(tmp_path):
         "V1 i 0 1; Rt i t 1meg; Ct t 0 Q=100u*x",
         "V1 t 0 PWL(0 0 50 0 51 1)",
         "B1 t 0 V=time>50",
+        "V1 i 0 1; Rt i t 1g; Rg t x 10; M1 0 x 0 0 fet; .model fet VDMOS(Vto=3 Cgs=10n)",
+        "I1 0 t 1n; Rt t 0 1g; D1 0 t wide; .model wide D(Cjo=10n Is=1e-18)",
+        "V1 i 0 PWL(0 0 1u 1); B1 t 0 V=delay(v(i),20m)",
+        "V1 i 0 PWL(0 0 1u 1); T1 i 0 t 0 Td=20m Z0=50; Rt t 0 50",
+        f"{CLOCK}; Bq 0 t I=v(g)*1n; Ct t 0 1u",
     ],
 )
 def test_any_slow_state_may_switch_the_load_on(tmp_path, timer):
     case = one_case(tmp_path, f"{CHOPPER.replace(' g ', ' t ')}; {timer}; .tran 1m uic; .backanno")
     assert case.status == "pass", case.reason
+    assert case.figures["power"] == pytest.approx(watts_into(7.501), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    "wave",
+    [
+        "V1 t 0 SIN(0.5 0.5 0.05)",
+        "B1 t 0 V=0.5+0.5*sin(time/3)",
+        "B1 t 0 V=time*0.3-floor(time*0.3)",
+        "B1 t 0 V=mod(time,2)/2; .backanno",
+    ],
+)
+def test_a_wave_that_is_slower_than_the_run_is_followed(tmp_path, wave):
+    case = one_case(tmp_path, f"{CHOPPER.replace(' g ', ' t ')}; {wave}; .tran 10u 1m")
+    assert case.figures["power"] == pytest.approx(watts_into(7.501) / 2, rel=5e-3)
+
+
+@pytest.mark.parametrize("ramp", ["V1 t 0 PWL(0 0 1000 1)", "B1 t 0 V=1-exp(-time/100)"])
+def test_a_ramp_that_outlasts_the_run_is_in_the_verdict(tmp_path, ramp):
+    found = checked(tmp_path, f"{CHOPPER.replace(' g ', ' t ')}; {ramp}; .tran 10u 1m")
+    assert "still changes the circuit after the run" in " ".join(check_verdict(found).split())
+
+
+def test_an_xspice_integrator_is_watched(tmp_path):
+    timer = "V1 i 0 1; A1 i t rises; .model rises int(gain=100 out_lower_limit=-1 out_upper_limit=1)"
+    case = one_case(tmp_path, f"{CHOPPER.replace(' g ', ' t ')}; {timer}; .tran 10u 1m uic")
     assert case.figures["power"] == pytest.approx(watts_into(7.501), rel=1e-3)
 
 

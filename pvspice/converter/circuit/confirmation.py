@@ -177,6 +177,11 @@ def _add_the_findings(found: Evidence, finding: Finding, trials: Trials) -> None
                 "so the window is no whole period of it."
                 for one in schedule.too_slow[:1]
             ]
+            caveats += [
+                f"{one.card.line} still changes the circuit after the run, and that is not in the "
+                f"figures. The window was kept, as {schedule.kept}."
+                for one in schedule.unfinished[:1]
+            ]
     else:
         found.notes += remarks(finding, trials.stage.stores)
         caveats += filter(None, [trials.unwatched])

@@ -7,8 +7,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
+import numpy as np
+
 from pvspice.netlist.syntax.cards import Card
-from pvspice.netlist.syntax.elements import Logic, Source, constant
+from pvspice.netlist.syntax.elements import Device, Logic, Source, constant
 from pvspice.netlist.syntax.expressions.primitives import COMPARISONS, evaluate
 from pvspice.netlist.syntax.expressions.tree import TIME, ZERO, Call, Expression, Number, walk
 
@@ -16,6 +18,7 @@ from .analysis import Transient
 from .flatten import Circuit
 from .waveforms import Span, shape_of
 
+_LINEAR = ("+", "neg", "*", "/")
 _TURNS = {"sin": math.tau, "cos": math.tau, "floor": 1.0, "ceil": 1.0}
 
 
@@ -44,8 +47,8 @@ class Repeat:
         """A pulse that begins within the run, and ends after it."""
         return bool(self.edges) and self.edges[0][0] < run <= self.edges[1][0]
 
-    def changes(self, run: float) -> list[Change]:
-        return [Change(*span, self.card) for span in self.edges or [(0.0, run)]]
+    def changes(self) -> list[Change]:
+        return [Change(*span, self.card) for span in self.edges]
 
     def next_edge(self, time: float) -> float:
         return min((begins for begins, _ in self.edges if begins >= time), default=time)
@@ -61,15 +64,22 @@ class Timing:
     def add_pulses(self, lengths: Iterable[float]) -> None:
         self.shortest_pulse = min([self.shortest_pulse, *(one for one in lengths if one > 0)])
 
+    def add_delay(self, seconds: float, card: Card) -> None:
+        """What went in at the start may come out only after the run."""
+        if seconds >= self.stop:
+            self.changes.append(Change(seconds, seconds, card))
+
     def add_uses_of_time(self, expression: Expression, card: Card) -> None:
-        """A use that is no period, moment or ramp may change anything, all through the run."""
+        """A use that is no period, moment or ramp may change anything, for ever."""
         waiting = [expression]
         while waiting:
             node = waiting.pop()
             if node == TIME:
-                self.changes.append(Change(0.0, self.stop, card))
+                self.changes.append(Change(0.0, math.inf, card))
             elif not isinstance(node, Call):
                 continue
+            elif period := _period_of_sawtooth(node):
+                self.repeats.append(Repeat(period, card))
             elif node.function in _TURNS and (line := _straight(node.arguments[0])):
                 self.repeats.append(Repeat(_TURNS[node.function] / abs(line[0]), card))
             elif node.function in (*COMPARISONS, "sgn") and (line := _straight(_difference(node))):
@@ -79,6 +89,8 @@ class Timing:
                 self.changes.append(Change(0.0, end, card))
             else:
                 waiting += node.arguments
+                if node.function == "delay" and isinstance(node.arguments[1], Number):
+                    self.add_delay(node.arguments[1].value, card)
 
 
 def timing_of(circuit: Circuit, run: Transient) -> Timing:
@@ -99,9 +111,29 @@ def timing_of(circuit: Circuit, run: Transient) -> Timing:
         if isinstance(element, Logic):  # with its delay, a gate can make a pulse of an edge
             with card.blamed():
                 timing.add_pulses([element.number("td", 0.0)])
+        if isinstance(element, Device) and element.letter == "t":
+            with card.blamed():
+                timing.add_delay(element.number("td", 0.0), card)
         for expression in element.expressions():
             timing.add_uses_of_time(expression, card)
     return timing
+
+
+def _period_of_sawtooth(call: Call) -> float:
+    """Of a sum such as time-period*floor(time/period), or else zero."""
+    if call.function != "+" or not _is_made_of(call, (*_LINEAR, "floor", "ceil", "abs", "sgn")):
+        return 0.0
+    stairs = (one for one in walk(call) if isinstance(one, Call) and one.function in _TURNS)
+    stair = next(stairs, None)
+    slope = _at(stair.arguments[0], 2.0) - _at(stair.arguments[0], 1.0) if stair else 0.0
+    if not 0 < abs(slope) < math.inf:
+        return 0.0
+    period = 1 / abs(slope)
+    early, *later = (
+        np.array([_at(call, (count + phase) * period) for phase in (0.137, 0.411, 0.773)])
+        for count in (0, 1, 1e6)
+    )
+    return period if np.abs(later - early).max() < 1e-4 * np.ptp(early) else 0.0
 
 
 def _end_of_ramp(call: Call) -> float | None:
@@ -123,13 +155,22 @@ def _difference(call: Call) -> Expression:
 
 def _straight(expression: Expression) -> tuple[float, float] | None:
     """Its slope and its value at time zero, if it is a straight line over time."""
-    for node in walk(expression):
-        is_plain = isinstance(node, Call) and node.function in ("+", "neg", "*", "/")
-        if not (is_plain or isinstance(node, Number) or node == TIME):
-            return None
+    if not _is_made_of(expression, _LINEAR):
+        return None
+    start, one, three = (_at(expression, time) for time in (0.0, 1.0, 3.0))
+    slope = one - start
+    return (slope, start) if slope and math.isclose(three - start, 3 * slope) else None
 
-    def at(time: float) -> float:
-        return float(evaluate(expression, lambda _: time))
 
-    slope = at(1.0) - at(0.0)
-    return (slope, at(0.0)) if slope and math.isclose(at(3.0) - at(0.0), 3 * slope) else None
+def _is_made_of(expression: Expression, functions: Sequence[str]) -> bool:
+    """Of these, of numbers and of the time alone."""
+    return all(
+        node.function in functions
+        if isinstance(node, Call)
+        else isinstance(node, Number) or node == TIME
+        for node in walk(expression)
+    )
+
+
+def _at(expression: Expression, time: float) -> float:
+    return float(evaluate(expression, lambda _: time))

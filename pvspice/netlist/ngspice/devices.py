@@ -27,6 +27,7 @@ _UNUSUAL_RS = frozenset(("thermal", "w", "l", "rsw"))  # with these, a diode's R
 # Code models whose output depends on their present input alone.
 _WITHOUT_STATE = """gain summer mult divide limit climit pwl aswitch pswitch zener sidiode ilimit
 multi_input_pwl potentiometer spice2poly"""
+_INTEGRATING = "int s_xfer slew capacitor capacitoric inductor inductoric memristor"
 _FLAGS = ("off", "thermal")
 _LINE = {"zo": "z0", "z0": "z0", "td": "td", "f": "f", "nl": "nl", "rel": "rel", "abs": "abs"}
 # Where LTspice and PSpice differ from ngspice.
@@ -274,4 +275,7 @@ def write_code_model(element: CodeModel, writer: Writer, sources: dict[str, str]
     writer.lines.append(" ".join([writer.name("a"), *ports, name]).replace("~ ", "~"))
     if model.kind not in _WITHOUT_STATE.split():
         writer.memory.hidden.append(element.card)
+    if model.kind in _INTEGRATING.split():  # its pins are all that shows of its state
+        for node in filter(writer.knows, element.nodes):
+            writer.watch(node)
     writer.links.append(((*element.nodes, "0"), True))  # its nodes may be digital: tie none down

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -11,6 +12,8 @@ from pvspice.model.physics.numerics import Array
 from pvspice.netlist.node_groups import groups
 from pvspice.netlist.syntax.cards import Card
 from pvspice.netlist.syntax.expressions.printer import number
+
+from .charges import Wiring
 
 Rows = Mapping[str, Array]  # a run's vectors, by ngspice's names
 
@@ -77,16 +80,22 @@ class Restart:
     """A circuit at ``time`` on its sources' clock. All keys are printed names.
 
     ``values`` are those of its capacitors and inductors, and ``settings`` start its other parts.
+    A value that is a device's charge is that of its ``charged`` nodes.
     """
 
     time: float
     nodes: Mapping[str, float]
     values: Mapping[str, float]
     settings: Mapping[str, str]
+    charged: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     def moved(self, changes: Mapping[str, float]) -> Restart:
         values = {name: value + changes.get(name, 0.0) for name, value in self.values.items()}
-        return replace(self, values=values)
+        nodes = dict(self.nodes)
+        for name, change in changes.items():
+            for node in self.charged.get(name, ()):
+                nodes[node] += change
+        return replace(self, values=values, nodes=nodes)
 
     def setting(self, name: str) -> str:
         if name in self.values:
@@ -108,6 +117,7 @@ class Memory:
     supplies: list[Sequence[str]] = field(default_factory=list)
     hidden: list[Card] = field(default_factory=list)
     slopes: set[str] = field(default_factory=set)
+    wiring: Wiring = field(default_factory=Wiring)
 
     def states(self) -> list[Reactive]:
         """A capacitor across voltage sources has no state of its own."""
@@ -120,7 +130,13 @@ class Memory:
             plus, minus = (group_of[node] for node in one.nodes)
             return one.is_capacitor and plus == minus and one.name not in self.slopes
 
-        return [one for one in self.reactives if not is_driven(one)]
+        return [*(one for one in self.reactives if not is_driven(one)), *self._charges()]
+
+    def _charges(self) -> dict[Reactive, list[str]]:
+        return {
+            Reactive(f"c#{one.node}", (one.node, "0"), math.nan, one.owner, one.card): nodes
+            for one, nodes in self.wiring.slow_charges()
+        }
 
     def vectors(self) -> list[str]:
         """Those that a restart needs, beside all nodes and branches."""
@@ -139,8 +155,10 @@ class Memory:
             for name, row in last.items()
             if name != "time" and not {"#", "@"} & set(name)
         }
-        values = {one.name: float(one.values(last)[0]) for one in self.reactives}
-        return Restart(origin + float(last["time"][0]), nodes, values, settings)
+        charges = self._charges()
+        values = {one.name: float(one.values(last)[0]) for one in (*self.reactives, *charges)}
+        charged = {one.name: joined for one, joined in charges.items()}
+        return Restart(origin + float(last["time"][0]), nodes, values, settings, charged)
 
 
 def _across(nodes: tuple[str, str], rows: Rows) -> Array:

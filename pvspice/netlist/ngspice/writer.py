@@ -165,8 +165,15 @@ class Writer:
             self.links.append((nodes[:2] if letter in "egs" else nodes, conducts))
         return name
 
+    def watch(self, node: str) -> None:
+        """Its voltage counts as a state, in a run that cannot go on from one."""
+        if node != "0":
+            name, ends = self.name("c", f"{self._owner}:#pin"), (self.node(node), "0")
+            self.memory.reactives.append(Reactive(name, ends, math.nan, self._owner, self.card))
+
     def _remember(self, name: str, nodes: Sequence[str], words: Sequence[str | float]) -> None:
         letter, ends = name[0], [self.node(node) for node in nodes[:2]]
+        self.memory.wiring.add(letter, list(map(self.node, nodes)), words, self._owner, self.card)
         if letter in "cl" and ":#edge" not in nodes[0]:
             size = math.nan if isinstance(words[0], str) else words[0]
             self.memory.reactives.append(

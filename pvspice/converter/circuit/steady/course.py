@@ -40,7 +40,8 @@ class Course:
         self.has_jumped = False
         self.points, self.jumps_fail = opening.points, 0
         self._upset = 0.0
-        self._largest = np.maximum(opening.highs, -opening.lows)
+        peaks = np.maximum(opening.highs, -opening.lows)
+        self._largest = np.maximum(np.minimum(peaks, 1.0), opening.sizes)  # a spike is no size
 
     def branch(self) -> Course:
         """One that may be given up."""
@@ -54,7 +55,7 @@ class Course:
     @property
     def scales(self) -> Array:
         """What a change of each row is small against."""
-        floors = _FLOOR * np.where(self.usual, self.usual, np.minimum(self._largest, 1.0))
+        floors = _FLOOR * np.where(self.usual, self.usual, self._largest)
         fast = np.where(self.are_figures, 0.0, _FAST * self.last.ripples)
         return np.asarray(np.max([self.last.sizes, floors, fast], axis=0, initial=1e-15))
 

@@ -89,7 +89,8 @@ def steady_state(
         return Finding(final.course, final.look, was_kicked_away=final is not rest)
     except (UnsettledError, UnfinishedError) as error:
         is_out_of_time = isinstance(error, UnfinishedError)
-        found = Finding(course, course.look(), str(error), False, is_out_of_time=is_out_of_time)
+        why = error.message if isinstance(error, UnfinishedError) else str(error)
+        found = Finding(course, course.look(), why, False, is_out_of_time=is_out_of_time)
         if isinstance(error, UnsettledError):
             found = replace(found, course=error.course, look=error.course.look())
         return replace(found, unproven=rest is not None and not found.look.moving.any())

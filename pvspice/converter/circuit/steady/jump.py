@@ -25,6 +25,7 @@ _LEAST_REACH, _FIRST_REACH, _MOST_REACH = 3e-3, 0.1, 0.5  # of a row's scale, in
 _FEWEST_BLOCKS = 4  # a shorter jump saves nothing
 _MOST_JUMPS, _MOST_AGE = 150, 10  # the second, with one model
 _NEARLY = 0.02  # of the way: the time that a jump skips ends this far before its rest
+_ONE_SIDED = 10  # times the effect of a shift the other way
 _MOST_MISS, _SURPRISE = 0.3, 0.1  # of the jump, and of a row's scale
 
 
@@ -73,7 +74,7 @@ class Jumper:
             if is_small or self._was_foreseen(model, base, landed, jump):
                 reach = min(1.5 * reach, _MOST_REACH)
             elif age:
-                age = _MOST_AGE
+                model, age = self._measured(start, base, model.slow, is_wary=True), 0
                 continue
             elif (reach := min(reach, jump.size) / 3) > _LEAST_REACH / 3:
                 continue
@@ -93,15 +94,32 @@ class Jumper:
         self.state = burst.stretch.end
         return burst
 
-    def _measured(self, start: Restart, base: Burst, rows: Sequence[int]) -> SlowModel:
-        """Each state is shifted the way that it drifts, since there it will go."""
+    def _measured(
+        self, start: Restart, base: Burst, rows: Sequence[int], is_wary: bool = False
+    ) -> SlowModel:
+        """Each state is shifted the way that it drifts, since there it will go.
+
+        One that ``is_wary`` shifts it back instead, if something switches just ahead.
+        """
         course, shifted = self._course, []
         for row in rows:
             size = math.copysign(_SHIFT * course.scales[row], base.change[row])
-            shifted.append((row, size, self._burst(course.shifted(start, {row: size}))))
+            burst = self._burst(course.shifted(start, {row: size}))
+            if is_wary:
+                behind = self._burst(course.shifted(start, {row: -size}))
+                if self._switches(base, burst, behind):
+                    size, burst = -size, behind
+            shifted.append((row, size, burst))
         if not shifted:
             return SlowModel([], np.zeros((0, 0)), np.zeros((len(base.means), 0)))
         return slow_model(base, shifted)
+
+    def _switches(self, base: Burst, ahead: Burst, behind: Burst) -> bool:
+        moves, moves_back = (np.abs(one.means - base.means) for one in (ahead, behind))
+        drifts, drifts_back = (np.abs(one.change - base.change) for one in (ahead, behind))
+        has_jumped = moves > _ONE_SIDED * moves_back + _SHIFT * self._course.scales
+        has_started = drifts > _ONE_SIDED * (drifts_back + ahead.noise + base.noise)
+        return bool((has_jumped | has_started)[self._course.watched].any())
 
     def _size(self, model: SlowModel, way: Array, rows: Sequence[int]) -> float:
         moves = np.abs(model.follows @ way) / self._course.scales

@@ -11,6 +11,7 @@ from pvspice.model.notes import Kind, Note
 from pvspice.model.units import duration, engineering
 
 from .finding import Finding
+from .settling import Flags
 
 _FAR, _STORE_ENERGY = 0.1, 0.1  # of a store's voltage, and of the panel's energy in the deck's run
 _OSCILLATES = 0.02  # of a row's scale, peak to peak
@@ -25,6 +26,8 @@ def what_moves(found: Finding) -> str:
         return "its window holds fewer than two periods"
     moves = np.abs(look.ends[:, 1] - look.ends[:, 0]) / course.scales
     candidates = look.moving if look.moving.any() else look.creeping
+    if not candidates.any() and (change := course.schedule.next_change(look.window[0])):
+        return f"{change.card.line.lower()} changes it at {engineering(change.begins, 's')}"
     if not candidates.any():
         return "it has not been seen to rest"
     panel = [row for row in course.of_the_panel() if candidates[row]]
@@ -115,10 +118,10 @@ def _available(found: Finding) -> float:
 
 
 def _moved_stores(found: Finding, stores: Collection[str]) -> Iterator[str]:
-    course, moved = found.course, []
+    course, gone, moved = found.course, _has_run_away(found), []
     least = _STORE_ENERGY * _available(found) * course.schedule.stop
     for index, row in enumerate(course.rows):
-        if found.is_continued and row.state and row.state.owner in stores and course.watched[index]:
+        if found.is_continued and row.state and row.state.owner in stores and not gone[index]:
             first, last = float(course.opening.firsts[index]), float(found.look.means[index])
             left_by_the_deck = float(course.opening.means[index, -1])
             joules = row.state.size * abs(last**2 - left_by_the_deck**2) / 2
@@ -134,10 +137,14 @@ def _moved_stores(found: Finding, stores: Collection[str]) -> Iterator[str]:
         )
 
 
-def _runaways(found: Finding) -> Iterator[str]:
+def _has_run_away(found: Finding) -> Flags:
     course = found.course
     bounds = _OUT_OF_BOUNDS * np.maximum(course.usual, course.opening.sizes)
-    gone = ~course.watched | (np.abs(found.look.means) > bounds) & ~course.are_figures
+    return ~course.watched | (np.abs(found.look.means) > bounds) & ~course.are_figures
+
+
+def _runaways(found: Finding) -> Iterator[str]:
+    course, gone = found.course, _has_run_away(found)
     rows = [row for row, is_gone in zip(course.rows, gone, strict=True) if is_gone]
     rows = [row for row in rows if row.state] or rows
     if names := list(dict.fromkeys(row.name for row in rows))[:_MOST_NAMED]:

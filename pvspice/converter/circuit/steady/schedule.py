@@ -32,7 +32,7 @@ class Schedule:
 
     All sources repeat after ``period``, and the quickest after ``fastest``; both are zero with no
     clock. ``kept`` says why the window is the user's own. ``later`` are the changes after the
-    deck's run. ``too_slow`` are the sources whose period is not followed.
+    deck's run, and ``unfinished`` all that it does not see to their end. ``too_slow`` are the sources whose period is not followed.
     """
 
     stop: float
@@ -43,6 +43,7 @@ class Schedule:
     fastest: float
     kept: str
     later: tuple[Change, ...]
+    unfinished: tuple[Change, ...]
     too_slow: tuple[Repeat, ...]
     shortest_pulse: float
 
@@ -67,7 +68,7 @@ class Schedule:
 
 def schedule_of(deck: Deck, run: Transient, timing: Timing, kept: str = "") -> Schedule:
     slow = [one for one in timing.repeats if one.is_slower_than(run.stop)]
-    edges = [change for one in slow for change in one.changes(run.stop)]
+    edges = [change for one in slow for change in one.changes()]
     for change in sorted([*timing.changes, *edges], key=lambda one: one.card.number):
         is_start_up = change.begins <= _START_UP * run.stop and change.ends <= run.stop / 2
         if not (kept or is_start_up) and change.begins < run.stop:
@@ -97,6 +98,7 @@ def schedule_of(deck: Deck, run: Transient, timing: Timing, kept: str = "") -> S
         fastest=min(periods, default=0.0),
         kept=kept,
         later=tuple(sorted(later, key=lambda one: one.begins)),
+        unfinished=tuple(one for one in timing.changes if one.ends > run.stop * (1 + ROUNDING)),
         too_slow=tuple(too_slow),
         shortest_pulse=timing.shortest_pulse,
     )

@@ -122,7 +122,7 @@ class Search:
         period = self._schedule.period
         is_jitter = period and (look.swings < _JITTER * course.scales)[course.watched].all()
         pace = period if is_jitter else self._schedule.whole(look.cycle or period)
-        if pace and self._is_time_to_jump(pace):
+        if pace and self._is_time_to_jump(pace, look):
             block = self._block(pace)
             jumper, skipped = (
                 Jumper(course, block, self._step(BLOCKS * block, look), until),
@@ -133,7 +133,9 @@ class Search:
             has_gained = course.skipped - skipped > last.length and jumper.way > _JITTER
             self._patience = 1.0 if has_gained else 2 * self._patience
             length = _PERIODS_AFTER_JUMPING / _PERIODS_PER_BLOCK * block
-            self._run(jumper.state, length if has_gained else max(length, last.length), look)
+            if not (has_gained or (has_arrived and not look.moving.any())):
+                length = max(length, last.length)
+            self._run(jumper.state, length, look)
             return has_arrived
         growth = 2 if last.points > _CHEAP else 4 if pace or look.moving.any() else 16
         length = min(growth * last.length, self._longest(), until - last.end.time)
@@ -151,7 +153,7 @@ class Search:
     def _points_in(self, seconds: float) -> float:
         return self._course.last.points * seconds / self._course.last.length
 
-    def _is_time_to_jump(self, pace: float) -> bool:
+    def _is_time_to_jump(self, pace: float, look: Look) -> bool:
         """It is, when the plain run has cost as much as the jumps will."""
         course, at_once = self._course, self._jumps_at_once
         self._jumps_at_once = False
@@ -159,7 +161,8 @@ class Search:
             return False
         cost = (len(course.states()) + 3) * self._points_in(BLOCKS * self._block(pace))
         spent = course.points - self._points_at_last_jump
-        return at_once or spent >= self._patience * max(cost, _LEAST_BEFORE_JUMPING)
+        patience = self._patience if look.moving.any() else 1.0
+        return at_once or spent >= patience * max(cost, _LEAST_BEFORE_JUMPING)
 
     def _longest(self) -> float:
         return self._course.last.length * max(_MOST_POINTS / self._course.last.points, 1.0)
