@@ -115,7 +115,9 @@ def test_a_ramp_that_outlasts_the_run_is_in_the_verdict(tmp_path, ramp):
 
 
 def test_an_xspice_integrator_is_watched(tmp_path):
-    timer = "V1 i 0 1; A1 i t rises; .model rises int(gain=100 out_lower_limit=-1 out_upper_limit=1)"
+    timer = (
+        "V1 i 0 1; A1 i t rises; .model rises int(gain=100 out_lower_limit=-1 out_upper_limit=1)"
+    )
     case = one_case(tmp_path, f"{CHOPPER.replace(' g ', ' t ')}; {timer}; .tran 10u 1m uic")
     assert case.figures["power"] == pytest.approx(watts_into(7.501), rel=1e-3)
 

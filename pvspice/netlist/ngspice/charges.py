@@ -30,7 +30,12 @@ class Wiring:
     joins: list[Sequence[str]] = field(default_factory=list)
 
     def add(
-        self, letter: str, nodes: Sequence[str], words: Sequence[str | float], owner: str, card: Card
+        self,
+        letter: str,
+        nodes: Sequence[str],
+        words: Sequence[str | float],
+        owner: str,
+        card: Card,
     ) -> None:
         value = words[0] if words else ""
         if letter == "r" and not isinstance(value, str) and abs(value) < _WEAK:

@@ -37,7 +37,6 @@ class Course:
         self.usual = np.array([row.usual for row in self.rows])
         self.between: tuple[Traces, ...] = ()
         self.skipped, self.skips = 0.0, (0.0, 0.0)
-        self.has_jumped = False
         self.points, self.jumps_fail = opening.points, 0
         self._upset = 0.0
         peaks = np.maximum(opening.highs, -opening.lows)
@@ -59,6 +58,11 @@ class Course:
         fast = np.where(self.are_figures, 0.0, _FAST * self.last.ripples)
         return np.asarray(np.max([self.last.sizes, floors, fast], axis=0, initial=1e-15))
 
+    @property
+    def has_jumped(self) -> bool:
+        """Further than it has run plainly since. Its slow states are then too slow for that."""
+        return self.skipped > (self.last.end.time - self.skips[1]) / 2
+
     def states(self) -> list[int]:
         return np.flatnonzero(self.watched & ~self.are_figures).tolist()
 
@@ -73,7 +77,7 @@ class Course:
     def take_over(self, other: Course) -> None:
         """Its way to the steady state stands for this one's."""
         self.between, self.watched = other.between, other.watched
-        self.skipped, self.skips, self.has_jumped = other.skipped, other.skips, other.has_jumped
+        self.skipped, self.skips = other.skipped, other.skips
 
     def advance(
         self, start: Restart, length: float, step: float = 0.0, damped: bool = False
@@ -94,7 +98,6 @@ class Course:
         now = self.last.end.time
         self.skips = (self.skips[0] if self.skipped else now, now)
         self.skipped += seconds
-        self.has_jumped = True
 
     def shifted(self, state: Restart, changes: Mapping[int, float]) -> Restart:
         parts = ((self.rows[row].state, change) for row, change in changes.items())

@@ -25,6 +25,7 @@ _SPOT_PERIODS, _SPOT_POINTS, _SPOT_MISS = 3, 5e4, 0.02
 class Finding:
     """``obstacle`` says why the search ended early. A finding is ``unproven`` if it did so after
     the circuit came to rest. One that ``was_kicked_away`` first rested where it could not stay.
+    ``neighbours`` are the rests in which a kick has left it.
     """
 
     course: Course
@@ -34,6 +35,7 @@ class Finding:
     unproven: bool = False
     was_kicked_away: bool = False
     is_out_of_time: bool = False
+    neighbours: tuple[Look, ...] = ()
 
     @property
     def is_continued(self) -> bool:
@@ -80,13 +82,16 @@ def steady_state(
         else:
             rest = search.rest()
         rest = _without_ringing(rest, needed)
-        is_proven = earlier and (resumes or not earlier.was_kicked_away)
-        if is_proven or not course.simulation.can_restart:
-            was_kicked_away = bool(earlier and earlier.was_kicked_away)
-            return Finding(rest.course, rest.look, was_kicked_away=was_kicked_away)
-        if (final := proven(rest)) is not rest:
+        if earlier and (resumes or not earlier.was_kicked_away):
+            return replace(earlier, course=rest.course, look=rest.look)
+        if not course.simulation.can_restart:
+            return Finding(rest.course, rest.look)
+        final = proven(rest)
+        if was_kicked_away := final.course is not rest.course:
             final = _without_ringing(final, needed)
-        return Finding(final.course, final.look, was_kicked_away=final is not rest)
+        return Finding(
+            final.course, final.look, was_kicked_away=was_kicked_away, neighbours=final.neighbours
+        )
     except (UnsettledError, UnfinishedError) as error:
         is_out_of_time = isinstance(error, UnfinishedError)
         why = error.message if isinstance(error, UnfinishedError) else str(error)

@@ -63,6 +63,8 @@ class Jumper:
         for _ in range(_MOST_JUMPS):
             if age >= _MOST_AGE:
                 model, age = self._measured(start, base, model.slow), 0
+            if not base.drift[model.slow].any():
+                return True
             jump = self._longest(model, base, reach)
             is_small = jump.arrives and jump.size < 1.5 * TOLERANCE
             if is_small and (was_small or jump.size < TOLERANCE / 4):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from pvspice.model.physics.numerics import Array
@@ -61,7 +63,7 @@ class _Kicks:
             above.course.between = course.branch_ending_in(above.course.last).between  # no kick
             return above, True
         # If each stays on its own side, the state keeps any value, as a held charge does.
-        return rest, True
+        return replace(rest, neighbours=(above.look, below.look)), True
 
     def _after_a_gentle_kick(self, strength: float, far: Rest) -> tuple[Rest, bool]:
         """A kick may trip a latch that nothing else would. An unstable rest is left after any."""
@@ -88,7 +90,7 @@ class _Kicks:
             is_back = lies_at(seen, look, np.where(now.watched, self._near, np.inf))
             return is_back and seen.window[1] - start.time >= 3 * least_time
 
-        return Search(course, course.has_jumped, cycle).after_a_kick(
+        return Search(course, course.has_jumped, look.cycle or cycle).after_a_kick(
             kicked, length, look, is_enough
         )
 

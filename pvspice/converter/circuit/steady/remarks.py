@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from .settling import Flags
 _FAR, _STORE_ENERGY = 0.1, 0.1  # of a store's voltage, and of the panel's energy in the deck's run
 _OSCILLATES = 0.02  # of a row's scale, peak to peak
 _OUT_OF_BOUNDS = 20  # times the panel's size
+_SPREAD = 5e-3  # of the panel's power
+_FILLING = 0.1  # s of the panel's power: an empty capacitor that takes less is no store
 _MOST_NAMED = 3
 
 
@@ -86,8 +89,8 @@ def remarks(found: Finding, stores: Collection[str]) -> Iterator[str]:
     course, schedule = found.course, found.course.schedule
     if found.is_continued:
         yield _on_the_way(found)
-    for text in (*_moved_stores(found, stores), *_runaways(found), *_oscillation(found)):
-        yield Note(text, Kind.CAVEAT)
+    caveats = (_moved_stores(found, stores), _runaways(found), _oscillation(found), _spread(found))
+    yield from (Note(text, Kind.CAVEAT) for text in chain(*caveats))
     if schedule.later:
         first, passed = schedule.later[0], course.traces()
         volts = course.simulation.panel_voltage(passed)[passed.time >= first.begins]
@@ -125,8 +128,9 @@ def _moved_stores(found: Finding, stores: Collection[str]) -> Iterator[str]:
             first, last = float(course.opening.firsts[index]), float(found.look.means[index])
             left_by_the_deck = float(course.opening.means[index, -1])
             joules = row.state.size * abs(last**2 - left_by_the_deck**2) / 2
-            if abs(last - first) > _FAR * max(abs(first), abs(last)) and joules > least:
-                first = first if abs(first) > 1e-3 * abs(last) else 0.0
+            first = first if abs(first) > 1e-3 * abs(last) else 0.0
+            is_a_store = joules > max(least, 0.0 if first else _FILLING * _available(found))
+            if is_a_store and abs(last - first) > _FAR * max(abs(first), abs(last)):
                 volts = f"from {engineering(first, 'V')} to {engineering(last, 'V')}"
                 moved.append((joules, f"{row.state.label} goes {volts}"))
     if moved:
@@ -151,6 +155,17 @@ def _runaways(found: Finding) -> Iterator[str]:
         verb = "runs" if len(names) == 1 else "run"
         named = " and ".join(names)
         yield f"The figures rest, but {named} {verb} away, as an integrator that winds up does."
+
+
+def _spread(found: Finding) -> Iterator[str]:
+    row = found.course.of_the_panel()[-1]
+    watts = [float(look.means[row]) for look in (found.look, *found.neighbours)]
+    if max(watts) - min(watts) > _SPREAD * found.course.scales[row]:
+        low, high = (engineering(one, "W") for one in (min(watts), max(watts)))
+        yield (
+            f"After a small kick it rests elsewhere, between {low} and {high}. Its figures depend "
+            "on where it starts, or on where the time steps fall."
+        )
 
 
 def _oscillation(found: Finding) -> Iterator[str]:

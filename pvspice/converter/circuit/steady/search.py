@@ -35,11 +35,15 @@ class UnsettledError(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Rest:
-    """One that ``is_final`` is known to have no slow drift left."""
+    """One that ``is_final`` is known to have no slow drift left.
+
+    ``neighbours`` are the rests in which a kick has left it.
+    """
 
     course: Course
     look: Look
     is_final: bool = False
+    neighbours: tuple[Look, ...] = ()
 
 
 class Search:
@@ -80,7 +84,8 @@ class Search:
         """From where a coarser run has come to rest. Slow states must find their own."""
         last, has_jumped = earlier.course.last, earlier.course.has_jumped
         self._course.take_over(earlier.course)
-        self._cycle, self._jumps_at_once = earlier.look.cycle, has_jumped
+        self._cycle = self._known_cycle = earlier.look.cycle
+        self._jumps_at_once = has_jumped
         pace = earlier.look.cycle or self._schedule.period or last.length
         length = min(last.length, max(last.length / 4, _PERIODS_AFTER_JUMPING * pace))
         self._run(last.end, length, earlier.look)
@@ -89,7 +94,6 @@ class Search:
     def after_a_kick(
         self, kicked: Restart, length: float, look: Look, is_enough: Callable[[Course, Look], bool]
     ) -> Rest:
-        self._cycle = look.cycle or self._cycle
         self._run(kicked, length, look)
         return self.rest(is_enough)
 
@@ -179,7 +183,8 @@ class Search:
 
     def _step(self, length: float, look: Look) -> float:
         """Zero for the usual one. Where nothing is fast, it follows the length of the run."""
-        simulation, cycle = self._course.simulation, look.cycle or self._known_cycle
+        simulation = self._course.simulation
+        cycle = min(filter(None, (look.cycle, self._known_cycle)), default=0.0)
         step = min(length, self._schedule.fastest or length) / STEPS_PER_RUN
         step = min(step, cycle / _STEPS_PER_CYCLE or step)
         is_smooth = not (self._schedule.period or self._cycle)

@@ -64,7 +64,7 @@ def look_at(
     bins, begins = bins - level, end - count * stretch.width
     ripple = without_trend(bins)
     swings = rms(ripple)
-    found = _cycles(ripple, watched & (swings > _SWINGS * scales), stretch.is_clocked)
+    found = _cycles(bins, ripple, watched & (swings > _SWINGS * scales), stretch.is_clocked)
     window, cycle, changes = (begins, end), 0.0, np.zeros_like(watched)
     swing_changes, noise = False, _NOISE * scales
     if found:
@@ -125,13 +125,17 @@ def rms(bins: Array) -> Array:
     return np.asarray(np.sqrt((bins**2).mean(axis=1)))
 
 
-def _cycles(ripples: Array, candidates: Flags, is_clocked: bool) -> tuple[int, Array] | None:
+def _cycles(
+    bins: Array, ripples: Array, candidates: Flags, is_clocked: bool
+) -> tuple[int, Array] | None:
     """The slowest of the rows that swing, and where it rises, counted in bins."""
     rises = [(int(row), _rises(ripples[row])) for row in np.flatnonzero(candidates)]
     rises = [(row, edges) for row, edges in rises if len(edges) > _FEWEST_CYCLES]
     if not rises:
         return None
     row, edges = min(rises, key=lambda one: len(one[1]))
+    if len(plain := _rises(bins[row])) >= len(edges):  # a few cycles give a trend that is not there
+        edges = plain
     bins_in_a_cycle = round((edges[-1] - edges[0]) / (len(edges) - 1))
     locked = np.floor(edges[0]) + bins_in_a_cycle * np.arange(len(edges))
     is_locked = is_clocked and np.ptp(edges - locked) < 0.5 and locked[-1] <= ripples.shape[1]

@@ -8,7 +8,7 @@ from .settling import Look
 _NOISY = 1e-3  # of the panel's voltage or power, as an rms
 _FINER = 0.25
 _ENOUGH_STEPS = 200  # in a period
-_MOST_PERIODS, _CYCLES = 300, 12  # in the run that tries a finer step
+_MOST_PERIODS, _FEWEST_CYCLES, _CYCLES = 300, 2, 12  # in the run that tries a finer step
 
 
 def calmed_by_a_finer_step(course: Course, look: Look) -> bool:
@@ -17,7 +17,8 @@ def calmed_by_a_finer_step(course: Course, look: Look) -> bool:
     is_coarse = 0 < schedule.fastest < _ENOUGH_STEPS * simulation.step
     if not (simulation.may_be_noisy and simulation.can_restart and is_coarse):
         return False
-    if not look.cycle or look.swing_changes or _swing(course, look) < _NOISY:
+    is_quick = 0 < _FEWEST_CYCLES * look.cycle < _MOST_PERIODS * schedule.period
+    if not is_quick or look.swing_changes or _swing(course, look) < _NOISY:
         return False
     length = min(course.last.length, _CYCLES * look.cycle, _MOST_PERIODS * schedule.period)
     length = schedule.whole(length)
