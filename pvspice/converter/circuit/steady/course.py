@@ -72,7 +72,8 @@ class Course:
     def look(self, start: float | None = None) -> Look:
         """At the last stretch from ``start`` on, or else at its second half."""
         share = 0.5 if start is None else (self.last.end.time - start) / self.last.length
-        return look_at(self.last, share, self.scales, self.watched, self.are_figures)
+        repeats = self.simulation.can_restart and not (self.schedule.beat or self.schedule.kept)
+        return look_at(self.last, share, self.scales, self.watched, self.are_figures, repeats)
 
     def take_over(self, other: Course) -> None:
         """Its way to the steady state stands for this one's."""

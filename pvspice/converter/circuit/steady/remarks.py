@@ -144,7 +144,8 @@ def _moved_stores(found: Finding, stores: Collection[str]) -> Iterator[str]:
 def _has_run_away(found: Finding) -> Flags:
     course = found.course
     bounds = _OUT_OF_BOUNDS * np.maximum(course.usual, course.opening.sizes)
-    return ~course.watched | (np.abs(found.look.means) > bounds) & ~course.are_figures
+    is_far = (np.abs(found.look.means) > bounds) & ~course.are_figures
+    return np.asarray(~course.watched | is_far)
 
 
 def _runaways(found: Finding) -> Iterator[str]:

@@ -32,7 +32,8 @@ class Schedule:
 
     All sources repeat after ``period``, and the quickest after ``fastest``; both are zero with no
     clock. ``kept`` says why the window is the user's own. ``later`` are the changes after the
-    deck's run, and ``unfinished`` all that it does not see to their end. ``too_slow`` are the sources whose period is not followed.
+    deck's run, and ``unfinished`` all that it does not see to their end. ``too_slow`` are the
+    sources whose period is not followed. Sources that ``beat`` have no common period.
     """
 
     stop: float
@@ -46,6 +47,7 @@ class Schedule:
     unfinished: tuple[Change, ...]
     too_slow: tuple[Repeat, ...]
     shortest_pulse: float
+    beat: bool
 
     def whole(self, length: float) -> float:
         """The next length that is whole periods."""
@@ -94,13 +96,14 @@ def schedule_of(deck: Deck, run: Transient, timing: Timing, kept: str = "") -> S
         own_step=own or None,
         step=min(steps),
         is_loosened=needed > own,
-        period=_common_period(periods),
+        period=_common_period(periods) or max(periods, default=0.0),
         fastest=min(periods, default=0.0),
         kept=kept,
         later=tuple(sorted(later, key=lambda one: one.begins)),
         unfinished=tuple(one for one in timing.changes if one.ends > run.stop * (1 + ROUNDING)),
         too_slow=tuple(too_slow),
         shortest_pulse=timing.shortest_pulse,
+        beat=not _common_period(periods),
     )
 
 
@@ -121,10 +124,10 @@ def _needed_step(own: float, stop: float, fastest: float) -> float:
 
 
 def _common_period(periods: Sequence[float]) -> float:
-    """The slowest, if no small multiple of it holds whole periods of the others."""
+    """Zero if no small multiple of the slowest holds whole periods of the others."""
     slowest = max(periods, default=0.0)
     counts = [slowest / one for one in periods if slowest / one < _AVERAGES_OUT]
     for multiple in range(1, _MOST_MULTIPLES + 1):
         if all(abs(multiple * one - round(multiple * one)) < 1e-4 for one in counts):
             return multiple * slowest
-    return slowest
+    return 0.0

@@ -49,9 +49,12 @@ class Look:
 
 
 def look_at(
-    stretch: Stretch, share: float, scales: Array, watched: Flags, are_figures: Flags
+    stretch: Stretch, share: float, scales: Array, watched: Flags, are_figures: Flags, repeats: bool
 ) -> Look:
-    """Only the ``watched`` rows count. The means of those that ``are_figures`` must be exact."""
+    """Only the ``watched`` rows count. The means of those that ``are_figures`` must be exact.
+
+    With ``repeats``, the sources have one period and every state is a row.
+    """
     count = min(int(share * stretch.length / stretch.width + 1e-6), stretch.means.shape[1])
     end = stretch.start + stretch.length
     bins = stretch.means[:, -max(count, 1) :]
@@ -64,7 +67,11 @@ def look_at(
     bins, begins = bins - level, end - count * stretch.width
     ripple = without_trend(bins)
     swings = rms(ripple)
-    found = _cycles(bins, ripple, watched & (swings > _SWINGS * scales), stretch.is_clocked)
+    swinging = watched & (swings > _SWINGS * scales)
+    if repeats and not (swinging & ~are_figures).any():
+        # Nothing could make a figure swing but where the steps fall, and no longer run mends that.
+        swinging = are_figures = np.zeros_like(watched)
+    found = _cycles(bins, ripple, swinging, stretch.is_clocked)
     window, cycle, changes = (begins, end), 0.0, np.zeros_like(watched)
     swing_changes, noise = False, _NOISE * scales
     if found:
