@@ -16,7 +16,7 @@ from pvspice.netlist.ngspice.writer import Run
 from pvspice.netlist.syntax.cards import Card
 
 from .steady.stretch import Row, Stretch, UnfinishedError
-from .traces import Traces, integral, integral_at, joined
+from .traces import Traces, integral_at, joined
 from .watch import Watch
 
 _FEWEST_BINS, _MOST_BINS = 600, 32768
@@ -162,10 +162,11 @@ class _Sums:
         moments = np.hstack([self._time, piece.traces.time])
         if piece.is_whole:
             moments[-1] = max(moments[-1], self._length)
+        weights = np.convolve(np.diff(moments), [0.5, 0.5])
         for index, values in enumerate(watch.values(piece.traces, piece.states)):
             if index == len(self._rows):
                 self._rows.append(_RowSums(float(values[0]), np.zeros(len(self._edges) - 1)))
-            self._rows[index].add(moments, values, self._edges)
+            self._rows[index].add(moments, weights, values, self._edges)
         # Copies, or they would keep all the piece's vectors alive.
         traces = piece.traces.at(np.arange(len(piece.traces.time)))
         self._traces.append(replace(traces, time=traces.time + self._start))
@@ -214,10 +215,12 @@ class _RowSums:
             else 0.0
         )
 
-    def add(self, moments: Array, values: Array, edges: Array) -> None:
+    def add(self, moments: Array, weights: Array, values: Array, edges: Array) -> None:
+        """``weights`` are those of the trapezoid rule."""
         values = np.hstack([self.last, values])
-        self.areas += np.diff(integral_at(edges, moments, values - self.first))
-        self.absolute += float(integral(moments, np.abs(values))[-1])
-        self.squares += float(integral(moments, (values - self.first) ** 2)[-1])
+        above = values - self.first
+        self.areas += np.diff(integral_at(edges, moments, above))
+        self.absolute += float(weights @ np.abs(values))
+        self.squares += float(weights @ above**2)
         self.low, self.high = min(self.low, values.min()), max(self.high, values.max())
         self.last = float(values[-1])

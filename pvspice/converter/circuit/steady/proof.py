@@ -54,7 +54,8 @@ class _Kicks:
         if self._is_far(above.course, above.look):
             return self._after_a_gentle_kick(_GENTLE, above)
         is_cheap = above.course.points - course.points < _CHEAP
-        if self._is_at(above, rest) and not (is_cheap or above.course.has_jumped):
+        is_back = self._is_at(above, rest) and not (is_cheap or course.has_jumped)
+        if is_back or self._is_returning(above.course, above.look):
             return rest, True
         below = self._after(-1.0)
         if self._is_far(below.course, below.look):
@@ -90,9 +91,22 @@ class _Kicks:
             is_back = lies_at(seen, look, np.where(now.watched, self._near, np.inf))
             return is_back and seen.window[1] - start.time >= 3 * least_time
 
-        return Search(course, course.has_jumped, look.cycle or cycle).after_a_kick(
-            kicked, length, look, is_enough
-        )
+        search = Search(course, course.has_jumped, look.cycle or cycle)
+        is_returning = (lambda *_: False) if least_time or strength < 0 else self._is_returning
+        return search.after_a_kick(kicked, length, look, is_enough, is_returning)
+
+    def _is_returning(self, now: Course, seen: Look) -> bool:
+        """Each state is most of the way back, and none turns away or rings.
+
+        That is enough for a switching circuit that came to rest with no jump.
+        """
+        course, look = self._rest.course, self._rest.look
+        if course.has_jumped or not course.schedule.period or seen.is_too_short:
+            return False
+        before, after = np.abs(seen.ends.T - look.means)
+        comes_back = (after <= self._near) & ((after < before) | ~(seen.moving | seen.creeping))
+        is_calm = seen.swings <= 1.2 * look.swings + TOLERANCE / 4 * course.scales
+        return bool((comes_back & is_calm)[now.states()].all())
 
     def _is_at(self, one: Rest, other: Rest) -> bool:
         watched = one.course.watched & other.course.watched

@@ -11,7 +11,7 @@ from pvspice.netlist.ngspice.states import Restart
 from .course import HORIZON, Course
 from .jump import Jumper
 from .schedule import STEPS_PER_RUN
-from .settling import Look
+from .settling import JITTER, Look
 from .slow_model import BLOCKS
 from .step_noise import calmed_by_a_finer_step
 
@@ -21,8 +21,9 @@ _MOST_RERUN, _MOST_RERUN_POINTS = 256, 5e6  # times the deck's own run, where ea
 _LEAST_BEFORE_JUMPING = 3e4  # points
 _PERIODS_PER_BLOCK, _POINTS_PER_BLOCK = 10, 3e4
 _PERIODS_AFTER_JUMPING = 48
-_STEPS_PER_CYCLE = 200
-_JITTER = 0.01  # of a row's scale: a smaller swing between a clock's periods is no cycle of its own
+_STEPS_PER_CYCLE = 500
+
+Test = Callable[[Course, Look], bool]
 
 
 class UnsettledError(Exception):
@@ -56,7 +57,10 @@ class Search:
         self._full_stretches, self._cycle, self._known_cycle = 0, cycle, cycle
 
     def rest(
-        self, is_enough: Callable[[Course, Look], bool] = lambda *_: True, is_final: bool = False
+        self,
+        is_enough: Test = lambda *_: True,
+        is_final: bool = False,
+        ends_early: Test = lambda *_: False,
     ) -> Rest:
         """A rest that is not ``is_enough`` is followed until it is final."""
         course = self._course
@@ -70,6 +74,8 @@ class Search:
                 if look.moving.any():
                     raise UnsettledError("it never rests", course)
             is_still = not look.moving.any() and (is_final or not look.creeping.any())
+            if ends_early(course, look):
+                return Rest(course, look)
             if calmed_by_a_finer_step(course, look):
                 is_final = False
             elif self._schedule.next_change(look.window[0]):
@@ -92,10 +98,10 @@ class Search:
         return self.rest(lambda *_: not has_jumped)
 
     def after_a_kick(
-        self, kicked: Restart, length: float, look: Look, is_enough: Callable[[Course, Look], bool]
+        self, kicked: Restart, length: float, look: Look, is_enough: Test, is_returning: Test
     ) -> Rest:
         self._run(kicked, length, look)
-        return self.rest(is_enough)
+        return self.rest(is_enough, ends_early=is_returning)
 
     def longer(self, rest: Rest) -> Rest:
         course = self._course
@@ -124,7 +130,7 @@ class Search:
             self._run_again(look)
             return False
         period = self._schedule.period
-        is_jitter = period and (look.swings < _JITTER * course.scales)[course.watched].all()
+        is_jitter = period and (look.swings < JITTER * course.scales)[course.watched].all()
         pace = period if is_jitter else self._schedule.whole(look.cycle or period)
         if pace and self._is_time_to_jump(pace, look):
             block = self._block(pace)
@@ -134,7 +140,7 @@ class Search:
             )
             has_arrived = jumper.jump_to_rest()
             self._points_at_last_jump = course.points
-            has_gained = course.skipped - skipped > last.length and jumper.way > _JITTER
+            has_gained = course.skipped - skipped > last.length and jumper.way > JITTER
             self._patience = 1.0 if has_gained else 2 * self._patience
             length = _PERIODS_AFTER_JUMPING / _PERIODS_PER_BLOCK * block
             if not (has_gained or (has_arrived and not look.moving.any())):

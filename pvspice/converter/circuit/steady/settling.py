@@ -16,8 +16,9 @@ Flags = NDArray[np.bool_]
 TOLERANCE = 1e-3  # of a row's scale
 _BLOCKS, _FEWEST_BINS = 5, 12
 _SWINGS = 1e-3  # of the scale: the least rms of a cycle
+JITTER, _IRREGULAR = 0.01, 0.25  # of a row's scale, and of a cycle's length
 _FEWEST_CYCLES = 4
-_SWING_DRIFT, _SCATTER = 0.02, 0.1  # of a cycle's rms, and of the rms of an uneven row
+_SWING_DRIFT = 0.02  # of a cycle's rms
 _NOISE = 1e-12
 _BALANCED = 5e-4  # of a cycle's rms: no simulator adds up a cycle's rise and fall more exactly
 _SLOWEST_DECAY = 1 - 1e-9  # from one block to the next
@@ -73,11 +74,12 @@ def look_at(
         swinging = are_figures = np.zeros_like(watched)
     found = _cycles(bins, ripple, swinging, stretch.is_clocked)
     window, cycle, changes = (begins, end), 0.0, np.zeros_like(watched)
-    swing_changes, noise = False, _NOISE * scales
+    swing_changes, noise, means = False, _NOISE * scales, bins.mean(axis=1)
     if found:
         leader, edges = found
+        cycle = float(np.diff(edges).mean()) * stretch.width
+    if found and not _is_jitter(edges, (swings / scales)[watched]):
         window = (begins + edges[0] * stretch.width, begins + edges[-1] * stretch.width)
-        cycle = (window[1] - window[0]) / (len(edges) - 1)
         squares, bins = _rebinned(bins**2, edges), _rebinned(bins, edges)
         noise = noise + _BALANCED * swings * _stride(bins)
         changes = _changing_swings(np.sqrt(np.abs(squares - bins**2)), swings, scales, leader)
@@ -86,8 +88,6 @@ def look_at(
         # Cycles of uneven length leave the plain mean of a short window off.
         exact = weighted_mean(stretch.means[:, -count:] - level)
         changes |= are_figures & (np.abs(means - exact) > 2 * TOLERANCE * scales)
-    else:
-        means = bins.mean(axis=1)
     moving, creeping = _drift(bins, TOLERANCE * scales, noise, are_figures)
     return Look(
         window=window,
@@ -149,6 +149,12 @@ def _cycles(
     return row, locked if is_locked else edges
 
 
+def _is_jitter(edges: Array, swings: Array) -> bool:
+    """Small and irregular, so that whole cycles mean nothing."""
+    lengths = np.diff(edges)
+    return bool(swings.max() < JITTER and lengths.std() > _IRREGULAR * lengths.mean())
+
+
 def _changing_swings(each: Array, swings: Array, scales: Array, leader: int) -> Flags:
     """``each`` is the rms in each cycle. The ``leader`` shows where the cycle itself is going."""
     allowed = _SWING_DRIFT * swings + TOLERANCE / 2 * scales
@@ -201,10 +207,9 @@ def _drift(
     blocks = _blocks(bins)
     steps, seen = np.diff(blocks, axis=1), np.ptp(blocks, axis=1)
     is_one_way = _is_one_way(blocks, noise[:, None])
-    scatter = _SCATTER * rms(without_trend(bins)) if bins.shape[1] >= _FEWEST_BINS else 0.0
-    leeway = np.where(
-        is_one_way, 0.0, np.where(are_exact, np.minimum(scatter, allowed), 10 * scatter)
-    )
+    scatter = rms(without_trend(bins)) if bins.shape[1] >= _FEWEST_BINS else 0.0
+    leeway = np.minimum(scatter, np.where(are_exact, 2 * allowed, np.inf))
+    leeway = np.where(is_one_way, 0.0, leeway)
     if steps.shape[1] < 2:
         return seen > allowed, is_one_way & (seen > allowed / 20)
     ratios = steps[:, 1:] / np.where(is_one_way[:, None], steps[:, :-1], 1.0)
