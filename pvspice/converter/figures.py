@@ -76,7 +76,7 @@ def percent_of(part: float | None, whole: float) -> float | None:
     return 100 * part / whole if part is not None and whole > 0 else None
 
 
-_MEAN, _EXTREME, _RIPPLE = Tolerance(2e-3, 1e-4), Tolerance(5e-3, 1e-4), Tolerance(2e-2, 1e-4)
+_MEAN, _EXTREME, _RIPPLE = Tolerance(2e-3, 1e-4), Tolerance(5e-3, 1e-5), Tolerance(2e-2, 1e-4)
 _TABLE = (
     Figure("power", "W", "mean power drawn from the panel", column="drawn"),
     Figure("available_power", "W", "mean of the panel's global maximum", column="available"),

@@ -3,6 +3,7 @@
 With `random` or `cost` as its argument, only that part is run.
 """
 
+import os
 import resource
 import subprocess
 import sys
@@ -18,7 +19,7 @@ from tests.support.tools import PVSPICE, ROOT
 from .common import QUIET, show
 
 STEADY = ROOT / "tests" / "faults" / "steady"
-COUNT, MOST_ERROR, TIMEOUT = 300, 5e-3, 60
+COUNT, MOST_ERROR = 300, 5e-3
 # The panel, the period, and how many of those a plain run needs to come within 0.2 %.
 SLOW_DECKS = {"boost4700": ("kc200gt", 1e-5, 30_500), "dcm022": ("small", 5e-5, 2_700_000)}
 MOST_PLAIN_PERIODS = 30_500  # a longer run's time is scaled from this
@@ -28,7 +29,7 @@ def outcome(seed):
     circuit = random_circuits.drawn(seed)
     with tempfile.TemporaryDirectory() as scratch:
         true, is_steady = random_circuits.truth(circuit, Path(scratch))
-        case, errors = random_circuits.errors(circuit, Path(scratch), true, timeout=TIMEOUT)
+        case, errors = random_circuits.errors(circuit, Path(scratch), true)
     if not (case.passed and is_steady):
         return "inconclusive" if not case.passed else "plain run not steady", 0.0
     return "wrong" if max(errors.values()) > MOST_ERROR else "right", max(errors.values())
@@ -78,9 +79,23 @@ def cost(folder):
     show("CPU time", ["", "a plain run, s", "confirmed, s", "ratio"], rows)
 
 
+def memory(folder):
+    """No jump can pass a source's ramp, so all of that is run."""
+    rows, deck = [], folder / "long.cir"
+    boost = (STEADY / "boost4700.cir").read_text().replace("4700u", "47u")
+    for periods in (20_000, 80_000):
+        ramp = f"Vlate late 0 PWL(0 0 3m 0 {periods * 1e-5} 1)\nRlate late 0 1k\n.tran"
+        deck.write_text(boost.replace(".tran", ramp))
+        words = ("check", deck, "--panel", STEADY / "kc200gt.json", "--at", "1000,25", "-o", folder)
+        process = subprocess.Popen(list(map(str, [*PVSPICE, *words])), **QUIET)
+        rows.append([f"{periods:,}", f"{os.wait4(process.pid, 0)[2].ru_maxrss / 1024:.0f}"])
+    show("Memory", ["periods, run plainly", "largest process, MB"], rows)
+
+
 if __name__ == "__main__":
     if "random" not in sys.argv:
         with tempfile.TemporaryDirectory() as scratch:
             cost(Path(scratch))
+            memory(Path(scratch))
     if "cost" not in sys.argv:
         random()

@@ -247,6 +247,7 @@ def truth(circuit, folder):
     step = circuit.step if circuit.length < 3e5 * circuit.step else circuit.length / 5e4
     step = min(step, circuit.length / 2e4) if "PULSE" not in circuit.cards else step
     step = step / 3 if "Vr ramp" in circuit.cards else step  # or the step would round the duty
+    step = step / 10 if circuit.kind == "averaged loop" else step  # its troughs are sharp
     cards = (
         f"{pvspice.to_spice(PANEL, live=False)}\nVs p pv 0\n{circuit.cards}\n{MODELS}\n"
         f"Xpv p 0 {PANEL.subckt} params: irradiance={circuit.irradiance}\n"

@@ -21,7 +21,7 @@ _MOST_RERUN, _MOST_RERUN_POINTS = 256, 5e6  # times the deck's own run, where ea
 _LEAST_BEFORE_JUMPING = 3e4  # points
 _PERIODS_PER_BLOCK, _POINTS_PER_BLOCK = 10, 3e4
 _PERIODS_AFTER_JUMPING = 48
-_STEPS_PER_CYCLE = 500
+_STEPS_PER_CYCLE = 200
 
 Test = Callable[[Course, Look], bool]
 
