@@ -151,8 +151,7 @@ def _cell(case: CaseResult, name: str, value: float | None) -> str:
 
 def check_notes(found: DeckCheck) -> list[str]:
     """Those that the verdict does not have."""
-    caveats = [] if found.passed else _own_notes(found, are_caveats=True)
-    return [*found.notes, *_own_notes(found, are_caveats=False), *caveats]
+    return [*found.notes, *_own_notes(found, are_caveats=False)]
 
 
 def _own_notes(found: DeckCheck, are_caveats: bool) -> list[str]:
@@ -203,11 +202,10 @@ def check_verdict(found: DeckCheck) -> str:
 
 
 def check_caveats(found: DeckCheck) -> list[str]:
-    of_a_pass = _own_notes(found, are_caveats=True) if found.passed else []
-    of_a_pass += found.model.caveats
+    own = _own_notes(found, are_caveats=True)
     generic = stand_in_caveats(found.generic_parts)
     quick = [_QUICK] if found.quick else []
-    return [*quick, *generic, *found.caveats, *of_a_pass]
+    return [*quick, *generic, *found.caveats, *own, *found.model.caveats]
 
 
 def check_suite(found: DeckCheck, name: str) -> Suite:

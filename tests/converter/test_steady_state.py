@@ -9,6 +9,7 @@ from pvspice.converter.circuit import in_ngspice
 from pvspice.reports.check import check_verdict
 from tests.support import random_circuits
 from tests.support.decks import DECKS, IDLE_PANEL, checked, volts_into, watts_into, write
+from tests.support.tools import ROOT
 
 # V(a) rises to 10 V with a time constant of 1 s. The deck's run is a hundredth of that.
 CHARGING = f"{IDLE_PANEL}; V1 in 0 10; R1 in a 1k; C1 a 0 1m; .tran 10u 10m uic"
@@ -216,10 +217,19 @@ def test_what_cannot_be_held(tmp_path, options, message):
 def test_a_store_that_moves_is_in_the_verdict_once(command, tmp_path):
     deck = write(tmp_path, f"{IDLE_PANEL}; Cbat pv 0 10 ic=5; .tran 1m uic")
     words = ("check", deck, "--panel", DECKS / "panel.json", "--at", "1000,25", "--at", "900,25")
-    shown = " ".join(command(*words, "--require", "power>1").out.split())
+    shown = " ".join(command(*words, "--require", "power>99").out.split())
     assert (shown.count("Cbat goes from 5 V"), "likewise 1 more case" in shown) == (1, True)
-    assert "--hold" in shown
+    assert "--hold" in shown.split("available")[0]
     assert "But:" not in command(*words, "--hold", "Cbat").out
+
+
+def test_a_tracker_that_hunts_is_steady_in_its_own_run():
+    deck = ROOT / "netlists" / "charger.cir"
+    found = pvspice.check(deck, "cec:KC200GT", replace="Xpv", at=[(1000, 25)])
+    (case,) = found.cases
+    assert (case.status, case.steady_deck, "But:" in check_verdict(found)) == ("pass", "", False)
+    assert "hunts around the maximum power point" in case.notes[0]
+    assert "at 500 Hz" in case.notes[0]
 
 
 def test_like_reasons_are_said_once(tmp_path):

@@ -19,6 +19,7 @@ _OSCILLATES = 0.02  # of a row's scale, peak to peak
 _OUT_OF_BOUNDS = 20  # times the panel's size
 _SPREAD = 5e-3  # of the panel's power
 _FILLING = 0.1  # s of the panel's power: an empty capacitor that takes less is no store
+_STEPS_OF_A_HUNT, _TRACKS = range(3, 13), 0.95  # the second, of the available power
 _MOST_NAMED = 3
 
 
@@ -89,7 +90,8 @@ def remarks(found: Finding, stores: Collection[str]) -> Iterator[str]:
     course, schedule = found.course, found.course.schedule
     if found.is_continued:
         yield _on_the_way(found)
-    caveats = (_moved_stores(found, stores), _runaways(found), _oscillation(found), _spread(found))
+    yield from _oscillation(found)
+    caveats = (_moved_stores(found, stores), _runaways(found), _spread(found))
     yield from (Note(text, Kind.CAVEAT) for text in chain(*caveats))
     if schedule.later:
         first, passed = schedule.later[0], course.traces()
@@ -178,7 +180,19 @@ def _oscillation(found: Finding) -> Iterator[str]:
     last, row = course.last, course.rows[index]
     bins = last.means[index, -round((look.window[1] - look.window[0]) / last.width) - 1 :]
     low, high = (engineering(float(one), row.unit).strip() for one in (bins.min(), bins.max()))
-    yield (
-        f"It oscillates with no source behind it: {row.name} swings from {low} to {high} at "
-        f"{engineering(1 / look.cycle, 'Hz', 3)}. The figures are over whole cycles."
+    swing = (
+        f"{row.name} swings from {low} to {high} at {engineering(1 / look.cycle, 'Hz', 3)}. "
+        "The figures are over whole cycles."
     )
+    if _hunts(found):
+        yield f"It hunts around the maximum power point: {swing}"
+    else:
+        yield Note(f"It oscillates with no source behind it: {swing}", Kind.CAVEAT)
+
+
+def _hunts(found: Finding) -> bool:
+    """As a tracker does, in a few steps of its clock."""
+    course, look = found.course, found.look
+    steps = look.cycle / (course.schedule.period or math.inf)
+    is_in_step = round(steps) in _STEPS_OF_A_HUNT and math.isclose(steps, round(steps))
+    return is_in_step and look.means[course.of_the_panel()[-1]] > _TRACKS * _available(found)

@@ -94,7 +94,9 @@ class Search:
         self._jumps_at_once = has_jumped
         pace = earlier.look.cycle or self._schedule.period or last.length
         length = min(last.length, max(last.length / 4, _PERIODS_AFTER_JUMPING * pace))
-        self._run(last.end, length, earlier.look)
+        # It takes the place of that run's last stretch, unless a source changes in there.
+        begins = last.end.time if self._schedule.next_change(last.start) else last.start
+        self._run(replace(last.end, time=begins), length, earlier.look)
         return self.rest(lambda *_: not has_jumped)
 
     def after_a_kick(
