@@ -102,6 +102,7 @@ class Search:
     def after_a_kick(
         self, kicked: Restart, length: float, look: Look, is_enough: Test, is_returning: Test
     ) -> Rest:
+        self._points_at_last_jump = self._course.points
         self._run(kicked, length, look)
         return self.rest(is_enough, ends_early=is_returning)
 

@@ -6,6 +6,7 @@ from .course import Course
 from .settling import Look
 
 _NOISY = 1e-3  # of the panel's voltage or power, as an rms
+_SCATTER = 1e-3  # of the swing
 _FINER = 0.25
 _ENOUGH_STEPS = 200  # in a period
 _MOST_PERIODS, _FEWEST_CYCLES, _CYCLES = 300, 2, 12  # in the run that tries a finer step
@@ -20,6 +21,8 @@ def calmed_by_a_finer_step(course: Course, look: Look) -> bool:
     is_quick = 0 < _FEWEST_CYCLES * look.cycle < _MOST_PERIODS * schedule.period
     if not is_quick or look.swing_changes or _swing(course, look) < _NOISY:
         return False
+    if _is_regular(course, look):
+        return False
     length = min(course.last.length, _CYCLES * look.cycle, _MOST_PERIODS * schedule.period)
     length = schedule.whole(length)
     before = _swing(course, course.look(course.last.end.time - length / 2))
@@ -29,6 +32,12 @@ def calmed_by_a_finer_step(course: Course, look: Look) -> bool:
         simulation.step *= _FINER
         course.add(finer)
     return simulation.may_be_noisy
+
+
+def _is_regular(course: Course, look: Look) -> bool:
+    """Each cycle is like the last, as a tracker's are."""
+    rows = course.of_the_panel()
+    return bool((look.scatter[rows] < _SCATTER * look.swings[rows]).all())
 
 
 def _swing(course: Course, look: Look) -> float:
