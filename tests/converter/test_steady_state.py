@@ -14,6 +14,7 @@ from tests.support.tools import ROOT
 # V(a) rises to 10 V with a time constant of 1 s. The deck's run is a hundredth of that.
 CHARGING = f"{IDLE_PANEL}; V1 in 0 10; R1 in a 1k; C1 a 0 1m; .tran 10u 10m uic"
 CHOPPER = "Xpv pv 0 panel; S1 pv a g 0 sw; R1 a 0 7.5; .model sw SW(Ron=1m Vt=.5)"
+TIMED_LOAD = CHOPPER.replace(" g ", " t ")
 CLOCK = "Vg g 0 PULSE(0 1 0 1u 1u 49u 100u)"
 
 
@@ -90,7 +91,7 @@ def test_a_part_of_a_period_keeps_its_phase(tmp_path):
     ],
 )
 def test_any_slow_state_may_switch_the_load_on(tmp_path, timer):
-    case = one_case(tmp_path, f"{CHOPPER.replace(' g ', ' t ')}; {timer}; .tran 1m uic; .backanno")
+    case = one_case(tmp_path, f"{TIMED_LOAD}; {timer}; .tran 1m uic; .backanno")
     assert case.status == "pass", case.reason
     assert case.figures["power"] == pytest.approx(watts_into(7.501), rel=1e-3)
 
@@ -105,13 +106,13 @@ def test_any_slow_state_may_switch_the_load_on(tmp_path, timer):
     ],
 )
 def test_a_wave_that_is_slower_than_the_run_is_followed(tmp_path, wave):
-    case = one_case(tmp_path, f"{CHOPPER.replace(' g ', ' t ')}; {wave}; .tran 10u 1m")
+    case = one_case(tmp_path, f"{TIMED_LOAD}; {wave}; .tran 10u 1m")
     assert case.figures["power"] == pytest.approx(watts_into(7.501) / 2, rel=5e-3)
 
 
 @pytest.mark.parametrize("ramp", ["V1 t 0 PWL(0 0 1000 1)", "B1 t 0 V=1-exp(-time/100)"])
 def test_a_ramp_that_outlasts_the_run_is_in_the_verdict(tmp_path, ramp):
-    found = checked(tmp_path, f"{CHOPPER.replace(' g ', ' t ')}; {ramp}; .tran 10u 1m")
+    found = checked(tmp_path, f"{TIMED_LOAD}; {ramp}; .tran 10u 1m")
     assert "still changes the circuit after the run" in " ".join(check_verdict(found).split())
 
 
@@ -119,7 +120,7 @@ def test_an_xspice_integrator_is_watched(tmp_path):
     timer = (
         "V1 i 0 1; A1 i t rises; .model rises int(gain=100 out_lower_limit=-1 out_upper_limit=1)"
     )
-    case = one_case(tmp_path, f"{CHOPPER.replace(' g ', ' t ')}; {timer}; .tran 10u 1m uic")
+    case = one_case(tmp_path, f"{TIMED_LOAD}; {timer}; .tran 10u 1m uic")
     assert case.figures["power"] == pytest.approx(watts_into(7.501), rel=1e-3)
 
 

@@ -5,7 +5,7 @@ Each deck's own .tran is too short. Its parts are sized so that ngspice alone ca
 
 import random
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -48,23 +48,23 @@ class Dice(random.Random):
         return float(f"{low * (high / low) ** self.random():.3g}")
 
 
-def power_stage(dice, period, gate="g", kinds=("buck", "boost", "buck-boost", "sepic")):
+def power_stage(dice, period, kinds=("buck", "boost", "buck-boost", "sepic")):
     """From pv to out, in continuous or discontinuous conduction."""
     kind, coil = dice.choice(kinds), dice.size(4, 80) * period
     cards = {
-        "buck": f"S1 pv sw {gate} 0 fet\nD1 0 sw dio\nL1 sw x {coil:g}\nRl x out 0.2",
-        "boost": f"L1 pv x {coil:g}\nRl x sw 0.2\nS1 sw 0 {gate} 0 fet\nD1 sw out dio",
-        "buck-boost": f"S1 pv sw {gate} 0 fet\nL1 sw x {coil:g}\nRl x 0 0.2\nD1 out sw dio",
-        "sepic": f"L1 pv x {coil:g}\nRl x sw 0.5\nS1 sw 0 {gate} 0 fet\nCs sw y {period:g}\n"
+        "buck": f"S1 pv sw g 0 fet\nD1 0 sw dio\nL1 sw x {coil:g}\nRl x out 0.2",
+        "boost": f"L1 pv x {coil:g}\nRl x sw 0.2\nS1 sw 0 g 0 fet\nD1 sw out dio",
+        "buck-boost": f"S1 pv sw g 0 fet\nL1 sw x {coil:g}\nRl x 0 0.2\nD1 out sw dio",
+        "sepic": f"L1 pv x {coil:g}\nRl x sw 0.5\nS1 sw 0 g 0 fet\nCs sw y {period:g}\n"
         f"L2 y z {coil:g}\nRz z 0 0.5\nD1 y out dio",
     }[kind]
     ohms = {"buck": dice.size(2, 15), "boost": dice.size(30, 150)}.get(kind, dice.size(8, 40))
     return kind, f"{cards}\nRsn sw 0 2k", ohms
 
 
-def clock(dice, period, node="g"):
+def clock(dice, period):
     edge, duty = period / 200, dice.uniform(0.25, 0.65)
-    return f"Vg {node} 0 PULSE(0 1 0 {edge:g} {edge:g} {duty * period:.4g} {period:g})"
+    return f"Vg g 0 PULSE(0 1 0 {edge:g} {edge:g} {duty * period:.4g} {period:g})"
 
 
 def modulator(period):
@@ -75,9 +75,9 @@ def modulator(period):
     )
 
 
-def switching(kind, cards, dice, period, periods, **more):
+def switching(kind, cards, dice, period, periods):
     stop = period * dice.choice([20, 37, 50, 100])
-    return Drawn(kind, cards, stop, period / 40, periods * period, 100 * period, **more)
+    return Drawn(kind, cards, stop, period / 40, periods * period, 100 * period)
 
 
 def open_loop(dice):
@@ -184,7 +184,7 @@ def radio(dice):
     cards = (
         f"Cin pv 0 1u\nD1 pv out dio\nCstore out 0 {farads:.3g}\nRq out 0 200\n"
         f"Rr out r {dice.size(5, 40)}\n"
-        f"S1 r 0 g 0 fet\n"
+        "S1 r 0 g 0 fet\n"
         f"Vg g 0 PULSE(0 1 {0.6 * period:g} {on / 100:g} {on / 100:g} {on:g} {period})"
     )
     return Drawn("radio", cards, period / dice.size(3, 50), 0, 70 * period, 5 * period, False, 200)
@@ -239,7 +239,7 @@ KINDS = (
 
 def drawn(seed):
     circuit = KINDS[seed % len(KINDS)](Dice(seed))
-    return circuit if circuit.step else Drawn(**{**vars(circuit), "step": circuit.stop / 100})
+    return circuit if circuit.step else replace(circuit, step=circuit.stop / 100)
 
 
 def truth(circuit, folder):

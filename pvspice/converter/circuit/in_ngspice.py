@@ -82,8 +82,7 @@ class NgspiceTrials(Trials):
 
     def _piece(self, prepared: Prepared, plan: Run, seconds: float) -> Outcome:
         """As much of the run as fits the memory and the time."""
-        memory = prepared.writer.memory
-        can_restart = plan.keeps_state and not memory.hidden
+        memory, can_restart = prepared.writer.memory, prepared.writer.can_restart
         values = _VALUES_IN_A_PIECE if can_restart else _VALUES_IN_A_RUN
         allowance = Allowance(max(round(values / prepared.vector_count), _FEWEST_POINTS), seconds)
         rows, is_whole = run_within(prepared.job, allowance, self.options.cancel)

@@ -130,6 +130,11 @@ def waveform(expression: Expression, traces: Traces, may_be_constant: bool = Fal
     )
 
 
+def is_a_signal(expression: Expression, traces: Traces) -> bool:
+    """Whether it has a ``waveform``. One point is enough to tell."""
+    return waveform(expression, traces.at(slice(1))) is not None
+
+
 class _Meter:
     def __init__(
         self, deck: Deck, traces: Traces, span: Transient | None, steady: Steady | None
@@ -222,7 +227,7 @@ class _Meter:
         if isinstance(measure.end, Crossing) or end < self._last - self._slack:
             self._later[name] = "stays"
             return None
-        has_memory = waveform(measure.expression, self._traces.at(slice(1))) is None
+        has_memory = not is_a_signal(measure.expression, self._traces)
         return None if not steady or has_memory or name in steady.runaways else steady
 
     def _window(self, measure: Measure, start: float, end: float) -> tuple[float, float]:

@@ -174,11 +174,12 @@ class Stage:
         return Timing(span.stop)
 
     def title(self, at: Condition) -> str:
+        return f"[{self.fingerprint(at)}] {self._case_in_words(at)}"
+
+    def _case_in_words(self, at: Condition) -> str:
         where = f"profile {at.profile.name}" if at.profile else f"{at.irradiance:g}, {at.tcell:g} C"
         where += "".join(f", {name}={value:g}" for name, value in at.stepped.items())
-        return plain(
-            f"[{self.fingerprint(at)}] {self.deck.name} with {self.model.title[:60]} at {where}"
-        )
+        return plain(f"{self.deck.name} with {self.model.title[:60]} at {where}")
 
     def fingerprint(self, at: Condition) -> str:
         """It ties a result file to the circuit, the panel and the condition that it is of."""
@@ -240,9 +241,10 @@ class Stage:
         }
         settings = pairs({**_own_options(writer), **options})
         mode = "psa" if writer.needs_pspice_mode else ""
-        lines = [f"* {self.title(at)}, as pvspice ran it"]
         if run.restart:  # with no fingerprint, as its result is not that of the deck's own run
-            lines = [f"* {self.title(at).partition('] ')[2]}, going on from {run.origin:.6g} s"]
+            lines = [f"* {self._case_in_words(at)}, going on from {run.origin:.6g} s"]
+        else:
+            lines = [f"* {self.title(at)}, as pvspice ran it"]
         if run.pace > 1:
             lines.append(
                 f"* Its time runs {run.pace:.6g} times as fast, so each C and L is smaller."
@@ -356,7 +358,7 @@ def _start_values(restart: Restart, writer: Writer) -> list[str]:
 
 def _vectors_of_states(writer: Writer) -> list[str]:
     memory = writer.memory
-    if writer.run.keeps_state and not memory.hidden:
+    if writer.can_restart:
         return ["all", *memory.vectors()]
     return [name for one in memory.states() for name in one.vectors]
 

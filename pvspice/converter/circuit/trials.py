@@ -27,7 +27,7 @@ from .traces import Traces
 from .watch import Watch
 
 USUAL_RELTOL, _LEAST_RELTOL = 1e-3, 1e-6
-_SAME = 5e-3
+_SAME = 5e-3  # of a figure, with and without the way to the steady state
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from pvspice.model.physics.numerics import Array
 from pvspice.netlist.ngspice.states import Reactive
 from pvspice.netlist.syntax.measures import Crossing
 
-from .meas_cards import waveform
+from .meas_cards import is_a_signal, waveform
 from .stage import Stage
 from .steady.stretch import Row
 from .traces import Traces
@@ -26,7 +26,7 @@ class Watch:
     ) -> None:
         self._stage, rated = stage, stage.model.at().key_points()
         measures = [one for one in stage.deck.measures if one.is_for("tran") and not one.problem]
-        self._measured = [one for one in measures if waveform(one.expression, sample) is not None]
+        self._measured = [one for one in measures if is_a_signal(one.expression, sample)]
         moments = (moment for one in measures for moment in (one.start, one.end, one.at))
         self._crossings = [one for one in moments if isinstance(one, Crossing)]
         self._states = list(states)

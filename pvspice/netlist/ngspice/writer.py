@@ -104,6 +104,11 @@ class Writer:
         self._taken: Counter[str] = Counter()
         self._inner_nodes: Counter[str] = Counter()
 
+    @property
+    def can_restart(self) -> bool:
+        """Whether another run can go on where this one ends."""
+        return self.run.keeps_state and not self.memory.hidden
+
     def begin(self, card: Card, name: str) -> None:
         """What follows stands for this card."""
         self.card, self._owner = card, name

@@ -61,8 +61,7 @@ def own_run(simulation: Simulation, schedule: Schedule, start: float | None = No
     except UnfinishedError as error:
         if not error.stretch:
             raise OutOfTimeError(f"ngspice gave no result: {error.message}.") from None
-        course = Course(simulation, schedule, error.stretch)
-        return Finding(course, course.look(), error.message, is_settled=False, is_out_of_time=True)
+        return _out_of_time(Course(simulation, schedule, error.stretch), error)
     look = course.look(start)
     is_settled = not (look.moving.any() or look.creeping.any())
     return Finding(course, look, is_settled=is_settled)
@@ -92,13 +91,15 @@ def steady_state(
         return Finding(
             final.course, final.look, was_kicked_away=was_kicked_away, neighbours=final.neighbours
         )
-    except (UnsettledError, UnfinishedError) as error:
-        is_out_of_time = isinstance(error, UnfinishedError)
-        why = error.message if isinstance(error, UnfinishedError) else str(error)
-        found = Finding(course, course.look(), why, False, is_out_of_time=is_out_of_time)
-        if isinstance(error, UnsettledError):
-            found = replace(found, course=error.course, look=error.course.look())
-        return replace(found, unproven=rest is not None and not found.look.moving.any())
+    except UnsettledError as error:
+        found = Finding(error.course, error.course.look(), str(error), is_settled=False)
+    except UnfinishedError as error:
+        found = _out_of_time(course, error)
+    return replace(found, unproven=rest is not None and not found.look.moving.any())
+
+
+def _out_of_time(course: Course, error: UnfinishedError) -> Finding:
+    return Finding(course, course.look(), error.message, is_settled=False, is_out_of_time=True)
 
 
 def needs_the_step(found: Finding, step: float) -> bool:

@@ -84,7 +84,7 @@ def schedule_of(deck: Deck, run: Transient, timing: Timing, kept: str = "") -> S
     periods = [one.period for one in timing.repeats if one not in too_slow]
     too_slow = [one for one in too_slow if kept or one.period not in periods]
     later = [one for one in timing.changes if one.begins >= run.stop]
-    own = _own_step(deck, run)
+    own, common = _own_step(deck, run), _common_period(periods)
     needed = _needed_step(own, run.stop, fastest if periods else 0.0)
     steps = [
         needed / REFINEMENTS[1][0] or math.inf,  # so that the second run has the deck's own step
@@ -96,14 +96,14 @@ def schedule_of(deck: Deck, run: Transient, timing: Timing, kept: str = "") -> S
         own_step=own or None,
         step=min(steps),
         is_loosened=needed > own,
-        period=_common_period(periods) or max(periods, default=0.0),
+        period=common or max(periods, default=0.0),
         fastest=min(periods, default=0.0),
         kept=kept,
         later=tuple(sorted(later, key=lambda one: one.begins)),
         unfinished=tuple(one for one in timing.changes if one.ends > run.stop * (1 + ROUNDING)),
         too_slow=tuple(too_slow),
         shortest_pulse=timing.shortest_pulse,
-        beat=not _common_period(periods),
+        beat=not common,
     )
 
 
