@@ -49,6 +49,7 @@ from .model.errors import (
     InputError,
     NetlistError,
     PvspiceError,
+    PvspiceWarning,
     SimulatorError,
     SimulatorMissingError,
 )
@@ -116,6 +117,7 @@ __all__ = [
     "Profile",
     "ProfileOptions",
     "PvspiceError",
+    "PvspiceWarning",
     "Request",
     "Row",
     "SimulatorError",

@@ -1,13 +1,16 @@
-"""Writing files so that a failure or an interruption loses nothing."""
+"""Writing files so that nothing is lost: not by a failure, and not by taking a file's name."""
 
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
-from .model.errors import InputError
+from .ledger import Ledger, digest_of
+from .model.errors import InputError, PvspiceWarning
 
 PathLike = str | os.PathLike[str]
 _ELSEWHERE = "choose another output (`folder`)"
@@ -20,19 +23,20 @@ def staged(targets: Iterable[Path], protect: Iterable[PathLike] = ()) -> Iterato
     A target that is one of the ``protect`` files, the command's own inputs, is refused.
     """
     targets, protect = list(targets), list(protect)
-    for target in targets:
+    real = [target.resolve() for target in targets]  # through a link, not over it
+    for target, path in zip(targets, real, strict=True):
         if is_one_of(target, protect):
             raise InputError(f"{target} is an input of this command; {_ELSEWHERE}.", "output")
         if target.exists() and not target.is_file():
             raise InputError(f"{target} is not a regular file; {_ELSEWHERE}.", "output")
-    real = [target.resolve() for target in targets]  # through a link, not over it
+        if real.count(path) > 1:
+            raise InputError(f"{target} is named for two outputs; rename one.", "output")
     temporary = [path.with_name(f".pvspice-{os.urandom(6).hex()}.tmp") for path in real]
     try:
         for path in real:
             path.parent.mkdir(parents=True, exist_ok=True)
         yield temporary
-        for source, path in zip(temporary, real, strict=True):
-            source.replace(path)
+        _put_in_place(zip(temporary, targets, strict=True))
     except OSError as error:
         raise InputError(
             f"Cannot write to {targets[0].parent} ({error.strerror}); {_ELSEWHERE}.",
@@ -44,15 +48,87 @@ def staged(targets: Iterable[Path], protect: Iterable[PathLike] = ()) -> Iterato
                 source.unlink(missing_ok=True)
 
 
+def _put_in_place(moves: Iterable[tuple[Path, Path]]) -> None:
+    """A file that pvspice did not write, or that was changed since, moves aside first."""
+    kept: list[str] = []
+    written: dict[Path, bytes | None] = {}
+    with closing(Ledger()) as ledger:
+        try:
+            for source, target in moves:
+                path, new = target.resolve(), digest_of(source)
+                old = digest_of(path)
+                is_users = path.exists() and path.stat().st_size and not ledger.holds(path, old)
+                if is_users and old != new:
+                    kept.append(f"{target} as {_keep(path, old).name}")
+                source.replace(path)
+                if not (is_users and old == new):  # an equal file stays the user's
+                    written[path] = new
+        finally:
+            ledger.enter(written)
+            if kept:
+                reason = "pvspice did not write that, or it was changed since"
+                warnings.warn(f"Kept {', '.join(kept)}: {reason}.", PvspiceWarning, stacklevel=6)
+
+
+def _keep(path: Path, digest: bytes | None) -> Path:
+    """The name ends in no suffix that a compiler or a test server would pick up."""
+    names = (path.with_name(f"{path.name}.kept{number or ''}") for number in count())
+    aside = next(
+        one
+        for one in names
+        if not os.path.lexists(one)
+        or (digest and not one.is_symlink() and digest_of(one) == digest)
+    )
+    return path.replace(aside)
+
+
 def write_files(
-    folder: PathLike, files: Mapping[str, str | bytes], protect: Iterable[PathLike] = ()
+    folder: PathLike,
+    files: Mapping[str, str | bytes],
+    protect: Iterable[PathLike] = (),
+    *,
+    outdated: Iterable[str] = (),
 ) -> list[Path]:
-    """Write each file into ``folder``, atomically, and return their paths."""
-    targets = [Path(folder, name) for name in files]
-    with staged(targets, protect) as temporary:
-        for path, content in zip(temporary, files.values(), strict=True):
-            path.write_bytes(content.encode() if isinstance(content, str) else content)
-    return targets
+    """Write each file into ``folder``, atomically, and return their paths.
+
+    A file in the way that pvspice did not write, or that was changed since, is kept as
+    ``NAME.kept``, with a ``PvspiceWarning``.
+
+    Parameters
+    ----------
+    folder : it is made if need be
+    files : the content of each file, by its name
+    protect : inputs, which are never changed; an attempt is an ``InputError``
+    outdated : patterns of names; earlier, unchanged output that matches one is removed
+    """
+    protect = list(protect)
+    contents = {
+        Path(folder, name): content.encode() if isinstance(content, str) else content
+        for name, content in files.items()
+    }
+    new = {
+        path: content
+        for path, content in contents.items()
+        if not (is_one_of(path, protect) and path.is_file() and path.read_bytes() == content)
+    }
+    with staged(new, protect) as temporary:
+        for path, content in zip(temporary, new.values(), strict=True):
+            path.write_bytes(content)
+    earlier = (path for pattern in outdated for path in Path(folder).glob(pattern))
+    _remove_own([path for path in earlier if not is_one_of(path, [*contents, *protect])])
+    return list(contents)
+
+
+def _remove_own(paths: list[Path]) -> None:
+    if not paths:
+        return
+    with closing(Ledger()) as ledger:
+        for path in paths:
+            real = path.resolve()
+            if not path.is_symlink() and ledger.holds(real, digest_of(real)):
+                with suppress(OSError):
+                    real.unlink()
+                    ledger.enter({real: None})
 
 
 def write_file(path: PathLike, content: str | bytes, protect: Iterable[PathLike] = ()) -> Path:

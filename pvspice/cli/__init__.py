@@ -16,7 +16,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from pvspice.model.choices import AmbiguityError
-from pvspice.model.errors import PvspiceError
+from pvspice.model.errors import PvspiceError, PvspiceWarning
 
 from .console import Console, in_ascii
 from .parser import SIMULATING, command_in, parse
@@ -54,9 +54,15 @@ def _run(options: Namespace, console: Console) -> int:
     for warning in getattr(options, "dropped", ()):
         console.warn(warning)
     module, function = options.handler
+
+    def show(message: Warning | str, *_: object, **__: object) -> None:
+        if isinstance(message, PvspiceWarning):  # a library's warnings are not for users
+            console.warn(str(message))
+
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda *_, **__: None  # a library's warnings are not for users
+            warnings.simplefilter("always", PvspiceWarning)
+            warnings.showwarning = show
             status: int = getattr(import_module(f"{__name__}.{module}"), function)(options, console)
     except AmbiguityError as error:
         if console.as_json or not (chosen := ask(error, options, console)):

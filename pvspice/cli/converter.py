@@ -14,10 +14,10 @@ from pvspice.files import PathLike, write_files
 from pvspice.jobs.check import check
 from pvspice.jobs.check_options import CheckOptions, MpptOptions
 from pvspice.jobs.options import Options, options_of
-from pvspice.jobs.spelling import with_flags
+from pvspice.jobs.saving import save_reports
 from pvspice.model.errors import SimulatorError
 from pvspice.reports.check import check_notes, check_suite, check_verdict
-from pvspice.reports.check_files import files_of, summary_of, tables_of
+from pvspice.reports.check_files import summary_of, tables_of
 
 from .console import Console, files_line, listing
 
@@ -75,7 +75,7 @@ def _run(
     model = task.model()
     with _progress() as progress:
         found = job(model, progress=progress, inputs=task.files, **task.light(model), **own)
-    paths = write_files(folder, with_flags(files_of(found, "results" not in own)), task.files)
+    paths = save_reports(found, folder, task.files, with_decks="results" not in own)
     if options.junit:
         junit = console.spell(check_suite(found, found.deck).text())
         paths += write_files("", {options.junit: junit}, task.files)

@@ -8,7 +8,7 @@ from pathlib import PurePath
 
 from pvspice.model import rendering
 from pvspice.model.module import Model
-from pvspice.model.names import subckt_name
+from pvspice.model.names import file_name
 from pvspice.model.physics.numerics import Array
 from pvspice.model.profile import Profile
 
@@ -16,7 +16,7 @@ Progress = Callable[[int, int], object]  # told how much is done, and the total
 
 
 def file_stem(deck: str) -> str:
-    return subckt_name(PurePath(deck).stem)
+    return file_name(PurePath(deck).stem)
 
 
 def case_name(deck: str, number: int) -> str:

@@ -11,7 +11,7 @@ from typing import Any
 from pvspice.circuit_source import Opener
 from pvspice.exporters.model_file import to_model_json
 from pvspice.exporters.targets import export, export_warnings, target_names
-from pvspice.files import PathLike, is_one_of, write_files
+from pvspice.files import PathLike, write_files
 from pvspice.model.errors import NetlistError, SimulatorError
 from pvspice.model.module import Model
 from pvspice.model.uncertainty.caveats import caveats_at, merged
@@ -61,22 +61,7 @@ class Build:
 
     def write(self, folder: PathLike, protect: Iterable[PathLike] = ()) -> list[Path]:
         """Write the files. A ``protect`` input may be among them only if it is unchanged."""
-        protect = list(protect)
-
-        def stays(name: str, content: str | bytes) -> bool:
-            path = Path(folder, name)
-            return (
-                is_one_of(path, protect)
-                and isinstance(content, str)
-                and path.read_bytes() == content.encode()
-            )
-
-        write_files(
-            folder,
-            {n: content for n, content in self.files.items() if not stays(n, content)},
-            protect,
-        )
-        return [Path(folder, name) for name in self.files]
+        return write_files(folder, self.files, protect)
 
 
 def build(

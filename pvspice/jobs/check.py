@@ -21,13 +21,12 @@ from pvspice.converter.circuit.trials import RunOptions, Trials
 from pvspice.converter.efficiency import weighted_efficiencies
 from pvspice.converter.requirements import parse_limits
 from pvspice.converter.results import CaseResult, Condition, DeckCheck, Progress, case_name
-from pvspice.files import PathLike, write_files
+from pvspice.files import PathLike
 from pvspice.model import bounds
 from pvspice.model.errors import InputError, NetlistError
 from pvspice.model.module import Model
 from pvspice.netlist.circuit_file import CircuitFile
 from pvspice.netlist.deck import read_deck
-from pvspice.reports.check_files import files_of
 from pvspice.simulation.pool import find_simulator
 from pvspice.validation.checker import DEFAULT_CORNERS
 from pvspice.validation.plan import CornerRange
@@ -36,7 +35,7 @@ from .case_selection import Light, chosen_cases, model_caveats, profile_for, wor
 from .check_options import CheckOptions
 from .parameters import taking
 from .resolve import Panel, ProfileSource, files_among, to_model
-from .spelling import with_flags
+from .saving import save_reports
 
 _BY_HAND = "Each case was run once, by hand (`results`), so its results are unconfirmed."
 
@@ -76,7 +75,7 @@ def check(
     job = CheckJob(deck, to_model(panel), light, chosen, read, confined_to, cancel)
     found = job.conclude(side_by_side(job.cases, worker_count(chosen.jobs), progress, every=1))
     if folder is not None:
-        write_files(folder, with_flags(files_of(found, not chosen.results)), read)
+        save_reports(found, folder, read, with_decks=not chosen.results)
     return found
 
 

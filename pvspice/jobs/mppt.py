@@ -18,11 +18,10 @@ from pvspice.converter.firmware.results import TrackerCheck, weighted_breaches
 from pvspice.converter.firmware.runner import Timing, TrackerCase, run_controllers
 from pvspice.converter.requirements import parse_limits
 from pvspice.converter.results import CaseResult, Progress
-from pvspice.files import PathLike, write_files
+from pvspice.files import PathLike
 from pvspice.model import units
 from pvspice.model.errors import InputError
 from pvspice.model.module import Model
-from pvspice.reports.check_files import files_of
 from pvspice.validation.checker import DEFAULT_CORNERS
 from pvspice.validation.plan import CornerRange
 
@@ -31,7 +30,7 @@ from .check_options import MpptOptions
 from .options import options_of
 from .parameters import taking
 from .resolve import Panel, ProfileSource, files_among, to_model
-from .spelling import with_flags
+from .saving import save_reports
 
 
 @taking(MpptOptions)
@@ -64,7 +63,7 @@ def mppt(
         job = MpptJob(controller, to_model(panel), light, chosen, read, Path(scratch))
         found = job.conclude(run_controllers(job.cases, worker_count(chosen.jobs), progress))
     if folder is not None:
-        write_files(folder, with_flags(files_of(found)), read)
+        save_reports(found, folder, read)
     return found
 
 
@@ -82,7 +81,7 @@ class MpptJob:
     ) -> None:
         model.lit_datasheet("A tracker")
         self.model, controllers = model, controllers_in(controller)
-        inputs += [path for one in controllers for path in one.files]
+        inputs += [path for one in controllers for path in (*one.files, *one.headers)]
         self.limits = parse_limits(options.require, of_a_tracker=True)
         of_the_plant = {one.name for one in fields(Plant)}
         given = {k: v for k, v in vars(options).items() if k in of_the_plant and v is not None}

@@ -30,7 +30,7 @@ from pvspice.files import PathLike, write_files
 from pvspice.model import bounds
 from pvspice.model.errors import InputError, PvspiceError, SimulatorError, SimulatorMissingError
 from pvspice.model.module import Model
-from pvspice.model.names import subckt_name
+from pvspice.model.names import file_name
 from pvspice.reports.check_files import decks_of
 from pvspice.reports.plan import plan_files
 from pvspice.validation.results import Validation
@@ -41,6 +41,7 @@ from .check import CheckJob
 from .mppt import MpptJob
 from .plan_file import Plan, PlannedTest
 from .request import MODULE
+from .saving import CASE_DECKS
 from .spelling import with_flags
 from .task import Task
 
@@ -90,11 +91,14 @@ def run_plan(
     )
     if folder is None:
         return found
-    files = plan_files(found)
+    files, outdated = plan_files(found), []
     for one in ready:
         own = f"{file_stem(found.plan)}.test/{_folder_of(one.test, read)}"
         files |= {f"{own}/{name}": content for name, content in one.files.items()}
-    return replace(found, paths=tuple(write_files(folder, with_flags(files), shared.inputs)))
+        if not getattr(one.test.options, "results", None):
+            outdated.append(f"{own}/*.{CASE_DECKS}")
+    paths = write_files(folder, with_flags(files), shared.inputs, outdated=outdated)
+    return replace(found, paths=tuple(paths))
 
 
 @dataclass
@@ -167,8 +171,8 @@ def _chosen(plan: Plan, only: Sequence[str]) -> list[PlannedTest]:
 
 def _folder_of(test: PlannedTest, plan: Plan) -> str:
     """A number keeps apart names that differ only in what a path cannot hold."""
-    name = subckt_name(test.name)
-    alike = [one for one in plan.tests if subckt_name(one.name).lower() == name.lower()]
+    name = file_name(test.name)
+    alike = [one for one in plan.tests if file_name(one.name).lower() == name.lower()]
     return f"{name}-{test.index + 1}" if alike[1:] else name
 
 

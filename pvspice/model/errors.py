@@ -29,6 +29,10 @@ class PvspiceError(Exception):
         return OPTION.sub(_as_a_keyword, self.message)
 
 
+class PvspiceWarning(UserWarning):
+    """Something to know about a result that was still given. The message is for the user."""
+
+
 class InputError(PvspiceError, ValueError):
     """A value or file cannot be used. ``field`` names the culprit where there is one."""
 

@@ -18,14 +18,29 @@ _RESERVED = re.compile(
 
 def subckt_name(name: str) -> str:
     """ASCII letters, digits and underscores, starting with a letter."""
-    if not name.isascii():
-        name = "".join(
-            c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c)
-        )
-    legal = _ILLEGAL.sub("_", name).strip("_")[:_LONGEST].rstrip("_") or "module"
+    legal = _ILLEGAL.sub("_", _without_accents(name)).strip("_")[:_LONGEST].rstrip("_") or "module"
     if legal.lower().endswith(LIVE_SUFFIX):
         legal += "_module"
     return f"Module_{legal}" if _RESERVED.fullmatch(legal) else legal
+
+
+def file_name(name: str) -> str:
+    """As ``subckt_name``, but other scripts stay, so that such names do not all become one."""
+    if not any(_is_of_another_script(one) for one in _without_accents(name)):
+        return subckt_name(name)
+    kept = (one if one.isalnum() or _is_of_another_script(one) else " " for one in name)
+    return "_".join("".join(kept).split())[:_LONGEST]
+
+
+def _is_of_another_script(character: str) -> bool:
+    """A letter, a vowel sign or a symbol."""
+    return not character.isascii() and unicodedata.category(character).startswith(("L", "M", "So"))
+
+
+def _without_accents(name: str) -> str:
+    if name.isascii():
+        return name
+    return "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
 
 
 class UniqueNames:

@@ -47,6 +47,12 @@ class Controller:
     def is_c(self) -> bool:
         return bool(self.files) and self.files[0].suffix.lower() == ".c"
 
+    @property
+    def headers(self) -> list[Path]:
+        """Those beside its C files, which it may include."""
+        folders = {path.parent for path in self.files} if self.is_c else set()
+        return [header for folder in folders for header in folder.glob("*.h")]
+
     def load(self) -> Loop:
         """This runs the user's code."""
         if self.library:
