@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import accumulate
 from pathlib import Path
 
 from .drawing.netlister import Drawing, read_drawing
@@ -13,7 +14,7 @@ from .library.includes import Includes, Unread
 from .library.stand_ins import StandIn, stand_ins, undefined_parts
 from .library.used import without_unused
 from .syntax import dialects
-from .syntax.cards import Card, cards_in, in_dialect, without_control, without_title
+from .syntax.cards import GROUND, Card, cards_in, in_dialect, without_control
 
 
 @dataclass(frozen=True)
@@ -61,12 +62,27 @@ def read_circuit(
     """
     asked = dialects.named(dialect) if dialect else None
     drawing = read_drawing(text, path, folders, is_only_viewed) if is_drawing(text) else None
-    cards = drawing.cards() if drawing else without_title(cards_in(text))
+    cards = drawing.cards() if drawing else _without_title(cards_in(text))
     if follows_includes:
         cards = cards[: next((i for i, card in enumerate(cards) if card.keyword == ".end"), None)]
     cards, found = in_dialect(cards, asked)
-    includes = Includes(folders, found, drawing.beside if drawing else [path.parent])
+    includes = Includes(
+        folders, found, drawing.beside if drawing else [path.parent], is_only_viewed
+    )
     cards, commands = without_control(includes.expanded(cards, follows_includes or bool(drawing)))
+    assumed = {**(drawing.assumed if drawing else {}), **includes.assumed}
+    for card in (card for card in cards if card.kind == "#"):
+        assumed.setdefault("a line that starts with # is a comment", card)
+    cards = [card for card in cards if card.kind != "#"]
+    first = cards[0] if cards and follows_includes and not drawing else None
+    if (
+        first
+        and first.number == 1
+        and not first.file
+        and first.kind != "*"
+        and first.keyword != ".title"
+    ):
+        assumed["the first line is a card; a simulator would take it for the title"] = first
     cards += includes.stock_parts(cards)
     is_detected = follows_includes and not (asked or drawing)
     notes = [f"The deck was read by the rules of {found.title} (`dialect`)."] if is_detected else []
@@ -85,10 +101,24 @@ def read_circuit(
         frozenset(includes.names),
         (*notes, *includes.notes),
         tuple(typical),
-        drawing.assumed if drawing else {},
+        assumed,
         drawing,
         is_lenient or is_only_viewed,
     )
+
+
+def _without_title(cards: list[Card]) -> list[Card]:
+    """SPICE takes the first line for a title, but people also hand in fragments without one."""
+    if not cards or cards[0].number > 1 or cards[0].kind in ".*":
+        return cards
+    first, *rest = cards
+    nodes = {word for card in rest if card.kind not in ".*" for word in card.words[1:5]}
+    if len(first.words) < 4 or not set(first.words[1:3]) <= nodes | set(GROUND):
+        return rest
+    depths = accumulate(card.nesting for card in rest)
+    if any(card.keyword == first.keyword and not d for card, d in zip(rest, depths, strict=True)):
+        return rest
+    return cards
 
 
 def _refuse_guessed_pins(drawing: Drawing, cards: list[Card]) -> None:

@@ -197,6 +197,8 @@ def _undefined_as_one(block: Block) -> dict[str, partial[Number]]:
 
 def _is_worth_a_note(library: Unread, file: CircuitFile) -> bool:
     """A drawing names the stock libraries without the user's knowing."""
+    if library.card in file.assumed.values():
+        return False
     return not (file.is_lenient or file.stand_ins or (file.drawing and library.is_stock))
 
 
@@ -255,5 +257,14 @@ def _one_of_each_name(
             if not measure.is_for(analysis):
                 continue
             context.assume(measure.card, holds_over(measure.name, earlier.card))
+        if (
+            measure.kind == "find"
+            and measure.at is None
+            and measure.is_for(analysis)
+            and analysis != "op"
+        ):
+            context.assume(
+                measure.card, "a FIND with no AT or WHEN takes the first point, as in LTspice 26"
+            )
         named[measure.name] = measure
     return tuple(named.values())

@@ -24,7 +24,9 @@ def find_kicad() -> str | None:
         *Path("/Applications").glob("KiCad*/KiCad.app/Contents/MacOS/kicad-cli"),
         *(path for root in roots if root for path in Path(root).glob("KiCad/*/bin/kicad-cli.exe")),
     ]
-    return shutil.which("kicad-cli") or (str(max(usual)) if usual else None)
+    return shutil.which("kicad-cli") or (
+        str(max(usual, key=lambda path: _numbers(str(path)))) if usual else None
+    )
 
 
 def kicad_netlist(drawing: Path) -> bytes:
@@ -52,9 +54,31 @@ def kicad_netlist(drawing: Path) -> bytes:
                 return netlist.read_bytes()
         except (OSError, subprocess.TimeoutExpired) as error:
             said = str(error)
+    if newer := _newer_version(drawing, program):
+        raise NetlistError(f"{newer}. Install the newer KiCad, {_BY_HAND}.", "deck")
     if re.search(r"parameter '?m\b", said):
         said += " KiCad takes no m=; export the panel with `parallel`."
     message = (
         f'kicad-cli could not netlist the KiCad drawing {drawing.name} ("{said}"). Correct it,'
     )
     raise NetlistError(f"{message} {_BY_HAND}.", "deck")
+
+
+def _newer_version(drawing: Path, program: str) -> str:
+    """In words, if a newer KiCad than this one saved the drawing."""
+    try:
+        saved = re.search(rb'generator_version "(\d+)', drawing.read_bytes())
+        asked = [program, "version"]
+        done = subprocess.run(
+            asked, stdin=subprocess.DEVNULL, capture_output=True, timeout=_TIMEOUT
+        )
+    except (OSError, subprocess.TimeoutExpired):
+        return ""
+    own = _numbers(done.stdout.decode(errors="replace"))
+    if not (saved and own and int(saved[1]) > own[0]):
+        return ""
+    return f"{drawing.name} is of KiCad {int(saved[1])}, and kicad-cli is version {own[0]}"
+
+
+def _numbers(text: str) -> list[int]:
+    return [int(one) for one in re.findall(r"\d+", text)]

@@ -107,7 +107,7 @@ LTSPICE = [
         9.5867e-3,
     ),
     # Subcircuits and parameters
-    ("V1 a 0 2; X1 a 0 s m=3; .subckt s p n; B1 p n I=V(p,n); .ends", "avg Ix(x1:p)", 6),
+    ("V1 a 0 2; X1 a 0 s m=3; .subckt s p n; B1 p n I=V(p,n); .ends", "avg Ix(x1:p)", 2),
     (
         "I1 0 a 1; X1 a s r=2; .subckt s p; X2 p t r={r*3}; .ends; .subckt t p; R1 p 0 {r}; .ends",
         "avg V(a)",

@@ -144,7 +144,7 @@ def test_the_printed_circuit_reads_back_as_itself(path):
         ("R1 a 0 {p}\n.param p={q} q={p}", "defined by itself"),
         ("R1 a 0 1k Rsre=2", '"rsre"'),
         ("R1 a 0 1k 2k", '"2k" is not understood'),
-        ("R1 a 0 3V3", "no number"),
+        ("R1 a 0 3.3.3", "no number"),
         ("C1 a 0 10Âµ", "no number"),
         ("R1 a 0 {1/0}", "not a finite number"),
         ("X1 a part", "1 nodes, but part has 2"),

@@ -104,8 +104,9 @@ class Redrawing:
         return symbol_lines(symbols.AMMETER, first, orientation, InstName=old.part.name), inner
 
     def _free(self, old: Placed, point: Point) -> Point:
-        pins = [pin for one in self._top.parts for pin in one.pins]
-        if Nets(self._top.sheet, [*pins, point]).is_joined(point):
+        if Nets(self._top.sheet, [*(one.pins for one in self._top.parts), [point]]).is_joined(
+            point
+        ):
             card = self._top.sheet.card_of(old.part)
             raise card.refuse("has a wire where the panel needs a pin; move that wire away")
         return point

@@ -69,7 +69,7 @@ def _ammeter(socket: Socket) -> str:
 
 def _own_lines(stage: Stage) -> Iterator[str]:
     deck = stage.deck
-    gone = {id(one.card) for socket in stage.sockets for one in (socket.element, *socket.parts)}
+    gone = {id(one.card) for socket in stage.sockets for one in socket.gone}
     changed = dict(_stepped_elements(deck))
     parameters = {one.name: value for one, value in deck.stepped.items() if one.kind == "param"}
     unused = {one.name: one.values[0] for one in (*deck.steps, *deck.sweeps) if one.kind == "param"}
@@ -78,9 +78,11 @@ def _own_lines(stage: Stage) -> Iterator[str]:
     depth = 0
     for card in with_stepped_models(deck.file.used_cards(), deck.stepped):
         depth += card.nesting
-        if _FILE.search(card.text) and card.kind not in "*x":
-            raise card.refuse("refers to another file; put its values in the netlist")
-        if card.kind == "*" or id(card) in gone or card.keyword in _LEFT_OUT:
+        if card.kind == "*" or id(card) in gone:
+            continue
+        if card.fault or (_FILE.search(card.text) and card.kind != "x"):
+            raise card.refuse(card.fault or "refers to another file; put its values in the netlist")
+        if card.keyword in _LEFT_OUT:
             continue
         text = changed.get(id(card), card.text)
         if not depth:
@@ -130,7 +132,8 @@ def _with_ammeters(text: str, sockets: Sequence[Socket]) -> str:
 
 
 def _library_card(library: Unread) -> str:
-    return f'.lib "{library.path}"' if library.path else f'.lib "{library.name}"'
+    keyword = ".include" if library.may_hold_parts else ".lib"
+    return f'{keyword} "{library.path or library.name}"'
 
 
 def _analysis(deck: Deck, run: Run) -> str:

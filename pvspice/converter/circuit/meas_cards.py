@@ -208,7 +208,8 @@ class _Meter:
             if measure.kind == "integ":
                 return _statistic("avg", time, inside) * own_length, size * own_length
             return _statistic(measure.kind, time, inside), 0 if "_at" in measure.kind else size
-        moment = self._moment(measure.at, start, end, end)
+        first = end if self._runs_down else start
+        moment = self._moment(measure.at, start, end, first if measure.kind == "find" else end)
         if measure.kind == "when":
             return moment, length
         if measure.kind == "deriv":

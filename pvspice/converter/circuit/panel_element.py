@@ -10,17 +10,18 @@ from dataclasses import dataclass, replace
 from pvspice.model.errors import InputError, NetlistError, SimulatorMissingError
 from pvspice.model.module import Model
 from pvspice.model.names import LIVE_SUFFIX, SUN_SUFFIX
-from pvspice.netlist.circuit.topology import carrying_nodes, read_nodes, steady_value
-from pvspice.netlist.circuit.waveforms import levels_of
+from pvspice.netlist.circuit.topology import carrying_nodes, island_at, read_nodes, steady_value
 from pvspice.netlist.deck import Deck
 from pvspice.netlist.panel.panel_file import can_generate
-from pvspice.netlist.syntax.elements import Behavioural, Element, Instance, Source
-from pvspice.netlist.syntax.expressions.tree import ONE
+from pvspice.netlist.syntax.elements import Behavioural, Element, Instance, Passive, Source
+from pvspice.netlist.syntax.expressions.tree import ONE, Voltage
 
 from .discrete_panel import drawn_around
-from .polarity import ends_of
+from .polarity import can_deliver, ends_of
+from .source_sweep import SourceSweep
 
 _USUAL_NAME = "panel"
+_REPLACEABLE = "vixbefgh"
 _PANEL_WORD = re.compile(r"solar|panel|photo|(^|[^a-z])[vix]?pv")
 _OTHER_WORD = re.compile(r"bat|load|ref|bias|sense|out|cc|dd|ee|ss|ctrl|gate|irr|sun|temp")
 _END_NAMES = (
@@ -33,7 +34,8 @@ _END_NAMES = (
 class Socket:
     """Where one panel goes. ``parts`` go with the ``element``. ``guess`` says what was assumed.
 
-    An element whose first node is the negative one ``reverses_its_current``.
+    An element whose first node is the negative one ``reverses_its_current``. ``idle`` are those
+    that did nothing but set its inputs, such as its light.
     """
 
     element: Element
@@ -42,6 +44,21 @@ class Socket:
     parts: tuple[Element, ...] = ()
     guess: str = ""
     reverses_its_current: bool = False
+    idle: tuple[Element, ...] = ()
+
+    @property
+    def gone(self) -> tuple[Element, ...]:
+        """All that is not simulated."""
+        return (self.element, *self.parts, *self.idle)
+
+    @property
+    def inputs(self) -> set[str]:
+        """The nodes, other than its ends, that the old panel was joined to or read."""
+        element = self.element
+        nodes = {*read_nodes(element), *(element.nodes if isinstance(element, Instance) else ())}
+        nodes.update(node for one in self.parts for node in read_nodes(one))
+        own = [] if isinstance(element, Instance) else [element, *self.parts]
+        return nodes - {self.plus, self.minus, "0", *(node for one in own for node in one.nodes)}
 
     @property
     def note(self) -> str:
@@ -67,10 +84,29 @@ class Chooser:
             self.elements.append(flat)
 
     def sockets(self, names: Sequence[str]) -> list[Socket]:
+        found = self._named(names)
+        return [replace(one, idle=self._idle(one, found)) for one in found]
+
+    def _idle(self, socket: Socket, sockets: Sequence[Socket]) -> tuple[Element, ...]:
+        gone = {one.name for each in sockets for one in each.gone}
+        rest = [one for one in self.elements if one.name not in gone]
+        used = {node for each in sockets for node in (each.plus, each.minus)}
+        used |= self._deck.scope.context.global_nodes
+        for signal in self._deck.measured:
+            used |= {signal.plus, signal.minus} if isinstance(signal, Voltage) else {signal.element}
+        found: dict[str, Element] = {}
+        for island in (island_at(node, rest) for node in sorted(socket.inputs)):
+            touched = {name for one in island for name in (one.name, *one.nodes, *read_nodes(one))}
+            is_plain = all(isinstance(one, Source | Behavioural | Passive) for one in island)
+            if is_plain and not touched & used - {"0"}:
+                found |= {one.name: one for one in island}
+        return tuple(found.values())
+
+    def _named(self, names: Sequence[str]) -> list[Socket]:
         if not names:
             return [self._socket(one) for one in self._usual() or [self._clear_candidate()]]
         wanted = list(dict.fromkeys(self._netlist_name(name.strip().lower()) for name in names))
-        sources = {one.name: one for one in self.elements if one.letter in "vixbeg"}
+        sources = {one.name: one for one in self.elements if one.letter in _REPLACEABLE}
         found = [self._socket(sources[name]) for name in wanted if name in sources]
         taken = {one.name for socket in found for one in (socket.element, *socket.parts)}
         for name in (name for name in wanted if name not in taken):
@@ -108,15 +144,20 @@ class Chooser:
     def _clear_candidate(self) -> Element:
         """The one thing that looks like a panel, or else the one supply."""
         supplies = [one for one in self.elements if self._is_supply(one)]
+        currents = [one for one in self.elements if _gives_current(one)]
+        formulas = [one for one in currents if self._sweep(one).open_circuit_volts()]
         named = [
             one
             for one in self.elements
-            if (one in supplies or one.letter == "x")
+            if (one in supplies or one in formulas or one.letter == "x")
             and _PANEL_WORD.search(f"{one.name} {one.model}")
         ]
-        drawn = [one for one in self.elements if _gives_current(one) and self._socket(one).parts]
+        drawn = [one for one in currents if self._has_a_junction(one)]
         likely = [*drawn, *(one for one in named if one not in drawn)]
-        generators = [one for one in self.elements if one.letter == "x" and self._may_generate(one)]
+        generators = [one for one in self.elements if self._may_generate(one)]
+        if formulas and not likely:  # a charger's formula can have a panel's shape too
+            rivals = (one for one in supplies if not _OTHER_WORD.search(one.name))
+            likely = [*formulas, *generators, *rivals]
         if not (likely or generators):
             likely = [
                 one for one in supplies if len(supplies) == 1 and not _OTHER_WORD.search(one.name)
@@ -130,6 +171,14 @@ class Chooser:
             "replace",
         )
 
+    def _sweep(self, source: Element) -> SourceSweep:
+        return SourceSweep(source, self.elements)
+
+    def _has_a_junction(self, source: Element) -> bool:
+        is_lit = isinstance(source, Source) or self._sweep(source).unloaded()
+        parts = self._socket(source).parts if is_lit else ()
+        return any(not isinstance(one, Passive) for one in parts)
+
     def _is_supply(self, element: Element) -> bool:
         """A steady source that can deliver power to another part."""
         if not (value := steady_value(element)):
@@ -141,17 +190,21 @@ class Chooser:
         return set(element.nodes) - {"0"} <= carrying
 
     def _may_generate(self, instance: Element) -> bool:
-        """A subcircuit of few pins that is undefined, or that holds a source of current."""
+        """A subcircuit of few pins that is undefined, or that can deliver a current."""
+        if instance.letter != "x" or len(instance.nodes) > 4:
+            return False
         found = self._deck.scope.subcircuit(str(instance.model))
-        has_source = not found or can_generate(found[0], self._deck.scope)
-        return len(instance.nodes) <= 4 and has_source
+        if not (found and isinstance(instance, Instance)):
+            return True
+        return can_generate(found[0], self._deck.scope) and can_deliver(instance, self._deck)
 
     def candidates(self) -> list[Element]:
         """All that the panel could replace."""
-        return [one for one in self.elements if one.letter in "vix" or _gives_current(one)]
+        return [one for one in self.elements if one.letter in _REPLACEABLE]
 
     def _on_offer(self) -> str:
-        names = [one.label for one in self.elements if one.letter in "vix"]
+        first = sorted(self.candidates(), key=lambda one: one.letter not in "vix")
+        names = [one.label for one in first]
         return f"At its top level it has: {', '.join(names[:20]) or 'none'}."
 
     def _socket(self, element: Element) -> Socket:
@@ -161,18 +214,26 @@ class Chooser:
             )
         if isinstance(element, Instance):
             return self._of_instance(element)
-        plus, minus = element.nodes[::-1] if _gives_current(element) else element.nodes
-        # The sign of a behavioural source is not known, but few panels have plus at ground.
-        if _is_negative(element) or (plus == "0" and element.letter in "gb"):
-            plus, minus = minus, plus
+        if len(element.nodes) != 2:
+            raise element.card.refuse("cannot be read, so its ends are not known; correct it")
+        plus, minus, guess = self._ends_of_source(element)
         is_reversed = plus != element.nodes[0]
         if not _gives_current(element):
-            return Socket(element, plus, minus, reverses_its_current=is_reversed)
-        rated = self._model.at().key_points().isc
-        drawn = drawn_around(element, plus, minus, self.elements, rated)
-        return Socket(
-            element, drawn.plus, drawn.minus, drawn.parts, reverses_its_current=is_reversed
-        )
+            return Socket(element, plus, minus, (), guess, is_reversed)
+        drawn = drawn_around(element, plus, minus, self.elements, self._model.at().key_points())
+        return Socket(element, drawn.plus, drawn.minus, drawn.parts, guess, is_reversed)
+
+    def _ends_of_source(self, source: Element) -> tuple[str, str, str]:
+        """Its positive and its negative node, and what was guessed."""
+        plus, minus = source.nodes[::-1] if _gives_current(source) else source.nodes
+        value = self._sweep(source).unloaded()
+        if value or isinstance(source, Source):
+            return (minus, plus, "") if value < 0 else (plus, minus, "")
+        across = (one for one in self.elements if set(one.nodes) == {plus, minus})
+        anodes = [one.nodes[0] for one in across if one.letter == "d"]
+        if minus in anodes[:1] or (plus == "0" and not anodes):  # few panels have plus at ground
+            plus, minus = minus, plus
+        return plus, minus, f"node {plus} is the positive end of {source.label}, whose sweep gave 0"
 
     def _of_instance(self, instance: Instance) -> Socket:
         nodes, label = instance.nodes, instance.label
@@ -242,10 +303,3 @@ def _feeds(source: Element, instance: Instance) -> bool:
 
 def _gives_current(element: Element) -> bool:
     return isinstance(element, Source | Behavioural) and element.output == "i"
-
-
-def _is_negative(element: Element) -> bool:
-    if not isinstance(element, Source):
-        return False
-    with element.card.blamed():
-        return levels_of(element)[1] < 0

@@ -12,12 +12,12 @@ from pvspice.netlist.circuit.topology import carrying_nodes, sensed_pins, steady
 from pvspice.netlist.deck import Deck
 from pvspice.netlist.ngspice.circuit import write_circuit
 from pvspice.netlist.panel.panel_file import LATE, SWEPT
-from pvspice.netlist.syntax.elements import Behavioural, Element, Instance
-from pvspice.netlist.syntax.expressions.tree import Number
+from pvspice.netlist.syntax.elements import Behavioural, Element, Instance, Source
+from pvspice.netlist.syntax.expressions.tree import Current, Number, signals
 from pvspice.simulation.run import Job, run
 
-# V on an input pin: any of them is some light, and one is a possible temperature.
-_INPUT_LEVELS = (25.0, 300.0, 1.0)
+from .source_sweep import INPUT_LEVELS, SourceSweep
+
 _LEAST_CURRENT = 1e-10
 
 
@@ -45,12 +45,29 @@ def ends_of(instance: Instance, deck: Deck, feeders: Sequence[Element]) -> tuple
         )
     lows = {wired[end] for end in ends if wired[end] == "0"} or {wired[end] for end in ends}
     inputs = [pin for pin in sensed if wired[pin] not in {"0", *lows}]
-    for level in _INPUT_LEVELS:
+    for level in INPUT_LEVELS:
         levels = {pin: level if pin in inputs else 0.0 for pin in sensed}
         if abs(amps := _short_circuit_current(circuit, ends, levels)) > _LEAST_CURRENT:
             plus, minus = ends if amps > 0 else ends[::-1]
             return wired[plus], wired[minus]
     return None
+
+
+def can_deliver(instance: Instance, deck: Deck) -> bool:
+    """False if its sources are all formulas that give nothing into a short circuit."""
+    pins = [f"pvs_pin{index}" for index in range(len(instance.nodes))]
+    try:
+        elements = _alone(replace(instance, nodes=tuple(pins)), deck).elements
+        inputs = sensed_pins(elements, pins)
+        sources = (one for one in elements if isinstance(one, Source | Behavioural))
+        return any(
+            any(isinstance(signal, Current) for e in one.expressions() for signal in signals(e))
+            or SourceSweep(one, elements, inputs).unloaded()
+            for one in sources
+            if one.output in ("v", "i")
+        )
+    except NetlistError:
+        return True
 
 
 def _alone(instance: Instance, deck: Deck) -> Circuit:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from typing import TypeVar
 
 from pvspice.converter.figures import MEASURES
 from pvspice.converter.requirements import Limit
-from pvspice.converter.results import CaseResult, Condition, Progress
+from pvspice.converter.results import CaseResult, Progress
 from pvspice.model.errors import NetlistError, SimulatorError, SimulatorMissingError
 from pvspice.model.notes import Kind, Note
 from pvspice.simulation.pool import POOL
@@ -19,12 +19,14 @@ from .score import ramp_efficiencies
 from .trials import Trials
 
 Result = TypeVar("Result")
+_BRIGHT = 0.5  # of the rated irradiance
+_NEXT_TO_NOTHING = 3.0  # % of the available power
 
 
 def run_case(trials: Trials, limits: Sequence[Limit]) -> CaseResult:
     own_limits = [limit for limit in limits if limit.applies_to(trials.at)]
     try:
-        return _judged(trials.at, confirm(trials, own_limits), own_limits)
+        return _judged(trials, confirm(trials, own_limits), own_limits)
     except SimulatorMissingError:
         raise
     except (SimulatorError, NetlistError) as error:  # which may be of this condition alone
@@ -66,8 +68,22 @@ def _without_noise(reading: Reading) -> float | None:
     return 0.0 if is_noise else reading.value
 
 
-def _judged(at: Condition, evidence: Evidence, limits: Sequence[Limit]) -> CaseResult:
+def _idle_panel(trials: Trials, figures: Mapping[str, float]) -> list[Note]:
+    """A panel in the wrong place, or the wrong way round, meets most limits."""
+    share = figures.get("tracking_efficiency_pct")
+    is_bright = trials.at.irradiance >= _BRIGHT * trials.stage.model.reference_irradiance
+    if share is None or share >= _NEXT_TO_NOTHING or not is_bright:
+        return []
+    text = (
+        f"The panel gives next to nothing: {share:.2g} % of its available power, at "
+        f"{figures['voltage']:.3g} V. Check what it replaced (`replace`), and which way round."
+    )
+    return [Note(text, Kind.CAVEAT)]
+
+
+def _judged(trials: Trials, evidence: Evidence, limits: Sequence[Limit]) -> CaseResult:
     """A limit is judged only on a figure that can be trusted, unless it is clearly broken."""
+    at = trials.at
     trial, doubts, notes = evidence.trial, list(evidence.doubts), list(evidence.notes)
     measures = {name: _without_noise(reading) for name, reading in trial.readings.items()}
     untrusted, limited = set(evidence.unconfirmed), {limit.key for limit in limits}
@@ -83,6 +99,7 @@ def _judged(at: Condition, evidence: Evidence, limits: Sequence[Limit]) -> CaseR
                 f"state its signal is {reading.final:.4g}; FROM= and TO= would measure there."
             )
             notes.append(Note(text, Kind.CAVEAT))
+    notes += _idle_panel(trials, trial.figures)
     for key, reason in evidence.unconfirmed.items() if not evidence.doubts else ():
         if key in limited:
             doubts.append(f"Not confirmed: {reason}.")

@@ -108,7 +108,8 @@ class Stage:
             for name, volts in self.held.items()
         ]
         replaced = [socket.element for socket in sockets]
-        if any(isinstance(one, Instance) and (one.settings or one.nodes[2:]) for one in replaced):
+        has_settings = any(isinstance(one, Instance) and one.settings for one in replaced)
+        if has_settings or any(socket.inputs for socket in sockets):
             self.notes.append(
                 "Its irradiance and temperature come from each case, not from the deck."
             )
@@ -126,7 +127,14 @@ class Stage:
         known = [node for one in voltages for node in (one.plus, one.minus)]
         ends = {node for socket in sockets for node in (socket.plus, socket.minus)}
         known += [node for one in replaced for node in one.nodes if node not in ends]
+        known += [node for socket in sockets for node in socket.inputs]
         lone = [] if self.gap else lone_nodes(self.circuit.elements, known)
+        absent = (one.card for one in deck.file.unread if one.may_hold_parts)
+        for card in absent if lone else ():
+            raise card.refuse(
+                f"names a file that is not there, and node {lone[0]} lacks a part; put the file "
+                "beside the deck, or give its folder with `library`"
+            )
         warning = f"Only one part is connected to node {', '.join(lone[:10])}; is a name misspelt?"
         self.warnings = [warning] if lone else []
 
@@ -147,7 +155,7 @@ class Stage:
 
     def _flattened(self) -> Circuit:
         deck, flattener = self.deck, self.deck.flattener()
-        gone = {one.name for socket in self.sockets for one in (socket.element, *socket.parts)}
+        gone = {one.name for socket in self.sockets for one in socket.gone}
         with self._gaps_allowed():
             flattener.add_scope(deck.scope, ())
         for element in (one for one in deck.elements if one.name not in gone):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import product
@@ -13,6 +14,8 @@ import numpy as np
 from pvspice.model.errors import NetlistError
 from pvspice.model.module import Model
 from pvspice.netlist.deck import Deck
+from pvspice.netlist.syntax.elements import Instance
+from pvspice.netlist.syntax.errors import CardError
 from pvspice.netlist.syntax.sweeps import Sweep
 
 from .panel_element import Chooser, Socket
@@ -36,7 +39,7 @@ def stages_of(
     if not (deck.sweeps or deck.steps):
         return Stages([Stage(deck, model, sockets, to_hold)])
     found = Stages()
-    gone = [one for socket in sockets for one in (socket.element, *socket.parts)]
+    gone = [one for socket in sockets for one in socket.gone]
     sweeps = [
         sweep
         for sweep in (*deck.sweeps, *deck.steps)
@@ -52,6 +55,11 @@ def stages_of(
         for one in (*deck.sweeps, *deck.steps)
         if one is not swept and one not in steps
     ]
+    found.caveats = [
+        f"{one.label} is stepped, but the panel does not follow it as the old one did: it has each "
+        "case's irradiance and temperature (`at`)."
+        for one in _steps_of_the_old_panel(deck, sockets, steps)
+    ]
     counts = _counts([len(one.values) for one in steps], most)
     for step, count in zip(steps, counts, strict=True):
         if count < len(step.values):
@@ -64,6 +72,29 @@ def stages_of(
         stepped = dict(zip(steps, values[::-1], strict=True))
         found.stages.append(stage(stepped, swept))
     return found
+
+
+def _steps_of_the_old_panel(
+    deck: Deck, sockets: Sequence[Socket], steps: Sequence[Sweep]
+) -> list[Sweep]:
+    """Those that its own cards use, or the sources on its inputs."""
+    fresh = deck.at({one: one.values[0] for one in steps})
+    inputs = {node for socket in sockets for node in socket.inputs}
+    gone = {one.name for socket in sockets for one in socket.gone}
+    feeding = [one for one in fresh.elements if one.letter in "vib" and inputs & set(one.nodes)]
+    fresh.scope.forget_values()
+    fresh.looked_up.clear()
+    for one in (one for one in fresh.elements if one.name in gone or one in feeding):
+        with suppress(NetlistError):
+            fresh.flattener().add(one, fresh.scope)
+        for value in one.settings.values() if isinstance(one, Instance) else ():
+            with suppress(CardError):
+                fresh.scope.resolve(value, one.card)
+    return [
+        step
+        for step in steps
+        if step.name in fresh.looked_up or any(one.is_named(step.name) for one in feeding)
+    ]
 
 
 def _can_run_through(sweep: Sweep) -> bool:

@@ -2,21 +2,14 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from typing import TypeVar
 
 from pvspice.netlist.syntax.blocks import Block
-from pvspice.netlist.syntax.cards import Card
+from pvspice.netlist.syntax.cards import Card, is_placeholder
 from pvspice.netlist.syntax.dialects import NGSPICE, STOCK_LIBRARY
 
-_BARE_MODEL = re.compile(r"(?i)\.model \S+ \w+ ?(\( ?\))?")
 Defined = TypeVar("Defined", Card, Block)
-
-
-def is_placeholder(card: Card) -> bool:
-    """LTspice writes `.model NMOS NMOS` even when an included file has the real model."""
-    return card.dialect != NGSPICE and bool(_BARE_MODEL.fullmatch(card.text))
 
 
 def choose(definitions: Sequence[Defined]) -> tuple[Defined, tuple[Card, str] | None]:

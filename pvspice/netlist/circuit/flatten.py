@@ -117,6 +117,8 @@ class Flattener:
             self.add(element, scope)
 
     def add(self, element: Element, scope: Scope) -> None:
+        if element.card.fault:
+            raise element.card.refuse(element.card.fault)
         with element.card.blamed():
             self._count += 1
             if self._count > MOST_ELEMENTS:
@@ -224,6 +226,11 @@ class Flattener:
             key for key in instance.settings if not (inner.declares(key) or inner.has_used(key))
         ]
         copies = constant(setting(instance.settings["m"]), "m") if "m" in unused else 1.0
+        if copies != 1 and card.dialect.is_ltspice:
+            copies = 1.0
+            scope.context.assume(card, "m on an X line makes no copies, as in LTspice")
+        elif copies != 1:
+            scope.context.assume(card, "m on an X line makes copies; in LTspice it makes none")
         for key in set(unused) - {"m"}:
             scope.context.assume(card, f"{key} has no effect, as {block.name} does not use it")
         for index, (pin, outer, own) in enumerate(zip(pins, outside, inside, strict=True), 1):

@@ -9,10 +9,11 @@ from functools import partial
 
 from pvspice.model.physics.diode import thermal_voltage
 from pvspice.netlist.syntax.blocks import Block
-from pvspice.netlist.syntax.cards import Card
+from pvspice.netlist.syntax.cards import GROUND, Card, is_placeholder
 from pvspice.netlist.syntax.dialects import NGSPICE
 from pvspice.netlist.syntax.directives import (
     CONDITIONS,
+    MEASURES,
     PARAMETERS,
     Definition,
     parse_condition,
@@ -24,10 +25,13 @@ from pvspice.netlist.syntax.errors import CardError
 from pvspice.netlist.syntax.expressions.functions import (
     CONSTANTS,
     RANDOM,
+    WITH_ANGLES,
     Meaning,
+    in_degrees,
     in_laplace,
     meaning,
 )
+from pvspice.netlist.syntax.expressions.parser import DIGITS_IN_UNIT
 from pvspice.netlist.syntax.expressions.tree import (
     TIME,
     Call,
@@ -39,7 +43,7 @@ from pvspice.netlist.syntax.expressions.tree import (
     Voltage,
 )
 
-from .definitions import choose, holds_over, is_placeholder
+from .definitions import choose, holds_over
 
 ROOM_TEMPERATURE = 27.0
 _MOST_WORK = 5_000_000  # steps of expression; functions that call one another can be endless
@@ -118,10 +122,17 @@ class Scope:
         return parameter in self._values
 
     def define(self, definition: Definition) -> None:
-        """The last .param or .func holds. That is known only for a .param of ngspice's."""
+        """The last .param or .func holds. That is known only for a .param of ngspice's.
+
+        In LTspice a default on the .subckt line holds over them all.
+        """
         table = self._parameters if definition.arguments is None else self._functions
         earlier = table.get(definition.name)
-        is_known = definition.card.dialect == NGSPICE and definition.arguments is None
+        is_default = bool(earlier and earlier.card is self.block.header.card)
+        if earlier and is_default and definition.card.dialect.is_ltspice:
+            earlier, definition = definition, earlier
+        is_plain = definition.arguments is None and not is_default
+        is_known = definition.card.dialect == NGSPICE and is_plain
         if earlier and earlier.expression != definition.expression and not is_known:
             self._replaced[definition.name] = earlier.card
         table[definition.name] = definition
@@ -135,19 +146,23 @@ class Scope:
         self._values.clear()
 
     def node(self, name: str, card: Card) -> str:
-        is_local_gnd = name in self._pins and card.dialect.name in ("pspice", "xyce")
-        if name == "0" or (name == "gnd" and not is_local_gnd):
-            if self._pins.get(name, "0") != "0":
-                rule = f"pin {name.upper()} of {self.block.name} is node 0, however it is wired"
-                self.context.assume(self.block.header.card, rule)
-            return "0"
-        if name in self._pins:
-            return self._pins[name]
-        return (
-            name
-            if name.startswith("$g_") or name in self.context.global_nodes
-            else self.path + name
-        )
+        """To ngspice a pin with the name of ground or of a global node is that node."""
+        is_global = name in self.context.global_nodes
+        shared = "0" if name in GROUND else name if is_global else None
+        if name not in self._pins:
+            return shared or (name if name.startswith("$g_") else self.path + name)
+        wired, pin = self._pins[name], f"pin {name.upper()} of {self.block.name}"
+        if shared in (None, wired):
+            return wired
+        if name == "0" or card.dialect.name == "spice":
+            rule = f"{pin} is node {shared}, however it is wired, as in ngspice"
+            wired = shared or wired
+        else:
+            rule = (
+                f"{pin} is an ordinary pin, as in {card.dialect.title}; to ngspice it is {shared}"
+            )
+        self.context.assume(self.block.header.card, rule)
+        return wired
 
     def resolve(
         self,
@@ -157,7 +172,10 @@ class Scope:
         behavioural: bool = False,
     ) -> Expression:
         """In primitives, with all that is known worked out. ``local`` names come first."""
-        return self._resolve(expression, card, local or {}, meaning(card.dialect, behavioural))
+        reduce = meaning(card.dialect, behavioural)
+        if card.keyword in MEASURES and card.dialect.is_ltspice:
+            reduce = in_degrees(reduce)
+        return self._resolve(expression, card, local or {}, reduce)
 
     def transfer_function(self, expression: Expression, card: Card) -> Expression:
         reduce = in_laplace(meaning(card.dialect, behavioural=True))
@@ -312,6 +330,17 @@ class Scope:
             assume(card, f"^ is a power, as in ngspice; {dialect.title} takes it for XOR")
         elif function == "xor" and any(isinstance(one, Number) for one in call.arguments):
             assume(card, f"^ is XOR, as in {dialect.title}; a power is written **")
+        elif function == "**" and dialect.is_ltspice and _is_a_power(call.arguments[1]):
+            assume(card, "a**b**c is a**(b**c), as in LTspice's braces; to ngspice it is (a**b)**c")
+        elif function == "**" and not dialect.is_ltspice and _is_a_power(call.arguments[0]):
+            assume(card, "a**b**c is (a**b)**c, as in ngspice; in LTspice's braces it is a**(b**c)")
+        elif function in WITH_ANGLES and card.keyword in MEASURES:
+            unit = (
+                "degrees, by LTspice's default" if dialect.is_ltspice else "radians, as in ngspice"
+            )
+            assume(card, f"angles in a .meas are in {unit}")
+        elif function == DIGITS_IN_UNIT and isinstance(word := call.arguments[1], Text):
+            assume(card, f"the last digits of {word.text.upper()} are dropped, as in LTspice")
         elif function in RANDOM or (function, len(arguments)) == ("limit", 2):
             assume(card, f"{function}() has its nominal value")
 
@@ -358,3 +387,7 @@ class Scope:
             finally:
                 self._busy.discard(name)
         return self._values[name]
+
+
+def _is_a_power(expression: Expression) -> bool:
+    return isinstance(expression, Call) and expression.function == "**"

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from pvspice.netlist.syntax.elements import Element, Logic, Passive, Source
-from pvspice.netlist.syntax.expressions.tree import Number, Voltage, signals
+from pvspice.netlist.syntax.expressions.tree import Current, Number, Voltage, signals
 
 
 def carrying_nodes(element: Element) -> Sequence[str]:
@@ -41,6 +41,28 @@ def steady_value(element: Element) -> float | None:
         return None
     value = element.settings.get("dc", Number(0.0))
     return value.value if isinstance(value, Number) else None
+
+
+def island_at(node: str, elements: Sequence[Element]) -> list[Element]:
+    """All that a path leads to from this node. Node 0 ends a path, and a reading continues it."""
+    nodes, names = {node}, set[str]()
+    found: list[Element] = []
+    waiting = list(elements)
+    while reached := [one for one in waiting if _is_linked(one, nodes, names)]:
+        found += reached
+        waiting = [one for one in waiting if not any(one is other for other in reached)]
+        nodes.update(node for one in reached for node in _touched(one) if node != "0")
+        names.update(name for one in reached for name in (one.name, *_read_currents(one)))
+    return found
+
+
+def _is_linked(element: Element, nodes: set[str], names: set[str]) -> bool:
+    return bool(nodes & set(_touched(element)) or names & {element.name, *_read_currents(element)})
+
+
+def _read_currents(element: Element) -> list[str]:
+    found = (signal for one in element.expressions() for signal in signals(one))
+    return [one.element for one in found if isinstance(one, Current)]
 
 
 def _touched(element: Element) -> Iterable[str]:

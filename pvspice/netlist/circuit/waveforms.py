@@ -113,6 +113,14 @@ def levels_of(source: Source) -> tuple[float, float]:
     return shape.first, shape.last
 
 
+def peak_of(source: Source) -> float:
+    """Its value of the largest size, leaving aside a sine's swing."""
+    shape = shape_of(source, Transient(1.0))
+    is_pwl = shape.native and shape.native.kind == "pwl"
+    points = shape.native.values[1::2] if shape.native and is_pwl else ()
+    return max((shape.last, shape.first, *points), key=abs)
+
+
 def shape_of(source: Source, run: Transient, assume: Assume = lambda _: None) -> Shape:
     wave = source.waveform
     if wave is None:
@@ -149,6 +157,13 @@ def _spice_pulse(values: Sequence[float], run: Transient, assume: Assume) -> Sha
         assume("the eighth value of a PULSE is its number of cycles")
     if not width and not (period and len(values) > 5):
         width = math.inf
+    elif not width:
+        assume(
+            "a PULSE's width of 0 is zero, as in LTspice and ngspice 46; ngspice up to 45.2 takes "
+            "it for the whole run"
+        )
+    elif not period:
+        assume("a PULSE with no period comes once; ngspice 46 repeats it")
     edge = run.step or _SUDDEN * (period or run.stop)
     return _pulse(low, high, delay, rise or edge, fall or edge, width, period, cycles)
 

@@ -252,8 +252,7 @@ class _Netlister:
 
 
 def _nets(sheet: Sheet, parts: list[Placed]) -> Nets:
-    pins = [pin for one in parts for pin in one.pins]
-    return Nets(sheet, pins, [one.pins for one in parts if one.is_jumper])
+    return Nets(sheet, [one.pins for one in parts], [one.pins for one in parts if one.is_jumper])
 
 
 def _is_a_namesake(one: Placed, nets: Nets) -> bool:

@@ -4,26 +4,25 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path, PureWindowsPath
 
 from pvspice.model.errors import InputError
 from pvspice.netlist.folders import Folders
-from pvspice.netlist.syntax.cards import Card, cards_in, in_dialect
+from pvspice.netlist.syntax.cards import Card, cards_in, in_dialect, is_placeholder
 from pvspice.netlist.syntax.dialects import NGSPICE, STOCK_LIBRARY, Dialect
 from pvspice.netlist.syntax.directives import INCLUDES
 
 from .stand_ins import undefined_parts
-from .used import used_by
+from .used import definitions_in, used_by
 
 _MOST_FILES = 500
 _REFERENCE = re.compile(r"""\S+\s+(?:"([^"]+)"|'([^']+)'|(.+))\s*(\S*)""")
 _POINTS_FILE = re.compile(r"""(?i)(?<=[ (])file *= *(?:"([^"]+)"|([^\s)]+))""")
 _ENCRYPTED = re.compile(r"(?i)LTspice Encrypted File|<Binary File>|\$CDNENCSTART")
 _STOCK_SUFFIXES = {"d": "dio", "q": "bjt", "m": "mos", "j": "jft"}
-_ABSENT = (
-    "names a file that is not there; put it beside the deck, or give its folder with `library`"
-)
+_LIBRARY_NAME = re.compile(r"""(?i)\.(lib|mod|model|mdl|sub|subckt|dio|bjt|mos|jft|txt)["']?$""")
+_WHERE = "put it beside the deck, or give its folder with `library`"
 
 
 @dataclass(frozen=True)
@@ -42,14 +41,26 @@ class Unread:
         return PureWindowsPath(self.card.text.partition(" ")[2].strip("\"' ")).name
 
     @property
+    def may_hold_parts(self) -> bool:
+        """Unlike a .lib, an .include may have elements at its top level."""
+        return self.path is None and self.card.keyword != ".lib"
+
+    @property
     def is_stock(self) -> bool:
         return bool(STOCK_LIBRARY.search(self.card.text))
 
 
 class Includes:
-    """``beside`` are the deck's own folders. ``names`` are those of the files that were read."""
+    """``beside`` are the deck's own folders. ``names`` are those of the files that were read.
 
-    def __init__(self, folders: Folders, dialect: Dialect, beside: Sequence[Path]) -> None:
+    A deck that ``is_only_viewed`` may lack any file.
+    """
+
+    def __init__(
+        self, folders: Folders, dialect: Dialect, beside: Sequence[Path], is_only_viewed: bool
+    ) -> None:
+        self._is_only_viewed = is_only_viewed
+        self.assumed: dict[str, Card] = {}
         self._folders, self._dialect, self._beside = folders, dialect, list(beside)
         self._count = 0
         self._stock: dict[Path, Card] = {}
@@ -84,7 +95,9 @@ class Includes:
 
     def _taken(self, circuit: Sequence[Card], path: Path, reference: Card) -> list[Card]:
         cards = used_by(circuit, self._read(reference, path, ""))
-        names = [card.words[1].upper() for card in cards if card.keyword == ".model"]
+        own = {c.words[1] for c in circuit if c.keyword == ".model" and not is_placeholder(c)}
+        models = (card.words[1] for card in cards if card.keyword == ".model")
+        names = [name.upper() for name in models if name not in own]
         if names:
             self.notes.append(f"Taken from {path.name}: {', '.join(dict.fromkeys(names))}.")
         return cards
@@ -97,11 +110,9 @@ class Includes:
                 yield self._with_points(card, beside) if has_points else card
                 continue
             path, section = self._target(card, beside)
-            if path is None and card.keyword == ".lib":
-                self.unread.append(Unread(card, "was not found"))
-                continue
             if path is None:
-                raise card.refuse(_ABSENT)
+                self._absent(card)
+                continue
             if card.keyword == ".lib" and STOCK_LIBRARY.search(path.name):
                 self._stock.setdefault(path, card)
                 continue
@@ -110,6 +121,19 @@ class Includes:
                 raise card.refuse("includes a file again and again; remove that line")
             inner = self._expanded(self._read(card, path, section), (*chain, (path, section)))
             yield from _definitions(inner) if card.keyword == ".lib" and not section else inner
+
+    def _absent(self, card: Card) -> None:
+        """In LTspice the circuit is drawn, and .include loads a library too.
+
+        Any other included file may hold a part of the circuit.
+        """
+        unread = Unread(card, "was not found")
+        if unread.may_hold_parts and not self._is_only_viewed:
+            if not (self._dialect.is_ltspice and _LIBRARY_NAME.search(card.text)):
+                raise card.refuse(f"names a file that is not there; {_WHERE}")
+            rule = f"{unread.name}, which was not found, holds nothing that changes the circuit"
+            self.assumed[rule] = card
+        self.unread.append(unread)
 
     def _read(self, reference: Card, path: Path, section: str) -> list[Card]:
         try:
@@ -129,19 +153,37 @@ class Includes:
         dialect = None if self._dialect == NGSPICE else self._dialect
         if not dialect and STOCK_LIBRARY.search(path.name):
             dialect = Dialect("ltspice")
-        return _section(in_dialect(cards_in(text, path.name), dialect)[0], section, reference)
+        cards = _with_ends(in_dialect(cards_in(text, path.name), dialect)[0])
+        return _section(self._up_to_end(cards), section, reference)
+
+    def _up_to_end(self, cards: list[Card]) -> list[Card]:
+        """ngspice reads on after an .end. Elsewhere only models and subcircuits are still taken."""
+        end = next((i for i, card in enumerate(cards) if card.keyword == ".end"), len(cards))
+        after = [card for card in cards[end:] if card.keyword != ".end" and card.kind != "*"]
+        groups = (one for one in definitions_in(after) if one[0].keyword in (".model", ".subckt"))
+        parts = [card for group in groups for card in group]
+        if len(parts) < len(after) and self._dialect.is_ltspice:
+            self.assumed[".end ends an included file, as in LTspice; ngspice reads on"] = cards[end]
+            return [*cards[:end], *parts]
+        if len(parts) < len(after):
+            self.assumed["the cards after .end are read, as in ngspice; LTspice stops"] = cards[end]
+        return [*cards[:end], *after]
 
     def _with_points(self, card: Card, beside: list[Path]) -> Card:
         """A PWL with the points of its file in the place of that file's name."""
 
+        faults: list[str] = []
+
         def points(found: re.Match[str]) -> str:
             if not (path := self._folders.find(found[1] or found[2], beside)):
-                raise card.refuse(_ABSENT)
+                faults.append(f"reads {found[1] or found[2]}, which is not there; {_WHERE}")
+                return "(0 0)"
             # A "+" that begins a line marks a relative time here, and no continuation.
             text = re.sub(r"(?m)(^\s*[*#]|;).*", "", self._folders.load(path))
             return f"({' '.join(text.split())})"
 
-        return card.rewritten(_POINTS_FILE.sub(points, card.text))
+        text = _POINTS_FILE.sub(points, card.text)
+        return replace(card, text=text, fault=faults[0] if faults else "")
 
     def _target(self, card: Card, beside: list[Path]) -> tuple[Path | None, str]:
         found = _REFERENCE.fullmatch(card.text)
@@ -166,19 +208,18 @@ def _definitions(cards: Iterator[Card]) -> Iterator[Card]:
             yield card
 
 
-def _without_end(cards: list[Card]) -> Iterator[Card]:
-    """Some libraries close their last subcircuit with it."""
-    depth = 0
+def _with_ends(cards: list[Card]) -> list[Card]:
+    """Some libraries close their last subcircuit with .end."""
+    depth, found = 0, []
     for card in cards:
         if card.keyword == ".end" and depth > 0:
             card = card.rewritten(".ends")
         depth += card.nesting
-        if card.keyword != ".end":
-            yield card
+        found.append(card)
+    return found
 
 
 def _section(cards: list[Card], section: str, reference: Card) -> list[Card]:
-    cards = list(_without_end(cards))
     if not section:
         return cards
     start = next((i for i, card in enumerate(cards) if card.words == [".lib", section]), None)

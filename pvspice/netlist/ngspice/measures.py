@@ -66,7 +66,8 @@ class _Printer:
             raise CardError
         else:
             yield "" if kind == "when" else f"find {self._vector(measure.expression)}"
-            moment = self._moment(measure.at, "")
+            is_first = kind == "find" and measure.at is None
+            moment = self._moment(Number(0.0) if is_first else measure.at, "")
             yield f"when {moment}" if isinstance(measure.at, Crossing) else moment
 
     def _moment(self, moment: Moment | None, before_level: str) -> str:

@@ -16,6 +16,7 @@ from .errors import CardError
 GROUND = ("0", "gnd")
 
 _INLINE_COMMENT = re.compile(r";|(?:^|\s)\$(?![gnd]_|n\d)|(?<![\w./\\:])//", re.IGNORECASE)
+_BARE_MODEL = re.compile(r"(?i)\.model \S+ \w+ ?(\( ?\))?")
 _DRAWINGS = (
     (
         re.compile(r"\s*Version \d[\d.]*\s+SHEET "),
@@ -35,12 +36,16 @@ _DRAWINGS = (
 
 @dataclass(frozen=True)
 class Card:
-    """``file`` is named only where it is not the one that the user gave."""
+    """``file`` is named only where it is not the one that the user gave.
+
+    A ``fault`` counts only if the card is simulated.
+    """
 
     number: int
     text: str
     file: str = ""
     dialect: Dialect = NGSPICE
+    fault: str = ""
 
     @cached_property
     def words(self) -> list[str]:
@@ -93,6 +98,11 @@ class Card:
             raise self.refuse("is nested too deeply; split it into simpler lines") from None
 
 
+def is_placeholder(card: Card) -> bool:
+    """LTspice writes `.model NMOS NMOS` even when an included file has the real model."""
+    return card.dialect != NGSPICE and bool(_BARE_MODEL.fullmatch(card.text))
+
+
 def cards_in(text: str, file: str = "") -> list[Card]:
     """Continuations are joined, and trailing comments cut."""
     text = text.lstrip("\ufeff")
@@ -123,16 +133,6 @@ def in_dialect(cards: Sequence[Card], dialect: Dialect | None) -> tuple[list[Car
         code = "\n".join(card.text for card in cards if card.kind != "*")
         dialect = detect(code, "\n".join(card.text for card in cards if card.kind == "*"))
     return [Card(card.number, card.text, card.file, dialect) for card in cards], dialect
-
-
-def without_title(cards: list[Card]) -> list[Card]:
-    """SPICE takes the first line for a title, but people also hand in fragments without one."""
-    if not cards or cards[0].number > 1 or cards[0].kind in ".*":
-        return cards
-    first, *rest = cards
-    nodes = {word for card in rest if card.kind not in ".*" for word in card.words[1:5]}
-    is_element = len(first.words) > 3 and set(first.words[1:3]) <= nodes | set(GROUND)
-    return cards if is_element else rest
 
 
 def without_control(cards: Iterable[Card]) -> tuple[list[Card], list[Card]]:

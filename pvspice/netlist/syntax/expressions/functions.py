@@ -9,6 +9,7 @@ from itertools import pairwise
 from pvspice.netlist.syntax.dialects import Dialect
 from pvspice.netlist.syntax.errors import CardError
 
+from .parser import DIGITS_IN_UNIT
 from .primitives import BINARY, UNARY, apply, formula
 from .tree import Call, Expression, Number
 
@@ -52,6 +53,7 @@ _COMMON: Definitions = {
     ("buf", 1): "x>0.5",
     ("inv", 1): "x<=0.5",
     ("par", 1): "x",
+    (DIGITS_IN_UNIT, 2): "x",
     ("mag", 1): "abs(x)",
     **{(name, 1): "ddt(x)" for name in ("ddt", "d")},
     **{(name, 1): "idt(x,0,0)" for name in ("idt", "sdt")},
@@ -66,6 +68,10 @@ _COMMON: Definitions = {
 }
 # Outside its B sources, ngspice swaps the meanings of these two.
 _NGSPICE_PARAMETERS: Definitions = {("pow", 2): _REAL_POWER, ("pwr", 2): "pow(x,y)"}
+# In a parameter, LTspice 26 gives 0 for a root of a negative number, and XVII stops.
+_LTSPICE_PARAMETERS: Definitions = {("**", 2): f"x<0 && y!=floor(y) ? 0 : {_REAL_POWER}"}
+_OF_ANGLES = ("sin", "cos", "tan")
+WITH_ANGLES = (*_OF_ANGLES, *(start + one for start in ("a", "arc") for one in _OF_ANGLES), "atan2")
 _DIALECTS: Mapping[str, Definitions] = {
     "spice": {},
     "pspice": {("pwr", 2): "pow(x,y)"},
@@ -101,10 +107,12 @@ def meaning(dialect: Dialect, behavioural: bool) -> Meaning:
     own = _DIALECTS[dialect.name]
     if dialect.name == "spice" and not behavioural:
         own = _NGSPICE_PARAMETERS
+    constants = _LTSPICE_PARAMETERS if dialect.is_ltspice and not behavioural else {}
 
     def reduced(function: str, arguments: Sequence[Expression]) -> Expression:
         key = ("**" if function == "^" else function, len(arguments))
-        if text := own.get(key) or _COMMON.get(key):
+        is_constant = all(isinstance(one, Number) for one in arguments)
+        if text := (is_constant and constants.get(key)) or own.get(key) or _COMMON.get(key):
             return formula(text, pi=math.pi, **dict(zip("xyz", arguments, strict=False)))
         if function in ("table", "tbl", "pwl") and len(arguments) % 2 and len(arguments) > 1:
             return table(arguments[0], arguments[1:], runs_on=function == "pwl")
@@ -158,6 +166,16 @@ def table(position: Expression, points: Sequence[Expression], runs_on: bool = Fa
         first=(ys[1] - ys[0]) / (xs[1] - xs[0]),
         last=(ys[-1] - ys[-2]) / (xs[-1] - xs[-2]),
     )
+
+
+def in_degrees(usual: Meaning) -> Meaning:
+    def reduced(function: str, arguments: Sequence[Expression]) -> Expression:
+        if function in _OF_ANGLES:
+            return usual(function, [apply("*", one, Number(math.pi / 180)) for one in arguments])
+        value = usual(function, arguments)
+        return apply("*", value, Number(180 / math.pi)) if function in WITH_ANGLES else value
+
+    return reduced
 
 
 def in_laplace(usual: Meaning) -> Meaning:

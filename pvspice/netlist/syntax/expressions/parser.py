@@ -27,6 +27,8 @@ _CLOSERS = {"(": r"\)", "{": r"\}", "'": "'"}
 # With other arguments, Id() and the like are a user's functions.
 _SIGNAL = r"[vi] *\(|i[bcdegsx] *\((?= *[dqmjzux][\w:.]* *\))"
 _NODE = r"[^\s(),{}']+"
+_WITH_DIGITS_IN_UNIT = r"(\d+)[vawhs]\d+\b"  # LTspice takes 9V1 for 9
+DIGITS_IN_UNIT = "digits in unit"  # marks such a number, for a note
 UNCLOSED = "a bracket is not closed"
 
 
@@ -59,7 +61,9 @@ class _Parser:
         depth = self._deeper()
         terms = [self._operand()]
         while operator := self._operator(above):
-            right = self.expression(0 if operator == "?" else self._ranks[operator])
+            from_the_right = operator == "**" and self._dialect.is_ltspice
+            rank = _SIGN if from_the_right else self._ranks[operator]
+            right = self.expression(0 if operator == "?" else rank)
             if operator in ("+", "-"):  # kept flat, so that a long sum is not a deep one
                 terms.append(right if operator == "+" else _negative(right))
                 continue
@@ -95,6 +99,10 @@ class _Parser:
 
     def _operand(self) -> Expression:
         scanner = self._scanner
+        if self._dialect.is_ltspice and (found := scanner.sees(_WITH_DIGITS_IN_UNIT)):
+            return Call(
+                DIGITS_IN_UNIT, (Number(float(found[1])), Text(scanner.take(_WITH_DIGITS_IN_UNIT)))
+            )
         if (number := scanner.number()) is not None:
             return Number(number)
         if sign := scanner.take(r"[-+!~]"):
