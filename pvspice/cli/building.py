@@ -45,21 +45,23 @@ def run_build(options: Namespace, console: Console) -> int:
     else:
         console.warn_unless_in(outcome, result.warnings)
         head.append(worst_case_lines(result.worst_case, result.passed))
-        paragraphs = _short(head, notes, paths, paste, console.lines_written)
+        paragraphs = _short(head, notes, paths, paste, console)
     console.finish({**result.summary(), "files": paths}, paragraphs)
     return console.not_simulated(result.why_not) or (0 if result.passed else 1)
 
 
 def _short(
-    head: list[str], notes: Sequence[str], paths: list[Path], paste: str, written: int
+    head: list[str], notes: Sequence[str], paths: list[Path], paste: str, console: Console
 ) -> list[str]:
     """The notes get the lines that are left. What was assumed or not checked comes first."""
     more = f", and {len(paths) - _MOST_FILES} more" if len(paths) > _MOST_FILES else ""
     files = f"{files_line(paths[:_MOST_FILES])}{more}"
-    used = written + len("\n\n".join(filter(None, [*head, files, paste])).splitlines())
+    used = console.lines_written + len(
+        "\n\n".join(filter(None, [*head, files, paste])).splitlines()
+    )
     room = max(_MOST_LINES - used - 3, 0)  # less a gap, a title, and the line on --verbose
     first = [*of_kind(notes, Kind.COVERAGE), *of_kind(notes, Kind.ASSUMED)]
-    shown = sorted(notes, key=lambda note: note not in first)[:room]
+    shown = sorted(console.new_among(notes), key=lambda note: note not in first)[:room]
     rest = f"{len(notes) - len(shown)} more note(s), and " if len(shown) < len(notes) else ""
     return [*head, listing("Assumed", shown), f"{files}\n--verbose shows {rest}all tables.", paste]
 

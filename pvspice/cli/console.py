@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from pvspice.model.choices import AmbiguityError
 from pvspice.model.errors import PvspiceError, SimulatorError
+from pvspice.model.notes import needs_attention
 
 if TYPE_CHECKING:
     from pathlib import Path
@@ -27,6 +28,7 @@ class Console:
         self.as_json, self.verbose = as_json, verbose
         self.lines_written = 0
         self._warnings: list[str] = []
+        self._said: set[str] = set()
         self.write: Callable[..., None] = print  # a progress bar puts its own here
         self.typed: list[str] = []  # the options that the user gave
 
@@ -53,7 +55,19 @@ class Console:
 
     def note(self, message: str) -> None:
         """A remark on how a file was read."""
+        self._said.add(message)
         self._remark(f"note: {self.spell(message)}")
+
+    def new_among(self, notes: Iterable[str]) -> list[str]:
+        """Those not said yet. Without `--verbose`, only those that need attention."""
+        unsaid = (note for note in dict.fromkeys(notes) if note not in self._said)
+        return [note for note in unsaid if self.verbose or needs_attention(note)]
+
+    def notes(self, title: str, notes: Iterable[str]) -> str:
+        unsaid = [note for note in dict.fromkeys(notes) if note not in self._said]
+        shown = self.new_among(unsaid)
+        more = f"--verbose shows {len(unsaid) - len(shown)} more." if unsaid != shown else ""
+        return listing(title, [*shown, more] if more else shown)
 
     def _remark(self, text: str) -> None:
         self.lines_written += len(text.splitlines())

@@ -16,7 +16,7 @@ from pvspice.jobs.check_options import CheckOptions, MpptOptions
 from pvspice.jobs.options import Options, options_of
 from pvspice.jobs.saving import save_reports
 from pvspice.model.errors import SimulatorError
-from pvspice.reports.check import check_notes, check_suite, check_verdict
+from pvspice.reports.check import check_notes, check_suite, check_verdict, panel_notes
 from pvspice.reports.check_files import summary_of, tables_of
 
 from .console import Console, files_line, listing
@@ -82,7 +82,7 @@ def _run(
     paragraphs = [
         check_verdict(found),
         *(table.text() for table in tables_of(found)),
-        listing("Notes", [*check_notes(found), *found.model.assumptions]),
+        console.notes("Notes", [*check_notes(found), *panel_notes(found)]),
         listing("Files", paths) if console.verbose else files_line(paths),
     ]
     console.finish({**summary_of(found), "files": paths}, paragraphs)

@@ -27,6 +27,8 @@ def files(model: Model, irradiance: float, tcell: float, points: int | None) -> 
         raise InputError("A table needs an irradiance; set `irradiance` above zero.", "irradiance")
     circuit = model.quick_at(irradiance, tcell)
     rated = circuit.key_points()
+    if not rated.voc > 0:
+        raise InputError("In this shade the panel gives nothing; light a part of it.", "shading")
     voltage = np.linspace(0, rated.voc, _DENSE)
     peak = round(rated.vmp / rated.voc * (_DENSE - 1))
     voltage[peak] = rated.vmp

@@ -9,16 +9,18 @@ from pvspice.converter import conditions
 from pvspice.converter.requirements import Limit
 from pvspice.converter.results import Condition
 from pvspice.model.array.moving_shade import section_kind
-from pvspice.model.datasheet.lux_conversion import assumption
+from pvspice.model.datasheet.lux_conversion import assumption, is_conversion
 from pvspice.model.errors import InputError
 from pvspice.model.module import Model
 from pvspice.model.notes import Note
+from pvspice.model.physics.irradiance import light_in
 from pvspice.model.profile import Profile
 from pvspice.model.uncertainty.caveats import caveats_at
 from pvspice.simulation.pool import cores
 from pvspice.validation.plan import CornerRange
 
 from .check_options import Cases
+from .irradiance_units import with_one_lamp
 from .resolve import ProfileSource, to_profile
 
 _NO_CERTIFICATE = "The levels and slopes are those of the standards, but this is no certification."
@@ -54,8 +56,18 @@ def chosen_cases(
     light: Light,
 ) -> tuple[list[Condition], list[str]]:
     """The cases, and notes on them. ``timed`` is a profile's case with its note."""
+    profile, levels = timed[0].profile if timed else None, [level for level, _ in options.at]
+    typed = [light_in(one, "at") if isinstance(one, str) else one for one in levels]
+    ends = (
+        light.corners.irradiance if light.corners and (options.worst_case or not levels) else None
+    )
+    known, model = model, with_one_lamp(model, [*typed, *(ends or ())], profile)
     cases, sheet = conditions.given(options.at, model), model.lit_datasheet("A check")
-    notes: list[str] = [note for level, _ in options.at for note in assumption(level, sheet)]
+    notes: list[str] = [note for level in levels for note in assumption(level, sheet)]
+    if notes and sheet.lux_per_watt:
+        notes += filter(is_conversion, sheet.notes)
+    notes += [one for one in model.caveats if one not in known.warnings]
+    notes += profile.notes if profile else ()
     if options.weighted or any(limit.is_weighted for limit in limits):
         cases += conditions.power_shares(model)
     if timed:

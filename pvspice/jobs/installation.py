@@ -113,5 +113,6 @@ def _bypass_diodes(
         return wanted.bypass
     if model.datasheet and model.datasheet.bypass_diodes:
         return model.datasheet.bypass_diodes
-    warn(f"Bypass diodes not given: assumed {_TYPICAL_BYPASS_DIODES} per module (`bypass`).")
-    return _TYPICAL_BYPASS_DIODES
+    count = min(_TYPICAL_BYPASS_DIODES, model.parameters.cells_in_series)
+    warn(f"Bypass diodes not given: assumed {count} per module (`bypass`).")
+    return count

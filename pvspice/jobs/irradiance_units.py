@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -13,7 +13,8 @@ from pvspice.model.errors import InputError
 from pvspice.model.module import Model
 from pvspice.model.notes import Kind, Note
 from pvspice.model.physics.diode import QUANTITIES
-from pvspice.model.physics.irradiance import LUX, Light, light_in
+from pvspice.model.physics.irradiance import LAMPS, LUX, Light, light_in, usual_lamp
+from pvspice.model.profile import Profile
 from pvspice.readers.datasheets.values import typed_values
 
 from .options import options_of
@@ -48,14 +49,33 @@ def curve_unit(request: Request) -> str | None:
     return next(iter(units), None)
 
 
-def with_conversions_noted(model: Model, request: Request) -> Model:
-    if not (sheet := model.datasheet):
+def with_one_lamp(model: Model, levels: Iterable[object], profile: Profile | None) -> Model:
+    """Lux mean one thing in a run: what a profile's do, or else what the brightest level's do."""
+    sheet, own = model.datasheet, profile.lamp if profile else ""
+    if not sheet or sheet.lux_per_watt or sheet.irradiance_unit:
+        return model
+    lux = [one for one in levels if isinstance(one, Light) and one.unit == LUX and one > 0]
+    lamp = own or usual_lamp(max(lux, default=0.0))
+    odd = [one for one in lux if usual_lamp(one) != lamp]
+    if not odd:
+        return model
+    text = (
+        f"All lux of this run are taken for {LAMPS[lamp]}, also {odd[0]:g} lux, which is more "
+        f"often {LAMPS[usual_lamp(odd[0])]}. The cell's current differs; set `lamp`."
+    )
+    return replace(model.under(lamp), warnings=(*model.warnings, Note(text, Kind.CAVEAT, "lamp")))
+
+
+def with_conversions_noted(model: Model, request: Request, profile: Profile | None) -> Model:
+    if not model.datasheet:
         return model
     levels = [level for name in _OF_LIGHT for level in _levels(getattr(request, name))]
     levels += [
         light_in(text, "shade_cells")
         for text in re.findall(r":([\d.]+ ?[a-zA-Z][^,]*)", request.shade_cells or "")
     ]
+    model = with_one_lamp(model, levels, profile)
+    sheet = model.lit_datasheet("A lamp")
     foreign = dict.fromkeys(level for level in levels if sheet.is_in_other_unit(level))
     notes = [note for level in list(foreign)[:_MOST_NOTED] for note in assumption(level, sheet)]
     return (

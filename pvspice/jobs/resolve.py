@@ -105,7 +105,10 @@ def to_model(
         anchored = fit(curves, source, law=law, all_points=fit_options.get("all_points", False))
         if method in (None, FIT_METHODS[0]):
             return anchored
-        return replace(to_model(source, method, law), curves=anchored.curves)
+        model = to_model(source, method, law)
+        of_curves = (note for curve in curves for note in curve.notes)
+        notes = tuple(dict.fromkeys((*model.assumptions, *of_curves)))
+        return replace(model, curves=anchored.curves, assumptions=notes)
     if method in FIT_METHODS:
         raise InputError(f"Method {method} needs measured curves; use `pvspice fit`.", "method")
     return extract(source, method or "auto", law=law)

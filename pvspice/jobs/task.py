@@ -148,7 +148,9 @@ class Task:
 
     def model(self, extracted: Model | None = None) -> Model:
         request, model = self.request, extracted or self.extracted()
-        model = with_rated_light_questioned(with_conversions_noted(model, request), request)
+        profile = self.profile(model) if model.datasheet else None
+        model = with_conversions_noted(model, request, profile)
+        model = with_rated_light_questioned(model, request)
         model = as_in_service(model, request)
         model = assemble(model, *request.assemble) if request.assemble else model
         return install(model, request, self._warn, self._has_moving_shade(model))

@@ -177,7 +177,7 @@ class Model:
         """
         irradiance, tcell = self.conditions(irradiance, tcell, ambient)
         layout = self.layout
-        if layout.is_one_diode:
+        if layout.is_one_diode or np.isnan(irradiance).all():
             return self.uniform_at(irradiance, tcell)
         if np.ndim(irradiance) or np.ndim(tcell):
             raise InputError("A layout with extra diodes takes one condition at a time.", "layout")

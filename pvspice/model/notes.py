@@ -37,6 +37,11 @@ def of_kind(texts: Iterable[str], kind: Kind) -> list[Note]:
     return [text for text in texts if isinstance(text, Note) and text.kind is kind]
 
 
+def needs_attention(text: str) -> bool:
+    """What a reader or a method merely did is for those who ask."""
+    return not (isinstance(text, Note) and text.kind in (Kind.READ, Kind.METHOD))
+
+
 def is_about(text: str, *subjects: str) -> bool:
     return isinstance(text, Note) and text.subject in subjects
 

@@ -35,7 +35,8 @@ class Profile:
 
     ``elastic`` ones have no natural length, and are fitted to a deck's run unless scaled.
     ``sections`` has the irradiance over time on each module or substring, from the positive end;
-    ``irradiance`` is then that of the brightest. ``ramps`` are the rows of EN 50530.
+    ``irradiance`` is then that of the brightest. ``ramps`` are the rows of EN 50530. ``notes`` say
+    how its file was read, and ``lamp`` which light its lux were assumed to be of.
     """
 
     time: tuple[float, ...]
@@ -45,6 +46,8 @@ class Profile:
     elastic: bool = False
     sections: tuple[tuple[float, ...], ...] = field(default=(), repr=False)
     ramps: tuple[Ramp, ...] = field(default=(), repr=False)
+    notes: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    lamp: str = field(default="", repr=False, compare=False)
 
     def __post_init__(self) -> None:
         checks = {"time": bounds.number, "irradiance": bounds.irradiance}

@@ -3,28 +3,35 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from . import bounds
 from .datasheet.ratings import Datasheet
-from .errors import InputError
+from .errors import InputError, PvspiceWarning
 from .module import Model, Parameters
 from .physics.diode import SingleDiode
+from .physics.numerics import Array
 from .physics.technology import UNKNOWN
 from .physics.translation import DeSotoLaw
 
 _REQUIRED = ("I_L_ref", "I_o_ref", "R_s", "R_sh_ref", "a_ref", "alpha_sc")
+_SUNS, _TEMPERATURES = (0.2, 0.6, 1.0), (-10.0, 25.0, 50.0, 70.0)  # of the rated light, and °C
+_BAND_GAPS = (0.1, 5.0)  # eV
 
 
 def to_pvlib(model: Model) -> dict[str, float]:
     """Keyword arguments for ``pvlib.pvsystem.calcparams_desoto``, for one module.
 
-    pvlib then agrees with the model everywhere if its law is ``desoto``, and otherwise at the
-    reference conditions only.
+    pvlib then agrees with the model everywhere if its law is ``desoto``. Otherwise it does at the
+    reference conditions; ``EgRef`` is fitted for the rest, and a ``PvspiceWarning`` has the error.
     """
     diode = model.reference
-    law = model.law if isinstance(model.law, DeSotoLaw) else DeSotoLaw(model.law.photocurrent_slope)
+    law = model.law if isinstance(model.law, DeSotoLaw) else _nearest_law(model)
     return {
         "I_L_ref": diode.photocurrent,
         "I_o_ref": diode.saturation_current,
@@ -37,6 +44,40 @@ def to_pvlib(model: Model) -> dict[str, float]:
         "irrad_ref": model.reference_irradiance,
         "temp_ref": model.reference_temperature,
     }
+
+
+def _nearest_law(model: Model) -> DeSotoLaw:
+    """The band gap is all that De Soto's equations have for the fall of Voc and Pmp with heat."""
+    from scipy.optimize import minimize_scalar
+
+    usual = DeSotoLaw(model.law.photocurrent_slope)
+    if not model.reference.photocurrent:
+        return usual
+    sun, tcell = (one.ravel() for one in np.meshgrid(_SUNS, _TEMPERATURES))
+    light, tref = sun * model.reference_irradiance, model.reference_temperature
+    right = model.module_at(light, tcell).key_points()
+
+    def errors(gap: float) -> Array:
+        law = replace(usual, band_gap=gap)
+        found = law.apply(model.reference, tref, sun, tcell - tref).key_points()
+        return np.array([found.pmp / right.pmp - 1, found.voc / right.voc - 1])
+
+    with np.errstate(all="ignore"):
+        best = minimize_scalar(
+            lambda gap: np.sum(errors(gap) ** 2), bounds=_BAND_GAPS, method="bounded"
+        )
+    misses = errors(best.x)
+    power, volts = (
+        f"{100 * own[at]:+.1f} % in {name} at {light[at]:g} {model.light_unit} and {tcell[at]:g} °C"
+        for name, own, at in zip(("Pmp", "Voc"), misses, np.abs(misses).argmax(axis=1), strict=True)
+    )
+    warnings.warn(
+        f"pvlib cannot hold this model's equations. Its nearest parameters are off by up to "
+        f'{power}, and {volts}. With law="desoto" a model converts exactly.',
+        PvspiceWarning,
+        stacklevel=4,
+    )
+    return replace(usual, band_gap=float(best.x))
 
 
 def from_pvlib(

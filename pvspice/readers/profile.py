@@ -12,7 +12,8 @@ from pvspice.model.choices import AmbiguityError, Choice
 from pvspice.model.datasheet.lux_conversion import assumption
 from pvspice.model.errors import InputError
 from pvspice.model.module import Model
-from pvspice.model.physics.irradiance import DAYLIGHT, LUX
+from pvspice.model.notes import Kind, Note
+from pvspice.model.physics.irradiance import LUX, OUTDOORS, usual_lamp
 from pvspice.model.physics.irradiance import Light as Level
 from pvspice.model.physics.numerics import Array
 from pvspice.model.profile import MOST_POINTS, Profile
@@ -25,6 +26,7 @@ from .weather.table import logged_table
 from .weather.timeline import chosen_rows, elapsed, extent
 
 _BRIGHTEST_SUN = 2000.0  # W/m², at the edge of a cloud
+_HOTTEST_AIR = 65.0  # °C
 _GAP = 5  # times the usual step
 
 
@@ -50,7 +52,17 @@ def read_profile(
 
     An air temperature is turned into the cell's with the model's NOCT.
     """
-    upload, options = Upload.of(source), options or ProfileOptions()
+    upload, notes = Upload.of(source), list[str]()
+
+    def note(text: str) -> None:
+        notes.append(text)
+        upload.notify(text)
+
+    profile = _read(replace(upload, notify=note), model, options or ProfileOptions())
+    return replace(profile, notes=tuple(notes))
+
+
+def _read(upload: Upload, model: Model, options: ProfileOptions) -> Profile:
     order = options.date_order and bounds.choice(options.date_order, "date_order", ORDERS)
     needs_dates = "-" in f"{options.day or ''}{options.span or ''}"
     log = known_format(upload) or logged_table(upload, order, needs_dates)
@@ -61,27 +73,31 @@ def read_profile(
     )
     chosen = chosen_rows(log, seconds, options.day, options.span)
     kept = chosen & ~np.isnan(light.values)
-    if not 2 <= kept.sum() <= MOST_POINTS:
+    if not (1 if log.mean_of and not chosen.all() else 2) <= kept.sum() <= MOST_POINTS:
         raise InputError(
             f"{upload.name} needs 2 to {MOST_POINTS:,} rows of time and irradiance, and has "
             f"{kept.sum():,}.{' Choose a `day` or a `span`.' if kept.sum() > 2 else ''}",
             "profile",
         )
     rows = np.flatnonzero(kept)[:: -1 if log.times.on_the_clock and seconds[0] > 0 else 1]
-    time = seconds[rows]
+    time, count = seconds[rows], len(rows)
+    if log.mean_of and (options.day or options.span):  # its first and last interval count whole
+        time = np.concatenate([time[:1] - log.mean_of / 2, time, time[-1:] + log.mean_of / 2])
+        rows = np.concatenate([rows[:1], rows, rows[-1:]])
     time = time - time[0] if log.times.on_the_clock or options.span else time
+    points = f"{count:,} points" if count > 1 else "1 point"
     kind = f"{log.kind}, " if log.kind else ""
     zone = " UTC" if log.kind.startswith("PVGIS") else ""
-    upload.notify(f"{upload.name}: {kind}{len(rows):,} points. {extent(log, kept)}{zone}.")
+    upload.notify(f"{upload.name}: {kind}{points}. {extent(log, kept)}{zone}.")
     _say_gaps(time, int(chosen.sum() - kept.sum()), upload)
-    scale = _to_the_models_unit(light, model, options, upload)
+    scale, lamp = _to_the_models_unit(light, model, options, upload)
     # Sensors read below zero at night.
     levels, *each = (scale * np.maximum(one.values[rows], 0.0) for one in (light, *sections))
     heat = heat_of(log, light)
     heat = heat and replace(heat, values=heat.values[rows])
     tcell = _cell_temperature(heat, time, levels, model, upload)
     times, irradiance, heats, *own = (tuple(one.tolist()) for one in (time, levels, tcell, *each))
-    return Profile(times, irradiance, heats, upload.stem, sections=tuple(own))
+    return Profile(times, irradiance, heats, upload.stem, sections=tuple(own), lamp=lamp)
 
 
 def _brightest(sections: list[Light], upload: Upload) -> Light:
@@ -109,7 +125,8 @@ def _say_gaps(time: Array, unread: int, upload: Upload) -> None:
 
 def _to_the_models_unit(
     light: Light, model: Model, options: ProfileOptions, upload: Upload
-) -> float:
+) -> tuple[float, str]:
+    """The factor, and the lamp that lux were assumed to be of."""
     unit, most = light.unit or model.light_unit, max(np.nanmax(light.values), 0.0)
     if (
         not light.unit
@@ -132,19 +149,29 @@ def _to_the_models_unit(
         f'{upload.name}: the irradiance is "{light.title}"{plane}, {assumed}in {unit}.{flat}'
     )
     if unit == model.light_unit:
-        return 1.0
+        return 1.0, ""
     if options.lux_per_watt is not None:
         model = model.under(lux_per_watt=options.lux_per_watt)
     sheet = model.lit_datasheet("A unit of irradiance")
-    if unit == LUX and not sheet.lux_per_watt:
-        upload.notify(
-            f"{upload.name}: assumed daylight, with {DAYLIGHT:g} lux for each W/m². Under lamps "
-            "that is far off; set `lamp` or `lux_per_watt`."
+    # The brightest moment tells the lamp, and a weather station stands in daylight.
+    level = Level(max(float(most), OUTDOORS if light.plane and unit == LUX else 1.0), unit)
+    for note in assumption(level, sheet):
+        upload.notify(Note(f"{upload.name}: its {note}", Kind.ASSUMED, "lamp"))
+    lamp = usual_lamp(level) if unit == LUX and not sheet.lux_per_watt else ""
+    return model.light(level) / level, lamp
+
+
+def _require_celsius(heat: Heat, values: Array, upload: Upload) -> None:
+    """One odd reading may be a sensor's slip. Most of them are another unit."""
+    is_odd = (values < bounds.TEMPERATURE_RANGE[0]) | (values > bounds.TEMPERATURE_RANGE[1])
+    if heat.is_air and np.median(values) > _HOTTEST_AIR:
+        is_odd = values > _HOTTEST_AIR
+    for value in values[is_odd][:1]:
+        raise InputError(
+            f'{upload.name}: "{heat.title}" has {value:g}, which is no temperature in °C. End its '
+            "title with (K) or (F), or divide it by 10 if it is in tenths of a degree.",
+            "profile",
         )
-        return 1 / DAYLIGHT
-    for note in assumption(Level(float(most), unit), sheet):
-        upload.notify(f"{upload.name}: its {note}")
-    return model.light(Level(1.0, unit))
 
 
 def _cell_temperature(
@@ -157,6 +184,7 @@ def _cell_temperature(
     values = np.where(
         np.isnan(heat.values), np.interp(time, time[known], heat.values[known]), heat.values
     )
+    _require_celsius(heat, values, upload)
     if not heat.is_air:
         upload.notify(f'{upload.name}: "{heat.title}" is taken as the cell\'s temperature.')
         return values

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from pvspice.files import PathLike
@@ -16,6 +15,7 @@ from pvspice.model.datasheet.overrides import Overrides, spelled_out
 from pvspice.model.datasheet.ratings import Datasheet, Row
 from pvspice.model.errors import InputError
 from pvspice.model.module import Model
+from pvspice.model.notes import Note
 
 from .curves.blocks import has_headed_sweep
 from .curves.documents import holds_curves
@@ -40,7 +40,6 @@ Readable = PathLike | Upload
 _NETLISTS = (".lib", ".sub", ".cir", ".sp", ".spi", ".inc", ".net", ".asc", ".asy")
 _CARD = re.compile(rb"(?im)^\s*(\.(subckt|model|tran|end)\b|SHEET \d|SymbolType )")
 _LISTED = 12
-_SEARCHED_ROWS = 300
 
 
 @spelled_out(Overrides)
@@ -67,6 +66,8 @@ def read(
     if found.curves:
         return found.curves
     sheet = located(only_one(found.entries, found.name), values)
+    if doubts := [one for one in dict.fromkeys(found.doubts) if one not in sheet.notes]:
+        sheet = replace(sheet, notes=(*sheet.notes, *doubts))
     return checked(sheet) if found.is_document else sheet
 
 
@@ -81,6 +82,7 @@ class Survey:
     curves: list[Curve] = field(default_factory=list)
     is_document: bool = False
     notify: Notify = ignore
+    doubts: Sequence[Note] = ()
 
 
 def survey(
@@ -96,7 +98,8 @@ def survey(
     upload = Upload.of(source)
     _refuse_a_netlist(upload)
     document = _document(upload)
-    found = Survey(upload.name, values, is_document=document is not None, notify=upload.notify)
+    found = Survey(upload.name, values, is_document=document is not None)
+    found = replace(found, notify=upload.notify, doubts=upload.doubts)
     if is_model_document(document):
         return replace(found, model=model_from_document(document))
     options = curve_options or CurveOptions()
@@ -118,7 +121,7 @@ def survey(
     if has_sweep and module is None and not any(map(_describes_a_product, entries)):
         return replace(found, curves=curves_in(upload, options))
     if has_sweep:
-        upload.notify(f"{upload.name} also has a curve, which was not used; `sweep=1` reads it.")
+        upload.doubt(f"{upload.name} also has a curve, which was not used; `sweep=1` reads it.")
     return replace(found, entries=entries)
 
 
@@ -137,9 +140,7 @@ def _refuse_a_netlist(upload: Upload) -> None:
 def _has_sweep(upload: Upload) -> bool:
     if is_pan(upload) or upload.is_pdf or upload.is_picture:
         return False
-    return any(
-        has_headed_sweep(list(islice(grid.rows(), _SEARCHED_ROWS))) for grid in grids(upload)
-    )
+    return any(map(has_headed_sweep, grids(upload)))
 
 
 def _describes_a_product(entry: Entry) -> bool:

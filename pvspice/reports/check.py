@@ -8,7 +8,8 @@ from typing import Any
 
 from pvspice.converter.figures import FIGURES, MEASURES, Of, figures_of
 from pvspice.converter.results import CaseResult, DeckCheck
-from pvspice.model.notes import Kind, of_kind
+from pvspice.model.datasheet.lux_conversion import is_a_level
+from pvspice.model.notes import Kind, is_about, of_kind
 from pvspice.model.units import duration, of_scale
 from pvspice.netlist.library.stand_ins import stand_in_caveats
 
@@ -65,7 +66,7 @@ def check_summary(found: DeckCheck) -> dict[str, Any]:
         **found.weighted,
         "failures": found.failures(),
         "notes": list(found.notes),
-        "assumptions": [*found.assumed, *found.model.assumptions],
+        "assumptions": [*found.assumed, *panel_notes(found)],
         "warnings": [*found.warnings, *found.model.warnings],
     }
 
@@ -151,7 +152,15 @@ def _cell(case: CaseResult, name: str, value: float | None) -> str:
 
 def check_notes(found: DeckCheck) -> list[str]:
     """Those that the verdict does not have."""
-    return [*found.notes, *_own_notes(found, are_caveats=False)]
+    caveats = of_kind(found.notes, Kind.CAVEAT)
+    general = (note for note in found.notes if note not in caveats)
+    return [*general, *_own_notes(found, are_caveats=False)]
+
+
+def panel_notes(found: DeckCheck) -> list[str]:
+    """What lux meant when the model was made is left out where this run says what they mean."""
+    has_own = any(is_about(note, "lamp") for note in found.notes)
+    return [one for one in found.model.assumptions if not (has_own and is_a_level(one))]
 
 
 def _own_notes(found: DeckCheck, are_caveats: bool) -> list[str]:
@@ -205,7 +214,8 @@ def check_caveats(found: DeckCheck) -> list[str]:
     own = _own_notes(found, are_caveats=True)
     generic = stand_in_caveats(found.generic_parts)
     quick = [_QUICK] if found.quick else []
-    return [*quick, *generic, *found.caveats, *own, *found.model.caveats]
+    general = of_kind(found.notes, Kind.CAVEAT)
+    return [*quick, *generic, *found.caveats, *general, *own, *found.model.caveats]
 
 
 def check_suite(found: DeckCheck, name: str) -> Suite:

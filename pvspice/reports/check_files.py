@@ -17,6 +17,7 @@ from .check import (
     check_summary,
     check_tables,
     check_verdict,
+    panel_notes,
     verdict_look,
 )
 from .html import bullets, page, verdict_box
@@ -72,5 +73,5 @@ def html_of(found: DeckCheck) -> list[str]:
             if drawn
         ),
         bullets("Notes", check_notes(found)),
-        bullets("Assumptions about the panel", [*found.model.warnings, *found.model.assumptions]),
+        bullets("Assumptions about the panel", [*found.model.warnings, *panel_notes(found)]),
     ]

@@ -9,6 +9,7 @@ from pvspice.model.notes import Kind, of_kind
 from pvspice.model.physics.diode import QUANTITIES, UNITS
 from pvspice.model.uncertainty.band import Band, band
 from pvspice.model.units import engineering, prefix_of
+from pvspice.validation.diagnosis import against_the_ratings
 from pvspice.validation.results import Comparison, Validation
 
 from .table import Table, plain_label, quantity
@@ -134,9 +135,10 @@ def band_table(model: Model) -> Table:
 
 
 def verdict(validation: Validation) -> str:
+    measured = "".join(f"\n{text}" for text in against_the_ratings(validation))
     if validation.passed:
         doubts = "".join(f"\nBut: {caveat}" for caveat in validation.caveats)
-        return f"PASS: within tolerance in {validation.simulator}.{doubts}"
+        return f"PASS: within tolerance in {validation.simulator}.{doubts}{measured}"
     failures = validation.failures()
     if len(failures) == len(validation.gaps):
         return "\n".join(
@@ -148,7 +150,7 @@ def verdict(validation: Validation) -> str:
         )
     more = f", and {len(failures) - 1} more" if len(failures) > 1 else ""
     causes = "".join(f"\n{cause}" for cause in of_kind(validation.notes, Kind.CAUSE))
-    return f"FAIL in {validation.simulator}: {failures[0]}{more}.{causes}"
+    return f"FAIL in {validation.simulator}: {failures[0]}{more}.{causes}{measured}"
 
 
 def _outcome(passed: bool, binding: bool = True) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,6 +17,7 @@ from .pool import DEFAULT_TIMEOUT, POOL, out_of_time
 from .worker.outcome import Allowance
 
 _GRACE = 2.0  # s for ngspice to obey a stop
+_BY_A_SHORT_RUN = "Transient op finished"  # its last resort, of 10 µs
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,17 @@ def _checked(job: Job, data: list[bytes], complaints: list[str]) -> Array:
     whole = length > 0 and job.points in (None, length) and len(set(map(len, data))) == 1
     if not whole or is_failure(complaints):
         raise failure(complaints)
+    if any(_BY_A_SHORT_RUN in line for line in complaints) and _needs_time(job.deck):
+        raise ConvergenceError(
+            "ngspice found no operating point, and its short transient in place of one leaves "
+            "the capacitors and inductors unsettled; add a .nodeset, or use .tran."
+        )
     values = np.frombuffer(b"".join(data)).reshape(len(data), length)
     if not np.isfinite(values).all():
         raise ConvergenceError("ngspice returned values that are not finite; check the netlist.")
     return values
+
+
+def _needs_time(deck: str) -> bool:
+    """Whether it is a DC analysis of a circuit that stores energy."""
+    return not re.search(r"(?im)^\.tran\b", deck) and bool(re.search(r"(?im)^[cl]\S* ", deck))

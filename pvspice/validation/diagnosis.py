@@ -2,10 +2,18 @@
 
 from __future__ import annotations
 
+import math
+
+import numpy as np
+
+from pvspice.model.curve import Curve
 from pvspice.model.notes import Kind, Note, is_about
+from pvspice.model.units import engineering
 
 from .results import Purpose, Validation
 
+_NOISY = 0.5  # of the mean square
+_NEAR_THE_PEAK = 0.12  # of Vmp
 AT_DEFAULT_TEMPERATURE = (
     "It meets the ratings in a deck at SPICE's default of 27 °C, but not at the rated {:g} °C. "
     "Give its diodes TNOM and temp, or tune it at the rated temperature."
@@ -30,8 +38,57 @@ def causes(validation: Validation) -> list[Note]:
             "the subcircuit, connect to that pin in place of node 0."
         )
     if not validation.passed:
-        found += temperature_caveats(validation)
+        found += [*temperature_caveats(validation), *_missed_curves(validation)]
     return [Note(text, Kind.CAUSE) for text in found]
+
+
+def _missed_curves(validation: Validation) -> list[str]:
+    """The one that is furthest off."""
+    missed = [one for one in validation.curves if one.binding and not one.passed]
+    if not missed:
+        return []
+    worst = max(missed, key=lambda one: one.error_pct)
+    curve, misses = worst.curve, worst.simulated - worst.curve.current
+    # Noise changes from point to point, and a wrong shape does not.
+    is_noise = np.mean(np.diff(misses) ** 2) / 2 > _NOISY * np.mean(misses**2)
+    cause = "Most of that is their own scatter" if is_noise else "That is more than their scatter"
+    step = 10.0 ** (math.floor(math.log10(worst.error_pct)) - 1)
+    enough = math.ceil(worst.error_pct / step + 0.01) * step
+    return [
+        f"{curve.name} was read, and its {len(misses)} points lie {worst.error_pct:.2g} % of Isc "
+        f"from the model (RMSE). {cause}. `tolerance=curve={enough:.3g}` accepts it."
+    ]
+
+
+def against_the_ratings(validation: Validation) -> list[str]:
+    """How much power the measured curve lacks, or has more; of several, the furthest."""
+    model, found = validation.model, {}
+    if not (model and model.rated and model.datasheet):
+        return []
+    for curve in (one.curve for one in validation.curves):
+        if measured := _peak_power(curve):
+            at = model.conditions(curve.irradiance, curve.temperature)
+            rated = model.module_at(*at).key_points().pmp
+            miss = 100 * (measured / rated - 1)
+            side = "above" if miss > 0 else "short of"
+            found[abs(miss)] = (
+                f"The measured Pmp of {curve.name}, {engineering(measured, 'W')}, is "
+                f"{abs(miss):.1f} % {side} the {engineering(rated, 'W')} that the "
+                f"ratings give at {at[0]:g} {model.light_unit} and {at[1]:g} °C."
+            )
+    return [found[max(found)]] if found else []
+
+
+def _peak_power(curve: Curve) -> float | None:
+    """From a cubic through the points near it, since the highest of noisy points is too high."""
+    volts = curve.voltage + curve.current * curve.external_resistance
+    power = volts * curve.current
+    if curve.is_dark or not 0 < (top := int(power.argmax())) < len(power) - 1:
+        return None
+    near = np.abs(volts / volts[top] - 1) < _NEAR_THE_PEAK
+    if len(set(volts[near])) < 7:
+        return float(power[top])
+    return float(np.polynomial.Polynomial.fit(volts[near], power[near], 3).linspace()[1].max())
 
 
 def temperature_caveats(validation: Validation) -> list[str]:

@@ -8,33 +8,11 @@ import pvlib
 import pytest
 
 import pvspice
+from tests.support.c_panel import DOUBLE, Panel
 from tests.support.layouts import placed, random_installation
 from tests.support.modules import AWKWARD_NAME, EXTREMES, KC200GT, NO_RESISTORS
 from tests.support.ngspice import sweep
 from tests.support.tools import program, run
-
-STRICT = ("-std=c99", "-pedantic", "-Wall", "-Wextra", "-Wshadow", "-Werror", "-O1")
-DOUBLE = ctypes.c_double
-
-
-class Panel:
-    def __init__(self, model, folder):
-        pvspice.write_files(folder, pvspice.export(model, "c"))
-        self.name, self.path = model.subckt, folder / "panel.so"
-        source = folder / f"{self.name}.c"
-        built = run(program("cc"), *STRICT, "-shared", "-fPIC", source, "-o", self.path, "-lm")
-        assert built.returncode == 0, built.stderr
-        self.library = ctypes.CDLL(str(self.path))
-
-    def __call__(self, function, *arguments):
-        found = getattr(self.library, f"{self.name}_{function}")
-        found.restype = DOUBLE
-        return found(*(DOUBLE(one) if np.isscalar(one) else one for one in arguments))
-
-    def state(self, irradiance, tcell, shares=None):
-        state = (DOUBLE * 2000)()
-        self("set", state, irradiance, tcell, shares and (DOUBLE * len(shares))(*shares))
-        return state
 
 
 def test_one_module_agrees_with_pvlib(tmp_path):

@@ -62,9 +62,9 @@ def test_a_typical_year_is_one_year_with_pvlibs_light_and_heat(read, model):
     cell = pvlib.temperature.ross(weather.ghi, weather.temp_air, model.noct)
     assert year.tcell == pytest.approx(tuple(cell))
 
-    june = weather[(weather.index.month == 6) & (weather.index.day == 21)]
-    assert read(GREENSBORO, day="06-21").irradiance[:24] == tuple(june.ghi)
-    assert read(GREENSBORO, day="6-21", span="9:00,15:00").irradiance == tuple(june.ghi[9:16])
+    june = weather[weather["Date (MM/DD/YYYY)"].str.startswith("06/21")]  # stamped 1:00 to 24:00
+    assert read(GREENSBORO, day="06-21").irradiance[1:-1] == tuple(june.ghi)
+    assert read(GREENSBORO, day="6-21", span="9:00,15:00").irradiance[1:-1] == tuple(june.ghi[9:15])
     assert read(GREENSBORO, span="06-28,07-04").duration == 7 * 86_400
     assert read(GREENSBORO, column="DNI (W/m^2)").irradiance == tuple(weather.dni)
 

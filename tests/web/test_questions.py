@@ -67,6 +67,6 @@ def test_a_weather_file_is_the_profile_of_a_download(page, tmp_path):
     page.set_input_files("#download-options [type=file]", FAULTS / "weather" / "w2_tmy3.csv")
     page.fill("#download-options [name=span]", "6:00,9:00")
     files = zipfile.ZipFile(download(page, "#download", tmp_path))
-    assert b"PWL(0 85 3600 260 7200 455 10800 610)" in files.read("TSM_290_profile.inc")
+    assert b"PWL(0 260 1800 260 5400 455 9000 610 10800 610)" in files.read("TSM_290_profile.inc")
     expect(page.locator("#download-status")).to_contain_text("horizontal")
     expect(page.locator("#command")).to_contain_text("--profile w2_tmy3.csv")

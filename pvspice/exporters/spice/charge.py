@@ -31,6 +31,8 @@ def stored_charge(model: Model, plan: Plan, dialect: Dialect, rise: str | None =
         return []
     wafers = wafers_of(model.lit_datasheet("A stored charge"))
     lines = ["* Stored charge: the diodes carry next to no direct current."]
+    # ngspice's own first guess for them is tens of volts, from which it may find no solution.
+    start = " off" if dialect.name == "spice" else ""
     heat = f"(tcell+273.15)/{number(_SPICE_KELVIN)}"
     if rise:
         rated = model.reference_temperature + ZERO_CELSIUS
@@ -57,9 +59,8 @@ def stored_charge(model: Model, plan: Plan, dialect: Dialect, rise: str | None =
             ("minor", f"{upper} {middle}", INTRINSIC**2 / wafers.doping),
             ("major", f"{middle} {part.bottom}", wafers.doping),
         ):
-            lines += dialect.diode(
-                f"{name}{part.tag}", ends, number(amps * density), f"{emission} TT={_TRANSIT:g}"
-            )
+            values = (number(amps * density), f"{emission} TT={_TRANSIT:g}")
+            lines += dialect.diode(f"{name}{part.tag}", ends, *values, area=start)
         farads = wafers.junction_capacitance * width * wafers.cells / cells
         lines.append(f"Cj{part.tag} {part.junction} {part.bottom} {number(farads)}")
     return lines

@@ -43,6 +43,8 @@ def solve(columns: Columns, law: str) -> Choice:
         wanted = chosen = _desoto_scale(columns, family, np.where(feasible, highest, cap))
     else:
         wanted = wanted_scale(columns, family, cap)
+        if columns.as_modules:
+            wanted = columns.blended(wanted, wanted_scale(columns.as_modules, family, cap))
         chosen = np.clip(wanted, family.lowest, cap)
     given = np.array([(one.sheet.ideality or 0) * one.volts_per_ideality for one in columns.inputs])
     refused = ~feasible | (given > highest) | ((given > 0) & (given < family.lowest))

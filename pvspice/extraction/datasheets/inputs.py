@@ -17,7 +17,7 @@ from pvspice.model.datasheet.ratings import NOCT_IRRADIANCE, Datasheet
 from pvspice.model.errors import ExtractionError
 from pvspice.model.notes import Kind, Note
 from pvspice.model.physics.diode import ZERO_CELSIUS, KeyPoints, SingleDiode, thermal_voltage
-from pvspice.model.physics.numerics import Array
+from pvspice.model.physics.numerics import Array, Values
 from pvspice.model.physics.technology import (
     CDTE,
     DIMMEST_MATRIX,
@@ -51,7 +51,11 @@ class Inputs:
     assumptions: list[str]
     warnings: list[str]
     diagnostics: dict[str, Any] = field(default_factory=dict)
-    is_small: bool = False
+    smallness: float = 0.0
+
+    @property
+    def is_small(self) -> bool:
+        return self.smallness > 0
 
     @property
     def volts_per_ideality(self) -> float:
@@ -59,21 +63,20 @@ class Inputs:
         return float(self.cells * thermal_voltage(self.sheet.reference_temperature))
 
 
-def complete(sheet: Datasheet) -> Inputs:
+def complete(sheet: Datasheet, as_a_module: bool = False) -> Inputs:
     """Fill in the cell count and the coefficients from the technology."""
     kind = technology_of(sheet)
     notes = list(sheet.notes)
     if classify(sheet.technology) is UNKNOWN:
         cause = f'"{sheet.technology}" is not recognised' if sheet.technology else "not given"
         notes.append(f"Technology {cause}: assumed {kind.label}.")
-    is_small = small_cells.is_small(sheet, kind)
+    smallness = 0.0 if as_a_module else small_cells.smallness(sheet, kind)
+    is_small = smallness > 0
     in_sun = small_cells.voc_in_sun(sheet, kind) if sheet.irradiance_unit else sheet.voc
     cells = sheet.cells_in_series or kind.estimate_cells(in_sun)
     if not sheet.cells_in_series:
-        notes.append(
-            f"Cell count not given: assumed {cells} from Voc. This affects only the ideality per "
-            "cell."
-        )
+        text = f"Cell count not given: assumed {cells} from Voc."
+        notes.append(Note(f"{text} This affects only the ideality per cell.", Kind.METHOD))
 
     def assume(quantity: str, value: float, origin: str) -> float:
         text = f"{quantity} temperature coefficient: assumed {value:+.3g} %/K, {origin}."
@@ -130,7 +133,7 @@ def complete(sheet: Datasheet) -> Inputs:
         notes,
         [*plausibility_warnings(sheet)],
         {},
-        is_small,
+        smallness,
     )
 
 
@@ -168,6 +171,23 @@ class Columns:
     @cached_property
     def is_small(self) -> Array:
         return np.array([one.is_small for one in self.inputs])
+
+    @cached_property
+    def smallness(self) -> Array:
+        return np.array([one.smallness for one in self.inputs])
+
+    @cached_property
+    def as_modules(self) -> Columns | None:
+        """The same, with those between a small cell and a module taken for modules, if any are."""
+        is_between = (self.smallness > 0) & (self.smallness < 1)
+        if not is_between.any():
+            return None
+        pairs = zip(self.inputs, is_between, strict=True)
+        return Columns([complete(one.sheet, True) if between else one for one, between in pairs])
+
+    def blended(self, as_small: Values, as_a_module: Values) -> Array:
+        """Where one is between them, a share of each by its size."""
+        return np.asarray(as_a_module + self.smallness * np.subtract(as_small, as_a_module))
 
     @cached_property
     def suns(self) -> Array:

@@ -61,7 +61,12 @@ def light_law(columns: Columns, reference: SingleDiode, exponent: Values) -> Dat
         reference, rated, columns.suns, columns.leak_limit, is_amorphous
     )
     chosen = {key: np.where(columns.is_small, own[key], getattr(law, key)) for key in own}
-    return replace(law, **chosen)
+    law = replace(law, **chosen)
+    if not columns.as_modules:
+        return law
+    of_modules = vars(light_law(columns.as_modules, reference, exponent))
+    differing = {*own, "photocurrent_exponent", "linear_below"} - {"linear_isc"}  # a switch
+    return replace(law, **{k: columns.blended(getattr(law, k), of_modules[k]) for k in differing})
 
 
 def follow_power_line(

@@ -17,11 +17,11 @@ from pvspice.model.physics.diode import KeyPoints, SingleDiode, curve_of
 from pvspice.model.physics.numerics import Array, Values, unwrap
 
 from .string import AuxiliaryDiode, Protection
-from .wiring import Cells, Span, Strings
+from .wiring import Cells, Span, Strings, light_levels
 
 _FAR = np.geomspace(1, 1e13, 27)  # volts, where a part is only a resistor
 _LEAK = 1e-14  # of the rated current per volt; keeps every table strictly monotonic
-_REACH = 12  # times the rated current
+_REACH = 12  # times the rated current, or the photocurrent where that is more
 
 
 @dataclass(frozen=True)
@@ -66,6 +66,8 @@ class Network:
     ) -> None:
         self._tree, self._cells, self._protection = tree, cells_in_series, protection
         self._rated, self._lit = rated_current, lit
+        brightest = lit(light_levels(tuple(tree))[0]).photocurrent
+        self._reach = _REACH * max(rated_current, brightest)
         self._cell = cache(self._cell_table)
         self._span = cache(self._span_table)
         self._strings = [self._string_table(one) for one in tree]
@@ -86,7 +88,7 @@ class Network:
     @overload
     def current(self, voltage: Array) -> Array: ...
     def current(self, voltage: Values) -> Values:
-        """Terminal current in A at a voltage in V, within ten times the rated one."""
+        """Terminal current in A at a voltage in V, within ten times the rated or its own Isc."""
         return unwrap(self._whole.current(voltage))
 
     def curve(self, points: int = 201) -> tuple[Array, Array]:
@@ -140,17 +142,14 @@ class Network:
         """One full cell, tabulated over its junction's voltage."""
         diode, breakdown = self._lit(share).scaled(1 / self._cells, 1), self._protection.breakdown
         scale = diode.modified_ideality
-        top = (
-            float(diode.voltage(-_REACH * self._rated))
-            - _REACH * self._rated * diode.resistance_series
-        )
+        top = float(diode.voltage(-self._reach)) - self._reach * diode.resistance_series
         pieces = [
             -_FAR,
             np.linspace(-1, top, 300),
             top - scale * 22 * np.linspace(0, 1, 5000) ** 1.3,
         ]
         if breakdown:
-            pieces.append(-_diode_table(breakdown, self._rated).volts)
+            pieces.append(-self._diode_table(breakdown).volts)
         lowest = pieces[-1].min() if breakdown else -np.inf
         junction = np.unique(np.clip(np.concatenate(pieces), lowest, top))
         amps = diode.current_at_junction(junction) - _LEAK * self._rated * junction
@@ -163,24 +162,23 @@ class Network:
     def _span_table(self, span: Span) -> _Table:
         parts = [self._branch_table(branch).scaled(1, span.width) for branch in span.branches]
         if bypass := self._protection.bypass:
-            forward = _diode_table(bypass, self._rated)
+            forward = self._diode_table(bypass)
             parts.append(_Table(-forward.volts[::-1], forward.amps[::-1]))
         return _parallel(parts)
 
     def _string_table(self, strings: Strings) -> _Table:
         parts = [self._span(span).scaled(count, 1) for span, count in strings.spans]
         if blocking := self._protection.blocking:
-            forward = _diode_table(blocking, self._rated)
+            forward = self._diode_table(blocking)
             parts.append(_Table(-forward.volts[::-1], forward.amps[::-1]))
         return _series(parts)
 
-
-def _diode_table(diode: AuxiliaryDiode, rated: float) -> _Table:
-    """Forward voltage and current, both rising."""
-    top = float(diode.voltage(_REACH * rated))
-    width = top - diode.onset
-    volts = np.concatenate([-_FAR[::-1] - width, np.linspace(diode.onset - width, top, 3000)])
-    return _Table(volts, np.asarray(diode.current(volts) + _LEAK * rated * volts))
+    def _diode_table(self, diode: AuxiliaryDiode) -> _Table:
+        """Forward voltage and current, both rising."""
+        top = float(diode.voltage(self._reach))
+        width = top - diode.onset
+        volts = np.concatenate([-_FAR[::-1] - width, np.linspace(diode.onset - width, top, 3000)])
+        return _Table(volts, np.asarray(diode.current(volts) + _LEAK * self._rated * volts))
 
 
 def _series(parts: Sequence[_Table]) -> _Table:

@@ -18,6 +18,7 @@ _BYPASS_EMISSION = 1.2  # 0.5 V at the rated current: a Schottky diode
 _BLOCKING_EMISSION = 1.7  # 0.7 V
 _BREAKDOWN_EMISSION = 1.0  # per cell: the rated current flows 0.4 V past the onset
 _MOST_NEGATIVE = -1e12
+_MOST_DECADES = 9
 
 
 @dataclass(frozen=True)
@@ -90,10 +91,15 @@ class String:
     @overload
     def current(self, voltage: Array) -> Array: ...
     def current(self, voltage: Values) -> Values:
-        """Terminal current in A at a voltage in V, within ten times the photocurrent."""
+        """Terminal current in A at a voltage in V."""
         voltage = np.asarray(voltage, dtype=float)
         reach = 10 * max(max(diode.photocurrent for diode, _ in self.sections), 1e-9)
         blocking = self.protection.blocking
+        for _ in range(_MOST_DECADES):  # in dim light, a forced current is many photocurrents
+            is_short = not blocking and self.voltage(-reach) < voltage.max(initial=0.0)
+            if not (is_short or self.voltage(reach) > voltage.min(initial=0.0)):
+                break
+            reach *= 10
         lowest = -blocking.saturation_current * (1 - 1e-9) if blocking else -reach
         return unwrap(find_root(lambda trial: self.voltage(trial) - voltage, lowest, reach))
 

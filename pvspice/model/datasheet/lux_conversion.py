@@ -85,6 +85,11 @@ def is_conversion(note: str) -> bool:
     return " lux give the current of 1 W/m² of sun, " in note
 
 
+def is_a_level(note: str) -> bool:
+    """One of ``assumption``; likewise by its wording."""
+    return " lux count as " in note
+
+
 def _told_by_isc(sheet: Datasheet) -> float | None:
     ratios = []
     for row in sheet.rows:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
+
 from pvspice.model.choices import Choice
 from pvspice.model.notes import Kind, Note
 from pvspice.model.physics.diode import UNITS, SingleDiode
@@ -20,6 +22,8 @@ from .ratings import Datasheet
 
 INDOORS = 0.05  # suns; a rating in less light is an indoor one
 _FLAT, _LOW_VMP, _ABSURD_DROP = 0.86, 0.72, 0.12  # Imp/Isc, Vmp/Voc, and Imp x Rs/Voc
+_SOFTEST_III_V = 0.65  # a fill factor
+_FLATTEST_SILICON = -0.19  # %/K, of Voc
 # Shares of the technology's typical coefficient; nearly all of the CEC library lies between them.
 _USUAL = {"alpha_isc_pct": (0.15, 4.0), "beta_voc_pct": (0.6, 1.8), "gamma_pmp_pct": (0.5, 1.8)}
 
@@ -32,6 +36,27 @@ def technology_of(sheet: Datasheet) -> Technology:
         if is_sharp and 0.85 < sheet.voc / sheet.cells_in_series < 3.6:
             return III_V
     return kind
+
+
+def contradiction(
+    kind: Technology,
+    fill_factor: float,
+    cell_vocs: Sequence[float] = (),
+    coefficients: Mapping[str, float] | None = None,
+) -> str:
+    """The rating that rules a technology out, in words. ``cell_vocs`` are all that are possible."""
+    (low, high), stated = kind.cell_voc_range, coefficients or {}
+    if fill_factor > kind.highest_fill_factor or (kind is III_V and fill_factor < _SOFTEST_III_V):
+        return f"a fill factor of {fill_factor:.2f}"
+    if cell_vocs and not any(low <= volts <= high for volts in cell_vocs):
+        return f"{cell_vocs[0]:.2f} V for each cell"
+    beta = stated.get("beta_voc_pct", 0.0)
+    if kind.is_crystalline_silicon and _FLATTEST_SILICON < beta < -LEAST_VOLTAGE_SLOPE:
+        return f"a Voc coefficient of {beta:.3g} %/K"
+    for key, value in stated.items():
+        if _is_far(value, key, kind) and not _is_far(value, key, UNKNOWN):
+            return f"a {COEFFICIENTS[key].title()} coefficient of {value:.3g} %/K"
+    return ""
 
 
 def has_plausible_cells(sheet: Datasheet) -> bool:
@@ -59,6 +84,10 @@ def plausibility_warnings(sheet: Datasheet) -> list[Note]:
     if sheet.pmp is not None and abs(sheet.pmp / (sheet.imp * sheet.vmp) - 1) > 0.01:
         found.append(
             f"{power_mismatch(sheet.key_points(), sheet.pmp)}; the model follows Imp and Vmp."
+        )
+    if (fill := sheet.imp * sheet.vmp / (sheet.isc * sheet.voc)) > kind.highest_fill_factor:
+        found.append(
+            f"A fill factor of {fill:.2f} is too high for {kind.label}; check `technology`."
         )
     if sheet.isc > 40:
         found.append(f"Isc is {sheet.isc:g} A, more than any one module gives. Is it in mA?")

@@ -111,7 +111,7 @@ class Datasheet:
     cells_in_parallel: int | None = None
     bypass_diodes: int | None = None
     rows: tuple[Row, ...] = ()
-    notes: tuple[str, ...] = ()
+    notes: tuple[str, ...] = field(default=(), compare=False)
     irradiance_unit: str | None = None
     estimated: tuple[str, ...] = ()
     half_cut: bool = False

@@ -38,7 +38,8 @@ USUAL_SERIES, USUAL_SHUNT = 0.05, 0.15
 
 LEAST_DARK_SHARE = 1e-7
 LEAST_FIXED_SERIES = 1e-4
-_MOST_WATTS = 5.0  # in full sun
+# In full sun: up to the first a cell is small, and from the second it has a module's equations.
+_WATTS, _AMPS = (2.0, 5.0), (1.5, 4.0)
 _DIMMEST_SUNS = 1e-5  # about 2 lux
 _ROOM = 0.01  # suns; about 2,000 lux
 _FADES_OVER = 100.0  # times the light
@@ -46,9 +47,18 @@ _UNKNOWN_INDOOR_VOC = 0.85  # V per junction in full sun; most cells for indoors
 
 
 def is_small(sheet: Datasheet, kind: Technology) -> bool:
+    return smallness(sheet, kind) > 0
+
+
+def smallness(sheet: Datasheet, kind: Technology) -> float:
+    """1 for a small cell, 0 for a module or a whole wafer, and by degrees between them."""
     if sheet.irradiance_unit or kind in (III_V, PEROVSKITE, ORGANIC, DYE):
-        return True
-    return sheet.imp * sheet.vmp <= _MOST_WATTS * sheet.suns
+        return 1.0
+    if (watts := sheet.imp * sheet.vmp / sheet.suns) >= _WATTS[1]:  # nearly always
+        return 0.0
+    sizes = ((watts, _WATTS), (sheet.isc / sheet.suns, _AMPS))
+    shares = (math.log(high / size) / math.log(high / low) for size, (low, high) in sizes)
+    return max(min(1.0, *shares), 0.0)
 
 
 def low_light(sheet: Datasheet, kind: Technology) -> LowLight:

@@ -79,8 +79,8 @@ class SingleDiode(Generic[V]):
             return unwrap(self._junction(0.0, -current) - current * self.resistance_series)
 
     def key_points(self) -> KeyPoints[V]:
-        """Isc, Voc and the maximum power point. All are zero in the dark."""
-        lit = np.asarray(self.photocurrent) > 0
+        """Isc, Voc and the maximum power point. All are 0 in the dark; NaN light gives NaN."""
+        lit = ~(np.asarray(self.photocurrent) <= 0)
         voc = np.where(lit, self.voltage(0.0), 0.0)
         imp, vmp = self.max_power_point(voc)
         points = (self.current(0.0), voc, imp, vmp)

@@ -56,6 +56,11 @@ class Technology:
         return self is UNKNOWN or self.cell_voc_range == _SILICON
 
     @property
+    def highest_fill_factor(self) -> float:
+        """A little above the best that is sold."""
+        return {THIN_FILM: 0.83, AMORPHOUS: 0.75}.get(self.low_light, 1.0)
+
+    @property
     def imp_share(self) -> float:
         """Imp/Isc, for `estimate`: about the median of the CEC library and of small cells."""
         return {THIN_FILM: 0.9, AMORPHOUS: 0.83}.get(self.low_light, 0.94)

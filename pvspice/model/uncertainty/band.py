@@ -67,7 +67,7 @@ def readings_of(model: Model) -> list[Reading]:
     """The lights that the model was told of, dimmest first."""
     found = [Reading(model.reference_irradiance)]
     for one in _sources(model):
-        told = one.stated().keys() if isinstance(one, Row) else {"voc", "pmp"}
+        told = _told_by(one)
         if one.irradiance:
             found.append(Reading(one.irradiance, "voc" in told, "pmp" in told))
     return sorted(found, key=lambda reading: reading.irradiance)
@@ -82,11 +82,6 @@ def _sources(model: Model) -> list[Row | Curve]:
 def _near_ranges(
     model: Model, sheet: Datasheet, irradiance: float, tcell: float
 ) -> dict[str, Range]:
-    light, heat = model.reference_irradiance, model.reference_temperature
-    told = [(one.irradiance, one.temperature) for one in _sources(model)]
-    fifths = [math.log(level / light, 5) for level, _ in told if level]
-    dimming = _distance(math.log(irradiance / light, 5), fifths)
-    warming = _distance(tcell - heat, [t - heat for _, t in told if t is not None]) / 50
     is_measured = sheet.measured or not model.rated
     scatter = _MEASURED_SCATTER if is_measured else _NAMEPLATE_SCATTER
     of_light = _MEASURED_LIGHT if is_measured else _NAMEPLATE_LIGHT
@@ -97,12 +92,29 @@ def _near_ranges(
     of_heat = _ASSUMED_HEAT if sheet.gamma_pmp_pct is None else _STATED_HEAT
     is_tuned = (model.method == "auto" and not sheet.ideality) or model.curves
     factor = 1.0 if is_tuned and not isinstance(model.law, DeSotoLaw) else _UNTUNED
-    away, dimming = min((dimming + warming) / _SETS_IN, 1.0), dimming**_STEEPENING
-    widths = (
-        min(factor * math.hypot(own * away, dim * dimming, warm * warming) / 100, _WIDEST)
-        for own, dim, warm in zip(scatter, of_light, of_heat, strict=True)
-    )
-    return {key: (1 - width, 1 + width) for key, width in zip(_QUANTITIES, widths, strict=True)}
+    found = {}
+    for key, own, dim, warm in zip(_QUANTITIES, scatter, of_light, of_heat, strict=True):
+        dimming, warming = _distances(model, key, irradiance, tcell)
+        away = min((dimming + warming) / _SETS_IN, 1.0)
+        percent = factor * math.hypot(own * away, dim * dimming**_STEEPENING, warm * warming)
+        width = min(percent / 100, _WIDEST)
+        found[key] = (1 - width, 1 + width)
+    return found
+
+
+def _distances(model: Model, key: str, irradiance: float, tcell: float) -> tuple[float, float]:
+    """In fifths of the light and in 50 K, from what the model was told of this quantity."""
+    light, heat = model.reference_irradiance, model.reference_temperature
+    told = [(one.irradiance, one.temperature) for one in _sources(model) if key in _told_by(one)]
+    fifths = [math.log(level / light, 5) for level, _ in told if level]
+    dimming = _distance(math.log(irradiance / light, 5), fifths)
+    return dimming, _distance(tcell - heat, [t - heat for _, t in told if t is not None]) / 50
+
+
+def _told_by(source: Row | Curve) -> set[str]:
+    """The power bears on Vmp too. A Voc tells nothing of the knee, and an Isc of neither."""
+    told = set(source.stated() if isinstance(source, Row) else _QUANTITIES)
+    return told | {"vmp"} if "pmp" in told else told
 
 
 def _of_the_rating(model: Model, sheet: Datasheet) -> dict[str, Range]:

@@ -8,7 +8,7 @@ shows makes the range lopsided.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,12 +16,14 @@ from pvspice.model.datasheet.plausibility import technology_of
 from pvspice.model.datasheet.ratings import Datasheet
 from pvspice.model.datasheet.small_cells import junctions
 from pvspice.model.module import Model
-from pvspice.model.physics.diode import SingleDiode, thermal_voltage
+from pvspice.model.physics.diode import KeyPoints, SingleDiode, thermal_voltage
+from pvspice.model.physics.translation import MAX_EXPONENT
 
 Range = tuple[float, float]
 
 _SLOWER_VOC, _FASTER_VOC = 0.4, 0.65  # in ideality per junction
 _FASTER_WITH_TWO_DIODES = 1.7  # cut silicon may have a soft second one, and so may any soft knee
+_SOFTEST = 3.0  # ideality per junction
 _SOFT_KNEE = 0.6  # fill factor
 # In units of Voc/Isc in full sun.
 _WORST_LEAK, _WORST_SERIES = 0.02, 0.6
@@ -50,14 +52,23 @@ def far_ranges(
         leak = min(leak, _LEAK_UNDER_A_VOC * there.photocurrent / there.voltage(0.0))
     found: dict[str, list[Range]] = {"voc": [], "pmp": [], "vmp": []}
     points = own.key_points()
+    of_power = []
     for reading in _nearest(readings, irradiance):
         there = model.module_at(reading.irradiance, tcell)
         ends = _extremes(sheet, own, there, irradiance, reading.irradiance, leak).key_points()
         volts = np.asarray(ends.voc / points.voc)
         if reading.has_voc:
             found["voc"].append(_around_one(volts))
-        for key in ("pmp", "vmp") if reading.has_power else ():
-            found[key].append(_around_one(getattr(ends, key) / getattr(points, key) / volts))
+        if reading.has_power:
+            of_power.append((reading, there, ends, volts))
+    lowest_voc = points.voc * max(low for low, _ in found["voc"])
+    for reading, there, ends, volts in of_power:
+        soft = _with_a_soft_knee(sheet, own, there, irradiance / reading.irradiance, lowest_voc)
+        for key in ("pmp", "vmp"):
+            shapes = np.append(
+                getattr(ends, key) / volts, getattr(soft, key) * points.voc / soft.voc
+            )
+            found[key].append(_around_one(shapes / getattr(points, key)))
     voc, power, peak = (
         (max(low for low, _ in ranges), min(high for _, high in ranges))
         for ranges in found.values()
@@ -67,6 +78,23 @@ def far_ranges(
         "pmp": (voc[0] * power[0], voc[1] * power[1]),
         "vmp": (voc[0] * peak[0], voc[1] * peak[1]),
     }
+
+
+def _with_a_soft_knee(
+    sheet: Datasheet, own: SingleDiode[float], there: SingleDiode[float], ratio: float, voc: float
+) -> KeyPoints[float]:
+    """Ratings do not tell a high ideality from a resistor, but in dim light only the first stays.
+
+    In silicon, the diode that takes Voc down to ``voc`` shapes the knee too, as the light falls.
+    """
+    if ratio >= 1 or not technology_of(sheet).is_crystalline_silicon:
+        return own.key_points()
+    highest = _SOFTEST * junctions(sheet) * thermal_voltage(25.0)
+    by_voc = min((there.voltage(0.0) - voc) / -math.log(ratio), highest)
+    scale = own.modified_ideality + (1 - ratio**2) * max(by_voc - own.modified_ideality, 0.0)
+    through = max(own.photocurrent - voc / own.resistance_shunt, own.photocurrent / 100)
+    saturation = through / math.expm1(min(voc / scale, MAX_EXPONENT))
+    return replace(own, saturation_current=saturation, modified_ideality=scale).key_points()
 
 
 def _nearest(readings: list[Reading], irradiance: float) -> list[Reading]:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import islice, pairwise, takewhile
 
 import numpy as np
 
@@ -18,6 +20,7 @@ from pvspice.readers.text.numbers import split_quantity
 from pvspice.readers.text.units import Unit, parse_unit
 
 from .facts import Fact, Facts, facts_in, is_key_point
+from .header_units import with_header
 from .headers import (
     FLOWS,
     Column,
@@ -30,15 +33,22 @@ from .headers import (
 from .layouts import Numbered, upright_rows
 
 _LEAST_SWEEP = 8
+_HEADER_ROWS = 4
+_NOTES_ROWS = 300
 _LEAST_SHARE = 0.3  # of a file's rows that must be readings, where no header vouches for them
 
 
 class UnknownColumnsError(InputError):
-    """It has the ``rows`` of numbers and their ``titles``, so that the user can be asked."""
+    """It has the ``rows`` of numbers and their ``titles``, so that the user can be asked.
 
-    def __init__(self, problem: str, rows: list[list[str]], titles: list[str]) -> None:
+    Unless it ``is_a_curve``, the table may be of anything.
+    """
+
+    def __init__(
+        self, problem: str, rows: list[list[str]], titles: list[str], is_a_curve: bool = True
+    ) -> None:
         super().__init__(problem, "columns")
-        self.rows, self.titles = rows, titles
+        self.rows, self.titles, self.is_a_curve = rows, titles, is_a_curve
 
 
 @dataclass
@@ -98,9 +108,9 @@ def find_blocks(grid: Grid, chosen: tuple[int, int] | None) -> list[Block]:
         if index in starts:
             facts, fresh = facts | fresh, {}
             titles = 0 if chosen or not is_headed else starts[index][-1].index + 1
-            blocks.append(
-                Block(starts[index], dict(facts), grid.decimal, number, is_headed, titles)
-            )
+            header = list(takewhile(_is_of_words, rows[max(index - _HEADER_ROWS, 0) : index][::-1]))
+            columns = with_header(starts[index], header, max(map(len, rows[index : index + 5])))
+            blocks.append(Block(columns, dict(facts), grid.decimal, number, is_headed, titles))
             voltages = [column.index for column in blocks[-1].having("voltage")]
             used = {column.index for column in starts[index] if column.role in ("voltage", *FLOWS)}
         if blocks and grid.separator == "\t":
@@ -123,6 +133,11 @@ def find_blocks(grid: Grid, chosen: tuple[int, int] | None) -> list[Block]:
     return [block for block in blocks if len(block.rows) >= MIN_POINTS]
 
 
+def _is_of_words(row: list[str]) -> bool:
+    """And no statement, such as "Isc (mA): 30"."""
+    return not any(is_reading(cell) or re.search(r"[:=] *[-+.]?\d", cell) for cell in row[:50])
+
+
 def _closed_up(row: list[str], block: Block) -> list[str]:
     """Tabs may be doubled to line a table up."""
     if all(row):
@@ -139,9 +154,23 @@ def _add(facts: Facts, found: Iterable[tuple[str, Fact]]) -> None:
         facts[key] = [*facts.get(key, ())[-8:], fact]
 
 
-def has_headed_sweep(rows: list[list[str]]) -> bool:
-    """Whether a long run of readings stands under titles of voltage and current."""
-    rows = [row for row in rows if row]
+def stated_facts(grid: Grid) -> tuple[Facts, bool]:
+    """Those of a sheet that has no sweep, and whether it states each for several."""
+    rows = [(number, row) for number, row in enumerate(islice(grid.rows(), _NOTES_ROWS), 1) if row]
+    facts: Facts = {}
+    for (number, row), (_, below) in pairwise([*rows, (0, [])]):
+        _add(facts, facts_in(row, below, number, grid.decimal))
+    records = sum(len(row) > 3 and sum(map(is_reading, row[:12])) >= 3 for _, row in rows)
+    return facts, records > 1 or any(one.numbers[1:] for own in facts.values() for one in own)
+
+
+def has_headed_sweep(grid: Grid) -> bool:
+    """Whether a long run of readings stands beside or under titles of voltage and current."""
+    try:
+        top = replace(grid, rows=lambda: islice(grid.rows(), _NOTES_ROWS))
+        rows = [row for _, row in upright_rows(top)]
+    except InputError:
+        return False
     counts = [sum(map(is_reading, row[:12])) for row in rows]
     return any(
         sum(count >= 2 for count in counts[start : start + _LEAST_SWEEP]) == _LEAST_SWEEP
@@ -177,6 +206,8 @@ def _unheaded_start(
     runs = (at for at in range(len(rows) - MIN_POINTS + 1) if all(fits[at : at + MIN_POINTS]))
     start = min(headed) if headed else next(runs, None)
     if start is None or not (chosen or sum(fits) > _LEAST_SHARE * len(rows)):
+        if not chosen:
+            _ask_of_later_columns(rows)
         return {}
     above = rows[start - 1] if start else []
     if not chosen and set(RATINGS) <= {label.field for cell in above if (label := recognise(cell))}:
@@ -191,6 +222,15 @@ def _unheaded_start(
             problem, [row for row, fit in zip(rows, fits, strict=True) if fit], above
         )
     return {at: numbered_columns(chosen, headed.get(at, []), above) for at in headed or [start]}
+
+
+def _ask_of_later_columns(rows: list[list[str]]) -> None:
+    """The first column may be empty, or hold the time of day."""
+    numeric = [index for index, row in enumerate(rows) if sum(map(is_reading, row[:12])) >= 2]
+    if len(numeric) >= max(_LEAST_SWEEP, _LEAST_SHARE * len(rows)):
+        titles = rows[numeric[0] - 1] if numeric[0] else []
+        problem = "No header names the voltage and current."
+        raise UnknownColumnsError(problem, [rows[index] for index in numeric], titles, False)
 
 
 def _texts(rows: Sequence[list[str]], index: int) -> list[str]:

@@ -26,6 +26,9 @@ _NO_READING = (
 )
 _CORRECTED = re.compile(r"stc\b|cor(r|r?ected)?\b|korr|translated|normali[sz]ed")
 _ENDING = r"(\d*|raw|corr?|stc|meas|out|pv|dark|light|illum|fwd|for|rev|cell|mod|load)$"
+_OTHER_DEVICE = re.compile(
+    r"\b(bat\w*|akku|supply|v(cc|dd)|lamp|led|heater|fan|sensor|gate|dac|usb|mains|grid)\b"
+)
 _ROLES = (
     ("other", f"{_SUMMARY}|{_NO_READING}"),
     ("temperature", rf"^(?!.*({NOT_THE_DEVICES})).*({TEMPERATURE})"),
@@ -40,10 +43,18 @@ _ROLES = (
 
 @dataclass(frozen=True)
 class Column:
+    """A ``rival_unit`` stands in the header too, and may be this column's."""
+
     index: int
     role: str
     title: str = ""
     unit: Unit | None = None
+    rival_unit: str = ""
+    banner: str = ""
+
+    @property
+    def is_of_another_device(self) -> bool:
+        return bool(_OTHER_DEVICE.search(bare_words(self.title.lower())))
 
     @property
     def odd_unit(self) -> str | None:
@@ -108,7 +119,7 @@ def header_columns(above: list[list[str]], rows: list[list[str]]) -> list[Column
         beside = first[index + 1] if index + 1 < len(first) else ""  # a column of units
         alone = parse_unit(title) if is_units or title not in ("V", "C", "F", "K") else None
         unit = parse_unit(own_row) or unit or alone or parse_unit(beside)
-        role = next((role for role, pattern in _ROLES if re.search(pattern, bare_words(words))), "")
+        role = _role(words, unit)
         if unit and unit.kind in _CONDITION_KINDS and (role in FLOWS or _is_a_condition(title)):
             unit = None  # as in "I at 25 °C"
         if unit and role in ("", *FLOWS, "voltage", "sweep"):
@@ -122,6 +133,11 @@ def header_columns(above: list[list[str]], rows: list[list[str]]) -> list[Column
                 unit,
             )
         )
+    own = {column.role for column in columns if not column.is_of_another_device}
+    columns = [
+        replace(one, role="other") if one.role in own and one.is_of_another_device else one
+        for one in columns
+    ]
     roles = {column.role for column in columns}
     if "voltage" not in roles:
         return []
@@ -132,6 +148,15 @@ def header_columns(above: list[list[str]], rows: list[list[str]]) -> list[Column
             for one in columns
         ]
     return columns if any(column.role in (*FLOWS, "load") for column in columns) else []
+
+
+def _role(words: str, unit: Unit | None) -> str:
+    """Of several that the words allow, the unit chooses: "current intensity (A)" is no light."""
+    roles = [role for role, pattern in _ROLES if re.search(pattern, bare_words(words))]
+    by_unit = _ROLE_OF_UNIT.get(unit.kind) if unit else None
+    if by_unit and "other" not in roles and (by_unit in roles or words.startswith("intensit")):
+        return by_unit
+    return next(iter(roles), "")
 
 
 def column_doubt(titles: list[str], rows: list[list[str]]) -> str:

@@ -11,7 +11,7 @@ from pvspice.model.choices import AmbiguityError, Choice
 from pvspice.model.errors import InputError
 from pvspice.model.notes import Kind, Note
 from pvspice.model.physics.numerics import Array
-from pvspice.readers.text.units import Unit, parse_unit
+from pvspice.readers.text.units import Unit, parse_unit, split_label
 
 from .blocks import Block
 from .cleanup import OVERFLOW, clean
@@ -48,7 +48,7 @@ def volts(
         )
     text = "The voltage has no unit: assumed V (`voltage_unit`)."
     is_doubtful = highest > 300 and not cells  # a string, or one cell in mV
-    notes.append(Note(text, Kind.CAVEAT if is_doubtful else Kind.READ, "voltage_unit"))
+    notes.append(Note(text, Kind.CAVEAT if is_doubtful else Kind.ASSUMED, "voltage_unit"))
     return values
 
 
@@ -110,6 +110,8 @@ def _column(
     values, unit = block.numbers(column)
     unit = column.unit if unit and column.unit and unit.kind != column.unit.kind else unit
     unit = stated_unit(given, field, *kinds) or unit
+    if column.rival_unit and not given and not (unit and not column.unit):
+        _ask_for_the_unit(block, column, field, kinds[0])
     if not unit and column.role != "density" and (in_words := block.facts.get(field)):
         unit = in_words[0].unit
         notes.append(f"The {field.replace('_', ' ')} is taken from {in_words[0].text} (`{field}`).")
@@ -120,13 +122,26 @@ def _column(
     return values, unit
 
 
+def _ask_for_the_unit(block: Block, column: Column, field: str, base: str) -> None:
+    """Unless a sentence settles it, as "current in mA" does."""
+    if not column.unit and field in block.facts:
+        return
+    spellings = [prefix + base + end for end in ("", "/cm2") for prefix in ("m", "u", "n", "k", "")]
+    rival = split_label(column.rival_unit)[1] or parse_unit(column.rival_unit)
+    units = [one for one in spellings if parse_unit(one) in (rival, column.unit or Unit(base))]
+    question = (
+        f'The header has "{column.rival_unit[:40]}", which may be the unit of "{column.title}".'
+    )
+    raise AmbiguityError(question, field, (Choice(f"in {one}", field, one) for one in units))
+
+
 def _assumed(
     block: Block, column: Column, size: float, voc: float, fill: float, notes: list[str]
 ) -> Unit:
     if column.role == "density":
         origin = "as elsewhere in the file" if "density_unit" in block.facts else "the usual one"
         text = f"The current density has no unit: assumed mA/cm², {origin} (`current_unit`)."
-        notes.append(Note(text, Kind.CAVEAT if 0 < size < 0.5 else Kind.READ, "current_unit"))
+        notes.append(Note(text, Kind.CAVEAT if 0 < size < 0.5 else Kind.ASSUMED, "current_unit"))
         return Unit("A/cm2", 1e-3)
     is_one_cell, is_silicon = voc < _ONE_CELL, voc < _ONE_SILICON_CELL
     # Only silicon is made in cells of many amperes, and such a wafer has a square curve.
@@ -139,7 +154,7 @@ def _assumed(
         text = f"The current has no unit: assumed A, but {size:.3g} may be in mA or mA/cm²"
         notes.append(Note(f"{text} (`current_unit`).", Kind.CAVEAT, "current_unit"))
     else:
-        notes.append("The current has no unit: assumed A (`current_unit`).")
+        notes.append(Note("The current has no unit: assumed A (`current_unit`).", Kind.ASSUMED))
     return Unit("A")
 
 

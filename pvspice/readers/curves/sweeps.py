@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from pvspice.model import bounds
+from pvspice.model.choices import AmbiguityError
 from pvspice.model.curve import MIN_POINTS, Curve
 from pvspice.model.errors import InputError
 from pvspice.model.notes import Kind, Note
@@ -21,7 +22,7 @@ from pvspice.readers.text.limits import MAX_DOCUMENT_BYTES
 from pvspice.readers.text.units import parse_unit
 from pvspice.readers.text.upload import Upload
 
-from .blocks import Block, UnknownColumnsError, find_blocks
+from .blocks import Block, UnknownColumnsError, find_blocks, stated_facts
 from .cleanup import are_sweeps, check_order, clean, split_passes
 from .consistency import (
     column_question,
@@ -31,7 +32,7 @@ from .consistency import (
     rows_left_out,
 )
 from .documents import json_grids
-from .facts import Fact, rank_of, settled
+from .facts import Fact, Facts, rank_of, settled
 from .headers import Column
 from .scales import amps, amps_through, to_amps, volts
 from .shape_checks import outline_of
@@ -86,6 +87,7 @@ def curves_in(upload: Upload, options: CurveOptions) -> list[Curve]:
     sweeps = [sweep for block in blocks for sweep in _sweeps(block, options, upload.name)]
     if any(sweep.irradiance is None for sweep in sweeps):
         remarks += _light_in_the_name(upload.stem)
+    remarks += dict.fromkeys(upload.doubts)
     sweeps = [replace(one, notes=(*one.notes, *remarks)) for one in sweeps] if remarks else sweeps
     if not sweeps:
         raise NoCurveError(
@@ -100,10 +102,11 @@ def curves_in(upload: Upload, options: CurveOptions) -> list[Curve]:
         titles = [f"sweep {number}" for number in range(1, len(sweeps) + 1)]
     picked = _pick(sweeps, titles, options.sweep)
     listed = ", ".join(titles if len(titles) <= 8 else [*titles[:8], "..."])
-    note = (
+    note = Note(
         f"{upload.name} has {len(sweeps)} sweeps ({listed}); "
         f"used {'all' if len(picked) > 1 else titles[picked[0]]}. `sweep` takes a number, a "
-        "title or all."
+        "title or all.",
+        Kind.ASSUMED if sweeps[1:] and options.sweep is None else Kind.READ,
     )
     return [
         replace(sweeps[i], name=f"{upload.stem} {titles[i]}", notes=(note, *sweeps[i].notes))
@@ -121,16 +124,52 @@ def _blocks(tables: list[Grid], chosen: tuple[int, int] | None) -> tuple[list[Bl
             found.append(find_blocks(grid, chosen))
         except UnknownColumnsError as error:
             found.append([])
-            questions.append(column_question(error.message, error.rows, error.titles, grid.decimal))
+            question = column_question(error.message, error.rows, error.titles, grid.decimal)
+            questions += (
+                [question] if error.is_a_curve or isinstance(question, AmbiguityError) else []
+            )
     if questions and not any(found):
         raise questions[0]
-    idle = [
-        grid.name.rpartition("sheet ")[2]
-        for grid, own in zip(tables, found, strict=True)
-        if not own
-    ]
+    blocks = [block for own in found for block in own]
+    idle, notes = [], list[str]()
+    for grid in (grid for grid, own in zip(tables, found, strict=True) if blocks and not own):
+        title = grid.name.rpartition("sheet ")[2]
+        if note := _with_conditions_of(grid, title, blocks):
+            notes.append(note)
+        else:
+            idle.append(title)
     note = f"{len(idle)} sheet(s) with no curve not used: {', '.join(idle[:8])}."
-    return [block for own in found for block in own], [note] if idle else []
+    return blocks, [*notes, note] if idle else notes
+
+
+def _with_conditions_of(grid: Grid, title: str, blocks: list[Block]) -> str:
+    """A sheet with no curve speaks for the sweeps that do not state their own conditions."""
+    facts, is_of_several = stated_facts(grid)
+    needs = [
+        (block, key)
+        for block in blocks
+        for key in (*_CONDITIONS, "area")
+        if key in facts and key not in block.facts and not block.having(key)
+    ]
+    if not needs:
+        return ""
+    unclear = {key for _, key in needs if is_of_several or not _is_clear(key, facts)}
+    for block, key in (need for need in needs if need[1] not in unclear):
+        block.facts[key] = [replace(one, text=f"sheet {title}, {one.text}") for one in facts[key]]
+    if not unclear:
+        return f"Sheet {title} gave the conditions."
+    what = "the conditions of several sweeps" if is_of_several else "conditions that are not clear"
+    options = " and ".join(f"`{key}`" for key in sorted(unclear - {"external_resistance"}))
+    text = f"Sheet {title} states {what}, which were not used. Give {options or '`resistors`'}."
+    return Note(text, Kind.CAVEAT, min(unclear))
+
+
+def _is_clear(key: str, facts: Facts) -> bool:
+    try:
+        settled(key, facts, 0.0, [])
+    except InputError:
+        return False
+    return True
 
 
 def _light_in_the_name(stem: str) -> list[str]:
@@ -233,7 +272,13 @@ def _of_one_column(
         found = {key: _condition(key, block, part, share, options, notes) for key in _CONDITIONS}
         conditions: dict[str, Any] = {k: v for k, v in found.items() if v is not None}
         notes.insert(0, f"Read {len(points[0])} points {summary}")
-        yield Curve(*points, **conditions, name=column.title, notes=tuple(notes))
+        yield Curve(*points, **conditions, name=_name_of(block, column), notes=tuple(notes))
+
+
+def _name_of(block: Block, column: Column) -> str:
+    """Columns with one title are told apart by the names over them."""
+    is_shared = sum(one.title == column.title for one in block.columns) > 1
+    return column.banner if is_shared and column.banner else column.title
 
 
 def _if_corrected(

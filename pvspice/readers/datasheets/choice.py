@@ -53,7 +53,19 @@ def _power(entry: Entry) -> float:
     pmp, imp, vmp = (entry.values.get(key) for key in ("pmp", "imp", "vmp"))
     if isinstance(pmp, float):
         return pmp
-    return imp * vmp if isinstance(imp, float) and isinstance(vmp, float) else 0.0
+    if isinstance(imp, float) and isinstance(vmp, float):
+        return imp * vmp
+    try:  # its currents may be densities
+        return float(entry.datasheet({}).key_points().pmp)
+    except InputError:
+        return 0.0
+
+
+def _described(entry: Entry) -> str:
+    area, watts = entry.values.get("area"), _power(entry)
+    facts = [f"{watts:.4g} W"] if watts else []
+    facts += [f"{area:.4g} cm²"] if isinstance(area, float) else []
+    return f"{entry.name} ({', '.join(facts)})" if facts else entry.name
 
 
 def _rated_at(entries: list[Entry], watts: float) -> list[Entry]:
@@ -65,7 +77,7 @@ def _rated_at(entries: list[Entry], watts: float) -> list[Entry]:
 
 def _listing(entries: list[Entry]) -> str:
     shown = enumerate(entries[:_LISTED], 1)
-    return "".join(f"\n  {number}: {entry.name} ({_power(entry):.4g} W)" for number, entry in shown)
+    return "".join(f"\n  {number}: {_described(entry)}" for number, entry in shown)
 
 
 def _is_matrix(entries: list[Entry]) -> bool:

@@ -73,7 +73,7 @@ def document_entries(document: Any, upload: Upload) -> Iterator[Entry]:
     if isinstance(document, list):
         named = [(upload.stem, item) for item in document]
     for number, (name, item) in enumerate(named, 1):
-        entry = _entry(item, f"entry {number}", upload.notify)
+        entry = _entry(item, f"entry {number}", upload.doubt)
         entry.locate = partial(_origins, item, upload.name)
         entry.values.setdefault("name", name)
         yield entry

@@ -41,7 +41,7 @@ def extractor_entry(document: dict[str, Any], upload: Upload) -> Entry:
         Origin(field, f'{upload.name}, key "{key}"', str(document[key])[:120])
         for key, field in stated.items()
     )
-    upload.notify(
+    upload.doubt(
         f"{upload.name}: read the datasheet values and slopes, not the saved results or working "
         "conditions. `method=graphical` repeats that program's extraction."
     )

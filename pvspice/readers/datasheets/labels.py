@@ -93,13 +93,13 @@ _OTHER_PATTERNS = (
     (
         "cells_in_series",
         r"^(n(o|r|um|umber|ombre|umero)? ?(of |d[ei] )?)?(series )?(cells?|cellules|cel+ulas|celle)"
-        r"( [ie][nm] seri[e]s?| count| number| per (module|panel)| orientation)?$|^n ?s(er)?$"
+        r"( [ie][nm] seri[e]s?| count| number| per (module|panel)| orientation)?$|^n ?c?s(er)?$"
         r"|zell(en)?(an)?zahl|^(anzahl (der )?)?zellen$",
     ),
     (
         "name",
         r"^(module|model|product|panel|modell|modul)( ?(name|type?|no|number|id|model))?$"
-        r"|^(name|type|typ|tipo|model[eo]|modello|part number|id)$",
+        r"|^(name|nom|nombre|nome|type|typ|tipo|model[eo]|modello|part number|id)$",
     ),
     ("reference_irradiance", r"^(ref(erence)? )?(irradiance|illuminance)$|^g$"),
     ("reference_temperature", r"^((ref(erence)?|cell|module) )?temp(erature)?$|^t( ?cell)?$"),
@@ -123,7 +123,16 @@ def recognise(text: str) -> Label | None:
     if len(text) > MAX_CELL_CHARACTERS // 10:
         return None
     label = _recognise(_SMALL_PANELS.get(text.strip(" :="), text))
+    label = label or _without_ending(text)
     return replace(label, odd_unit=unknown_unit(text)) if label and not label.unit else label
+
+
+def _without_ending(text: str) -> Label | None:
+    """Papers mark a rated value with an ending, as in Vocn and Isc_ref."""
+    words, unit = split_label(text)
+    found = re.fullmatch(r"([ivup][a-z]{1,4}?)(n|nom|ref|stc|0)", words)
+    label = _recognise(found[1]) if found else None
+    return replace(label, unit=unit) if label and label.field in QUANTITIES else None
 
 
 def plain_words(text: str) -> str:
@@ -168,6 +177,8 @@ def misspelling_of(text: str) -> str | None:
     key = re.sub(r"[\s-]+", "_", split_label(text[:100])[0])
     if key in SANDIA:
         return SANDIA[key]
+    if key == "bifaciality":  # a word of its own
+        return None
     jumbled = [known for known in KEYS if sorted(known) == sorted(key)]
     close = jumbled or difflib.get_close_matches(key, KEYS, 1, 0.82)
     return close[0] if close else None

@@ -11,18 +11,20 @@ from itertools import groupby, islice, pairwise, zip_longest
 from pvspice.model.datasheet.coefficients import COEFFICIENTS
 from pvspice.model.datasheet.origins import Origin
 from pvspice.model.errors import InputError
-from pvspice.model.physics.diode import QUANTITIES
+from pvspice.model.physics.diode import QUANTITIES, UNITS
 from pvspice.readers.text.grid import Grid, file_lines, grids
 from pvspice.readers.text.limits import MAX_PRINTED_LINES
 from pvspice.readers.text.lines import row_lines, text_lines
 from pvspice.readers.text.numbers import is_number
-from pvspice.readers.text.units import parse_unit
+from pvspice.readers.text.units import parse_unit, split_label
 from pvspice.readers.text.upload import Notify, Upload
 
 from .entry import REQUIRED, Entry
 from .labels import NOCT, SANDIA, Label, recognise, refuse_misspelt
 
 _SEARCHED_ROWS = 300
+_HEADER_ROWS = 2
+_SMALL_UNIT = re.compile(r"\W?[muµμ][AVW]\W?")
 _ANOTHER_CONDITION = re.compile(r"(?i)^(noct|nmot|bnpi|bstc)$|\bgain\b|^\+? ?\d\d? ?%$")
 _NAMES_A_LIGHT = re.compile(r"(?i)\bAM ?0\b|lux\b|\d ?lx\b|W ?/ ?c?m")
 _SUMMARY_ROW = re.compile(r"(grand )?totals?:?|sum(me)?|average|mean", re.IGNORECASE)
@@ -124,7 +126,8 @@ def _electrical(row: list[str]) -> set[str]:
 
 def _read_rows(grid: Grid, top: list[list[str]], header_at: int, upload: Upload) -> Iterator[Entry]:
     header = top[header_at]
-    labels = _header_labels(header, top[header_at - 1] if header_at else [], upload.notify)
+    labels = _header_labels(header, top[header_at - 1] if header_at else [], upload.doubt)
+    labels = _with_units_above(labels, header, top[max(header_at - _HEADER_ROWS, 0) : header_at])
     start = header_at + 1
     units = top[start] if start < len(top) else []
     if not any(map(is_number, units)) and any(parse_unit(cell) for cell in units[1:]):
@@ -156,6 +159,26 @@ def _read_rows(grid: Grid, top: list[list[str]], header_at: int, upload: Upload)
             entry.values.setdefault("name", stem)
             yield entry
         after_gap = not row
+
+
+def _with_units_above(
+    labels: dict[int, Label], header: list[str], above: list[list[str]]
+) -> dict[int, Label]:
+    """A unit may stand over a title, or in a banner such as "Current (mA)" over several."""
+    labels = dict(labels)
+    for row in (row for row in above if not any(map(is_number, row))):
+        for column, text in enumerate(_banners(header, row)):
+            label, unit = labels.get(column), split_label(text[:200])[1] or parse_unit(text)
+            if not label or label.unit or not unit:
+                continue
+            is_own = column < len(row) and bool(parse_unit(row[column]))
+            if unit.kind == UNITS.get(label.field[:3]) or (is_own and label.field[:3] not in UNITS):
+                labels[column] = replace(label, unit=unit)
+        stray = next((cell for cell in row if _SMALL_UNIT.fullmatch(cell)), "")
+        for column, label in labels.items() if stray else ():
+            if not label.unit and UNITS.get(label.field[:3], "?") in stray:
+                labels[column] = replace(label, odd_unit=f"perhaps {stray}")
+    return labels
 
 
 def _stated_conditions(top: list[list[str]], header_at: int, grid: Grid) -> Entry:

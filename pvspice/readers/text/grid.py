@@ -13,6 +13,7 @@ from itertools import islice, pairwise
 
 from pvspice.model.errors import InputError
 
+from .assignments import assigned_lists
 from .limits import MAX_COLUMNS, MAX_ROWS
 from .numbers import decimal_mark, is_number, tidy
 from .units import parse_unit
@@ -21,6 +22,8 @@ from .upload import STRAY_BYTES, Upload
 _SAMPLE_ROWS = 300
 _SEPARATORS = ("\t", ";", "|", ",", " ")  # the first wins a tie
 _LEAST_PACKED = 5
+_LARGEST_SCRIPT = 2_000_000  # bytes
+_OPENS_A_LIST = re.compile(rb"(=|<-) *([\w.]{1,20}\()?\[?(?<=[\[(])\s*[-+.\d]")
 _PACKED = re.compile(r"[\[({]?[-+\d.,;eE\s]+[\])}]?")
 _HALF_SPLIT = re.compile(r"[-+\d.,eE]*\d[.,]?[\s;|]+[-+\d.,\s;|eE]*|[-+\d.]+,")
 
@@ -45,6 +48,9 @@ def grids(upload: Upload) -> Iterator[Grid]:
         return
     if max(upload.data.count(b"\n"), upload.data.count(b"\r")) > MAX_ROWS:
         raise _too_many(upload.name, MAX_ROWS, "rows")
+    if script := _script_rows(upload):
+        yield Grid(upload.name, script.__iter__, ".")
+        return
     sample = list(islice(filter(str.strip, file_lines(upload)), _SAMPLE_ROWS))
     declared = re.fullmatch(r'"?sep=(.)"?\s*', sample[0]) if sample else None
     separator = declared[1] if declared else _separator(sample)
@@ -54,6 +60,13 @@ def grids(upload: Upload) -> Iterator[Grid]:
 
     cells = (cell for row in islice(filter(None, rows()), _SAMPLE_ROWS) for cell in row[:50])
     yield Grid(upload.name, rows, decimal_mark(cells), separator)
+
+
+def _script_rows(upload: Upload) -> list[list[str]]:
+    is_one = len(upload.data) < _LARGEST_SCRIPT and _OPENS_A_LIST.search(
+        upload.data.replace(b"\0", b"")
+    )
+    return assigned_lists("".join(file_lines(upload)), upload.name) if is_one else []
 
 
 def file_lines(upload: Upload) -> Iterator[str]:

@@ -5,12 +5,13 @@ from __future__ import annotations
 import codecs
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path, PurePath
 
 from pvspice.files import PathLike
 from pvspice.model.errors import InputError
+from pvspice.model.notes import Kind, Note
 
 from .limits import MAX_DOCUMENT_BYTES, MAX_FILE_BYTES
 
@@ -42,12 +43,20 @@ def ignore(_: str) -> None:
 
 @dataclass(frozen=True)
 class Upload:
-    """A file's content. ``name`` is only ever shown, never opened."""
+    """A file's content. ``name`` is only ever shown, never opened.
+
+    ``doubts`` about its reading go with what was read, into the model and its reports.
+    """
 
     data: bytes
     name: str = "input"
     encoding: str | None = None
     notify: Notify = ignore
+    doubts: list[Note] = field(default_factory=list, init=False, repr=False, compare=False)
+
+    def doubt(self, text: str) -> None:
+        self.doubts.append(Note(text, Kind.ASSUMED))
+        self.notify(self.doubts[-1])
 
     @classmethod
     def of(
@@ -119,13 +128,13 @@ class Upload:
             return "utf-8"
         sample = self.data[:1_000_000].decode("utf-8", "replace")
         if sample.count("\ufffd") < len(re.findall(r"[\x80-\ufffc]", sample)) / 2:
-            self.notify(f"{self.name} is UTF-8 with stray bytes, which were read as Windows-1252.")
+            self.doubt(f"{self.name} is UTF-8 with stray bytes, which were read as Windows-1252.")
             return "utf-8"
         if guess := self._foreign_code_page():
-            self.notify(f"{self.name} was read as {guess}; if names look wrong, set `encoding`.")
+            self.doubt(f"{self.name} was read as {guess}; if names look wrong, set `encoding`.")
             return guess
         if re.search(rb"[\xc0-\xd6\xd8-\xff]", self.data):
-            self.notify(
+            self.doubt(
                 f"{self.name} was read as Windows-1252; if names look wrong, set `encoding`."
             )
         return "cp1252" if self._decodes("cp1252") else "latin-1"

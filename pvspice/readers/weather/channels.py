@@ -27,12 +27,22 @@ _LIGHTS = (
 _NOT_THE_LIGHT = re.compile(
     r"direct|diffuse|d[nh]i|clear|^g[bdr]\(|\betr|extra|\bir\b|infra|\buv|\bnet\b|albedo|reflect"
     r"|source|uncert|flag|st(an)?d|accum|wh|angle|zenith|azimuth|elevation|h_sun|temp|°[cf]|volt"
+    r"|current|\bamps?\b|(?<!light )power(?![ _]dens)|yield"
 )
 EACH = "each"  # in place of a column's title: all of them, one for each module or substring
 _SECTION = r"(?:module|panel|substring|section)[ _#]*(\d+)"
 _PARTS = ("Gb(i)", "Gd(i)", "Gr(i)")
 _CELL = r"t_?cell|\btc\b|t_?mod|(cell|module|panel|pv).*(temp|°)|temp.*(cell|module|panel|pv)"
-_AIR = r"amb|\bair\b|_air|air_?t|t_?air|\bta\b|^t2m|dry.?bulb"
+_UNIT_AT_THE_END = r"[\W_\d]*((deg)? ?[ckf]\W*)?([(\[].*)?$"
+# Ambient light and air pressure are no temperatures: without that word, the title has no other.
+_AIR = (
+    r"(amb|\bair|_air|outdoor|outside).*(temp|°)|temp.*(amb|air|outdoor|outside)|^t2m|dry.?bulb"
+    rf"|^(t[ _.-]?)?(amb(ient)?|air)([ _]?t)?{_UNIT_AT_THE_END}"
+    r"|^ta\b|\bt[ _]?(amb|air)|air_?tc?[\W_]"
+)
+_NOT_THE_HEAT = re.compile(
+    r"source|uncert|hum|dew|wet|colou?r|cct|bat|cpu|mcu|board|heat ?sink|inverter|water|soil|coef"
+)
 _PLAIN = r"^(t|temp\w*)\s*(@ ?\d+ ?m)?\s*([(\[].*)?$"
 _ANY_HEAT = r"temp|°[cf]|^t\b"
 _MISSING = (9999, 99999, 999999)  # what formats write for no reading
@@ -129,10 +139,10 @@ def light_of(log: Log, column: str | None, unit: str | None) -> Light:
 def heat_of(log: Log, light: Light) -> Heat | None:
     """In a weather station's file a plain temperature is the air's, and others are its sensors'."""
     is_weather = bool(log.kind) or light.plane == HORIZONTAL
-    kinds = ((_CELL, False), (_AIR, True), (_PLAIN, True) if is_weather else (_ANY_HEAT, False))
-    for pattern, is_air in kinds:
+    kinds = [(_CELL, False), (_AIR, True), (_PLAIN, is_weather)]
+    for pattern, is_air in kinds if is_weather else [*kinds, (_ANY_HEAT, False)]:
         for index, title in log.titles.items():
-            if not re.search(pattern, title.lower()) or re.search(r"(?i)source|uncert|hum", title):
+            if not re.search(pattern, title.lower()) or _NOT_THE_HEAT.search(title.lower()):
                 continue
             values, own = log.read(index)
             unit = unit_in(f"({own})" if own else title, CELSIUS, log.name)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -27,6 +28,10 @@ _SIGNS = {
     "PVGIS TMY": r'(?s)\ALatitude \(decimal.*^month,year|\A\s*\{.*"months_selected"',
     "PVGIS hourly": r'(?s)\ALatitude \(decimal.*^time,|\A\s*\{.*"mounting_system"',
 }
+_HOUR = 3600.0
+# These hold each hour's mean. pvlib stamps that with the start of the hour, or with its end.
+_TO_THE_MIDDLE = {"EPW": _HOUR / 2, "TMY3": -_HOUR / 2}
+_EPW_OF_PVGIS = r"\ALOCATION,unknown,-,unknown,|Irradiance Time Offset"  # which holds instants
 _HEAD = 50_000  # characters
 
 
@@ -43,12 +48,20 @@ def known_format(upload: Upload) -> Log | None:
         lines = (line.rstrip("\r\n") + "\n" for line in file_lines(upload))
         path.write_bytes("".join(lines).encode("ascii", "replace"))
         try:
-            return _log(_frame(kind, str(path)), upload.name, kind)
+            log = _log(_frame(kind, str(path)), upload.name, kind)
+            return log if re.search(_EPW_OF_PVGIS, head) else _at_the_middles(log)
         except Exception as error:  # pvlib and pandas raise many kinds
             if is_json or kind == "EPW":  # these have no titles for a plain table
                 message = f"{upload.name} begins as {kind}, but is damaged; download it again."
                 raise InputError(message, "profile") from error
             return None
+
+
+def _at_the_middles(log: Log) -> Log:
+    if log.kind not in _TO_THE_MIDDLE:
+        return log
+    times = replace(log.times, seconds=log.times.seconds + _TO_THE_MIDDLE[log.kind])
+    return replace(log, times=times, mean_of=_HOUR)
 
 
 def _frame(kind: str, path: str) -> Any:

@@ -27,7 +27,8 @@ class Times:
 class Log:
     """``read`` gives a column by its index: its values, NaN in a gap, and the unit in its cells.
 
-    ``rows`` number the times in the file. ``kind`` names the format, if it is a known one.
+    ``rows`` number the times in the file. ``kind`` names the format, if it is a known one. If
+    each row is the mean of an interval, ``mean_of`` is its length in s, and the time its middle.
     """
 
     name: str
@@ -36,3 +37,4 @@ class Log:
     read: Callable[[int], tuple[Array, str]]
     rows: Array
     kind: str = ""
+    mean_of: float = 0.0

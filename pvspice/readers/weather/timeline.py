@@ -61,7 +61,7 @@ def chosen_rows(log: Log, seconds: Array, day: str | None, span: str | None) -> 
         start, stop = (_moment(text, log, seconds, base, "span") for text in ends)
         stop += DAY if ":" not in ends[1] and not is_number(ends[1]) else 0
     chosen = (seconds >= start) & (seconds <= stop)
-    if chosen.sum() < 2:
+    if chosen.sum() < (1 if log.mean_of else 2):
         field = "day" if span is None else "span"
         raise InputError(f"{log.name} has fewer than 2 rows in that {field}. {extent(log)}.", field)
     return chosen
@@ -71,6 +71,7 @@ def extent(log: Log, rows: Mask | slice = slice(None)) -> str:
     ends = log.times.seconds[rows][[0, -1]]
     if not log.times.on_the_clock:
         return "It runs from {:g} to {:g} s".format(*ends)
+    ends = ends + np.array([-1, 1]) * log.mean_of / 2
     stamps = [str(one).replace("T", " ") for one in ends.astype("datetime64[s]").astype("M8[m]")]
     is_one_year = np.abs(np.diff(log.times.seconds)).max() < _YEAR / 2  # not a typical year
     first = -5 if not log.times.dated else 0 if is_one_year else 5
@@ -80,7 +81,7 @@ def extent(log: Log, rows: Mask | slice = slice(None)) -> str:
 def _moment(text: str, log: Log, seconds: Array, base: float | None, field: str) -> float:
     """In elapsed seconds. A clock time alone is of the day that begins at ``base``, if given."""
     if is_number(text):
-        return float(text.replace(",", ".")) + (base or 0.0)
+        return float(text.replace(",", ".")) + (-log.mean_of / 2 if base is None else base)
     found = _MOMENT.fullmatch(text.strip())
     if not (found and found[0]):
         examples = "06-21, 2024-06-21, 2024-06-21T09:30 or 9:30"

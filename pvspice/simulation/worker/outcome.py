@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 
 _MOST_LINES = 500
 _PROGRESS = re.compile(
-    r"\s*(Note|Trying gmin|Supplies reduced|Warning: (Further|Last) gmin|Reference value)"
+    r"\s*(Note(?!: Transient op finished)|Trying gmin|Supplies reduced"
+    r"|Warning: (Further|Last) gmin|Reference value)"
 )
 _PAUSE = re.compile(r"condition met: stop|pause requested|run simulation interrupted")
 

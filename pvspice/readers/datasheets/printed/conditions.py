@@ -45,8 +45,24 @@ def read_headings(tables: Sequence[Table], lines: Sequence[Line], decimal: str) 
             if len(named) == len(table.points) and (len(named) > 1 or len(text) < 12):
                 for point, name in zip(table.points, named, strict=True):
                     point.says = point.says or name
-            table.says = table.says or condition_of(text)
+            if not _heads_one_of_each_pair(table, named):
+                table.says = table.says or condition_of(text)
             break
+
+
+def _heads_one_of_each_pair(table: Table, named: Sequence[str]) -> bool:
+    """As BSTC does where the columns at STC have no title. If so, each point is told."""
+    if not (
+        2 * len(named) == len(table.points) > 2 and len(set(named)) == 1 and named[0] in _RATIOS
+    ):
+        return False
+    odd, even = table.points[::2], table.points[1::2]
+    for ratings, others in ((odd, even), (even, odd)):
+        if all(_is(other, named[0], one) for one, other in zip(ratings, others, strict=True)):
+            for rating, other in zip(ratings, others, strict=True):
+                rating.says, other.says = RATED, named[0]
+            return True
+    return False
 
 
 def _mark_gains(tables: Sequence[Table]) -> None:

@@ -7,8 +7,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from pvspice.model.datasheet.plausibility import contradiction
 from pvspice.model.notes import Kind
-from pvspice.model.physics.technology import III_V, UNKNOWN, classify
+from pvspice.model.physics.technology import III_V, UNKNOWN, Technology, classify
 from pvspice.readers.datasheets.labels import plain_words, recognise
 from pvspice.readers.datasheets.values import converted
 from pvspice.readers.text.figures import Figure
@@ -28,11 +29,12 @@ _COUNT = re.compile(
     re.IGNORECASE,
 )
 _TECHNOLOGIES = re.compile(
-    r"(?i)(?:mono|multi|pol[iy])[- ]?(?:[ck]r[iy]stal|c-si)\w*|topcon|\bhjt\b|heterojunction"
+    r"(?i)(?:mono|multi|pol[iy])[- ]?(?:[ck]r[iy]stal|c-si)\w*|topcon|\bhjt\b|hetero-?junction"
     r"|\bcdte\b|cadmium telluride|\bcigs\b|amorphous|gaas|gallium arsenide|triple[- ]junction"
 )
 _COMPARES = re.compile(r"(?i)\b(than|unlike|compared|conventional|versus|vs|other)\b")
 _LONGEST_TITLE = 70
+_ANY_CELL = (0.45, 3.3)  # V; a number that gives another Voc is no count of cells
 _DIODES = re.compile(r"(?i)(?<![\w.])(\d) ?x? ?(?:schottky )?(?:by[- ]?pass|diod)")
 _LOW_LIGHT = re.compile(r"(?i)(?<![\d.,])200 ?W ?/ ?m")
 _LOSS = re.compile(r"(?i)reduc|reduz|change|loss|decreas|verlust|rückgang|änderung")
@@ -64,7 +66,7 @@ class Facts:
         ]
         self._figures = Figures.of(lines, decimal)
         self._about_cells = [one for one in self._statements if _is_about_cells(one)]
-        self._spread, self._by_fluence = spread_in(lines), series_in(lines)
+        self._spread, self._by_fluence = spread_in(lines, self._figures), series_in(lines)
 
     def add_to(self, reading: Reading, table: Table) -> None:
         """What a table has given already stands."""
@@ -94,25 +96,57 @@ class Facts:
             is_labelled = (label and label.field == "technology") or re.fullmatch(
                 rf"(solar )?({_CELLS})", plain_words(one.label)
             )
-            if is_labelled and classify(one.cell.text) is not UNKNOWN:
-                reading.put_value("technology", one.cell.text[:80], one.line, one.cell)
-                return
-        # With no such field, a title or a description of the cells counts, but prose does not.
-        found = [
+            if is_labelled and (kind := classify(one.cell.text)) is not UNKNOWN:
+                # A field of its own yields only to a fill factor that it cannot have.
+                if not (reason := self._against(kind, reading, is_strict=False)):
+                    reading.put_value("technology", one.cell.text[:80], one.line, one.cell)
+                    return
+                self._say_ruled_out(reading, one.cell.text, one, reason)
+        # With no such field, a title or a description of the cells counts. Prose does only where
+        # the ratings rule out silicon.
+        is_silicon = not self._against(UNKNOWN, reading)
+        named = [
             (" ".join(matches), one)
             for one in self._statements
-            if (len(one.cell.text) <= _LONGEST_TITLE or one in self._about_cells)
+            if (len(one.cell.text) <= _LONGEST_TITLE or one in self._about_cells or not is_silicon)
             and (matches := _TECHNOLOGIES.findall(one.cell.text))
             and not _COMPARES.search(one.cell.text)
         ]
+        reasons = {words: self._against(classify(words), reading) for words, _ in named}
+        found = [(words, one) for words, one in named if not reasons[words]]
+        for words, one in named[:1] if not found else ():
+            self._say_ruled_out(reading, words, one, reasons[words])
         tally = Counter(classify(words) for words, _ in found).most_common(2)
         if tally and (len(tally) == 1 or tally[0][1] >= 2 * tally[1][1]):
             words, one = next(pair for pair in found if classify(pair[0]) is tally[0][0])
             reading.put_value("technology", words, one.line, one.cell)
             reading.entry.remark(
                 f'The technology is from "{one.cell.text[:60]}" ({one.line.place}); if that is '
-                "not of these cells, give `technology`."
+                "not of these cells, give `technology`.",
+                Kind.ASSUMED,
             )
+
+    def _against(self, kind: Technology, reading: Reading, is_strict: bool = True) -> str:
+        point, values = reading.point, reading.entry.values
+        if not point.is_whole:
+            return ""
+        fill = point["imp"] * point["vmp"] / (point["isc"] * point["voc"] or 1)
+        if not is_strict:
+            return contradiction(kind, fill)
+        counts = [count for one in self._about_cells for count in _counts(one) if count > 3]
+        each = (point["voc"] * strings / count for count in counts for strings in (1, 2, 3))
+        volts = [one for one in each if _ANY_CELL[0] < one < _ANY_CELL[1]]
+        stated = {
+            k: v for k in ("beta_voc_pct", "gamma_pmp_pct") if isinstance(v := values.get(k), float)
+        }
+        return contradiction(kind, fill, volts, stated)
+
+    def _say_ruled_out(self, reading: Reading, words: str, one: Statement, reason: str) -> None:
+        text = (
+            f'"{words[:60]}" ({one.line.place}) was not taken for the technology, as {reason} '
+            "rules it out. `technology` sets it."
+        )
+        reading.entry.remark(text, Kind.ASSUMED, "technology")
 
     def _cells(self, reading: Reading) -> None:
         """A count must give a cell's Voc, whole or split into two or three parallel strings."""
@@ -132,7 +166,9 @@ class Facts:
         counts = Counter(series for series, _ in found)
         if len(counts) > 1:
             listed = " and ".join(map(str, counts))
-            reading.entry.remark(f"The cell count could be {listed}; neither was used.")
+            reading.entry.remark(
+                f"The cell count could be {listed}; neither was used.", Kind.ASSUMED
+            )
         elif found:
             (series, strings), one = max(found.items(), key=lambda item: item[0])
             reading.put_value("cells_in_series", series, one.line, one.cell)

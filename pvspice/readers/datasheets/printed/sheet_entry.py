@@ -56,13 +56,16 @@ class EntryReader:
                 f'The ratings are those under "{point.heading}", not under {", ".join(aside)}.'
             )
         if any(_RANGES.search(line.text) for line in table.above[:3]):
-            reading.entry.remark("The table gives ranges; the first of each pair was taken.")
+            reading.entry.remark(
+                "The table gives ranges; the first of each pair was taken.", Kind.ASSUMED
+            )
         self._say_what_is_missing(reading)
         self._say_what_has_a_rival(reading, table)
         if unused := self._unused_ratings():
             reading.entry.remark(
                 f"Another table has values that are missing or impossible, and was not "
-                f"used ({unused.place})."
+                f"used ({unused.place}).",
+                Kind.ASSUMED,
             )
         return reading.entry
 

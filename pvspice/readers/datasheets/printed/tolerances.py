@@ -9,8 +9,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 
+from pvspice.model.datasheet.origins import Box
+from pvspice.readers.text.figures import Figure
 from pvspice.readers.text.lines import Cell, Line
 
+from .rating_conditions import Figures
 from .reading import Reading
 
 Found = tuple[str, float, Line, Cell]
@@ -40,9 +43,9 @@ _FIRST_YEAR = re.compile(r"(?i)(first|1st)[- ]year|ersten jahr")
 _YEARLY = re.compile(r"(?i)annual|per year|yearly|subsequent|thereafter|pro jahr|jährlich")
 
 
-def spread_in(lines: Sequence[Line]) -> list[Found]:
+def spread_in(lines: Sequence[Line], figures: Figures) -> list[Found]:
     """Each value by its field. A power tolerance in watts has a key that ends in "_watts"."""
-    found = [*_bifacial(lines)]
+    found = [*_bifacial(lines), *_ageing_badges(lines, figures)]
     for line in lines:
         for index, cell in enumerate(line.cells):
             if len(cell.text) < 400:
@@ -126,6 +129,30 @@ def _ageing(clause: str) -> Iterator[tuple[str, float]]:
         yield "first_year_degradation_pct", shares[0]
     elif is_yearly and 0.1 <= shares[0] <= 1.2:
         yield "degradation_pct", shares[0]
+
+
+def _ageing_badges(lines: Sequence[Line], figures: Figures) -> Iterator[Found]:
+    """A percentage in large print, with its words under it."""
+    captions = [(line.page, cell) for line in lines for cell in line.cells if len(cell.text) < 40]
+    pages = {page for page, cell in captions if page and _AGEING.search(cell.text)}
+    for line in (line for line in lines if line.page in pages):
+        shares = [one for one in figures[line] if one.kind == "%"]
+        for figure in shares:
+            box = figure.box
+            words = " ".join(
+                cell.text
+                for page, cell in captions
+                if page == line.page and _is_nearest(box, cell, shares)
+                if box.y < cell.box.y and cell.box.top < box.bottom + 2 * cell.box.height
+            )
+            if _AGEING.search(words) and "%" not in words:
+                own = Cell(figure.text, box)
+                yield from ((*pair, line, own) for pair in _ageing(f"{figure.number} % {words}"))
+
+
+def _is_nearest(box: Box, caption: Cell, figures: Sequence[Figure]) -> bool:
+    """A figure's place within a cell is known only roughly."""
+    return 0 < caption.box.overlap(box) == max(caption.box.overlap(one.box) for one in figures)
 
 
 def _bifacial(lines: Sequence[Line]) -> Iterator[Found]:
