@@ -51,6 +51,7 @@ class Console:
     def warn(self, message: str) -> None:
         if message not in self._warnings:
             self._warnings.append(message)
+            self._said.add(message)
             self._remark(f"warning: {self.spell(message, is_a_message=True)}")
 
     def note(self, message: str) -> None:

@@ -153,7 +153,11 @@ class Task:
         model = with_rated_light_questioned(model, request)
         model = as_in_service(model, request)
         model = assemble(model, *request.assemble) if request.assemble else model
-        return install(model, request, self._warn, self._has_moving_shade(model))
+        assumed: list[str] = []
+        model = install(model, request, assumed.append, self._has_moving_shade(model))
+        for text in assumed:
+            self._warn(text)
+        return replace(model, assumptions=tuple(dict.fromkeys((*model.assumptions, *assumed))))
 
     def for_the_profile(self, model: Model) -> Model:
         """A model that was made earlier, with the bypass diodes that moving shade implies."""
@@ -324,18 +328,25 @@ class Task:
         sheet = (
             source.lit_datasheet("Extra operating points") if isinstance(source, Model) else source
         )
+        notes = list(sheet.notes)
         fitted, predicted = (
-            (*self._rows(request.rows, sheet), *typed_rows(request.reading or "")),
-            self._rows(request.predict, sheet, False),
+            (*self._rows(request.rows, sheet, notes), *typed_rows(request.reading or "")),
+            self._rows(request.predict, sheet, notes, fit=False),
         )
-        sheet = replace(sheet, rows=(*sheet.rows, *fitted, *predicted))
+        sheet = replace(sheet, rows=(*sheet.rows, *fitted, *predicted), notes=tuple(notes))
         if isinstance(source, Model) and not fitted:
             return replace(source, datasheet=sheet)
         return sheet
 
     def _rows(
-        self, given: Readable | Sequence[Row] | None, sheet: Datasheet, fit: bool = True
+        self,
+        given: Readable | Sequence[Row] | None,
+        sheet: Datasheet,
+        notes: list[str],
+        fit: bool = True,
     ) -> Sequence[Row]:
         if isinstance(given, str | os.PathLike | Upload):
-            return read_rows(self.upload(given), sheet.name, fit)
+            rows = read_rows(upload := self.upload(given), sheet.name, fit)
+            notes += upload.doubts
+            return rows
         return given or ()

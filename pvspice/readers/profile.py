@@ -20,7 +20,7 @@ from pvspice.model.profile import MOST_POINTS, Profile
 
 from .text.upload import Upload
 from .weather.channels import HORIZONTAL, Heat, Light, heat_of, light_of, sections_of
-from .weather.formats import known_format
+from .weather.formats import as_its_format_has_it, known_format
 from .weather.stamps import ORDERS
 from .weather.table import logged_table
 from .weather.timeline import chosen_rows, elapsed, extent
@@ -65,7 +65,9 @@ def read_profile(
 def _read(upload: Upload, model: Model, options: ProfileOptions) -> Profile:
     order = options.date_order and bounds.choice(options.date_order, "date_order", ORDERS)
     needs_dates = "-" in f"{options.day or ''}{options.span or ''}"
-    log = known_format(upload) or logged_table(upload, order, needs_dates)
+    log = known_format(upload) or as_its_format_has_it(
+        logged_table(upload, order, needs_dates), upload
+    )
     seconds = elapsed(log, upload.notify)
     sections = sections_of(log, options.column, options.unit)
     light = (

@@ -80,12 +80,19 @@ def test_the_panels_own_column_wins(tmp_path, header):
         "V = [{v}];\nI = [{i}]; % mA\nplot(V, I)",
         "V = [{v}]';\nI = [{i}] * 1e-3;",
         "import numpy as np\nvoltage = np.array([{v}])\ncurrent = np.array([{i}]) / 1000",
+        "V = [{v}];\rI = [{i}] / 1000;\r",
         "v <- c({v})\ni <- c({i}) # current (mA)",
     ],
 )
 def test_lists_in_a_script(tmp_path, script):
     text = script.format(v=", ".join(map(str, VOLTS)), i=",\n".join(map(str, MILLIAMPS)))
     assert ends(*pvspice.read_curves(text_file(tmp_path, text, "iv.m"))) == (0.03, 5)
+
+
+def test_the_numbers_next_to_any_brackets_count(tmp_path):
+    lists = ("{" + ";".join(map(str, one)) + "}" for one in (VOLTS, np.array(MILLIAMPS) / 1e3))
+    text = "V(1,:) = {}\nI(1,:) = {}\n".format(*lists)
+    assert ends(*pvspice.read_curves(text_file(tmp_path, text))) == (0.03, 5)
 
 
 def test_a_list_that_the_script_changes_is_not_read(tmp_path):
@@ -204,6 +211,11 @@ def test_an_hours_mean_lies_in_that_hour(name):
     time, light = np.array(day.time) / 3600, np.array(day.irradiance)
     assert (time[light.argmax()], time[-1]) == (12.5, 24)
     assert (set(hour.irradiance), hour.duration) == ({1000}, 3600)
+
+
+def test_an_edited_tmy3_file_still_holds_means(tmp_path):
+    text = (READERS / "hour13_tmy3.csv").read_text().partition("\n")[2].replace(",", ";")
+    assert set(profile(text_file(tmp_path, text), span="12:00,13:00").irradiance) == {1000}
 
 
 def test_pvgis_stamps_instants(tmp_path):

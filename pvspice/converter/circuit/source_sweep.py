@@ -10,6 +10,7 @@ import numpy as np
 from pvspice.model.physics.numerics import Array
 from pvspice.netlist.circuit.waveforms import peak_of
 from pvspice.netlist.syntax.elements import Behavioural, Element, Source
+from pvspice.netlist.syntax.errors import CardError
 from pvspice.netlist.syntax.expressions.primitives import WITH_MEMORY, evaluate
 from pvspice.netlist.syntax.expressions.tree import TIME, Call, Current, Expression, Voltage
 
@@ -75,8 +76,10 @@ class SourceSweep:
 
     def _value(self, source: Element) -> Any:
         if isinstance(source, Source):
-            with source.card.blamed():
+            try:
                 return peak_of(source)
+            except (CardError, ArithmeticError):  # it is told later, if the source stays
+                return np.nan
         value = source.settings.get("value")
         return np.nan if value is None else evaluate(value, self._look_up)
 

@@ -38,6 +38,7 @@ def files(model: Model, profile: Profile, dialect: Dialect) -> dict[str, str]:
         call = f"{' '.join(nodes)} {model.subckt}{SECTIONS_SUFFIX}"
     notes = [
         f'Profile "{profile.name}", {profile.duration:.6g} s long, written by pvspice.',
+        *(f"Note: {note}" for note in profile.notes),
         f"Node sun carries {model.light_unit} as volts, and node heat the cell's C. Use:",
         f".include {name}",
         f"X1 out 0 sun heat {call}",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from itertools import pairwise
 
@@ -12,6 +13,7 @@ from pvspice.readers.text.grid import Grid, packed_numbers
 from pvspice.readers.text.numbers import is_number, split_quantity
 
 Numbered = tuple[int, list[str]]  # a row's number in the file, and its cells
+_OPENING = re.compile(r"(?:(\w+).*?)?[\[({] *([-+]?[\d.]+(?:[eE][-+]?\d+)?)")
 _LONG = 8  # numbers in a row that may be a sweep
 
 
@@ -19,7 +21,15 @@ def upright_rows(grid: Grid) -> list[Numbered]:
     rows = [(number, row) for number, row in enumerate(grid.rows(), 1) if row]
     if any(len(cell) > 20 and packed_numbers(cell) for _, row in rows[:50] for cell in row):
         return [(number, line) for number, row in rows for line in _unpacked(row)]
+    rows = [(number, _unbracketed(row)) for number, row in rows]
     return _turned(rows, grid) if _runs_along_rows(rows, grid.decimal) else rows
+
+
+def _unbracketed(row: list[str]) -> list[str]:
+    """The first and the last number of a list stand next to its brackets."""
+    if len(row) <= _LONG or not (opening := _OPENING.fullmatch(row[0][-200:])):
+        return row
+    return list(filter(None, [*opening.groups(), *row[1:-1], row[-1].rstrip("])};' ")]))
 
 
 def _unpacked(row: list[str]) -> Iterator[list[str]]:

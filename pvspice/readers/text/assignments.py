@@ -22,7 +22,7 @@ _SEVERAL = 5
 def assigned_lists(text: str, file: str) -> list[list[str]]:
     """Rows: the other lines, then lists of equal length side by side, under their comments and
     names. There are none if it has fewer than two lists."""
-    text = re.sub(r"\.\.\.[ \t]*\r?\n", " ", text)
+    text = re.sub(r"\.\.\.[ \t]*\n", " ", re.sub(r"\r\n?", "\n", text))
     found = [one for one in _LIST.finditer(text) if len(_ITEM.findall(one["items"])) >= _SEVERAL]
     if len(found) < 2:
         return []

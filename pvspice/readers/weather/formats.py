@@ -49,7 +49,7 @@ def known_format(upload: Upload) -> Log | None:
         path.write_bytes("".join(lines).encode("ascii", "replace"))
         try:
             log = _log(_frame(kind, str(path)), upload.name, kind)
-            return log if re.search(_EPW_OF_PVGIS, head) else _at_the_middles(log)
+            return log if re.search(_EPW_OF_PVGIS, head) else _at_the_middles(log, kind)
         except Exception as error:  # pvlib and pandas raise many kinds
             if is_json or kind == "EPW":  # these have no titles for a plain table
                 message = f"{upload.name} begins as {kind}, but is damaged; download it again."
@@ -57,10 +57,19 @@ def known_format(upload: Upload) -> Log | None:
             return None
 
 
-def _at_the_middles(log: Log) -> Log:
-    if log.kind not in _TO_THE_MIDDLE:
+def as_its_format_has_it(log: Log, upload: Upload) -> Log:
+    """A TMY3 file that was edited, and read as a plain table, still holds the means of hours."""
+    is_tmy3 = re.search(
+        rb"Date \(MM/DD/YYYY\)\W+Time \(HH:MM\)", upload.data[:_HEAD].replace(b"\0", b"")
+    )
+    is_hourly = np.median(np.diff(log.times.seconds)) == _HOUR
+    return _at_the_middles(log, "TMY3") if is_tmy3 and is_hourly else log
+
+
+def _at_the_middles(log: Log, kind: str) -> Log:
+    if kind not in _TO_THE_MIDDLE:
         return log
-    times = replace(log.times, seconds=log.times.seconds + _TO_THE_MIDDLE[log.kind])
+    times = replace(log.times, seconds=log.times.seconds + _TO_THE_MIDDLE[kind])
     return replace(log, times=times, mean_of=_HOUR)
 
 
