@@ -56,17 +56,9 @@ def chosen_cases(
     light: Light,
 ) -> tuple[list[Condition], list[str]]:
     """The cases, and notes on them. ``timed`` is a profile's case with its note."""
-    profile, levels = timed[0].profile if timed else None, [level for level, _ in options.at]
-    typed = [light_in(one, "at") if isinstance(one, str) else one for one in levels]
-    ends = (
-        light.corners.irradiance if light.corners and (options.worst_case or not levels) else None
-    )
-    known, model = model, with_one_lamp(model, [*typed, *(ends or ())], profile)
-    cases, sheet = conditions.given(options.at, model), model.lit_datasheet("A check")
-    notes: list[str] = [note for level in levels for note in assumption(level, sheet)]
-    if notes and sheet.lux_per_watt:
-        notes += filter(is_conversion, sheet.notes)
-    notes += [one for one in model.caveats if one not in known.warnings]
+    profile = timed[0].profile if timed else None
+    model, notes = _with_lux_settled(model, options, light.corners, profile)
+    cases = conditions.given(options.at, model)
     notes += profile.notes if profile else ()
     if options.weighted or any(limit.is_weighted for limit in limits):
         cases += conditions.power_shares(model)
@@ -80,6 +72,21 @@ def chosen_cases(
         extremes, note = conditions.extreme_panels(model, light.corners)
         cases, notes = [*cases, *extremes], [*notes, note]
     return cases, list(dict.fromkeys(notes))
+
+
+def _with_lux_settled(
+    model: Model, options: Cases, corners: CornerRange | None, profile: Profile | None
+) -> tuple[Model, list[str]]:
+    """The model with one lamp for all cases, and the notes that say what lux then mean."""
+    typed = [light_in(level, "at") if isinstance(level, str) else level for level, _ in options.at]
+    has_corners = options.worst_case or not typed
+    ends = corners.irradiance if corners and has_corners else None
+    settled = with_one_lamp(model, [*typed, *(ends or ())], profile)
+    sheet = settled.lit_datasheet("A check")
+    notes: list[str] = [note for level in typed for note in assumption(level, sheet)]
+    if notes:
+        notes += filter(is_conversion, sheet.notes)
+    return settled, [*notes, *(one for one in settled.caveats if one not in model.warnings)]
 
 
 def model_caveats(model: Model, cases: Sequence[Condition]) -> list[Note]:

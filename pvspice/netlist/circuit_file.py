@@ -75,13 +75,7 @@ def read_circuit(
         assumed.setdefault("a line that starts with # is a comment", card)
     cards = [card for card in cards if card.kind != "#"]
     first = cards[0] if cards and follows_includes and not drawing else None
-    if (
-        first
-        and first.number == 1
-        and not first.file
-        and first.kind != "*"
-        and first.keyword != ".title"
-    ):
+    if first and _is_on_the_title_line(first):
         assumed["the first line is a card; a simulator would take it for the title"] = first
     cards += includes.stock_parts(cards)
     is_detected = follows_includes and not (asked or drawing)
@@ -119,6 +113,10 @@ def _without_title(cards: list[Card]) -> list[Card]:
     if any(card.keyword == first.keyword and not d for card, d in zip(rest, depths, strict=True)):
         return rest
     return cards
+
+
+def _is_on_the_title_line(card: Card) -> bool:
+    return card.number == 1 and not card.file and card.kind != "*" and card.keyword != ".title"
 
 
 def _refuse_guessed_pins(drawing: Drawing, cards: list[Card]) -> None:

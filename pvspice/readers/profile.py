@@ -26,7 +26,7 @@ from .weather.table import logged_table
 from .weather.timeline import chosen_rows, elapsed, extent
 
 _BRIGHTEST_SUN = 2000.0  # W/m², at the edge of a cloud
-_HOTTEST_AIR = 65.0  # °C
+_HOTTEST_AIR, _HOTTEST_CELL = 65.0, 130.0  # °C
 _GAP = 5  # times the usual step
 
 
@@ -65,9 +65,8 @@ def read_profile(
 def _read(upload: Upload, model: Model, options: ProfileOptions) -> Profile:
     order = options.date_order and bounds.choice(options.date_order, "date_order", ORDERS)
     needs_dates = "-" in f"{options.day or ''}{options.span or ''}"
-    log = known_format(upload) or as_its_format_has_it(
-        logged_table(upload, order, needs_dates), upload
-    )
+    log = known_format(upload)
+    log = log or as_its_format_has_it(logged_table(upload, order, needs_dates), upload)
     seconds = elapsed(log, upload.notify)
     sections = sections_of(log, options.column, options.unit)
     light = (
@@ -75,7 +74,8 @@ def _read(upload: Upload, model: Model, options: ProfileOptions) -> Profile:
     )
     chosen = chosen_rows(log, seconds, options.day, options.span)
     kept = chosen & ~np.isnan(light.values)
-    if not (1 if log.mean_of and not chosen.all() else 2) <= kept.sum() <= MOST_POINTS:
+    has_whole_ends = bool(log.mean_of and (options.day or options.span))
+    if not (1 if has_whole_ends else 2) <= kept.sum() <= MOST_POINTS:
         raise InputError(
             f"{upload.name} needs 2 to {MOST_POINTS:,} rows of time and irradiance, and has "
             f"{kept.sum():,}.{' Choose a `day` or a `span`.' if kept.sum() > 2 else ''}",
@@ -83,7 +83,7 @@ def _read(upload: Upload, model: Model, options: ProfileOptions) -> Profile:
         )
     rows = np.flatnonzero(kept)[:: -1 if log.times.on_the_clock and seconds[0] > 0 else 1]
     time, count = seconds[rows], len(rows)
-    if log.mean_of and (options.day or options.span):  # its first and last interval count whole
+    if has_whole_ends:  # its first and last interval count whole
         time = np.concatenate([time[:1] - log.mean_of / 2, time, time[-1:] + log.mean_of / 2])
         rows = np.concatenate([rows[:1], rows, rows[-1:]])
     time = time - time[0] if log.times.on_the_clock or options.span else time
@@ -166,12 +166,13 @@ def _to_the_models_unit(
 def _require_celsius(heat: Heat, values: Array, upload: Upload) -> None:
     """One odd reading may be a sensor's slip. Most of them are another unit."""
     is_odd = (values < bounds.TEMPERATURE_RANGE[0]) | (values > bounds.TEMPERATURE_RANGE[1])
-    if heat.is_air and np.median(values) > _HOTTEST_AIR:
-        is_odd = values > _HOTTEST_AIR
+    likely = _HOTTEST_AIR if heat.is_air else _HOTTEST_CELL
+    if not heat.has_unit and np.median(values) > likely:
+        is_odd = values > likely
     for value in values[is_odd][:1]:
         raise InputError(
-            f'{upload.name}: "{heat.title}" has {value:g}, which is no temperature in °C. End its '
-            "title with (K) or (F), or divide it by 10 if it is in tenths of a degree.",
+            f'{upload.name}: "{heat.title}" has {value:g}, which is unlikely in °C. End its '
+            "title with (C), (K) or (F), or divide it by 10 if it is in tenths of a degree.",
             "profile",
         )
 

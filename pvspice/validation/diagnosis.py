@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from pvspice.extraction.datasheets.pipeline import METHODS, extract
 from pvspice.model.curve import Curve
 from pvspice.model.notes import Kind, Note, is_about
 from pvspice.model.units import engineering
@@ -63,8 +64,10 @@ def _missed_curves(validation: Validation) -> list[str]:
 def against_the_ratings(validation: Validation) -> list[str]:
     """How much power the measured curve lacks, or has more; of several, the furthest."""
     model, found = validation.model, {}
-    if not (model and model.rated and model.datasheet):
+    if not (model and model.rated and model.datasheet and validation.curves):
         return []
+    if model.method not in METHODS:  # the curves have shaped it, and may have bent it
+        model = extract(model.datasheet)
     for curve in (one.curve for one in validation.curves):
         if measured := _peak_power(curve):
             at = model.conditions(curve.irradiance, curve.temperature)

@@ -130,6 +130,13 @@ def test_a_chargers_formula_is_not_taken_for_the_panel(tmp_path):
         checked(tmp_path, cards)
 
 
+def test_a_zener_reference_is_not_taken_for_the_panel(tmp_path):
+    cards = "a 0 18; R1 a 0 15; I1 0 r 1m; D1 0 r z; .model z D(BV=5.1); .op"
+    assert "replaces Vsolar," in checked(tmp_path, f"Vsolar {cards}").notes[0]
+    with pytest.raises(pvspice.InputError, match="likeliest are: I1, V1"):
+        checked(tmp_path, f"V1 {cards}")
+
+
 def test_a_step_that_the_old_panel_shared_with_the_circuit_is_a_caveat(tmp_path):
     cards = "I1 0 a {sun/1k}; R1 a 0 {15k/sun}; .step param sun list 200 1000; .op"
     found = checked(tmp_path, cards, replace="I1")

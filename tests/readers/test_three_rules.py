@@ -200,7 +200,9 @@ def test_the_airs_temperature_has_many_titles(tmp_path, title):
     assert profile(path).tcell == pytest.approx((45, 45))
 
 
-def test_a_temperature_in_another_unit_is_named():
+def test_a_temperature_in_another_unit_is_named(tmp_path):
+    with pytest.raises(pvspice.InputError, match='"cell temp" has 215'):
+        profile(text_file(tmp_path, "time,irradiance,cell temp\n0,5,215\n9,5,220\n"))
     with pytest.raises(pvspice.InputError, match='"temperature" has 285'):
         profile(READERS / "tenths_of_degree.csv")
 
@@ -267,10 +269,11 @@ def test_a_miss_by_noise_says_so_and_names_the_flag_that_accepts_it(command, mod
     assert command("build", "iv.csv", "--no-plots", *flag).status == 0
 
 
-def test_a_weak_module_is_told_how_far_it_falls_short(command, model):
+@pytest.mark.parametrize("method", [(), ("--method", "auto")])
+def test_a_weak_module_is_told_how_far_it_falls_short(command, model, method):
     measured(model, 0.93, 0.01)
     Path("kc.json").write_text(pvspice.to_model_json(model))
-    words = ("build", "kc.json", "--curve", "iv.csv", "--method", "auto", "--no-plots")
+    words = ("build", "kc.json", "--curve", "iv.csv", *method, "--no-plots")
     short, long = command(*words).out, command(*words, "--verbose").out
     assert float(short.partition(" % short of")[0].split()[-1]) == pytest.approx(7, abs=0.3)
     assert "more than their scatter" in short

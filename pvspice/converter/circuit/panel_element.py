@@ -145,19 +145,24 @@ class Chooser:
         """The one thing that looks like a panel, or else the one supply."""
         supplies = [one for one in self.elements if self._is_supply(one)]
         currents = [one for one in self.elements if _gives_current(one)]
-        formulas = [one for one in currents if self._sweep(one).open_circuit_volts()]
+        junctions = {one.name: self._junctions(one) for one in currents}
+        drawn = [one for one in currents if "forward" in junctions[one.name]]
+        shaped = [
+            one for one in currents if junctions[one.name] or self._sweep(one).open_circuit_volts()
+        ]
         named = [
             one
             for one in self.elements
-            if (one in supplies or one in formulas or one.letter == "x")
+            if (one in supplies or one in shaped or one.letter == "x")
             and _PANEL_WORD.search(f"{one.name} {one.model}")
         ]
-        drawn = [one for one in currents if self._has_a_junction(one)]
         likely = [*drawn, *(one for one in named if one not in drawn)]
         generators = [one for one in self.elements if self._may_generate(one)]
-        if formulas and not likely:  # a charger's formula can have a panel's shape too
-            rivals = (one for one in supplies if not _OTHER_WORD.search(one.name))
-            likely = [*formulas, *generators, *rivals]
+        if shaped and not likely:  # a charger or a Zener reference has a panel's curve too
+            rivals = (
+                one for one in supplies if not (one in shaped or _OTHER_WORD.search(one.name))
+            )
+            likely = [*shaped, *generators, *rivals]
         if not (likely or generators):
             likely = [
                 one for one in supplies if len(supplies) == 1 and not _OTHER_WORD.search(one.name)
@@ -174,10 +179,16 @@ class Chooser:
     def _sweep(self, source: Element) -> SourceSweep:
         return SourceSweep(source, self.elements)
 
-    def _has_a_junction(self, source: Element) -> bool:
-        is_lit = isinstance(source, Source) or self._sweep(source).unloaded()
-        parts = self._socket(source).parts if is_lit else ()
-        return any(not isinstance(one, Passive) for one in parts)
+    def _junctions(self, source: Element) -> set[str]:
+        """How those across it conduct: "forward", "reverse" or both."""
+        if not (isinstance(source, Source) or self._sweep(source).unloaded()):
+            return set()
+        plus, minus, _ = self._ends_of_source(source)
+        return {
+            "reverse" if one.letter == "d" and one.nodes == (minus, plus) else "forward"
+            for one in self._socket(source).parts
+            if not isinstance(one, Passive)
+        }
 
     def _is_supply(self, element: Element) -> bool:
         """A steady source that can deliver power to another part."""

@@ -64,6 +64,7 @@ class Heat:
     title: str
     values: Array
     is_air: bool
+    has_unit: bool
 
 
 def sections_of(log: Log, column: str | None, unit: str | None) -> list[Light]:
@@ -149,7 +150,8 @@ def heat_of(log: Log, light: Light) -> Heat | None:
             is_missing = (values < -273) | (values >= 999) | (is_air & (values == 99.9))
             factor, offset = CELSIUS.get(unit, (1, 0))
             if not (np.isnan(values) | is_missing).all():
-                return Heat(title, np.where(is_missing, np.nan, values * factor + offset), is_air)
+                celsius = np.where(is_missing, np.nan, values * factor + offset)
+                return Heat(title, celsius, is_air, bool(unit))
     return None
 
 
