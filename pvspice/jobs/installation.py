@@ -17,11 +17,22 @@ from pvspice.readers.text.upload import Notify
 from .request import Installation
 
 _TYPICAL_BYPASS_DIODES = 3
+_NO_BYPASS = "Bypass diodes not given"
 _SHADE = re.compile(r"(?:(?:(\d{1,6})/)?(\d{1,6})/)?(\d{1,6})(?:-(\d{1,6}))?:([\d.].*)")
 
 
 def install(model: Model, wanted: Installation, warn: Notify, has_moving_shade: bool) -> Model:
-    """What the request leaves unsaid stays as the model has it."""
+    """What the request leaves unsaid stays as the model has it. What is assumed joins its notes."""
+    assumed: list[str] = []
+    installed = _installed(model, wanted, assumed.append, has_moving_shade)
+    for text in assumed:
+        warn(text)
+    is_given = wanted.bypass is not None  # a saved note is known only by its wording
+    kept = (one for one in installed.assumptions if not (is_given and one.startswith(_NO_BYPASS)))
+    return replace(installed, assumptions=tuple(dict.fromkeys((*kept, *assumed))))
+
+
+def _installed(model: Model, wanted: Installation, warn: Notify, has_moving_shade: bool) -> Model:
     changes: dict[str, Any] = {
         "series": wanted.series,
         "parallel": wanted.parallel,
@@ -114,5 +125,5 @@ def _bypass_diodes(
     if model.datasheet and model.datasheet.bypass_diodes:
         return model.datasheet.bypass_diodes
     count = min(_TYPICAL_BYPASS_DIODES, model.parameters.cells_in_series)
-    warn(f"Bypass diodes not given: assumed {count} per module (`bypass`).")
+    warn(f"{_NO_BYPASS}: assumed {count} per module (`bypass`).")
     return count

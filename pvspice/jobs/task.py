@@ -153,11 +153,7 @@ class Task:
         model = with_rated_light_questioned(model, request)
         model = as_in_service(model, request)
         model = assemble(model, *request.assemble) if request.assemble else model
-        assumed: list[str] = []
-        model = install(model, request, assumed.append, self._has_moving_shade(model))
-        for text in assumed:
-            self._warn(text)
-        return replace(model, assumptions=tuple(dict.fromkeys((*model.assumptions, *assumed))))
+        return install(model, request, self._warn, self._has_moving_shade(model))
 
     def for_the_profile(self, model: Model) -> Model:
         """A model that was made earlier, with the bypass diodes that moving shade implies."""

@@ -253,6 +253,15 @@ def test_a_doubt_about_a_reading_goes_into_every_file(command):
         assert "Columns not used: Slope" in Path(name).read_text(), name
 
 
+def test_assumed_diodes_are_noted_in_the_model_until_they_are_given(command):
+    command(
+        "extract", FAULTS / "steady" / "kc200gt.json", "--shading", "1000,1000,300", "-o", "a.json"
+    )
+    command("extract", "a.json", "--bypass", "6", "-o", "b.json")
+    notes = [" ".join(pvspice.read_model(name).assumptions) for name in ("a.json", "b.json")]
+    assert ["Bypass diodes not given" in text for text in notes] == [True, False]
+
+
 def measured(model, share, noise):
     volts, amps = model.at(800, 45).curve(40)
     amps = share * amps + np.random.default_rng(1).normal(0, noise, 40)
