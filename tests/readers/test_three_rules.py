@@ -257,7 +257,7 @@ def test_assumed_diodes_are_noted_in_the_model_until_they_are_given(command):
     command(
         "extract", FAULTS / "steady" / "kc200gt.json", "--shading", "1000,1000,300", "-o", "a.json"
     )
-    command("extract", "a.json", "--bypass", "6", "-o", "b.json")
+    command("extract", "a.json", "--bypass", "3", "-o", "b.json")
     notes = [" ".join(pvspice.read_model(name).assumptions) for name in ("a.json", "b.json")]
     assert ["Bypass diodes not given" in text for text in notes] == [True, False]
 
