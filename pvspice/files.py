@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
 from itertools import count
@@ -24,12 +25,13 @@ def staged(targets: Iterable[Path], protect: Iterable[PathLike] = ()) -> Iterato
     """
     targets, protect = list(targets), list(protect)
     real = [target.resolve() for target in targets]  # through a link, not over it
+    times_named = Counter(real)
     for target, path in zip(targets, real, strict=True):
         if is_one_of(target, protect):
             raise InputError(f"{target} is an input of this command; {_ELSEWHERE}.", "output")
         if target.exists() and not target.is_file():
             raise InputError(f"{target} is not a regular file; {_ELSEWHERE}.", "output")
-        if real.count(path) > 1:
+        if times_named[path] > 1:
             raise InputError(f"{target} is named for two outputs; rename one.", "output")
     temporary = [path.with_name(f".pvspice-{os.urandom(6).hex()}.tmp") for path in real]
     try:
@@ -114,7 +116,8 @@ def write_files(
     with staged(new, protect) as temporary:
         for path, content in zip(temporary, new.values(), strict=True):
             path.write_bytes(content)
-    earlier = (path for pattern in outdated for path in Path(folder).glob(pattern))
+    matches = (path for pattern in outdated for path in Path(folder).glob(pattern))
+    earlier = (path for path in matches if path not in contents)  # spares a look at each file
     _remove_own([path for path in earlier if not is_one_of(path, [*contents, *protect])])
     return list(contents)
 

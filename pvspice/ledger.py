@@ -8,7 +8,7 @@ import sqlite3
 from contextlib import suppress
 from pathlib import Path
 
-from platformdirs import user_data_path
+from .data_folder import data_folder
 
 _BUSY_WAIT = 5.0  # s, for another command that is writing to it
 _BLOCK = 1 << 20
@@ -23,7 +23,7 @@ class Ledger:
 
     def __init__(self) -> None:
         try:
-            self._database = _opened(user_data_path("pvspice", appauthor=False) / "written.sqlite")
+            self._database = _opened(data_folder() / "written.sqlite")
         except (OSError, sqlite3.Error):
             self._database = _opened(None)
 

@@ -61,11 +61,13 @@ class Console:
 
     def new_among(self, notes: Iterable[str]) -> list[str]:
         """Those not said yet. Without `--verbose`, only those that need attention."""
-        unsaid = (note for note in dict.fromkeys(notes) if note not in self._said)
-        return [note for note in unsaid if self.verbose or needs_attention(note)]
+        return [note for note in self._unsaid(notes) if self.verbose or needs_attention(note)]
+
+    def _unsaid(self, notes: Iterable[str]) -> list[str]:
+        return [note for note in dict.fromkeys(notes) if note not in self._said]
 
     def notes(self, title: str, notes: Iterable[str]) -> str:
-        unsaid = [note for note in dict.fromkeys(notes) if note not in self._said]
+        unsaid = self._unsaid(notes)
         shown = self.new_among(unsaid)
         more = f"--verbose shows {len(unsaid) - len(shown)} more." if unsaid != shown else ""
         return listing(title, [*shown, more] if more else shown)

@@ -98,8 +98,13 @@ def survey(
     upload = Upload.of(source)
     _refuse_a_netlist(upload)
     document = _document(upload)
-    found = Survey(upload.name, values, is_document=document is not None)
-    found = replace(found, notify=upload.notify, doubts=upload.doubts)
+    found = Survey(
+        upload.name,
+        values,
+        is_document=document is not None,
+        notify=upload.notify,
+        doubts=upload.doubts,
+    )
     if is_model_document(document):
         return replace(found, model=model_from_document(document))
     options = curve_options or CurveOptions()

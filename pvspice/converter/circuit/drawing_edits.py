@@ -104,9 +104,8 @@ class Redrawing:
         return symbol_lines(symbols.AMMETER, first, orientation, InstName=old.part.name), inner
 
     def _free(self, old: Placed, point: Point) -> Point:
-        if Nets(self._top.sheet, [*(one.pins for one in self._top.parts), [point]]).is_joined(
-            point
-        ):
+        nets = Nets(self._top.sheet, [*(one.pins for one in self._top.parts), [point]])
+        if nets.is_joined(point):
             card = self._top.sheet.card_of(old.part)
             raise card.refuse("has a wire where the panel needs a pin; move that wire away")
         return point

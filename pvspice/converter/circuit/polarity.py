@@ -8,12 +8,17 @@ from dataclasses import replace
 from pvspice.model.errors import ConvergenceError, NetlistError
 from pvspice.netlist.circuit.flatten import Circuit, Flattener
 from pvspice.netlist.circuit.scope import Context, Scope
-from pvspice.netlist.circuit.topology import carrying_nodes, sensed_pins, steady_value
+from pvspice.netlist.circuit.topology import (
+    carrying_nodes,
+    read_currents,
+    sensed_pins,
+    steady_value,
+)
 from pvspice.netlist.deck import Deck
 from pvspice.netlist.ngspice.circuit import write_circuit
 from pvspice.netlist.panel.panel_file import LATE, SWEPT
 from pvspice.netlist.syntax.elements import Behavioural, Element, Instance, Source
-from pvspice.netlist.syntax.expressions.tree import Current, Number, signals
+from pvspice.netlist.syntax.expressions.tree import Number
 from pvspice.simulation.run import Job, run
 
 from .source_sweep import INPUT_LEVELS, SourceSweep
@@ -26,9 +31,8 @@ def ends_of(instance: Instance, deck: Deck, feeders: Sequence[Element]) -> tuple
 
     ``feeders`` are the sources that give it its light as a current.
     """
-    pins = [f"pvs_pin{index}" for index in range(len(instance.nodes))]
+    circuit, pins = _alone(instance, deck)
     wired = dict(zip(pins, instance.nodes, strict=True)) | {"0": "0"}
-    circuit = _alone(replace(instance, nodes=tuple(pins)), deck)
     sensed = sensed_pins(circuit.elements, pins)
     fed = [
         pin for pin in pins if wired[pin] != "0" and any(wired[pin] in one.nodes for one in feeders)
@@ -55,14 +59,13 @@ def ends_of(instance: Instance, deck: Deck, feeders: Sequence[Element]) -> tuple
 
 def can_deliver(instance: Instance, deck: Deck) -> bool:
     """False if its sources are all formulas that give nothing into a short circuit."""
-    pins = [f"pvs_pin{index}" for index in range(len(instance.nodes))]
     try:
-        elements = _alone(replace(instance, nodes=tuple(pins)), deck).elements
+        circuit, pins = _alone(instance, deck)
+        elements = circuit.elements
         inputs = sensed_pins(elements, pins)
         sources = (one for one in elements if isinstance(one, Source | Behavioural))
         return any(
-            any(isinstance(signal, Current) for e in one.expressions() for signal in signals(e))
-            or SourceSweep(one, elements, inputs).unloaded()
+            read_currents(one) or SourceSweep(one, elements, inputs).unloaded()
             for one in sources
             if one.output in ("v", "i")
         )
@@ -70,15 +73,16 @@ def can_deliver(instance: Instance, deck: Deck) -> bool:
         return True
 
 
-def _alone(instance: Instance, deck: Deck) -> Circuit:
-    """With its sources at the values that they rise to."""
+def _alone(instance: Instance, deck: Deck) -> tuple[Circuit, list[str]]:
+    """Its circuit and the node of each pin, with its sources at the values that they rise to."""
+    pins = [f"pvs_pin{index}" for index in range(len(instance.nodes))]
     usual = deck.scope.context
     context = Context(usual.temperature, usual.tnom, LATE)
     scope = Scope(deck.scope.block, context)
     scope.adopt(deck.scope)
     flattener = Flattener(context, deck.file.unread)
-    flattener.add(instance, scope)
-    return flattener.circuit
+    flattener.add(replace(instance, nodes=tuple(pins)), scope)
+    return flattener.circuit, pins
 
 
 def _ends(elements: Sequence[Element], pins: Sequence[str]) -> list[str]:

@@ -151,9 +151,10 @@ class Scope:
         shared = "0" if name in GROUND else name if is_global else None
         if name not in self._pins:
             return shared or (name if name.startswith("$g_") else self.path + name)
-        wired, pin = self._pins[name], f"pin {name.upper()} of {self.block.name}"
+        wired = self._pins[name]
         if shared in (None, wired):
             return wired
+        pin = f"pin {name.upper()} of {self.block.name}"
         if name == "0" or card.dialect.name == "spice":
             rule = f"{pin} is node {shared}, however it is wired, as in ngspice"
             wired = shared or wired

@@ -52,15 +52,15 @@ def island_at(node: str, elements: Sequence[Element]) -> list[Element]:
         found += reached
         waiting = [one for one in waiting if not any(one is other for other in reached)]
         nodes.update(node for one in reached for node in _touched(one) if node != "0")
-        names.update(name for one in reached for name in (one.name, *_read_currents(one)))
+        names.update(name for one in reached for name in (one.name, *read_currents(one)))
     return found
 
 
 def _is_linked(element: Element, nodes: set[str], names: set[str]) -> bool:
-    return bool(nodes & set(_touched(element)) or names & {element.name, *_read_currents(element)})
+    return bool(nodes & set(_touched(element)) or names & {element.name, *read_currents(element)})
 
 
-def _read_currents(element: Element) -> list[str]:
+def read_currents(element: Element) -> list[str]:
     found = (signal for one in element.expressions() for signal in signals(one))
     return [one.element for one in found if isinstance(one, Current)]
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from pvspice.readers.text.units import Unit, parse_unit, split_label
+from pvspice.readers.text.units import Unit, parse_unit, unit_of_cell
 
 from .headers import Column
 
@@ -43,7 +43,7 @@ def _with_unit(column: Column, aligned: Sequence[list[str]], header: Sequence[li
 
 def _unit_of(cell: str) -> Unit | None:
     """A bare V, C, F or K is as often a name."""
-    return None if cell in ("V", "C", "F", "K") else split_label(cell[:200])[1] or parse_unit(cell)
+    return None if cell in ("V", "C", "F", "K") else unit_of_cell(cell[:200])
 
 
 def _with_banner(column: Column, aligned: Sequence[list[str]]) -> Column:

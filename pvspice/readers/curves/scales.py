@@ -11,7 +11,7 @@ from pvspice.model.choices import AmbiguityError, Choice
 from pvspice.model.errors import InputError
 from pvspice.model.notes import Kind, Note
 from pvspice.model.physics.numerics import Array
-from pvspice.readers.text.units import Unit, parse_unit, split_label
+from pvspice.readers.text.units import Unit, parse_unit, unit_of_cell
 
 from .blocks import Block
 from .cleanup import OVERFLOW, clean
@@ -127,7 +127,7 @@ def _ask_for_the_unit(block: Block, column: Column, field: str, base: str) -> No
     if not column.unit and field in block.facts:
         return
     spellings = [prefix + base + end for end in ("", "/cm2") for prefix in ("m", "u", "n", "k", "")]
-    rival = split_label(column.rival_unit)[1] or parse_unit(column.rival_unit)
+    rival = unit_of_cell(column.rival_unit)
     units = [one for one in spellings if parse_unit(one) in (rival, column.unit or Unit(base))]
     question = (
         f'The header has "{column.rival_unit[:40]}", which may be the unit of "{column.title}".'

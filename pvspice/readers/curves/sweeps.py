@@ -106,7 +106,7 @@ def curves_in(upload: Upload, options: CurveOptions) -> list[Curve]:
         f"{upload.name} has {len(sweeps)} sweeps ({listed}); "
         f"used {'all' if len(picked) > 1 else titles[picked[0]]}. `sweep` takes a number, a "
         "title or all.",
-        Kind.ASSUMED if sweeps[1:] and options.sweep is None else Kind.READ,
+        Kind.ASSUMED if options.sweep is None else Kind.READ,
     )
     return [
         replace(sweeps[i], name=f"{upload.stem} {titles[i]}", notes=(note, *sweeps[i].notes))
@@ -125,9 +125,8 @@ def _blocks(tables: list[Grid], chosen: tuple[int, int] | None) -> tuple[list[Bl
         except UnknownColumnsError as error:
             found.append([])
             question = column_question(error.message, error.rows, error.titles, grid.decimal)
-            questions += (
-                [question] if error.is_a_curve or isinstance(question, AmbiguityError) else []
-            )
+            if error.is_a_curve or isinstance(question, AmbiguityError):
+                questions.append(question)
     if questions and not any(found):
         raise questions[0]
     blocks = [block for own in found for block in own]

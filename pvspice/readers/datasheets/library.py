@@ -9,6 +9,7 @@ from importlib.util import find_spec
 from itertools import islice
 from pathlib import Path
 
+from pvspice.data_folder import data_folder
 from pvspice.files import PathLike, write_file
 from pvspice.model.errors import InputError
 from pvspice.readers.text.limits import MAX_DOCUMENT_BYTES
@@ -109,9 +110,7 @@ def update_catalogue(url: str = SAM_ADDRESS) -> Catalogue:
 
 
 def _own_copy() -> Path:
-    from platformdirs import user_data_path
-
-    return user_data_path("pvspice", appauthor=False) / "catalogue.csv"
+    return data_folder() / "catalogue.csv"
 
 
 def _require_library(upload: Upload) -> None:

@@ -16,7 +16,7 @@ from pvspice.readers.text.grid import Grid, file_lines, grids
 from pvspice.readers.text.limits import MAX_PRINTED_LINES
 from pvspice.readers.text.lines import row_lines, text_lines
 from pvspice.readers.text.numbers import is_number
-from pvspice.readers.text.units import parse_unit, split_label
+from pvspice.readers.text.units import parse_unit, unit_of_cell
 from pvspice.readers.text.upload import Notify, Upload
 
 from .entry import REQUIRED, Entry
@@ -168,7 +168,7 @@ def _with_units_above(
     labels = dict(labels)
     for row in (row for row in above if not any(map(is_number, row))):
         for column, text in enumerate(_banners(header, row)):
-            label, unit = labels.get(column), split_label(text[:200])[1] or parse_unit(text)
+            label, unit = labels.get(column), unit_of_cell(text[:200])
             if not label or label.unit or not unit:
                 continue
             is_own = column < len(row) and bool(parse_unit(row[column]))

@@ -130,6 +130,11 @@ def split_label(label: str) -> tuple[str, Unit | None]:
     return text.lower(), None
 
 
+def unit_of_cell(text: str) -> Unit | None:
+    """That of a label such as "Isc (mA)", or of a text that is only a unit."""
+    return split_label(text)[1] or parse_unit(text)
+
+
 def _multiplied(text: str) -> Unit | None:
     """As in "×10^-3 A"."""
     found = re.fullmatch(r"[x×*]? ?(?:10\^?|1[eE])(-\d{1,2}) ?(\S+)", text)

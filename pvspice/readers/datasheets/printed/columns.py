@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from pvspice.readers.text.figures import Figure, figures_in
 from pvspice.readers.text.lines import Line
-from pvspice.readers.text.units import parse_unit, split_label
+from pvspice.readers.text.units import unit_of_cell
 
 from .points import ASIDE, RATED, STANDARD_LIGHTS, Table, size
 
@@ -73,5 +73,5 @@ def _with_units(line: Line, decimal: str) -> list[Figure]:
         *(cell.text for cell in line.cells[: first.cell]),
         line.cells[first.cell].text[: first.start],
     ]
-    unit = next(filter(None, (split_label(text)[1] or parse_unit(text) for text in texts)), None)
+    unit = next(filter(None, map(unit_of_cell, texts)), None)
     return [replace(figure, unit=figure.unit or unit) for figure in figures]

@@ -11,7 +11,7 @@ from pvspice.model.physics.diode import UNITS
 from pvspice.readers.datasheets.labels import Label, recognise
 from pvspice.readers.text.figures import Figure, figures_in
 from pvspice.readers.text.lines import Line
-from pvspice.readers.text.units import Unit, parse_unit, split_label
+from pvspice.readers.text.units import Unit, parse_unit, unit_of_cell
 
 from .points import suits
 
@@ -165,7 +165,7 @@ def _labelled(
     words: tuple[str, ...], figures: tuple[Figure, ...], box: Box, unit_after: Unit | None = None
 ) -> Run:
     """The label may spread over cells: name, symbol and unit. The unit may also follow the run."""
-    stated = (split_label(text)[1] or parse_unit(text) for text in words[::-1][:2])
+    stated = map(unit_of_cell, words[::-1][:2])
     unit = next((one for one in stated if one and one.kind not in _CONDITION_KINDS), None)
     if unit_after and not (unit and unit.kind != unit_after.kind):
         unit = unit or unit_after

@@ -1,0 +1,11 @@
+"""Where pvspice keeps what lasts from one command to the next."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+
+def data_folder() -> Path:
+    from platformdirs import user_data_path  # slow to load, and not every command needs it
+
+    return user_data_path("pvspice", appauthor=False)
