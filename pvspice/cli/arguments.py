@@ -71,7 +71,8 @@ def validate(parser: ArgumentParser) -> None:
 
 def check(parser: ArgumentParser) -> None:
     parser.add_argument("deck", metavar="DECK", help="a netlist, an LTspice .asc or a .kicad_sch")
-    _panel(parser)
+    text = f"{_SOURCE}; several are compared"
+    parser.add_argument("--panel", dest="panels", action="append", metavar="SOURCE", help=text)
     _folder(parser)
     _junit(parser)
     add_options(parser, Cases, Corners, OverTime, ProfileFile, Circuit, Parts, *PANEL)

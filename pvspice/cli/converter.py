@@ -5,15 +5,16 @@ from __future__ import annotations
 import sys
 import time
 from argparse import Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
+from pathlib import Path
 
 from pvspice.converter.results import DeckCheck, Progress
 from pvspice.files import PathLike, write_files
-from pvspice.jobs.check import check
+from pvspice.jobs.case_selection import Light
+from pvspice.jobs.check import CheckJob
 from pvspice.jobs.check_options import CheckOptions, MpptOptions
-from pvspice.jobs.options import Options, options_of
+from pvspice.jobs.options import options_of
 from pvspice.jobs.saving import save_reports
 from pvspice.model.errors import SimulatorError
 from pvspice.reports.check import check_notes, check_suite, check_verdict, panel_notes
@@ -26,13 +27,32 @@ _PIPED_EVERY = 5.0  # s between lines of progress
 
 
 def run_check(options: Namespace, console: Console) -> int:
-    return _run(partial(check, options.deck), CheckOptions, options.output, options, console)
+    own, inputs, panels = CheckOptions.from_texts(vars(options)), list[PathLike](), []
+    for source in options.panels or [None]:
+        options.source = source  # a question about a file is about this one
+        task = console.task(options, without=options_of(CheckOptions))
+        model = task.model()
+        panels.append((model, Light(**task.light(model))))
+        inputs += task.files
+    with _progress() as progress:
+        found = CheckJob(options.deck, panels, own, inputs).run(progress)
+    paths = save_reports(found, options.output, inputs, with_decks=not own.results)
+    return _report(found, paths, inputs, options, console)
 
 
 def run_mppt(options: Namespace, console: Console) -> int:
     from pvspice.jobs.mppt import mppt
 
-    return _run(partial(mppt, options.controller), MpptOptions, options.folder, options, console)
+    own = MpptOptions.from_texts(vars(options)).given()
+    task = console.task(options, without=options_of(MpptOptions))
+    model = task.model()
+    with _progress() as progress:
+        light = task.light(model)
+        found = mppt(
+            options.controller, model, progress=progress, inputs=task.files, **light, **own
+        )
+    paths = save_reports(found, options.folder, task.files)
+    return _report(found, paths, task.files, options, console)
 
 
 def run_test(options: Namespace, console: Console) -> int:
@@ -63,25 +83,19 @@ def run_test(options: Namespace, console: Console) -> int:
     return _EXIT_STATUS[found.status]
 
 
-def _run(
-    job: Callable[..., DeckCheck],
-    group: type[Options],
-    folder: str,
+def _report(
+    found: DeckCheck,
+    paths: list[Path],
+    inputs: list[PathLike],
     options: Namespace,
     console: Console,
 ) -> int:
-    own = group.from_texts(vars(options)).given()
-    task = console.task(options, without=options_of(group))
-    model = task.model()
-    with _progress() as progress:
-        found = job(model, progress=progress, inputs=task.files, **task.light(model), **own)
-    paths = save_reports(found, folder, task.files, with_decks="results" not in own)
     if options.junit:
         junit = console.spell(check_suite(found, found.deck).text())
-        paths += write_files("", {options.junit: junit}, task.files)
+        paths += write_files("", {options.junit: junit}, inputs)
     paragraphs = [
         check_verdict(found),
-        *(table.text() for table in tables_of(found)),
+        *(table.text() for table in tables_of(found, console.verbose)),
         console.notes("Notes", [*check_notes(found), *panel_notes(found)]),
         listing("Files", paths) if console.verbose else files_line(paths),
     ]

@@ -20,7 +20,8 @@ _COMMON = {
     "fit": "--datasheet --name --cells --temperature --irradiance --current-unit --area --sweep",
     "export": f"{_MODULE} {_ARRAY} --to --tcell --profile",
     "validate": f"--against {_RATINGS} --subckt --pins --light --heat --tolerance --junit",
-    "check": f"{_CASES} --replace --worst-case --quick --library --simulator {_ARRAY}",
+    "check": f"{_CASES} --replace --load --loop --plot --param --worst-case --quick "
+    f"--library --simulator {_ARRAY}",
     "mppt": f"{_CASES} --rate --output --battery --adc-bits --include {_ARRAY}",
     "place": f"--panel --module --replace --library --irradiance --tcell {_ARRAY}",
     "batch": "--junit --corners --live --jobs --tolerance --method",
@@ -97,7 +98,7 @@ class ShowHelp(Action):
 
 def _summaries(parser: ArgumentParser, command: str) -> list[str]:
     """The figures, and the flags that only make the panel. Those lose their long entries."""
-    from pvspice.converter.figures import FIGURES, Of
+    from pvspice.converter.figures import PART_FIGURES, figures_for
     from pvspice.jobs.request import PANEL
 
     panel = ["flags that make the panel (`pvspice extract --help-all` explains them):"]
@@ -107,9 +108,7 @@ def _summaries(parser: ArgumentParser, command: str) -> list[str]:
             panel.append(f"  {group.title}:")
             panel += ("    " + line for line in wrap(flags, 75, break_on_hyphens=False))
             group._group_actions = []
-    figures = (
-        f"  {name:<24}{one.unit}  {one.meaning}"
-        for name, one in FIGURES.items()
-        if command == "mppt" or one.of is not Of.TRACKER
-    )
+    known = figures_for(command == "mppt")
+    known |= {f"PART.{name}": one for name, one in PART_FIGURES.items() if command == "check"}
+    figures = (f"  {name:<26}{one.unit:<3}{one.meaning}" for name, one in known.items())
     return ["\n".join(["figures, for --require:", *figures]), "\n".join(panel)]

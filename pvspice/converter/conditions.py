@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -15,18 +15,20 @@ from pvspice.validation.plan import CornerRange
 from pvspice.validation.worst_case import worst_case
 
 from .efficiency import WEIGHTINGS
+from .multimeter import from_a_reading
 from .results import Condition
 
 _MOST_STRETCH = 10  # times the deck's own run
 
 
-def given(at: Sequence[Sequence[float | str]], model: Model) -> list[Condition]:
-    if any(np.shape(pair) != (2,) for pair in at):
+def given(at: Sequence[float | str] | Mapping[str, float], model: Model) -> tuple[Condition, str]:
+    """The case, and a note if it was found from a multimeter's reading."""
+    if isinstance(at, Mapping):
+        return from_a_reading(at, model)
+    if np.shape(at) != (2,):
         raise InputError("`at` takes an irradiance and a cell temperature, as in 800,45.", "at")
-    return [
-        Condition("", bounds.irradiance(model.light(light), "at"), bounds.temperature(heat, "at"))
-        for light, heat in at
-    ]
+    light = bounds.irradiance(model.light(at[0]), "at")
+    return Condition("", light, bounds.temperature(at[1], "at")), ""
 
 
 def design_corners(model: Model, corners: CornerRange | None) -> list[Condition]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import Enum
 
@@ -14,9 +14,13 @@ class Of(Enum):
     """What a figure is known for."""
 
     CASE = "any case"
+    CIRCUIT = "a case of check"
+    LOAD = "a case of check with a load"
+    LOOP = "a case with `loop`"
     TRACKER = "a case of mppt"
     RAMPS = "the profile en50530"
     SHARES = "the weighted cases together"
+    LOAD_SHARES = "those, with a load"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +39,23 @@ class Window:
     time_to_peak: float | None = None
     oscillation: float | None = None
     wrong_peak_share: float | None = None
+    dynamic_resistance: float | None = None
+    output_power: float | None = None
+    loss: float | None = None
+    supply_power: float | None = None
+
+    def conversion_pct(self) -> float | None:
+        """What a capacitor still takes or gives counts neither as input nor as loss."""
+        if self.output_power is None or self.loss is None:
+            return None
+        output = max(self.output_power, 0.0)
+        return percent_of(output, output + self.loss) or 0.0
+
+    def overall_pct(self) -> float | None:
+        conversion = self.conversion_pct()
+        if conversion is None:
+            return None
+        return percent_of(max(self.power, 0.0) * conversion / 100, self.available_power)
 
     def in_all(self, mean: float | None) -> float | None:
         return None if mean is None or self.seconds is None else mean * self.seconds
@@ -77,6 +98,7 @@ def percent_of(part: float | None, whole: float) -> float | None:
 
 
 _MEAN, _EXTREME, _RIPPLE = Tolerance(2e-3, 1e-4), Tolerance(5e-3, 1e-5), Tolerance(2e-2, 1e-4)
+_STRESS = Tolerance(1e-2, 1e-5)
 _TABLE = (
     Figure("power", "W", "mean power drawn from the panel", column="drawn"),
     Figure("available_power", "W", "mean of the panel's global maximum", column="available"),
@@ -107,6 +129,30 @@ _TABLE = (
         "what the global maximum would have given",
         lambda seen: seen.in_all(seen.available_power),
     ),
+    Figure(
+        "dynamic_resistance",
+        "Ω",
+        "the panel's -dV/dI at its mean voltage",
+        tolerance=Tolerance(0.1, 0.0),
+        of=Of.CIRCUIT,
+        digits=3,
+    ),
+    Figure("output_power", "W", "mean power into the load", of=Of.LOAD, column="output"),
+    Figure("loss", "W", "of all other parts", tolerance=_STRESS, of=Of.LOAD, column="loss"),
+    Figure(
+        "efficiency_pct",
+        "%",
+        "output_power over output_power and loss",
+        Window.conversion_pct,
+        Tolerance(0.0, 1e-3),
+        Of.LOAD,
+        "efficiency",
+    ),
+    Figure("overall_efficiency_pct", "%", "that, times tracking", Window.overall_pct, of=Of.LOAD),
+    Figure("supply_power", "W", "given by other sources", tolerance=_STRESS, of=Of.LOAD),
+    Figure("crossover_frequency", "Hz", "where the loop gain is 1", of=Of.LOOP, column="crossover"),
+    Figure("phase_margin_deg", "°", "below 0 if unstable", of=Of.LOOP, column="phase margin"),
+    Figure("gain_margin_db", "dB", "likewise", of=Of.LOOP, column="gain margin"),
     Figure("time_to_peak", "s", "until it reaches the peak and stays", of=Of.TRACKER),
     Figure("oscillation", "V", "peak to peak at the end, scans left out", of=Of.TRACKER, digits=3),
     Figure(
@@ -132,12 +178,41 @@ _TABLE = (
     ),
     Figure("european_efficiency_pct", "%", "weighted tracking", of=Of.SHARES, column="European"),
     Figure("cec_efficiency_pct", "%", "with California's weights", of=Of.SHARES, column="CEC"),
+    Figure("european_conversion_pct", "%", "weighted efficiency_pct", of=Of.LOAD_SHARES),
+    Figure("cec_conversion_pct", "%", "with California's weights", of=Of.LOAD_SHARES),
+    Figure("european_overall_pct", "%", "weighted overall_efficiency_pct", of=Of.LOAD_SHARES),
+    Figure("cec_overall_pct", "%", "with California's weights", of=Of.LOAD_SHARES),
     Figure("en50530_efficiency_pct", "%", "mean of all rows", of=Of.RAMPS),
     Figure("en50530_low_pct", "%", "mean of the low sequence", of=Of.RAMPS),
     Figure("en50530_high_pct", "%", "mean of the high sequence", of=Of.RAMPS),
 )
 FIGURES = {figure.name: figure for figure in _TABLE}
+_OF_A_PART = (
+    Figure("power", "W", "mean power that it takes and does not store", None, _STRESS),
+    Figure("voltage_peak", "V", "the highest between its pins, in the window", None, _STRESS),
+    Figure("current_peak", "A", "the highest through a pin, in the window", None, _STRESS),
+    Figure("current_rms", "A", "in the window", None, _STRESS),
+    Figure("startup_voltage_peak", "V", "the highest of the whole run", None, _STRESS),
+    Figure("startup_current_peak", "A", "the highest of the whole run", None, _STRESS),
+)
+PART_FIGURES = {figure.name: figure for figure in _OF_A_PART}  # each as in L1.current_peak
+OF_A_CIRCUIT = (Of.CIRCUIT, Of.LOAD, Of.LOOP)
+
+
+def figure_named(key: str) -> Figure:
+    return FIGURES.get(key) or PART_FIGURES[key.rpartition(".")[2]]
+
+
+def by_key(parts: Mapping[str, Mapping[str, float]]) -> dict[str, float]:
+    """As in L1.current_peak."""
+    return {f"{label}.{name}": one for label, own in parts.items() for name, one in own.items()}
 
 
 def figures_of(*kinds: Of) -> dict[str, Figure]:
     return {name: figure for name, figure in FIGURES.items() if figure.of in kinds}
+
+
+def figures_for(a_tracker: bool) -> dict[str, Figure]:
+    """Those of mppt, or else of check."""
+    others = (*OF_A_CIRCUIT, Of.LOAD_SHARES) if a_tracker else (Of.TRACKER,)
+    return {name: figure for name, figure in FIGURES.items() if figure.of not in others}

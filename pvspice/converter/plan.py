@@ -9,27 +9,12 @@ from pathlib import Path
 
 from pvspice.validation.results import Validation
 
-from .figures import FIGURES
+from .figures import figure_named
 from .firmware.results import TrackerCheck
 from .requirements import Limit
-from .results import DeckCheck
+from .results import DeckCheck, Margin
 
 _WORST_FIRST = ("fail", "inconclusive", "pass")
-
-
-@dataclass(frozen=True)
-class Margin:
-    """A requirement in its worst ``case``. The ``margin`` is below zero where it is broken.
-
-    It has the ``unit`` of the value. A value that cannot be trusted has no margin.
-    """
-
-    requirement: str
-    case: str
-    status: str
-    value: float | None = None
-    margin: float | None = None
-    unit: str = ""
 
 
 @dataclass(frozen=True)
@@ -108,7 +93,7 @@ def margins_of_a_validation(found: Validation) -> tuple[Margin, ...]:
 
 def _in_each_case(found: DeckCheck, limit: Limit) -> Iterator[Margin]:
     for case in (case for case in found.cases if limit.applies_to(case.condition)):
-        values: Mapping[str, float | None] = case.measures if limit.is_measure else case.figures
+        values: Mapping[str, float | None] = case.measures if limit.is_measure else case.values
         is_broken = limit.breach(values) in case.broken
         is_in_doubt = case.error or case.doubts or limit.key in case.unconfirmed
         status = "fail" if is_broken else "inconclusive" if is_in_doubt else "pass"
@@ -127,7 +112,7 @@ def _weighted(found: DeckCheck, limit: Limit) -> Iterator[Margin]:
 
 def _row(limit: Limit, case: str, status: str, value: float | None) -> Margin:
     margin = None if value is None or status == "inconclusive" else limit.margin(value)
-    unit = "" if limit.is_measure else FIGURES[limit.name].unit
+    unit = "" if limit.is_measure else figure_named(limit.name).unit
     return Margin(limit.text, case, status, value, margin, unit)
 
 

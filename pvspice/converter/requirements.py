@@ -7,15 +7,16 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from pvspice.model.errors import InputError
+from pvspice.model.errors import InputError, nearest
 from pvspice.netlist.syntax.measures import Measure
 from pvspice.netlist.syntax.scanner import value_of
 
-from .figures import FIGURES, MEASURES, Of, figures_of
+from .figures import FIGURES, MEASURES, OF_A_CIRCUIT, PART_FIGURES, Of, figures_for, figures_of
 from .results import Condition
 
 _TESTS = {"<=": operator.le, ">=": operator.ge, "<": operator.lt, ">": operator.gt}
-_LIMIT = re.compile(r"(?:(measures|panel)\.)?([\w.]+)(<=|>=|<|>)(.+?)%?")
+_LIMIT = re.compile(r"(?:(measures|panel)\.)?([^<>=]+)(<=|>=|<|>)(.+?)%?")
+_OF_THE_PANEL = (Of.CASE, Of.RAMPS, Of.SHARES)
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,16 @@ class Limit:
 
     @property
     def is_weighted(self) -> bool:
-        return self.key in figures_of(Of.SHARES)
+        return self.key in figures_of(Of.SHARES, Of.LOAD_SHARES)
+
+    @property
+    def is_of_a_part(self) -> bool:
+        return not self.is_measure and self.name not in FIGURES
+
+    @property
+    def is_of_the_converter(self) -> bool:
+        """Such a figure may be one that pvspice cannot measure, which is no fault of the design."""
+        return self.is_of_a_part or self.key in figures_of(*OF_A_CIRCUIT)
 
     @property
     def is_of_ramps(self) -> bool:
@@ -40,6 +50,8 @@ class Limit:
 
     def applies_to(self, case: Condition) -> bool:
         has_ramps = bool(case.profile and case.profile.ramps)
+        if case.profile and self.key in (*figures_of(Of.LOOP), "dynamic_resistance"):
+            return False
         return not self.is_weighted and (has_ramps or not self.is_of_ramps)
 
     def margin(self, found: float) -> float:
@@ -57,14 +69,19 @@ class Limit:
 
 
 def parse_limits(
-    require: Sequence[str], measures: Sequence[Measure] = (), of_a_tracker: bool = False
+    require: Sequence[str],
+    measures: Sequence[Measure] = (),
+    of_a_tracker: bool = False,
+    parts: Mapping[str, str] | None = None,
 ) -> list[Limit]:
-    """On the figures, or on a deck's ``measures``."""
-    figures = [name for name, one in FIGURES.items() if of_a_tracker or one.of is not Of.TRACKER]
-    return [_limit(text, measures, figures) for text in require]
+    """On the figures, on a deck's ``measures``, or on its ``parts``: their labels, by any name."""
+    figures = list(figures_for(of_a_tracker))
+    return [_limit(text, measures, figures, parts or {}) for text in require]
 
 
-def _limit(text: str, deck_measures: Sequence[Measure], figures: Sequence[str]) -> Limit:
+def _limit(
+    text: str, deck_measures: Sequence[Measure], figures: Sequence[str], parts: Mapping[str, str]
+) -> Limit:
     measures = {measure.name: measure for measure in deck_measures}
     compact = re.sub(r"\s", "", text).replace("≤", "<=").replace("≥", ">=")
     found = _LIMIT.fullmatch(compact.lower())
@@ -75,12 +92,29 @@ def _limit(text: str, deck_measures: Sequence[Measure], figures: Sequence[str]) 
     owner, name, sign = found[1], found[2], found[3]
     is_figure = name in figures and owner != "measures"
     is_measure = name in measures and owner != "panel"
+    if is_figure and is_measure and FIGURES[name].of not in _OF_THE_PANEL:
+        is_figure = False  # a deck may well measure its own "loss"; ours is then panel.loss
     if is_figure and is_measure:
         message = f'The deck measures "{name}" too; require measures.{name} or panel.{name}.'
         raise InputError(message, "require")
+    if "." in name and parts and not (is_measure or owner):
+        return Limit(compact, _of_a_part(name, parts), False, sign, value)
     if not (is_figure or is_measure):
         known = ", ".join([*figures, *measures])
+        known += "; or a part's, as in L1.current_peak" if parts else ""
         raise InputError(f'`require` names "{name}"; choose from {known}.', "require")
     if is_measure and measures[name].problem:
         raise measures[name].card.refuse(f"cannot be run: {measures[name].problem}")
     return Limit(compact, name, is_measure, sign, value)
+
+
+def _of_a_part(name: str, parts: Mapping[str, str]) -> str:
+    part, _, figure = name.replace("§", "").rpartition(".")
+    if part not in parts:
+        others = nearest(part, parts.values())
+        message = f'`require` names "{part}", which is no part at the top level. {others}'
+        raise InputError(message, "require")
+    if figure not in PART_FIGURES:
+        message = f'`require` names "{figure}" of a part; choose from {", ".join(PART_FIGURES)}.'
+        raise InputError(message, "require")
+    return f"{parts[part]}.{figure}"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 
 from pvspice.model import rendering
@@ -11,6 +11,8 @@ from pvspice.model.module import Model
 from pvspice.model.names import file_name
 from pvspice.model.physics.numerics import Array
 from pvspice.model.profile import Profile
+
+from .figures import by_key
 
 Progress = Callable[[int, int], object]  # told how much is done, and the total
 
@@ -29,7 +31,8 @@ class Condition:
     """Under a ``profile``, light and heat are its means. ``share`` is of the rated power.
 
     ``stepped`` has the value of each thing that the deck's ``.step`` varies. ``panel`` stands
-    in for the check's own in this case. ``controller`` is set when several are compared.
+    in for the check's own in this case. ``controller`` and ``panel_name`` are set when several are
+    compared. A case from a multimeter's reading has the 90 % ranges of what was found from it.
     """
 
     label: str
@@ -40,6 +43,15 @@ class Condition:
     stepped: Mapping[str, float] = field(default_factory=dict, hash=False)
     panel: Model | None = field(default=None, hash=False, repr=False)
     controller: str = ""
+    panel_name: str = ""
+    irradiance_range: tuple[float, float] | None = None
+    tcell_range: tuple[float, float] | None = None
+
+    def dimmed(self, share: float) -> Condition:
+        if share == 1:
+            return self
+        profile = self.profile and self.profile.dimmed(share)
+        return replace(self, irradiance=share * self.irradiance, profile=profile)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +59,8 @@ class Waveforms:
     """The first panel's voltage, and the power of all. The figures count from ``settled``, in s.
 
     In a .dc run, ``time`` holds the values of the element that is ``swept``. ``signals`` are
-    those that the deck measures, by names such as v(out) and i(l1).
+    those that the deck measures and those that are ``plotted``, by names such as v(out), i(l1) and
+    L1.current. ``plotted`` has the unit of each. The steady state repeats after ``period``.
     """
 
     time: Array
@@ -57,6 +70,35 @@ class Waveforms:
     settled: float
     swept: str = ""
     signals: Mapping[str, Array] = field(default_factory=dict, repr=False)
+    plotted: Mapping[str, str] = field(default_factory=dict)
+    period: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """Complex ``signals`` at each ``frequency``, in Hz. A loop's one signal is its "gain".
+
+    ``method`` is ".ac" or "injection".
+    """
+
+    frequency: Array
+    signals: Mapping[str, Array] = field(repr=False)
+    method: str = ".ac"
+
+
+@dataclass(frozen=True)
+class Margin:
+    """A requirement in its worst ``case``. The ``margin`` is below zero where it is broken.
+
+    It has the ``unit`` of the value. A value that cannot be trusted has no margin.
+    """
+
+    requirement: str
+    case: str
+    status: str
+    value: float | None = None
+    margin: float | None = None
+    unit: str = ""
 
 
 @dataclass(frozen=True)
@@ -68,6 +110,12 @@ class CaseResult:
     cannot. ``step`` is the largest time step of the last run, in s. ``ramp_efficiencies`` are in
     %, one for each of the profile's ``ramps``. A run that was continued has a ``steady_deck``,
     which starts in the steady state.
+
+    ``parts`` has each part's figures, and ``unconfirmed_parts`` those that cannot be trusted, as in
+    L1.current_peak. ``losses`` and ``supplies`` are in W, with the largest first. ``imbalance`` is
+    what the power balance misses, in W. ``side`` is the panel's: left, right or at the peak.
+    ``loop`` is the loop gain, and ``ac`` has the signals of the deck's own .ac. The figures in
+    ``lower_bounds`` are at least their values.
     """
 
     condition: Condition
@@ -83,6 +131,20 @@ class CaseResult:
     step: float | None = None
     ramp_efficiencies: tuple[float, ...] = ()
     steady_deck: str = field(default="", repr=False)
+    parts: dict[str, dict[str, float]] = field(default_factory=dict, repr=False)
+    unconfirmed_parts: tuple[str, ...] = field(default=(), repr=False)
+    losses: dict[str, float] = field(default_factory=dict, repr=False)
+    supplies: dict[str, float] = field(default_factory=dict, repr=False)
+    imbalance: float | None = None
+    side: str = ""
+    loop: Response | None = field(default=None, repr=False, compare=False)
+    ac: Response | None = field(default=None, repr=False, compare=False)
+    lower_bounds: tuple[str, ...] = ()
+
+    @property
+    def values(self) -> dict[str, float]:
+        """Its figures and those of its parts, as a requirement names them."""
+        return {**self.figures, **by_key(self.parts)}
 
     @property
     def status(self) -> str:
@@ -107,7 +169,9 @@ class DeckCheck:
 
     ``assumed`` are the rules of the deck's simulator that are not known for certain. A ``quick``
     check has one run for each case. ``generic_parts`` says what stood in for each missing part, and
-    ``caveats`` what else the verdict lacks. ``untranslated`` cases are for LTspice.
+    ``caveats`` what else the verdict lacks. ``untranslated`` cases are for LTspice. ``load`` names
+    the parts that take the output. ``requirements`` has each limit in its worst case.
+    ``other_panels`` are compared with the ``model``.
     """
 
     deck: str
@@ -124,6 +188,10 @@ class DeckCheck:
     generic_parts: dict[str, str] = field(default_factory=dict)
     caveats: tuple[str, ...] = ()
     untranslated: bool = False
+    load: tuple[str, ...] = field(default=(), kw_only=True)
+    requirements: tuple[Margin, ...] = field(default=(), kw_only=True)
+    other_panels: tuple[Model, ...] = field(default=(), kw_only=True, repr=False)
+    saves_waveforms: bool = field(default=False, kw_only=True, repr=False)
 
     def _repr_html_(self) -> str:
         return rendering.renderer().to_html(self)
@@ -143,10 +211,10 @@ class DeckCheck:
     def name_of(self, case: CaseResult) -> str:
         at = case.condition
         stepped = "".join(f", {name}={value:.6g}" for name, value in at.stepped.items())
-        whose = f"{at.controller}, " if at.controller else ""
+        whose = "".join(f"{name}, " for name in (at.controller, at.panel_name) if name)
         if at.profile:
             return f"{whose}profile {at.profile.name}{stepped}"
-        where = f"{at.irradiance:.4g} {self.model.light_unit}, {at.tcell:g} °C"
+        where = f"{at.irradiance:.4g} {(at.panel or self.model).light_unit}, {at.tcell:g} °C"
         return whose + (f"{at.label} ({where})" if at.label else where) + stepped
 
     def failures(self) -> list[str]:

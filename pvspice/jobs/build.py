@@ -85,6 +85,9 @@ def build(
     files are still made, and say that they are not validated.
     """
     model = to_model(source)
+    if corners is DEFAULT_CORNERS:
+        corners = CornerRange.built_for(model)
+    model = corners.kept_in(model) if corners else model
     stem = model.subckt
     targets = ["spice", *target_names(to)]
     files = export(
@@ -138,7 +141,9 @@ def run(request: Request, folder: PathLike | None = None, *, plots: bool = True)
 
 def build_task(task: Task, plots: bool) -> Build:
     model = task.model()
-    return build(model, to=task.request.to, plots=plots, **task.checks(), **task.condition(model))
+    return build(
+        model, to=task.request.to, plots=plots, **task.checks(model), **task.condition(model)
+    )
 
 
 def validation_of(
@@ -148,4 +153,4 @@ def validation_of(
     opener = Opener(options.library, read=task.files, encoding=task.request.encoding)
     netlist = opener.panel(Path(path), options.dialect, options.generic_parts)
     candidates(netlist, options.subckt, pin_names(options.pins))  # refuses a file with no panel
-    return partial(validate, netlist, model, **options.given(Pins), **task.checks())
+    return partial(validate, netlist, model, **options.given(Pins), **task.checks(model))

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from pvspice.converter import conditions
 from pvspice.converter.requirements import Limit
@@ -17,6 +19,7 @@ from pvspice.model.physics.irradiance import light_in
 from pvspice.model.profile import Profile
 from pvspice.model.uncertainty.caveats import caveats_at
 from pvspice.simulation.pool import cores
+from pvspice.validation.checker import DEFAULT_CORNERS
 from pvspice.validation.plan import CornerRange
 
 from .check_options import Cases
@@ -57,8 +60,15 @@ def chosen_cases(
 ) -> tuple[list[Condition], list[str]]:
     """The cases, and notes on them. ``timed`` is a profile's case with its note."""
     profile = timed[0].profile if timed else None
-    model, notes = _with_lux_settled(model, options, light.corners, profile)
-    cases = conditions.given(options.at, model)
+    corners = light.corners
+    if corners is DEFAULT_CORNERS:
+        corners = CornerRange.built_for(model)
+    model, notes = _with_lux_settled(model, options, corners, profile)
+    given = [conditions.given(one, model) for one in options.at]
+    cases = [case for case, _ in given]
+    notes += [note for _, note in given if note]
+    if corners and corners != DEFAULT_CORNERS and corners == CornerRange.built_for(model):
+        notes += [corners.note(model)] if options.worst_case or not (cases or timed) else []
     notes += profile.notes if profile else ()
     if options.weighted or any(limit.is_weighted for limit in limits):
         cases += conditions.power_shares(model)
@@ -67,9 +77,9 @@ def chosen_cases(
         notes += [timed[1], *_on_sections(model, timed[0].profile)]
     if any(case.share or (case.profile and case.profile.ramps) for case in cases):
         notes.append(_NO_CERTIFICATE)
-    cases = cases or conditions.design_corners(model, light.corners)
+    cases = cases or conditions.design_corners(model, corners)
     if options.worst_case:
-        extremes, note = conditions.extreme_panels(model, light.corners)
+        extremes, note = conditions.extreme_panels(model, corners)
         cases, notes = [*cases, *extremes], [*notes, note]
     return cases, list(dict.fromkeys(notes))
 
@@ -78,8 +88,11 @@ def _with_lux_settled(
     model: Model, options: Cases, corners: CornerRange | None, profile: Profile | None
 ) -> tuple[Model, list[str]]:
     """The model with one lamp for all cases, and the notes that say what lux then mean."""
-    typed = [light_in(level, "at") if isinstance(level, str) else level for level, _ in options.at]
-    has_corners = options.worst_case or not typed
+    levels = [
+        one[0] for one in options.at if not isinstance(one, Mapping) and np.shape(one) == (2,)
+    ]
+    typed = [light_in(level, "at") if isinstance(level, str) else level for level in levels]
+    has_corners = options.worst_case or not options.at
     ends = corners.irradiance if corners and has_corners else None
     settled = with_one_lamp(model, [*typed, *(ends or ())], profile)
     sheet = settled.lit_datasheet("A check")
@@ -102,6 +115,8 @@ def _on_sections(model: Model, profile: Profile | None) -> list[str]:
     if not (profile and profile.sections):
         return []
     kind, strings = section_kind(model.layout, len(profile.sections))
+    if kind == "string":
+        return [f"The profile gives the irradiance on each of the {strings} strings."]
     order = "string by string" if strings > 1 else "from the positive end"
     alike = " All strings are alike." if strings < model.layout.parallel else ""
     unprotected = "" if model.layout.bypass_diodes else " There are no bypass diodes (`bypass`)."

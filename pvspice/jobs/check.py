@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import product
@@ -14,15 +14,20 @@ from pvspice.circuit_source import Opener, is_pyspice
 from pvspice.converter import conditions
 from pvspice.converter.circuit.in_ltspice import HandTrials, LtspiceTrials
 from pvspice.converter.circuit.in_ngspice import NgspiceTrials
+from pvspice.converter.circuit.parameters import asked_steps
+from pvspice.converter.circuit.plots import checked_plots, quantities_behind, split_plots
 from pvspice.converter.circuit.runner import run_case, side_by_side
-from pvspice.converter.circuit.stage import Stage
-from pvspice.converter.circuit.step_directive import stages_of
+from pvspice.converter.circuit.stage import Asked, Stage
+from pvspice.converter.circuit.step_directive import Stages, stages_of
 from pvspice.converter.circuit.trials import RunOptions, Trials
 from pvspice.converter.efficiency import weighted_efficiencies
+from pvspice.converter.figures import FIGURES, Of
+from pvspice.converter.plan import margins_of_a_check
 from pvspice.converter.requirements import parse_limits
 from pvspice.converter.results import CaseResult, Condition, DeckCheck, Progress, case_name
 from pvspice.files import PathLike
 from pvspice.model import bounds
+from pvspice.model.curve import Curve
 from pvspice.model.errors import InputError, NetlistError
 from pvspice.model.module import Model
 from pvspice.netlist.circuit_file import CircuitFile
@@ -43,7 +48,7 @@ _BY_HAND = "Each case was run once, by hand (`results`), so its results are unco
 @taking(CheckOptions)
 def check(
     deck: PathLike | Any,
-    panel: Panel,
+    panel: Panel | Sequence[Panel],
     folder: PathLike | None = None,
     *,
     corners: CornerRange | None = DEFAULT_CORNERS,
@@ -60,7 +65,7 @@ def check(
     Parameters
     ----------
     deck : the path of a netlist or a drawing, or a PySpice ``Circuit``
-    panel : a ``Datasheet``, a ``Model``, a path or "cec:NAME"
+    panel : a ``Datasheet``, a ``Model``, a path or "cec:NAME"; or a list of these to compare
     corners : the cases that are run if no other is asked for; None for the reference alone
     profile : a name, a path, a DataFrame or a ``Profile``
     time_scale : seconds of simulation for each second of the profile
@@ -70,72 +75,121 @@ def check(
     cancel : an event that ends the runs, and raises ``concurrent.futures.CancelledError``
     """
     chosen, read = CheckOptions(**options), [] if inputs is None else inputs
-    read += files_among(panel, profile)
-    light = Light(corners, profile, time_scale)
-    job = CheckJob(deck, to_model(panel), light, chosen, read, confined_to, cancel)
-    found = job.conclude(side_by_side(job.cases, worker_count(chosen.jobs), progress, every=1))
+    is_several = isinstance(panel, list | tuple) and panel and not isinstance(panel[0], Curve)
+    sources: Any = panel if is_several else [panel]
+    read += files_among(*sources, profile)
+    panels = [(to_model(one), Light(corners, profile, time_scale)) for one in sources]
+    job = CheckJob(deck, panels, chosen, read, confined_to, cancel)
+    found = job.run(progress)
     if folder is not None:
         save_reports(found, folder, read, with_decks=not chosen.results)
     return found
 
 
 class CheckJob:
-    """Making it reads and checks all inputs, and runs nothing. Each of its ``cases`` runs one."""
+    """Making it reads and checks all inputs, and runs nothing. Each of its ``cases`` runs one.
+
+    With several ``panels``, each has its own light, and each case is run for all of them.
+    """
 
     def __init__(
         self,
         deck: PathLike | Any,
-        model: Model,
-        light: Light,
+        panels: Sequence[tuple[Model, Light]],
         options: CheckOptions,
         inputs: list[PathLike],
         confined_to: PathLike | None = None,
         cancel: threading.Event | None = None,
     ) -> None:
-        self.model, self.options, results = model, options, options.results
-        model.lit_datasheet("A check")
+        self.model, self.options, results = panels[0][0], options, options.results
+        self._models = [model for model, _ in panels]
+        for model in self._models:
+            model.lit_datasheet("A check")
         simulator = bounds.choice(options.simulator, "simulator", ("ngspice", "ltspice"))
         self._is_outside = simulator == "ltspice" or bool(results)
         if results is not None and not Path(results).is_dir():
             raise InputError(f"`results` names {results}, which is no folder; check it.", "results")
-        self._file = file = Opener(options.library, confined_to, inputs).circuit(
+        self._file = Opener(options.library, confined_to, inputs).circuit(
             deck, options.dialect, generic_parts=options.generic_parts, is_lenient=self._is_outside
         )
-        analysis = options.analysis or (_usual_analysis(file) if is_pyspice(deck) else None)
-        circuit = read_deck(file, analysis)
-        names = [name for listed in options.replace for name in listed.split(",")]
-        to_hold = [name for listed in options.hold for name in listed.split(",")]
-        if to_hold and self._is_outside:
+        analysis = options.analysis or (_usual_analysis(self._file) if is_pyspice(deck) else None)
+        expressions, quantities = split_plots(options.plot)
+        circuit = read_deck(self._file, analysis, asked_steps(options.param, self._file))
+        self._circuit = replace(circuit, plots=tuple(expressions))
+        self._staged = [self._stages(model) for model in self._models]
+        first = self._staged[0].stages[0]
+        plotted = checked_plots(first, quantities)
+        self.limits = parse_limits(options.require, first.deck.measures, parts=first.network.labels)
+        self._notes: list[str] = [*self._staged[0].notes, *circuit.notes]
+        self._caveats: list[str] = [*self._staged[0].caveats, *self._lacking(first)]
+        each = [self._cases(*panel, own) for panel, own in zip(panels, self._staged, strict=True)]
+        self._refuse_what_no_case_gives(first, [case for case, _ in each[0]])
+        behind = [one for limit in self.limits for one in quantities_behind(limit, first)]
+        shown = list(dict.fromkeys([*plotted, *behind]))
+        running = RunOptions(options.settle, options.timeout, options.quick, cancel, shown, plotted)
+        self.trials: list[Trials] = []
+        for number, (case, stage) in enumerate(_interleaved(each, self._models), 1):
+            raw = Path(results, f"{case_name(self._file.name, number)}.raw") if results else None
+            self.trials.append(_trials(stage, case, running, simulator, raw))
+        self.cases = [partial(run_case, one, self.limits) for one in self.trials]
+
+    def _stages(self, model: Model) -> Stages:
+        options = self.options
+        asked = Asked(_names(options.hold), _names(options.load), options.loop)
+        if asked.hold and self._is_outside:
             message = (
                 "`hold` needs ngspice; for LTspice, put a voltage source in the capacitor's place."
             )
             raise InputError(message, "hold")
-        self._staged = staged = stages_of(circuit, model, names, options.max_steps, to_hold)
-        self.limits = parse_limits(options.require, staged.stages[0].deck.measures)
+        return stages_of(self._circuit, model, _names(options.replace), options.max_steps, asked)
+
+    def _cases(self, model: Model, light: Light, staged: Stages) -> list[tuple[Condition, Stage]]:
         timed = None
         if profile := profile_for(light.profile, model, self.limits):
-            timed = conditions.under_profile(profile, light.time_scale, circuit.transient)
-        self._conditions, notes = chosen_cases(model, options, self.limits, timed, light)
-        self._notes = (*staged.notes, *circuit.notes, *notes)
-        running = RunOptions(options.settle, options.timeout, options.quick, cancel)
-        self.trials: list[Trials] = []
-        for number, (case, own) in enumerate(product(self._conditions, staged.stages), 1):
-            stage = Stage(own.deck, case.panel, own.sockets, to_hold) if case.panel else own
-            raw = Path(results, f"{case_name(file.name, number)}.raw") if results else None
-            self.trials.append(_trials(stage, case, running, simulator, raw))
-        self.cases = [partial(run_case, one, self.limits) for one in self.trials]
+            timed = conditions.under_profile(profile, light.time_scale, self._circuit.transient)
+        cases, notes = chosen_cases(model, self.options, self.limits, timed, light)
+        self._notes += notes
+        self._caveats += model_caveats(model, cases)
+        return [
+            (case, Stage(own.deck, case.panel, own.sockets, own.asked) if case.panel else own)
+            for case, own in product(cases, staged.stages)
+        ]
+
+    def _lacking(self, stage: Stage) -> list[str]:
+        asked = {"`loop`": stage.loop, "The deck's .ac": stage.deck.ac}
+        lacking = [f"{name} needs ngspice, and was left out." for name, one in asked.items() if one]
+        by_hand = [_BY_HAND] if self.options.results else []
+        return [*lacking, *by_hand] if self._is_outside else []
+
+    def _refuse_what_no_case_gives(self, stage: Stage, cases: Sequence[Condition]) -> None:
+        for limit in (one for one in self.limits if one.key in FIGURES):
+            kind, problem = FIGURES[limit.key].of, ""
+            if kind in (Of.LOAD, Of.LOAD_SHARES) and not stage.load.parts:
+                problem = f"a load. {stage.load.note.rstrip('.')}"
+            elif kind is Of.LOOP and (self._is_outside or not stage.loop):
+                problem = "`loop`, and ngspice"
+            elif not (limit.is_weighted or any(map(limit.applies_to, cases))):
+                problem = "a case in steady light (`at`)"
+            if problem:
+                raise InputError(f"{limit.name} needs {problem}.", "require")
+        if stage.loop and all(case.profile for case in cases):
+            raise InputError("`loop` needs a case in steady light (`at`).", "loop")
+
+    def run(self, progress: Progress | None) -> DeckCheck:
+        jobs = worker_count(self.options.jobs)
+        return self.conclude(side_by_side(self.cases, jobs, progress, every=1))
 
     def conclude(self, outcomes: Sequence[CaseResult]) -> DeckCheck:
         rejections = [one.error for one in self.trials if isinstance(one.error, NetlistError)]
         if len(rejections) == len(self.trials):
             raise rejections[0]
-        stages, overall = self._staged.stages, weighted_efficiencies(outcomes)
+        stages = [stage for staged in self._staged for stage in staged.stages]
+        overall = weighted_efficiencies(outcomes)
         judged = [limit for limit in self.limits if limit.is_weighted and limit.name in overall]
         warnings = tuple(dict.fromkeys(text for stage in stages for text in stage.warnings))
         assumed = (text for stage in stages for text in stage.deck.scope.context.assumptions())
         others = ", ".join(dict.fromkeys(one.simulator for one in self.trials if one.simulator))
-        by_hand = [_BY_HAND] if self.options.results else []
-        return DeckCheck(
+        found = DeckCheck(
             deck=self._file.name,
             model=self.model,
             simulator=(others or "LTspice")
@@ -145,14 +199,33 @@ class CheckJob:
             limits=tuple(limit.text for limit in self.limits),
             weighted=overall,
             broken=tuple(filter(None, (limit.breach(overall) for limit in judged))),
-            notes=(*stages[0].notes, *warnings, *self._notes),
+            notes=tuple(dict.fromkeys([*stages[0].notes, *warnings, *self._notes])),
             assumed=tuple(dict.fromkeys(assumed)),
             warnings=warnings,
             quick=self.options.quick,
             generic_parts=self._file.generic_parts,
-            caveats=(*self._staged.caveats, *by_hand, *model_caveats(self.model, self._conditions)),
+            caveats=tuple(dict.fromkeys(self._caveats)),
             untranslated=self._is_outside,
+            load=tuple(part.label for part in stages[0].load.parts),
+            other_panels=tuple(self._models[1:]),
+            saves_waveforms=self.options.waveforms,
         )
+        return replace(found, requirements=margins_of_a_check(found, self.limits))
+
+
+def _names(texts: Sequence[str]) -> list[str]:
+    return [name for listed in texts for name in listed.split(",")]
+
+
+def _interleaved(
+    each: Sequence[Sequence[tuple[Condition, Stage]]], models: Sequence[Model]
+) -> Iterator[tuple[Condition, Stage]]:
+    """Each case with one panel after another. Panels of one name are numbered."""
+    titles = [model.title for model in models]
+    names = [f"{one} #{n}" if titles.count(one) > 1 else one for n, one in enumerate(titles, 1)]
+    for row in zip(*each, strict=True):
+        for name, (case, stage) in zip(names, row, strict=True):
+            yield replace(case, panel=stage.model, panel_name=name) if row[1:] else case, stage
 
 
 def _usual_analysis(file: CircuitFile) -> str | None:

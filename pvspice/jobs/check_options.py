@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from .options import Options, group, option
-from .syntax import CONDITIONS, PATH, PATHS, SECONDS, SWITCH, TEXTS, WHOLE, in_unit
+from .syntax import CONDITIONS, PATH, PATHS, SECONDS, SETTINGS, SWITCH, TEXTS, WHOLE, in_unit
 
 File = str | os.PathLike[str]
 _ABOVE_ZERO, _FROM_ZERO, _TIME_LIMIT = (1e-15, 1e12), (0, math.inf), (1e-3, 1e6)
@@ -24,9 +24,10 @@ def _measure(label: str, help: str, unit: str, within: Any = _ABOVE_ZERO, **more
 class Cases:
     """cases and requirements"""
 
-    at: Sequence[Sequence[float | str]] = option(
+    at: Sequence[Sequence[float | str] | Mapping[str, float]] = option(
         "Cases",
-        "a case's irradiance and cell temperature, as in 800,45 or 200lux,25",
+        "a case's irradiance and cell temperature, as in 800,45 or 200lux,25; or a multimeter's "
+        "reading, as in isc=20mA,voc=4.7",
         CONDITIONS,
         "W/m², °C",
         placeholder="G,T",
@@ -34,7 +35,7 @@ class Cases:
     )
     require: Sequence[str] = option(
         "Requirements",
-        "a requirement on a figure, or on a .meas of the deck, as in voltage_max<=35",
+        "a requirement on a figure, a part or a .meas, as in voltage_max<=35 or L1.power<=2",
         TEXTS,
         placeholder="'NAME<=VALUE'",
     )
@@ -90,9 +91,37 @@ class Circuit:
         TEXTS,
         placeholder="ELEMENT",
     )
+    load: Sequence[str] = option(
+        "Load",
+        "the parts that take the output, for the efficiency",
+        TEXTS,
+        placeholder="ELEMENT[,...]",
+        otherwise="the one clear battery or load",
+    )
+    loop: str | None = option(
+        "Loop",
+        "a voltage source in a control loop, with its positive node on the controller's side",
+        placeholder="SOURCE",
+    )
+    plot: Sequence[str] = option(
+        "Plotted signals",
+        "signals to draw, as in v(out),i(L1),D1.power",
+        TEXTS,
+        placeholder="'SIGNAL,...'",
+    )
+    waveforms: bool = option("Save the waveforms", "write each case's waveforms as CSV", SWITCH)
+    param: Sequence[str] = option(
+        "Parameters",
+        "set or step a parameter of the deck, as in cin=220u,470u",
+        SETTINGS,
+        placeholder="NAME=VALUE[,...]",
+    )
     quick: bool = option("Quick", "run each case once, and do not confirm its results", SWITCH)
     analysis: str | None = option(
-        "Analysis", "a .tran, .dc or .op to run", placeholder="CARD", otherwise="the deck's own"
+        "Analysis",
+        "a .tran, .dc, .op or .ac to run",
+        placeholder="CARD",
+        otherwise="the deck's own",
     )
     max_steps: int = option(
         "Most steps", "the most values of .step to run", WHOLE, within=(1, 10_000), default=50

@@ -38,7 +38,9 @@ def _installed(model: Model, wanted: Installation, warn: Notify, has_moving_shad
         "parallel": wanted.parallel,
         "bypass_diodes": _bypass_diodes(model, wanted, warn, has_moving_shade),
         "half_cut": wanted.half_cut or None,
-        "blocking_diode": wanted.blocking_diode or None,
+        "blocking_diode": wanted.blocking_diode or wanted.blocking_voltage is not None or None,
+        "bypass_voltage": wanted.bypass_voltage,
+        "blocking_voltage": wanted.blocking_voltage,
         "breakdown_voltage": wanted.breakdown,
         "capacitance": wanted.capacitance,
     }
@@ -119,6 +121,7 @@ def _bypass_diodes(
     model: Model, wanted: Installation, warn: Notify, has_moving_shade: bool
 ) -> float | str | None:
     needs_them = has_moving_shade or wanted.shading or wanted.shade_cells or wanted.half_cut
+    needs_them = needs_them or wanted.bypass_voltage is not None
     is_implied = needs_them and wanted.bypass is None and not model.layout.bypass_diodes
     if wanted.bypass != "auto" and not is_implied:
         return wanted.bypass

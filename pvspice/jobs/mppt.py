@@ -16,6 +16,7 @@ from pvspice.converter.firmware.controllers import Source, controllers_in
 from pvspice.converter.firmware.plant import Plant, charge_caveats, plant_for
 from pvspice.converter.firmware.results import TrackerCheck, weighted_breaches
 from pvspice.converter.firmware.runner import Timing, TrackerCase, run_controllers
+from pvspice.converter.plan import margins_of_a_check
 from pvspice.converter.requirements import parse_limits
 from pvspice.converter.results import CaseResult, Progress
 from pvspice.files import PathLike
@@ -133,4 +134,5 @@ class MpptJob:
             controllers=self._names,
             plant=self._plant,
         )
-        return replace(found, broken=weighted_breaches(found, self.limits))
+        found = replace(found, broken=weighted_breaches(found, self.limits))
+        return replace(found, requirements=margins_of_a_check(found, self.limits))

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from pvspice.model import bounds
 
-from .syntax import SWITCH, TEXT, WHOLE, Syntax
+from .syntax import SETTINGS, SWITCH, TEXT, WHOLE, Syntax
 
 if TYPE_CHECKING:
     from typing_extensions import Self, dataclass_transform
@@ -81,7 +81,9 @@ class Option:
 
     def checked(self, value: Any) -> Any:
         if self.syntax.is_list and value is not None:
-            items = [value] if isinstance(value, str | os.PathLike) else value
+            items = [value] if isinstance(value, str | os.PathLike | Mapping) else value
+            if self.syntax is SETTINGS and isinstance(value, Mapping):
+                items = [self.syntax.write({name: one}) for name, one in value.items()]
             parse = self.syntax.parse
             return tuple(parse(one, self.name) if isinstance(one, str) else one for one in items)
         if self.within is None or (value is None and self.default is None):

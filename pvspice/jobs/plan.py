@@ -18,13 +18,11 @@ from pvspice.converter.firmware.runner import (
     try_loading,
 )
 from pvspice.converter.plan import (
-    Margin,
     PlanResult,
     PlanTest,
-    margins_of_a_check,
     margins_of_a_validation,
 )
-from pvspice.converter.results import DeckCheck, Progress, file_stem
+from pvspice.converter.results import DeckCheck, Margin, Progress, file_stem
 from pvspice.exporters.targets import export
 from pvspice.files import PathLike, write_files
 from pvspice.model import bounds
@@ -33,6 +31,7 @@ from pvspice.model.module import Model
 from pvspice.model.names import file_name
 from pvspice.reports.check_files import decks_of
 from pvspice.reports.plan import plan_files
+from pvspice.reports.waveform_files import waveform_files
 from pvspice.validation.results import Validation
 
 from .build import Build, build, validation_of
@@ -41,7 +40,7 @@ from .check import CheckJob
 from .mppt import MpptJob
 from .plan_file import Plan, PlannedTest
 from .request import MODULE
-from .saving import CASE_DECKS
+from .saving import CASE_DECKS, CASE_WAVEFORMS
 from .spelling import with_flags
 from .task import Task
 
@@ -74,13 +73,14 @@ def run_plan(
         shared.inputs.append(plan)
         ready = []
         for test in chosen:
-            task = Task(test.request, shared.notes.append, shared.warnings.append)
+            requests = (test.request, *test.other_panels)
+            tasks = [Task(one, shared.notes.append, shared.warnings.append) for one in requests]
             with read.blaming(test.name, test.index, test.keys):
-                model = shared.model(task)
+                panels = [(task, shared.model(task)) for task in tasks]
             # A reader calls any file its source, and from here on that is not the panel.
             keys = {name: place for name, place in test.keys.items() if name != "source"}
             with read.blaming(test.name, test.index, keys):
-                ready.append(_prepare(test, task, model, shared))
+                ready.append(_prepare(test, panels, shared))
         _run(ready, worker_count(jobs), progress)
     found = PlanResult(
         plan=read.path.name,
@@ -95,6 +95,7 @@ def run_plan(
     for one in ready:
         own = f"{file_stem(found.plan)}.test/{_folder_of(one.test, read)}"
         files |= {f"{own}/{name}": content for name, content in one.files.items()}
+        outdated.append(f"{own}/*.{CASE_WAVEFORMS}")
         if not getattr(one.test.options, "results", None):
             outdated.append(f"{own}/*.{CASE_DECKS}")
     paths = write_files(folder, with_flags(files), shared.inputs, outdated=outdated)
@@ -146,7 +147,8 @@ class _Ready:
         found = job.conclude(self.outcomes)
         is_run_by_hand = isinstance(job, CheckJob) and job.options.results
         self.files = {} if is_run_by_hand else decks_of(found)
-        return found, margins_of_a_check(found, job.limits)
+        self.files |= waveform_files(found)
+        return found, found.requirements
 
     def _of_a_panel(self) -> tuple[Validation, tuple[Margin, ...]]:
         (found,) = self.outcomes
@@ -176,11 +178,11 @@ def _folder_of(test: PlannedTest, plan: Plan) -> str:
     return f"{name}-{test.index + 1}" if alike[1:] else name
 
 
-def _prepare(test: PlannedTest, task: Task, model: Model, shared: _Shared) -> _Ready:
-    ready = _Ready(test)
+def _prepare(test: PlannedTest, panels: Sequence[tuple[Task, Model]], shared: _Shared) -> _Ready:
+    ready, (task, model) = _Ready(test), panels[0]
     if test.command == "check":
-        light = Light(**task.light(model))
-        ready.job = check = CheckJob(test.files[0], model, light, test.options, task.files)
+        lit = [(panel, Light(**own.light(panel))) for own, panel in panels]
+        ready.job = check = CheckJob(test.files[0], lit, test.options, task.files)
         ready.tasks = check.cases
     elif test.command == "mppt":
         light, scratch = Light(**task.light(model)), shared.scratch / str(test.index)
@@ -194,8 +196,8 @@ def _prepare(test: PlannedTest, task: Task, model: Model, shared: _Shared) -> _R
         to, condition = task.request.to, task.condition(model)
         export(model, to, **condition)  # refuses what it cannot write
         plots = not test.options.no_plots
-        ready.tasks = [partial(build, model, to=to, plots=plots, **task.checks(), **condition)]
-    shared.inputs += task.files
+        ready.tasks = [partial(build, model, to=to, plots=plots, **task.checks(model), **condition)]
+    shared.inputs += [path for own, _ in panels for path in own.files]
     return ready
 
 

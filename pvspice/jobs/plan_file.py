@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -34,7 +34,7 @@ _COMMANDS: dict[str, tuple[type[Options], tuple[type[Any], ...]]] = {
 }
 _PANEL, _FILE = Option("", "", PATH, name="source"), Option("", "", PATHS, name="file")
 _ARGUMENTS = {
-    "check": {"panel": _PANEL, "file": _FILE},
+    "check": {"panel": Option("", "", PATHS, name="source"), "file": _FILE},
     "mppt": {"panel": _PANEL, "file": _FILE},
     "validate": {"panel": _PANEL, "against": _PANEL, "file": _FILE},
     "build": {"panel": _PANEL},
@@ -54,6 +54,7 @@ class PlannedTest:
     request: Request
     options: Any
     keys: Mapping[str, tuple[str, int]]
+    other_panels: Sequence[Request] = ()
 
 
 class Plan:
@@ -127,8 +128,12 @@ class Plan:
             if not (is_one_file or command == "build" or (command == "mppt" and files)):
                 raise InputError('It needs one file, as in file = "charger.asc".', "file")
             rest = {key: text for key, text in texts.items() if key not in options_of(own)}
-            request = Request.from_texts(rest, source=texts.get("source"))
-            return PlannedTest(index, name, command, files, request, own.from_texts(texts), keys)
+            sources = texts.get("source") if command == "check" else None
+            first, *others = (
+                Request.from_texts(rest, source=one) for one in sources or [texts.get("source")]
+            )
+            options = own.from_texts(texts)
+            return PlannedTest(index, name, command, files, first, options, keys, others)
 
     def _as_typed(self, key: str, option: Option, value: Any) -> Any:
         """A value as the command line would give it."""
@@ -162,7 +167,7 @@ class Plan:
         """A path counts from the plan's folder. A name stays a name."""
         path = self.path.parent / os.path.expanduser(text.replace("\\", "/"))  # noqa: PTH111
         is_a_name = (
-            (option is _PANEL and text.lower().startswith(PREFIX))
+            (option.name == _PANEL.name and text.lower().startswith(PREFIX))
             or (option is _FILE and text in EXAMPLES and not path.is_file())
             or (option.name == "profile" and not path.suffix)
         )

@@ -366,6 +366,18 @@ class Installation:
         "Half-cut", "each bypass diode spans two parallel strings of half cells", SWITCH
     )
     blocking_diode: bool = option("Blocking diode", "add a blocking diode to each string", SWITCH)
+    bypass_voltage: float | None = option(
+        "Bypass diode's drop",
+        "forward voltage of a bypass diode at the rated current (default 0.5)",
+        syntax.in_unit("V"),
+        "V",
+    )
+    blocking_voltage: float | None = option(
+        "Blocking diode's drop",
+        "add blocking diodes with this forward voltage at the rated current (default 0.7)",
+        syntax.in_unit("V"),
+        "V",
+    )
 
 
 @group

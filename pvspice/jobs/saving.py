@@ -12,13 +12,14 @@ from pvspice.reports.check_files import files_of
 
 from .spelling import with_flags
 
-CASE_DECKS = "case[0-9]*.cir"
+CASE_DECKS, CASE_WAVEFORMS = "case[0-9]*.cir", "case[0-9]*.csv"
 
 
 def save_reports(
     found: DeckCheck, folder: PathLike, inputs: Iterable[PathLike], with_decks: bool = True
 ) -> list[Path]:
-    """The decks of an earlier check with more cases go."""
-    with_decks = with_decks and not isinstance(found, TrackerCheck)
-    outdated = [f"{file_stem(found.deck)}.{CASE_DECKS}"] if with_decks else []
+    """The decks and the waveforms of an earlier check go."""
+    kinds = [CASE_WAVEFORMS, *([CASE_DECKS] if with_decks else [])]
+    kinds = [] if isinstance(found, TrackerCheck) else kinds
+    outdated = [f"{file_stem(found.deck)}.{kind}" for kind in kinds]
     return write_files(folder, with_flags(files_of(found, with_decks)), inputs, outdated=outdated)

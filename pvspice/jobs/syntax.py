@@ -86,7 +86,17 @@ def _two_lights(text: str, name: str) -> tuple[float, ...]:
     return numbers(text.replace(":", ","), name, 2, are_lights=True)
 
 
-def _condition(text: str, name: str) -> tuple[float, ...]:
+def _condition(text: str, name: str) -> tuple[float, ...] | dict[str, float]:
+    if "=" in text:
+        units, items = {"isc": "A", "voc": "V"}, list(keyed_items(text))
+        if len({key for _, key, _ in items}) < len(items):
+            raise InputError(f"`{name}` has a quantity twice; give each case on its own.", name)
+        return {
+            key: measure(value, name, units[key])
+            if key in units and value
+            else _number(value or item, name)
+            for item, key, value in items
+        }
     light, heat = _two_lights(text, name)
     if isinstance(heat, Light):
         raise InputError(f"`{name}` takes the light first, as in 200lux,25.", name)
@@ -149,6 +159,7 @@ TEXT = Syntax()
 PATH = Syntax(is_path=True)
 PATHS = Syntax(repeats=True, is_list=True, is_path=True)
 TEXTS = Syntax(repeats=True, is_list=True)
+SETTINGS = Syntax(repeats=True, is_list=True)  # in Python also a dict of values or lists
 SWITCH = Syntax(lambda text, _: text.lower() not in ("", "false", "0"))
 QUANTITY = Syntax()  # stays text: its unit is read with the datasheet's other values
 COEFFICIENT = Syntax(write=_coefficient)

@@ -153,7 +153,8 @@ class Task:
         model = with_rated_light_questioned(model, request)
         model = as_in_service(model, request)
         model = assemble(model, *request.assemble) if request.assemble else model
-        return install(model, request, self._warn, self._has_moving_shade(model))
+        model = install(model, request, self._warn, self._has_moving_shade(model))
+        return self._ranges(model).kept_in(model)
 
     def for_the_profile(self, model: Model) -> Model:
         """A model that was made earlier, with the bypass diodes that moving shade implies."""
@@ -162,7 +163,10 @@ class Task:
 
     def _has_moving_shade(self, model: Model) -> bool:
         profile = self.profile(model) if model.datasheet else None
-        return bool(profile and profile.sections)
+        sections = len(profile.sections) if profile else 0
+        series, parallel = self.request.series or model.layout.series, self.request.parallel
+        is_by_string = sections == (parallel or model.layout.parallel) != series
+        return bool(sections) and not is_by_string
 
     def fit_options(self, source: Source) -> dict[str, Any]:
         options: dict[str, Any] = {"all_points": self.request.all_points}
@@ -253,7 +257,7 @@ class Task:
                 self._warn(f"`{name}` is a measured curve's, and was not used. `at` gives a case.")
         profile = self.profile(model)
         return {
-            "corners": self.corners(),
+            "corners": self.corners(model),
             "profile": profile,
             "time_scale": self.request.time_scale,
         }
@@ -265,20 +269,24 @@ class Task:
         named = {key: value for key, value in given.items() if key}
         return tolerances(tolerances(given.get("", 1.0)) | named)
 
-    def corners(self) -> CornerRange | None:
+    def corners(self, model: Model | None = None) -> CornerRange | None:
+        return None if self.request.no_corners else self._ranges(model)
+
+    def _ranges(self, model: Model | None) -> CornerRange:
+        """What the request leaves unsaid stays as the model was built."""
         ranges: dict[str, Any] = {
             "tcell": self.request.tcell_range,
             "irradiance": self.request.irradiance_range,
         }
         given = {name: ends for name, ends in ranges.items() if ends}
-        return None if self.request.no_corners else CornerRange(**given)
+        return replace(CornerRange.built_for(model) if model else CornerRange(), **given)
 
-    def checks(self) -> dict[str, Any]:
+    def checks(self, model: Model) -> dict[str, Any]:
         """The arguments that ``validate`` and ``build`` share."""
         timeout = self.request.timeout
         return {
             "tolerance": self.tolerance(),
-            "corners": self.corners(),
+            "corners": self.corners(model),
             "timeout": DEFAULT_TIMEOUT if timeout is None else timeout,
         }
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 
 # A message names an option as `timeout` or `simulator=ltspice`. jobs/spelling.py spells it.
 OPTION = re.compile(r"`([a-z][a-z0-9_]*)(?:=([^`\n]*))?`")
@@ -12,6 +13,16 @@ def _as_a_keyword(option: re.Match[str]) -> str:
     if option[2] is None:
         return f"{option[1]}=" if option.start() else option[1]
     return f'{option[1]}="{option[2]}"' if option[2][:1].isalpha() else option[0].strip("`")
+
+
+def nearest(name: str, known: Iterable[str]) -> str:
+    """A sentence with the names that a user may have meant."""
+    from difflib import get_close_matches
+
+    written = {one.lower(): one for one in known}
+    found = get_close_matches(name.lower(), written, 5, 0.5) or list(written)[:12]
+    listed = ", ".join(written[one] for one in found)
+    return f"The nearest names are: {listed}." if found else "It has none."
 
 
 class PvspiceError(Exception):

@@ -99,6 +99,13 @@ class Profile:
         time = tuple(factor * time for time in self.time)
         return replace(self, time=time, elastic=False, ramps=tuple(ramps))
 
+    def dimmed(self, share: float) -> Profile:
+        """With this share of its light."""
+        light, *sections = (
+            tuple(share * level for level in one) for one in (self.irradiance, *self.sections)
+        )
+        return replace(self, irradiance=light, sections=tuple(sections))
+
     def fine_positions(self) -> Array:
         """Indices of the points, and fractions between them wherever the conditions move fast."""
         _, irradiance, tcell, *sections = self._channels

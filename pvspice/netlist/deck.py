@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 
 from pvspice.model.errors import NetlistError
 
@@ -21,11 +21,22 @@ from .syntax.directives import ANALYSES, MEASURES
 from .syntax.elements import Element, Passive, Source
 from .syntax.errors import CardError
 from .syntax.expressions.printer import number
-from .syntax.expressions.tree import ZERO, Current, Expression, Name, Number, Voltage, signals, walk
+from .syntax.expressions.tree import (
+    TIME,
+    ZERO,
+    Current,
+    Expression,
+    Name,
+    Number,
+    Voltage,
+    signals,
+    walk,
+)
 from .syntax.measures import Measure, parse_measure
 from .syntax.sweeps import Sweep, read_sweeps
 
-_RUN = (".tran", ".op", ".dc")
+_RUN = (".tran", ".op", ".dc", ".ac")
+_FREQUENCY = ("frequency", "freq", "hertz")
 
 
 @dataclass(frozen=True)
@@ -34,7 +45,8 @@ class Deck:
 
     ``sweeps`` are those of its .dc, and ``steps`` those of .step and .temp. ``stepped`` has the
     value that some of them have here, and ``swept`` is the one that a run goes through.
-    ``looked_up`` are the stepped parameters that have been used so far.
+    ``looked_up`` are the stepped parameters that have been used so far. An ``ac`` card is run at
+    the operating point. ``plots`` are the expressions that the user wants drawn.
     """
 
     file: CircuitFile
@@ -50,6 +62,8 @@ class Deck:
     stepped: Mapping[Sweep, float] = field(default_factory=dict)
     swept: Sweep | None = None
     looked_up: set[str] = field(default_factory=set)
+    ac: Card | None = None
+    plots: tuple[str, ...] = ()
 
     @property
     def name(self) -> str:
@@ -64,12 +78,29 @@ class Deck:
         return "tran" if self.transient else "dc" if self.swept else "op"
 
     @property
+    def is_only_ac(self) -> bool:
+        return self.command.keyword == ".ac"
+
+    @property
     def measured(self) -> list[Voltage | Current]:
         expressions = (one for measure in self.measures for one in measure.expressions())
         return list(dict.fromkeys(signal for one in expressions for signal in signals(one)))
 
+    @cached_property
+    def plotted(self) -> dict[str, Measure]:
+        """Each is read as a measurement's expression is."""
+        cards = [
+            Card(1, f".meas pvs_plot param {one}", "`plot`", self.dialect) for one in self.plots
+        ]
+        read = _measures(cards, self.scope, self.elements, self.is_only_ac)
+        return dict(zip(self.plots, read, strict=True))
+
+    @property
+    def drawn(self) -> list[Voltage | Current]:
+        return [signal for one in self.plotted.values() for signal in signals(one.expression)]
+
     def flattener(self) -> Flattener:
-        currents = {signal for signal in self.measured if isinstance(signal, Current)}
+        currents = {one for one in (*self.measured, *self.drawn) if isinstance(one, Current)}
         return Flattener(self.scope.context, self.file.unread, currents)
 
     def at(self, stepped: Mapping[Sweep, float], swept: Sweep | None = None) -> Deck:
@@ -79,19 +110,22 @@ class Deck:
         if any(one.kind == "model" for one in stepped):
             block = _block_of(with_stepped_models(self.file.cards, stepped))
         found = _resolved(self.file, block, self.command, {**firsts, **stepped}, swept)
-        return replace(
-            found, notes=self.notes, sweeps=self.sweeps, steps=self.steps, stepped=stepped
-        )
+        kept = replace(found, notes=self.notes, sweeps=self.sweeps, steps=self.steps, ac=self.ac)
+        return replace(kept, stepped=stepped, plots=self.plots)
 
 
-def read_deck(file: CircuitFile, analysis: str | None = None) -> Deck:
-    """``analysis`` is run in the place of the deck's own."""
+def read_deck(file: CircuitFile, analysis: str | None = None, asked: Sequence[Sweep] = ()) -> Deck:
+    """``analysis`` takes the place of the deck's own, and the ``asked`` steps join its own."""
     block = _block_of(file.cards)
-    scope = Scope(block, Context(), given=_undefined_as_one(block))
+    given = {one.name: partial(Number, one.values[0]) for one in asked if one.kind == "param"}
+    scope = Scope(block, Context(), given=_undefined_as_one(block) | given)
     analyses = [card for card in scope.cards if card.keyword in ANALYSES]
     analyses += [c.rewritten(f".{c.text}") for c in file.commands if f".{c.keyword}" in _RUN]
     command = _given(analysis, file) if analysis else _chosen(analyses, file.name)
-    others = [card for card in analyses if card is not command and card.keyword != ".step"]
+    ac = next((card for card in (command, *analyses) if card.keyword == ".ac"), None)
+    if ac is not command and not any(_is_for_ac(card) for card in scope.cards):
+        ac = None
+    others = [card for card in analyses if card not in (command, ac) and card.keyword != ".step"]
     notes = [
         *file.notes,
         *(
@@ -109,13 +143,20 @@ def read_deck(file: CircuitFile, analysis: str | None = None) -> Deck:
 
     steps = sweeps_of(card for card in analyses if card.keyword == ".step")
     sweeps = sweeps_of([command] if command.keyword == ".dc" else [])
+    taken = {(one.kind, one.name) for one in asked}
+    steps = (*(one for one in steps if (one.kind, one.name) not in taken), *asked)
+    sweeps = tuple(one for one in sweeps if (one.kind, one.name) not in taken)
     firsts = {one: one.values[0] for one in (*steps, *sweeps) if one.kind == "param"}
     deck = _resolved(file, block, command, firsts, None)
     temperatures = deck.options.temperatures
     if temperatures[1:] and not any(one.kind == "temp" for one in (*steps, *sweeps)):
         card = next(card for card in reversed(scope.cards) if card.keyword == ".temp")
         steps += (Sweep(card, "temp", "temp", temperatures),)
-    return replace(deck, notes=tuple(notes), sweeps=sweeps, steps=steps)
+    return replace(deck, notes=tuple(notes), sweeps=sweeps, steps=steps, ac=ac)
+
+
+def _is_for_ac(card: Card) -> bool:
+    return card.keyword in MEASURES and card.words[1:2] == ["ac"]
 
 
 def with_stepped_models(cards: Sequence[Card], stepped: Mapping[Sweep, float]) -> list[Card]:
@@ -163,8 +204,11 @@ def _resolved(
     for sweep, value in ((one, value) for one, value in stepped.items() if one.kind == "element"):
         element = swept_element(sweep, elements.values())
         elements[element.name] = with_value(element, Number(value))
-    measures = _measures(scope, {node for one in elements.values() for node in one.nodes})
     analysis = "tran" if transient else "dc" if swept else "op"
+    if command.keyword == ".ac":
+        analysis = "ac"
+    cards = [card for card in scope.cards if card.keyword in MEASURES]
+    measures = _measures(cards, scope, elements.values(), is_only_ac=analysis == "ac")
     own = _one_of_each_name(measures, analysis, context)
     found = Deck(file, command, scope, tuple(elements.values()), transient, options, own, ())
     return replace(found, swept=swept, looked_up=looked_up)
@@ -205,7 +249,9 @@ def _is_worth_a_note(library: Unread, file: CircuitFile) -> bool:
 def _given(analysis: str, file: CircuitFile) -> Card:
     card = Card(1, f".{' '.join(analysis.split()).lstrip('.')}", "`analysis`", file.dialect)
     if card.keyword not in _RUN:
-        raise NetlistError("`analysis` takes a .tran, .dc or .op, as in '.tran 1u 5m'.", "analysis")
+        raise NetlistError(
+            "`analysis` takes a .tran, .dc, .op or .ac, as in '.tran 1u 5m'.", "analysis"
+        )
     return card
 
 
@@ -226,13 +272,20 @@ def _chosen(analyses: Sequence[Card], name: str) -> Card:
                 return card
     others = ", ".join(dict.fromkeys(card.keyword for card in analyses if card.keyword != ".step"))
     only = f", only {others}, which `check` does not run" if others else ""
-    message = f"{name} has no .tran, .op or .dc{only}; add one, or give `analysis`."
+    message = f"{name} has no .tran, .op, .dc or .ac{only}; add one, or give `analysis`."
     raise NetlistError(message, "analysis")
 
 
-def _measures(scope: Scope, nodes: set[str]) -> Iterator[Measure]:
-    """One may use the result of another. ngspice lets a node's name stand for its voltage."""
-    measures = [parse_measure(card) for card in scope.cards if card.keyword in MEASURES]
+def _measures(
+    cards: Sequence[Card], scope: Scope, elements: Iterable[Element], is_only_ac: bool
+) -> Iterator[Measure]:
+    """One may use the result of another. ngspice lets a node's name stand for its voltage.
+
+    In an .ac, the frequency takes the place of the time.
+    """
+    usual = "ac" if is_only_ac else ""
+    measures = [parse_measure(card, usual) for card in cards]
+    nodes = {node for one in elements for node in one.nodes}
     names = {measure.name for measure in measures}
     for measure in measures:
         used = {n.name for one in measure.expressions() for n in walk(one) if isinstance(n, Name)}
@@ -240,6 +293,8 @@ def _measures(scope: Scope, nodes: set[str]) -> Iterator[Measure]:
             name: Voltage(name) for name in (used & nodes) - {"time"} if not scope.declares(name)
         }
         local |= {name: Name(name) for name in (used & names) - {measure.name}}
+        if measure.analysis == "ac":
+            local |= {name: TIME for name in _FREQUENCY if not scope.declares(name)}
         try:
             yield measure.resolved(partial(scope.resolve, card=measure.card, local=local))
         except CardError as error:

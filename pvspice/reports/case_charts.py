@@ -3,18 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from itertools import cycle
 
 import numpy as np
 
 from pvspice.converter.results import CaseResult, Waveforms
+from pvspice.model.array.network import Network
 from pvspice.model.module import Model
+from pvspice.model.physics.diode import SingleDiode
 from pvspice.model.physics.numerics import Array
+from pvspice.model.profile import Profile, network_under
 
 from .figure import COLOURS
 from .svg import Line, chart, envelope
 
-_GREY = "#8a949e"
+GREY = "#8a949e"
 _UNITS = {"v": " (V)", "i": " (A)", "r": " (Ω)"}
 _MOST_POINTS = 1000
 _DOTS = 80  # along an axis
@@ -26,25 +31,41 @@ def case_charts(model: Model, case: CaseResult, is_sampled: bool = False) -> lis
     if not (run := case.waveforms):
         return []
     at = case.condition
-    volts, amps = (at.panel or model).quick_at(at.irradiance, at.tcell).curve()
-    panels = run.available.max() / max((volts * amps).max(), 1e-30) if not at.profile else 1.0
-    curve = Line(
-        "at the mean irradiance" if at.profile else "panel",
-        volts,
-        panels * volts * amps,
-        "#1c2530",
-        1,
-    )
+    model = at.panel or model
+    if at.profile:
+        return _over_time(run, _extreme_curves(model, at.profile, run), 1, is_sampled)
+    curve = _curve("panel", model.quick_at(at.irradiance, at.tcell), float(run.available.max()))
     if run.swept:
         return _of_a_sweep(run, curve)
     if len(run.time) == 1:
         point = Line("drawn", run.voltage, run.power, COLOURS[0], 8)
         return [chart([curve, point], "Voltage (V)", "Power (W)")]
-    return _over_time(run, curve, 1 if at.profile else 5, is_sampled)
+    return _over_time(run, [curve], 5, is_sampled)
+
+
+def _curve(label: str, panel: SingleDiode[float] | Network, most: float) -> Line:
+    """Several instances give the ``most`` power together."""
+    volts, amps = panel.curve()
+    return Line(label, volts, volts * amps * most / max((volts * amps).max(), 1e-30), "#1c2530", 1)
+
+
+def _extreme_curves(model: Model, profile: Profile, run: Waveforms) -> list[Line]:
+    """Those of the moments with the most and the least power, unless that is none."""
+    (factor, unit), lines = time_unit(run.time[-1]), list[Line]()
+    for name, index in (("most", run.available.argmax()), ("least", run.available.argmin())):
+        position = np.interp(run.time[[index]], profile.time, np.arange(len(profile.time)))
+        _, light, heat, *sections = profile.values_at(position)[:, 0].tolist()
+        if run.available[index] > 0:
+            label = f"{name}, at {factor * run.time[index]:.3g} {unit}"
+            line = _curve(label, network_under(model, light, heat, sections), run.available[index])
+            lines.append(replace(line, colour=COLOURS[2]) if lines else line)
+    return lines
 
 
 def time_unit(seconds: float) -> tuple[float, str]:
     """The factor and the unit for an axis of this length."""
+    if seconds < 1e-3:
+        return 1e6, "µs"
     return (1e3, "ms") if seconds < 2 else (1, "s") if seconds < 7200 else (1 / 3600, "h")
 
 
@@ -59,22 +80,26 @@ def ramp_chart(cases: Sequence[CaseResult], sequence: str) -> str:
     return chart(lines, f"Slope in the {sequence} sequence (W/m²/s)", "Efficiency (%)")
 
 
-def _over_time(run: Waveforms, curve: Line, path_width: float, is_sampled: bool) -> list[str]:
+def over_time(run: Waveforms, x: Array, y: Array, label: str, width: float = 1.3) -> list[Line]:
+    """It is grey before the window."""
+    picks = np.array(envelope(run.time, y))
+    early = run.time[picks] < run.settled
+    stages = (("settling", early, GREY, 1.3), (label, ~early, COLOURS[0], width))
+    return [Line(n, x[picks][m], y[picks][m], c, w) for n, m, c, w in stages if m.any()]
+
+
+def _over_time(
+    run: Waveforms, curves: list[Line], path_width: float, is_sampled: bool
+) -> list[str]:
     factor, unit = time_unit(run.time[-1])
-
-    def trace(x: Array, y: Array, width: float = 1.3) -> list[Line]:
-        picks = np.array(envelope(run.time, y))
-        early = run.time[picks] < run.settled
-        stages = (("settling", early, _GREY, 1.3), ("drawn", ~early, COLOURS[0], width))
-        return [Line(n, x[picks][m], y[picks][m], c, w) for n, m, c, w in stages if m.any()]
-
-    path = [_samples(run)] if is_sampled else trace(run.voltage, run.power, path_width)
+    trace = partial(over_time, run, label="drawn")
+    path = [_samples(run)] if is_sampled else trace(run.voltage, run.power, width=path_width)
     time, picks = run.time * factor, envelope(run.time, run.available)
     best = Line("available", time[picks], run.available[picks], COLOURS[1], dashed=True)
     return [
         chart([*trace(time, run.power), best], f"Time ({unit})", "Power (W)"),
         chart(trace(time, run.voltage), f"Time ({unit})", "Voltage (V)"),
-        chart([curve, *path], "Voltage (V)", "Power (W)"),
+        chart([*curves, *path], "Voltage (V)", "Power (W)"),
     ]
 
 

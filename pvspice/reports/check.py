@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
 from typing import Any
 
-from pvspice.converter.figures import FIGURES, MEASURES, Of, figures_of
-from pvspice.converter.results import CaseResult, DeckCheck
+from pvspice.converter.figures import MEASURES, OF_A_CIRCUIT, PART_FIGURES, Of, figures_of
+from pvspice.converter.results import CaseResult, DeckCheck, Margin
 from pvspice.model.datasheet.lux_conversion import is_a_level
-from pvspice.model.notes import Kind, is_about, of_kind
-from pvspice.model.units import duration, of_scale
+from pvspice.model.module import Model
+from pvspice.model.notes import Kind, Note, is_about, of_kind
 from pvspice.netlist.library.stand_ins import stand_in_caveats
 
+from .converter_tables import efficiency_table, figure_cell, loop_table, weighted_table
 from .junit import Suite
 from .table import Table, percent, shown
 
-# The figure beside which a smaller one of that unit is rounding noise.
-_SCALES = {"W": "available_power", "J": "available_energy", "V": "voltage_peak"}
 _QUANTITY = re.compile(
     r"(?<![Ll]ine)(?<= )-?\d[\d.,]*(e[-+]?\d+)?( ([fpnµmkMG]?([VAWs]|Hz)|min|h)\b)?"
 )
@@ -28,7 +29,7 @@ _RUN_BY_HAND = (
 )
 
 
-def check_summary(found: DeckCheck) -> dict[str, Any]:
+def check_summary(found: DeckCheck, of_a_circuit: bool = True) -> dict[str, Any]:
     cases = [
         {
             "label": found.name_of(case),
@@ -38,6 +39,8 @@ def check_summary(found: DeckCheck) -> dict[str, Any]:
             "stepped": dict(case.condition.stepped),
             **{name: case.figures.get(name) for name in figures_of(Of.CASE)},
             **_ramp_summary(case),
+            **_reading_summary(case),
+            **(_converter_summary(case) if of_a_circuit else {}),
             "settled_from": case.waveforms.settled if case.waveforms else None,
             "sweep": _sweep_points(case),
             "measures": case.measures,
@@ -62,12 +65,45 @@ def check_summary(found: DeckCheck) -> dict[str, Any]:
         "generic_parts": found.generic_parts,
         "caveats": check_caveats(found),
         "limits": list(found.limits),
+        "requirements": list(map(margin_summary, found.requirements)),
+        **({"load": list(found.load)} if of_a_circuit else {}),
         "cases": cases,
         **found.weighted,
         "failures": found.failures(),
         "notes": list(found.notes),
         "assumptions": [*found.assumed, *panel_notes(found)],
-        "warnings": [*found.warnings, *found.model.warnings],
+        "warnings": [*found.warnings, *panel_warnings(found)],
+    }
+
+
+def margin_summary(row: Margin) -> dict[str, Any]:
+    return {**asdict(row), "value": _finite(row.value), "margin": _finite(row.margin)}
+
+
+def _finite(value: float | None) -> float | None:
+    """JSON has no infinity, which a gain margin may be."""
+    return value if value is not None and math.isfinite(value) else None
+
+
+def _reading_summary(case: CaseResult) -> dict[str, Any]:
+    ranges = {name: getattr(case.condition, name) for name in ("irradiance_range", "tcell_range")}
+    return {name: list(ends) for name, ends in ranges.items() if ends}
+
+
+def _converter_summary(case: CaseResult) -> dict[str, Any]:
+    def of_a_part(label: str) -> dict[str, Any]:
+        doubts = [name for name in PART_FIGURES if f"{label}.{name}" in case.unconfirmed_parts]
+        return {**case.parts[label], "unconfirmed": doubts}
+
+    return {
+        "panel": case.condition.panel_name or None,
+        **{name: _finite(case.figures.get(name)) for name in figures_of(*OF_A_CIRCUIT)},
+        "lower_bounds": list(case.lower_bounds),
+        "side": case.side or None,
+        "parts": {label: of_a_part(label) for label in case.parts},
+        "losses": case.losses,
+        "supplies": case.supplies,
+        "imbalance": case.imbalance,
     }
 
 
@@ -92,22 +128,25 @@ def check_tables(found: DeckCheck) -> list[Table]:
     names = list(dict.fromkeys(name for case in found.cases for name in case.measures))
     columns = {name: one.column for name, one in figures_of(Of.CASE).items() if one.column}
     figures, measures, energies = [], [], []
+    slopes = ["slope", "side"] if any(case.side for case in found.cases) else []
     for case in found.cases:
         label = found.name_of(case)
         figures.append([label, *(figure_cell(case, key) for key in columns)])
+        figures[-1] += [figure_cell(case, "dynamic_resistance"), case.side or "-"] if slopes else []
         figures[-1].append(outcome_of(found, case))
         own = (_cell(case, MEASURES + name, case.measures.get(name)) for name in names)
         measures.append([label, *own])
         if case.condition.profile:
             keys = ("energy", "available_energy", "tracking_efficiency_pct")
             energies.append([label, *(figure_cell(case, key) for key in keys)])
-    weighted = [[FIGURES[name].column, percent(value)] for name, value in found.weighted.items()]
-    title = f"{found.deck} with {found.model.title}"
+    panels = " and ".join(model.title for model in (found.model, *found.other_panels))
     tables = [
-        Table(title, ["", *columns.values(), ""], figures),
+        Table(f"{found.deck} with {panels}", ["", *columns.values(), *slopes, ""], figures),
+        efficiency_table(found),
+        loop_table(found),
         Table("The deck's own measurements", ["", *names], measures if names else []),
         Table("Energy", ["", "captured", "available", "efficiency"], energies),
-        Table("Weighted static tracking efficiency", ["", "efficiency"], weighted),
+        weighted_table(found),
     ]
     return [table for table in tables if table.rows] + ramp_tables(found)
 
@@ -133,19 +172,6 @@ def ramp_tables(found: DeckCheck) -> list[Table]:
     return [Table("EN 50530", ["", *(header if cases[1:] else ["efficiency"])], rows, [note])]
 
 
-def figure_cell(case: CaseResult, name: str) -> str:
-    """Rounding noise, such as a ripple of 1e-15 V, is shown as 0."""
-    figure, value = FIGURES[name], case.figures.get(name)
-    if value is None or figure.unit == "%":
-        text = percent(value)
-    elif figure.unit == "s":
-        text = duration(value)
-    else:
-        scale = case.figures[_SCALES.get(figure.unit, name)]
-        text = of_scale(value, scale, figure.unit, figure.digits)
-    return f"{text}?" if value is not None and name in case.unconfirmed else text
-
-
 def _cell(case: CaseResult, name: str, value: float | None) -> str:
     return f"{shown(value)}?" if value is not None and name in case.unconfirmed else shown(value)
 
@@ -160,7 +186,23 @@ def check_notes(found: DeckCheck) -> list[str]:
 def panel_notes(found: DeckCheck) -> list[str]:
     """What lux meant when the model was made is left out where this run says what they mean."""
     has_own = any(is_about(note, "lamp") for note in found.notes)
-    return [one for one in found.model.assumptions if not (has_own and is_a_level(one))]
+    notes = _of_each_panel(found, lambda model: model.assumptions)
+    return [one for one in notes if not (has_own and is_a_level(one))]
+
+
+def panel_warnings(found: DeckCheck) -> list[str]:
+    return _of_each_panel(found, lambda model: model.warnings)
+
+
+def _of_each_panel(found: DeckCheck, texts_of: Callable[[Model], Sequence[str]]) -> list[str]:
+    """Where there are several, each text says whose it is."""
+    if not found.other_panels:
+        return list(texts_of(found.model))
+    return [
+        Note(f"{model.title}: {text}", text.kind if isinstance(text, Note) else Kind.ASSUMED)
+        for model in (found.model, *found.other_panels)
+        for text in texts_of(model)
+    ]
 
 
 def _own_notes(found: DeckCheck, are_caveats: bool) -> list[str]:
@@ -215,7 +257,14 @@ def check_caveats(found: DeckCheck) -> list[str]:
     generic = stand_in_caveats(found.generic_parts)
     quick = [_QUICK] if found.quick else []
     general = of_kind(found.notes, Kind.CAVEAT)
-    return [*quick, *generic, *found.caveats, *general, *own, *found.model.caveats]
+    return [
+        *quick,
+        *generic,
+        *found.caveats,
+        *general,
+        *own,
+        *of_kind(panel_warnings(found), Kind.CAVEAT),
+    ]
 
 
 def check_suite(found: DeckCheck, name: str) -> Suite:

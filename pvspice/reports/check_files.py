@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from html import escape
 from typing import Any
 
 from pvspice.converter.circuit.in_ltspice import case_bytes
 from pvspice.converter.firmware.results import TrackerCheck
-from pvspice.converter.results import DeckCheck, case_name, file_stem
+from pvspice.converter.results import CaseResult, DeckCheck, case_name, file_stem
 from pvspice.schema import stamp, to_json
 
 from .case_charts import case_charts
@@ -18,11 +19,15 @@ from .check import (
     check_tables,
     check_verdict,
     panel_notes,
+    panel_warnings,
     verdict_look,
 )
-from .html import bullets, page, verdict_box
+from .converter_charts import converter_charts, weighted_charts
+from .converter_tables import margin_cells, margin_table, parts_table, worst_parts_table
+from .html import bullets, folded, page, verdict_box
 from .table import Table
 from .tracker import tracker_charts, tracker_summary, tracker_tables
+from .waveform_files import waveform_files
 
 FOOTNOTE = "The results are taken over the blue part of each trace."
 
@@ -31,8 +36,24 @@ def summary_of(found: DeckCheck) -> dict[str, Any]:
     return tracker_summary(found) if isinstance(found, TrackerCheck) else check_summary(found)
 
 
-def tables_of(found: DeckCheck) -> list[Table]:
-    return tracker_tables(found) if isinstance(found, TrackerCheck) else check_tables(found)
+def tables_of(found: DeckCheck, is_whole: bool = False) -> list[Table]:
+    """The whole of them begins with the margins, and has every part."""
+    own = tracker_tables(found) if isinstance(found, TrackerCheck) else check_tables(found)
+    if not is_whole:
+        return own
+    margins = margin_table([[one.requirement, *margin_cells(one)] for one in found.requirements])
+    return [table for table in (margins, *own, worst_parts_table(found)) if table.rows]
+
+
+def charts_of(found: DeckCheck) -> list[tuple[str, list[str]]]:
+    """Under their titles. After the first come those of each case."""
+    if isinstance(found, TrackerCheck):
+        return tracker_charts(found)
+    each = (
+        (found.name_of(case), [*case_charts(found.model, case), *converter_charts(case)])
+        for case in found.cases
+    )
+    return [("Efficiency over the power", weighted_charts(found)), *each]
 
 
 def files_of(found: DeckCheck, with_decks: bool = True) -> dict[str, str | bytes]:
@@ -46,6 +67,7 @@ def files_of(found: DeckCheck, with_decks: bool = True) -> dict[str, str | bytes
         f"{stem}.{kind}.json": to_json({**stamp(kind), **summary_of(found)}),
         f"{stem}.{kind}.xml": check_suite(found, found.deck).text(),
         **(decks_of(found) if with_decks else {}),
+        **waveform_files(found),
     }
 
 
@@ -59,19 +81,21 @@ def decks_of(found: DeckCheck) -> dict[str, str | bytes]:
     return decks
 
 
-def html_of(found: DeckCheck) -> list[str]:
-    if isinstance(found, TrackerCheck):
-        charts = tracker_charts(found)
-    else:
-        charts = [(found.name_of(case), case_charts(found.model, case)) for case in found.cases]
+def html_of(found: DeckCheck, with_margins: bool = True) -> list[str]:
+    tables = tables_of(found if with_margins else replace(found, requirements=()), is_whole=True)
+    parts = ["", *(_own_parts(case) if found.cases[1:] else "" for case in found.cases)]
     return [
         verdict_box(check_verdict(found), verdict_look(found)),
-        *map(Table.html, tables_of(found)),
+        *map(Table.html, tables),
         *(
-            f'<h2>{escape(name)}</h2><div class="charts">{"".join(drawn)}</div>'
-            for name, drawn in charts
+            f'<h2>{escape(name)}</h2><div class="charts">{"".join(drawn)}</div>{own}'
+            for (name, drawn), own in zip(charts_of(found), parts, strict=True)
             if drawn
         ),
         bullets("Notes", check_notes(found)),
-        bullets("Assumptions about the panel", [*found.model.warnings, *panel_notes(found)]),
+        bullets("Assumptions about the panel", [*panel_warnings(found), *panel_notes(found)]),
     ]
+
+
+def _own_parts(case: CaseResult) -> str:
+    return folded("Its parts", parts_table(case).html() if case.parts else "")

@@ -4,24 +4,22 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import asdict
 from typing import Any
 
-from pvspice.converter.plan import Margin, PlanResult, PlanTest
+from pvspice.converter.plan import PlanResult, PlanTest
 from pvspice.converter.results import DeckCheck, file_stem
-from pvspice.model.units import engineering
 from pvspice.schema import stamp, to_json
 from pvspice.validation.results import Validation
 
-from .check import check_caveats, check_suite, told_failures
+from .check import check_caveats, check_suite, margin_summary, told_failures
 from .check_files import FOOTNOTE, html_of, summary_of
+from .converter_tables import STATUS_WORDS, margin_cells, margin_table
 from .html import bullets, folded, page, verdict_box
 from .json_report import validation_summary
 from .junit import Suite, joined, validation_suite
 from .model_tables import validation_tables, verdict
 from .table import Table
 
-_WORDS = {"pass": "pass", "fail": "FAIL", "inconclusive": "inconclusive"}
 _MOST_FAILURES = 4  # of one test, in the verdict
 
 
@@ -36,7 +34,7 @@ def plan_files(found: PlanResult) -> dict[str, str | bytes]:
 
 def plan_verdict(found: PlanResult) -> str:
     counts = Counter(test.status for test in found.tests)
-    tally = ", ".join(f"{counts[status]} {status}" for status in _WORDS if counts[status])
+    tally = ", ".join(f"{counts[status]} {status}" for status in STATUS_WORDS if counts[status])
     lines = [f"{found.status.upper()} for {found.plan}. Tests: {tally}."]
     for test in found.tests:
         result = test.result
@@ -51,11 +49,13 @@ def plan_verdict(found: PlanResult) -> str:
 def requirement_table(found: PlanResult) -> Table:
     rows = []
     for test in found.tests:
-        rows += [[f"{test.name}: {one.requirement}", *_cells(one)] for one in test.requirements]
+        rows += [
+            [f"{test.name}: {one.requirement}", *margin_cells(one)] for one in test.requirements
+        ]
         if not test.requirements:
-            outcome = "ran" if test.passed else _WORDS[test.status]
+            outcome = "ran" if test.passed else STATUS_WORDS[test.status]
             rows.append([f"{test.name}: {test.command}", "-", "-", "-", outcome])
-    return Table("Requirements", ["", "worst case", "value", "margin", ""], rows)
+    return margin_table(rows)
 
 
 def plan_summary(found: PlanResult) -> dict[str, Any]:
@@ -65,7 +65,7 @@ def plan_summary(found: PlanResult) -> dict[str, Any]:
             "command": test.command,
             "status": test.status,
             "passed": test.passed,
-            "requirements": [asdict(one) for one in test.requirements],
+            "requirements": list(map(margin_summary, test.requirements)),
             "failures": test.failures(),
             "result": _summary(test),
         }
@@ -86,19 +86,6 @@ def plan_summary(found: PlanResult) -> dict[str, Any]:
 def plan_junit(found: PlanResult) -> str:
     """A suite for each test that ran."""
     return joined(found.plan, map(_suite, found.tests))
-
-
-def _cells(row: Margin) -> list[str]:
-    def shown(value: float | None, digits: int) -> str:
-        if value is None:
-            return "-"
-        if row.unit == "%":
-            return f"{round(value, 3) + 0.0:g} %"
-        return engineering(value, row.unit, digits) if row.unit else f"{value:.{digits}g}"
-
-    is_in_doubt = row.status == "inconclusive" and row.value is not None
-    value = f"{shown(row.value, 5)}?" if is_in_doubt else shown(row.value, 5)
-    return [row.case or "-", value, shown(row.margin, 3), _WORDS[row.status]]
 
 
 def _caveats(found: PlanResult) -> list[str]:
@@ -154,7 +141,7 @@ def _page(found: PlanResult) -> str:
     parts = [verdict_box(plan_verdict(found), look), requirement_table(found).html()]
     parts.append(bullets("Notes", [*found.warnings, *found.notes]) + "<h2>Tests</h2>")
     for test in found.tests:
-        title = f"{test.name} ({test.command}): {_WORDS[test.status]}"
+        title = f"{test.name} ({test.command}): {STATUS_WORDS[test.status]}"
         parts.append(folded(title, "".join(_section(test)), is_open=not test.passed))
     return page(found.plan, parts, FOOTNOTE)
 
@@ -162,7 +149,7 @@ def _page(found: PlanResult) -> str:
 def _section(test: PlanTest) -> list[str]:
     result = test.result
     if isinstance(result, DeckCheck):
-        return html_of(result)
+        return html_of(result, with_margins=False)
     if result is None:
         return [verdict_box(test.error, "pass doubt")]
     tables = validation_tables(result, result.model) if result.model else []

@@ -13,13 +13,14 @@ from pvspice.model.module import Model, Parameters
 from pvspice.model.physics.diode import QUANTITIES
 from pvspice.model.uncertainty.band import band
 
+from .table import as_text
+
 COLUMNS = (
     *("name", "subckt", "status", "message"),
     *(field.name for field in fields(Parameters)),
     *(f"{quantity}_error_pct" for quantity in QUANTITIES),
     *(f"relative_efficiency_200_{end}pct" for end in ("", "low_", "high_")),
 )
-_FORMULA_STARTS = tuple("=+-@＝＋－＠")
 
 
 @dataclass
@@ -43,23 +44,13 @@ class Outcome:
             values += [f"{error:.3g}" for error in self.errors_pct] or [""] * len(QUANTITIES)
             values += [f"{percent:.2f}" for percent in self.low_light_pct]
         cells = [
-            _as_text(self.name),
+            as_text(self.name),
             self.subckt,
             self.status,
-            _as_text(spelled(" ".join(remarks))),
+            as_text(spelled(" ".join(remarks))),
             *values,
         ]
         return cells + [""] * (len(COLUMNS) - len(cells))
-
-
-def _as_text(text: str) -> str:
-    """A leading apostrophe keeps a spreadsheet from running a cell as a formula."""
-    text = text.replace("\0", "")
-    return (
-        f"'{text}"
-        if text[:1] in ("\t", "\r") or text.lstrip().startswith(_FORMULA_STARTS)
-        else text
-    )
 
 
 def low_light_efficiencies(models: Sequence[Model]) -> list[tuple[float, ...]]:

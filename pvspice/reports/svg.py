@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from html import escape
 
 import numpy as np
 
 from pvspice.model.physics.numerics import Array, round_step
-from pvspice.model.units import prefix_of
+from pvspice.model.units import engineering, prefix_of
 
 _WIDTH, _HEIGHT = 320, 230
 _LEFT, _RIGHT, _TOP, _BOTTOM = 46, 300, 26, 192
@@ -41,8 +41,11 @@ def envelope(time: Array, values: Array) -> list[int]:
     return sorted(set(map(int, picks)))
 
 
-def chart(lines: Sequence[Line], x_label: str, y_label: str) -> str:
-    across = _ticks(min(line.x.min() for line in lines), max(line.x.max() for line in lines))
+def chart(lines: Sequence[Line], x_label: str, y_label: str, is_log: bool = False) -> str:
+    """``is_log`` is about the x axis."""
+    lines = [replace(line, x=np.log10(line.x)) for line in lines] if is_log else lines
+    ends = min(line.x.min() for line in lines), max(line.x.max() for line in lines)
+    across = _decades(*ends) if is_log else _ticks(*ends)
     up = _ticks(min(line.y.min() for line in lines), max(line.y.max() for line in lines))
 
     def place(x: Array, y: Array) -> list[tuple[float, float]]:
@@ -56,7 +59,8 @@ def chart(lines: Sequence[Line], x_label: str, y_label: str) -> str:
     parts = []
     for tick, (x, _) in zip(across, place(across, 0 * across), strict=True):
         parts.append(f'<path d="M{x:.1f} {_TOP}V{_BOTTOM}" stroke="#e3e7eb"/>')
-        parts.append(_text(x, _BOTTOM + 14, f"{tick / x_scale:.5g}"))
+        shown = engineering(10**tick, "").replace(" ", "") if is_log else f"{tick / x_scale:.5g}"
+        parts.append(_text(x, _BOTTOM + 14, shown))
     for tick, (_, y) in zip(up, place(0 * up, up), strict=True):
         parts.append(f'<path d="M{_LEFT} {y:.1f}H{_RIGHT}" stroke="#e3e7eb"/>')
         parts.append(_text(_LEFT - 4, y + 4, f"{tick / y_scale:.5g}", 'text-anchor="end"'))
@@ -70,7 +74,8 @@ def chart(lines: Sequence[Line], x_label: str, y_label: str) -> str:
             f'<path d="M{points}h0" fill="none" stroke="{line.colour}"{dashes} '
             f'stroke-width="{line.width}" stroke-linecap="round" stroke-linejoin="round"/>'
         )
-        label = line.label[:40]
+        if not (label := line.label[:40]):
+            continue
         if key > _LEFT and key + _LETTER * len(label) > _WIDTH:
             key, height = _LEFT, height + 14
         parts.append(_text(key, height, label, f'text-anchor="start" fill="{line.colour}"'))
@@ -97,6 +102,12 @@ def _with_prefix(label: str, ticks: Array) -> tuple[str, float]:
 
 def _text(x: float, y: float, text: str, style: str = "") -> str:
     return f'<text x="{x:.1f}" y="{y:.1f}" {style}>{escape(text)}</text>'
+
+
+def _decades(low: float, high: float) -> Array:
+    first, last = math.floor(low + 0.01), math.ceil(high - 0.01)
+    step = max(math.ceil((last - first) / 7), 1)
+    return np.arange(first, max(last, first + 1) + step, step, dtype=float)
 
 
 def _ticks(low: float, high: float) -> Array:

@@ -12,6 +12,7 @@ from pvspice.model.units import engineering
 _LETTER, _FIRST_COLUMN = 9, 14  # pixels; letters, beyond which that column wraps
 _PREFIXED = ("V", "A", "W", "ohm")
 _UNITS = {"v": "V", "a": "A", "w": "W", "pct": "%"}
+_FORMULA_STARTS = tuple("=+-@＝＋－＠")
 _SPELLINGS = {word.lower(): word for word in ("Isc", "Voc", "Imp", "Vmp", "Pmp", "NOCT")}
 
 
@@ -56,6 +57,16 @@ class Table:
         grid += f'<div class="table" style="--room: {self.room}px">'
         grid += f"<table>{body}</table></div>"
         return f"{grid}<ul>{notes}</ul>" if notes else grid
+
+
+def as_text(text: str) -> str:
+    """A leading apostrophe keeps a spreadsheet from running a cell as a formula."""
+    text = text.replace("\0", "")
+    return (
+        f"'{text}"
+        if text[:1] in ("\t", "\r") or text.lstrip().startswith(_FORMULA_STARTS)
+        else text
+    )
 
 
 def plain_label(key: str) -> str:

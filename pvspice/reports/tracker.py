@@ -13,7 +13,8 @@ from pvspice.converter.results import CaseResult, Waveforms
 from pvspice.model.units import engineering
 
 from .case_charts import case_charts, ramp_chart, time_unit
-from .check import check_summary, figure_cell, outcome_of, ramp_tables
+from .check import check_summary, outcome_of, ramp_tables
+from .converter_tables import figure_cell
 from .figure import COLOURS
 from .svg import Line, chart
 from .table import Table, percent
@@ -30,7 +31,7 @@ _HEADER = ("", *_COLUMNS.values(), "")
 
 
 def tracker_summary(found: TrackerCheck) -> dict[str, Any]:
-    summary = check_summary(found)
+    summary = check_summary(found, of_a_circuit=False)
     for key in ("deck", "quick", "generic_parts"):
         del summary[key]
     for case, own in zip(found.cases, summary["cases"], strict=True):

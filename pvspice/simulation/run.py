@@ -44,6 +44,17 @@ def run(
         return [_checked(j, o.data, o.complaints) for j, o in zip(jobs, outcomes, strict=True)]
 
 
+def run_by_name(
+    job: Job, timeout: float, cancel: threading.Event | None = None
+) -> dict[str, Array]:
+    """Every vector that it saves. Those of an .ac have real and imaginary parts in turn."""
+    with POOL.worker() as worker:
+        (outcome,), seconds = worker.ask([(job.deck, list[str](), job.mode)], timeout, cancel)
+        POOL.count_time(seconds)
+        rows = _checked(job, outcome.data, outcome.complaints)
+        return dict(zip(map(str.lower, outcome.names), rows, strict=True))
+
+
 def run_within(
     job: Job, allowance: Allowance, cancel: threading.Event | None = None
 ) -> tuple[dict[str, Array], bool]:

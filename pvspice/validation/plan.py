@@ -54,6 +54,27 @@ class CornerRange:
         dim, bright = map(model.light, self.irradiance)
         return replace(self, irradiance=(dim, bright))
 
+    @classmethod
+    def built_for(cls, model: Model) -> CornerRange:
+        """The ranges that a model was built for, or else the usual ones."""
+        return cls(**model.diagnostics.get("built_for", {}))
+
+    def kept_in(self, model: Model) -> Model:
+        """The same model, built for these ranges."""
+        ranges = {
+            name: list(map(float, ends)) for name, ends in vars(self.of(model)).items() if ends
+        }
+        others = {key: one for key, one in model.diagnostics.items() if key != "built_for"}
+        is_usual = self == CornerRange()
+        return replace(model, diagnostics=others if is_usual else {**others, "built_for": ranges})
+
+    def note(self, model: Model) -> str:
+        (cold, hot), (dim, bright) = self.tcell, self.lights(model.reference_irradiance)
+        return (
+            f"The corners are those that the model was built for: {cold:g} to {hot:g} °C, and "
+            f"{dim:.4g} to {bright:.4g} {model.light_unit}."
+        )
+
     def lights(self, rated: float) -> tuple[float, float]:
         """The dimmest and the brightest, for a module that is ``rated`` at this irradiance."""
         return self.irradiance or (0.1 * rated, 1.2 * rated)

@@ -66,7 +66,7 @@ def worst_case(model: Model, corners: CornerRange | None = None) -> WorstCase:
     """The highest Voc, Isc and Pmp and the window of Vmp, over the ``corners`` and a lifetime."""
     sheet, corners = model.lit_datasheet("A worst case"), (corners or CornerRange()).of(model)
     grid = _grid(model, corners)
-    tolerances, of_tolerance = _tolerances(sheet)
+    tolerances, of_tolerance = tolerances_of(sheet)
     gain, more_current, of_rear = _rear_gain(model, sheet)
     try:
         old, of_age = _at_end_of_life(model, sheet)
@@ -176,7 +176,7 @@ def _under_shade(model: Model, at: tuple[float, float]) -> list[float]:
     return [points.voc, points.isc, points.pmp, min(peaks), max(peaks)]
 
 
-def _tolerances(sheet: Datasheet) -> tuple[dict[str, tuple[float, float]], str]:
+def tolerances_of(sheet: Datasheet) -> tuple[dict[str, tuple[float, float]], str]:
     """The power class may be off by its sorting, and the maker's measurement on top of that."""
     voc, isc, pmp, low, high = (
         tolerances.stated(sheet, key)

@@ -9,6 +9,7 @@ import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -24,9 +25,9 @@ from pvspice.jobs.task import Task
 from pvspice.model.choices import AmbiguityError
 from pvspice.model.errors import InputError, PvspiceError
 from pvspice.netlist.deck import read_deck
-from pvspice.reports.case_charts import case_charts
-from pvspice.reports.check import check_notes, check_tables, check_verdict, verdict_look
-from pvspice.reports.check_files import files_of
+from pvspice.readers.datasheets.catalogue import PREFIX
+from pvspice.reports.check import check_notes, check_verdict, verdict_look
+from pvspice.reports.check_files import charts_of, files_of, tables_of
 
 from .dropped import Dropped
 from .fields import CHECK_FIELDS
@@ -102,10 +103,11 @@ def start() -> dict[str, Any]:
         task = Task(form.request(), notes.append)
         model = task.for_the_profile(model)
         options = _options(form, task, model, dropped)
+        panels = [model, *(task.for_the_profile(one) for one in _other_panels(form, dropped))]
 
         def work(check: RunningCheck) -> pvspice.DeckCheck:
             return pvspice.check(
-                path, model, **options, progress=check.progress, cancel=check.cancel
+                path, panels, **options, progress=check.progress, cancel=check.cancel
             )
 
         return {"check": _checks().start(dropped, work), "notes": list(map(for_the_page, notes))}
@@ -174,6 +176,19 @@ def _replaced(form: Form) -> list[str]:
     return [str(name) for name in form.get("replace", list, [])]
 
 
+def _other_panels(form: Form, dropped: Dropped) -> list[pvspice.Model]:
+    """Each is of the catalogue, or is a dropped file."""
+    typed = re.split(r"[;\n]", str(form.get("options", dict, {}).get("other_panels", "")))
+    names = [name.strip() for name in typed if name.strip()]
+    for name in names:
+        if not (name.lower().startswith(PREFIX) or name in dropped.names):
+            message = f'"{name[:60]}" is no cec:NAME, and no file that was added to the circuit.'
+            raise InputError(message, "other_panels")
+    return [
+        pvspice.to_model(dropped.folder / one if one in dropped.names else one) for one in names
+    ]
+
+
 def _options(form: Form, task: Task, model: pvspice.Model, dropped: Dropped) -> dict[str, Any]:
     """No path is taken from the form."""
     typed: dict[str, Any] = {"timeout": task.request.timeout}
@@ -189,14 +204,14 @@ def _options(form: Form, task: Task, model: pvspice.Model, dropped: Dropped) -> 
 
 def _shown(found: pvspice.DeckCheck, dropped: Dropped) -> dict[str, Any]:
     cases = [
-        {"name": found.name_of(case), "charts": [_address(one) for one in charts]}
-        for case in found.cases[:_MOST_LISTED]
-        if (charts := case_charts(found.model, case))
+        {"name": name, "charts": [_address(one) for one in charts]}
+        for name, charts in charts_of(replace(found, cases=found.cases[:_MOST_LISTED]))
+        if charts
     ]
     return {
         "verdict": _plain(check_verdict(found), dropped),
         "look": verdict_look(found),
-        "tables": [table.as_data() for table in check_tables(found)],
+        "tables": [table.as_data() for table in tables_of(found, is_whole=True)],
         "notes": [_plain(note, dropped) for note in check_notes(found)],
         "cases": cases,
     }

@@ -188,6 +188,8 @@ def layout_values(model: pvspice.Model) -> dict[str, Any]:
         "capacitance": "auto" if layout.stored_charge else layout.capacitance or None,
         "half_cut": layout.half_cut,
         "blocking_diode": layout.blocking_diode,
+        "bypass_voltage": layout.bypass_voltage,
+        "blocking_voltage": layout.blocking_voltage,
     }
 
 

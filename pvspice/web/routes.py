@@ -152,9 +152,9 @@ def download() -> Response:
         files = {f"{model.subckt}.model.json": pvspice.to_model_json(model)}
     elif to == "report":
         name = f"{model.subckt}.html"
-        files = {name: pvspice.build(model, **task.checks()).files[name]}
+        files = {name: pvspice.build(model, **task.checks(model)).files[name]}
     elif to == "all":
-        files = pvspice.build(model, to="all", **task.checks(), **task.condition(model)).files
+        files = pvspice.build(model, to="all", **task.checks(model), **task.condition(model)).files
     else:
         files = pvspice.export(model, to, **task.condition(model))
     if len(files) == 1:

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 
-from pvspice.converter.figures import FIGURES, MEASURES
+from pvspice.converter.figures import FIGURES, MEASURES, Of, figure_named, figures_of
 from pvspice.converter.requirements import Limit
+from pvspice.converter.results import Response
 from pvspice.model.errors import SimulatorError, SimulatorMissingError
 from pvspice.model.notes import Kind, Note
 from pvspice.model.units import engineering
 
+from .loop.margins import Loop
 from .steady.finding import Finding
 from .steady.remarks import remarks, what_moves, why_unsettled
 from .steady.schedule import REFINEMENTS
@@ -21,6 +23,7 @@ _OF_THE_PANEL_ALONE = {"available_power", "available_energy"}
 # A .meas may differ between two runs by a share of itself, plus a floor of its signal.
 _USUAL_SHARE, _PEAK_SHARE, _SIGNAL_FLOOR = 5e-3, 2e-2, 1e-4
 _PANEL_NOISE, _SIGNAL_NOISE = 1e-12, 1e-9
+_BALANCE_OF_A_CASE, _BALANCE_OF_A_LOSS = 5e-3, 1e-3  # of the power that flows in
 _OPTIONAL_LEVEL = 2  # how far to refine for a figure that has no limit
 _TIMEOUT_SHARE = 0.2  # what a run after the first two may be expected to take
 _MOST_POINTS = 5e6
@@ -33,7 +36,7 @@ class Evidence:
     """The last run, and what is wrong with it.
 
     ``doubts`` are about all its figures, and ``unconfirmed`` about single ones. The
-    ``clearly_broken`` limits are so in spite of both.
+    ``clearly_broken`` limits are so in spite of both. ``ac`` is the result of the deck's own.
     """
 
     trial: Trial
@@ -41,15 +44,18 @@ class Evidence:
     unconfirmed: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     clearly_broken: list[Limit] = field(default_factory=list)
+    loop: Loop | None = None
+    ac: Response | None = None
 
 
-def confirm(trials: Trials, limits: Sequence[Limit]) -> Evidence:
-    needed = _ALWAYS | {limit.key for limit in limits}
+def confirm(trials: Trials, limits: Sequence[Limit], needed: Collection[str]) -> Evidence:
+    """``needed`` are the figures that a verdict rests on."""
+    needed = _ALWAYS.union(needed)
     trial, earlier = trials.attempt(needed), None
     moving: dict[str, str] | None = None  # until two runs can be compared
     obstacle = ""
     while not trials.quick and _is_usable(trial) and trial.level + 1 < len(REFINEMENTS):
-        if moving is not None and not _needs_refining(moving, needed, trial.level):
+        if moving is not None and not _needs_refining(moving, needed, trial):
             break
         if moving is not None and not _can_afford_finer(trials, trial):
             obstacle = "a finer run would take too long (`timeout`)"
@@ -65,10 +71,12 @@ def confirm(trials: Trials, limits: Sequence[Limit]) -> Evidence:
             obstacle = f"in the next run, {finer.finding.obstacle}"
             break
         earlier, trial = trial, finer
-        moving = dict(_moving(earlier, trial, limits))
+        moving = _open_balance(trial) | dict(_moving(earlier, trial, limits))
     if moving is not None and trials.returns_to_own_step(trial):
-        return confirm(trials, limits)
-    found = _evidence(trials, trial, {} if trials.quick else moving, obstacle)
+        return confirm(trials, limits, needed)
+    found = _evidence(
+        trials, trial, _open_balance(trial) if trials.quick else moving, obstacle, needed
+    )
     if not trial.faults:
         found.clearly_broken = [one for one in limits if _is_clearly_broken(one, trial, earlier)]
     return found
@@ -88,8 +96,25 @@ def _can_afford_finer(trials: Trials, trial: Trial) -> bool:
     return is_quick_enough and cost * len(trial.waveforms.time) <= _MOST_POINTS
 
 
-def _needs_refining(moving: dict[str, str], needed: set[str], level: int) -> bool:
-    return bool(moving.keys() & needed) or (bool(moving) and level < _OPTIONAL_LEVEL)
+def _needs_refining(moving: dict[str, str], needed: Collection[str], trial: Trial) -> bool:
+    """Some part nearly always has a spike that follows the step, so those alone ask for no run."""
+    optional = moving.keys() - trial.of_parts.keys() - figures_of(Of.CIRCUIT).keys()
+    return bool(moving.keys() & needed) or (bool(optional) and trial.level < _OPTIONAL_LEVEL)
+
+
+def _open_balance(trial: Trial) -> dict[str, str]:
+    """The figures that it puts in doubt."""
+    account, available = trial.account, trial.figures["available_power"]
+    miss = abs(account.imbalance or 0.0) - account.noise
+    text = (
+        f"the power balance misses {engineering(abs(account.imbalance or 0.0), 'W', 2)} "
+        f"of {engineering(account.given, 'W', 3)}"
+    )
+    keys = ["power"] if miss > _BALANCE_OF_A_CASE * max(account.given, available) else []
+    if miss > _BALANCE_OF_A_LOSS * account.given:
+        keys += [key for key in ("loss", "efficiency_pct") if key in trial.figures]
+        keys += [f"{label}.power" for label in account.parts]
+    return dict.fromkeys(keys, text)
 
 
 def _moving(coarse: Trial, fine: Trial, limits: Sequence[Limit]) -> Iterator[tuple[str, str]]:
@@ -115,9 +140,10 @@ def _allowed_changes(trial: Trial) -> dict[str, float]:
     joules = trial.figures.get("available_energy", 0.0)
     sizes = {"V": volts, "W": watts, "A": watts / (volts or 1), "J": joules, "%": 100.0}
     found = {}
-    for name, value in trial.figures.items():
-        tolerance, size = FIGURES[name].tolerance, sizes.get(FIGURES[name].unit, 0.0)
-        found[name] = tolerance.share * abs(value) + tolerance.floor * size
+    for name, value in (trial.figures | trial.of_parts).items():
+        figure = figure_named(name)
+        size = sizes.get(figure.unit, 0.0)
+        found[name] = figure.tolerance.share * abs(value) + figure.tolerance.floor * size
     for name, reading in trial.readings.items():
         share = _PEAK_SHARE if reading.is_peak else _USUAL_SHARE
         allowed = share * abs(reading.value or 0.0) + _SIGNAL_FLOOR * reading.size
@@ -131,7 +157,10 @@ def _is_clearly_broken(limit: Limit, trial: Trial, earlier: Trial | None) -> boo
     reading = reading if limit.is_measure else None
     if value is None or (reading and reading.problem):
         return False
-    later = reading.later if reading else "rises" if limit.key == "voltage_peak" else "moves"
+    if limit.is_of_the_converter and (earlier is None or limit.key in _open_balance(trial)):
+        return False  # in one run, a part's spike may be of any height
+    only_rises = limit.key == "voltage_peak" or (limit.is_of_a_part and ".startup_" in limit.key)
+    later = reading.later if reading else "rises" if only_rises else "moves"
     if not _is_usable(trial) and later not in ("stays", "rises" if "<" in limit.sign else "falls"):
         return False
     doubt = _allowed_changes(trial)[limit.key] * (1 if limit.key == "voltage_peak" else _CLEARLY)
@@ -141,7 +170,11 @@ def _is_clearly_broken(limit: Limit, trial: Trial, earlier: Trial | None) -> boo
 
 
 def _evidence(
-    trials: Trials, trial: Trial, moving: dict[str, str] | None, obstacle: str
+    trials: Trials,
+    trial: Trial,
+    moving: dict[str, str] | None,
+    obstacle: str,
+    needed: Collection[str],
 ) -> Evidence:
     found, finding = Evidence(trial, list(trial.faults), dict(moving or {})), trial.finding
     because = f"; {obstacle}" if obstacle else ""
@@ -154,11 +187,13 @@ def _evidence(
     if moving is None or not _is_usable(trial):
         found.unconfirmed = dict.fromkeys(trial.values.keys() - _OF_THE_PANEL_ALONE, "")
     if finding and _is_usable(trial):
-        _add_the_findings(found, finding, trials)
+        _add_the_findings(found, finding, trials, needed)
     return found
 
 
-def _add_the_findings(found: Evidence, finding: Finding, trials: Trials) -> None:
+def _add_the_findings(
+    found: Evidence, finding: Finding, trials: Trials, needed: Collection[str]
+) -> None:
     schedule, caveats = finding.course.schedule, []
     if schedule.is_loosened and schedule.own_step and not trials.quick:
         own, step = engineering(schedule.own_step, "s"), engineering(found.trial.step, "s", 2)
@@ -194,8 +229,9 @@ def _add_the_findings(found: Evidence, finding: Finding, trials: Trials) -> None
                 found.doubts.append(
                     f"{acts}, and its period is too long to follow. Shorten that period."
                 )
-    for key, share in found.trial.on_the_way.items() if finding.course.skipped else ():
-        if share > _GLIMPSED:
+    for key, share in found.trial.on_the_way.items():
+        is_of_a_coarser_run = key in found.trial.of_parts and key not in needed
+        if share > _GLIMPSED and (finding.course.skipped or is_of_a_coarser_run):
             name = key.removeprefix(MEASURES)
             found.unconfirmed[key] = f"{name} lies in the part of the run that was mostly skipped"
     found.notes += [Note(text, Kind.CAVEAT) for text in caveats]

@@ -12,11 +12,14 @@ from pvspice.converter.results import Condition
 from pvspice.model.errors import ConvergenceError, SimulatorError
 from pvspice.model.physics.numerics import Array
 from pvspice.netlist.ngspice.writer import Run
+from pvspice.netlist.syntax.elements import Coupling
 from pvspice.netlist.syntax.expressions.tree import Current
 from pvspice.simulation.ltspice import run_batch
 from pvspice.simulation.result_files import Results, failure_in, read_results
 
 from .ltspice_deck import case_deck, marker, vector_of
+from .ngspice_deck import Settings, prepare
+from .parts.ltspice_meter import LtspiceMeter
 from .runs import Outcome
 from .stage import Stage
 from .traces import Traces
@@ -39,19 +42,27 @@ class LtspiceTrials(Trials):
     def _read(self, raw: Path, plan: Run) -> Outcome:
         stage = self.stage
         names = {signal: vector_of(signal, stage.sockets) for signal in stage.signals}
-        results = read_results(raw, (name for each in names.values() for name in each))
+        couplings = (one for one in stage.circuit.elements if isinstance(one, Coupling))
+        coupled = {name for one in couplings for name in one.inductors}
+        meter = LtspiceMeter(stage.network.parts, stage.deck, coupled)
+        wanted = [name for each in names.values() for name in each]
+        results = read_results(raw, [*wanted, *meter.vectors])
         if f"v({marker(stage.fingerprint(self.at))})" not in results.names:
             raise SimulatorError(
                 f"{raw.name} is of another circuit, panel or condition; run this case's deck again."
             )
-        nodes = {name[2:-1]: one for name, one in results.vectors.items() if name[0] == "v"}
+        own = {name: one for name, one in results.vectors.items() if name in wanted}
+        nodes = {name[2:-1]: one for name, one in own.items() if name[0] == "v"}
         currents = {
             signal: results.vectors[name]
             for signal, each in names.items()
             for name in each
             if isinstance(signal, Current) and name in results.vectors
         }
-        return self._outcome(Traces(self._axis(results, raw, plan), nodes, currents), results)
+        found = self._outcome(Traces(self._axis(results, raw, plan), nodes, currents), results)
+        given = [tap.sign * found.traces.of(tap.current) for tap in stage.taps]
+        flows = meter.flows(results.vectors, given)
+        return replace(found, traces=self.with_shown(found.traces, flows), flows=flows)
 
     def _outcome(self, traces: Traces, results: Results) -> Outcome:
         try:
@@ -92,8 +103,8 @@ class HandTrials(LtspiceTrials):
         title = read_results(self._raw, ()).title.lower()
         if self.stage.fingerprint(self.at) not in title or "for ltspice" in title:
             return self._read(self._raw, plan)
-        prepared = self.stage.prepare(self.at, plan, {}, gear=False, starts_high=False)
-        self.deck, vectors = prepared.saved, [one for one in prepared.job.vectors if one != "time"]
+        prepared = prepare(self.stage, self.at, plan, Settings())
+        self.deck, vectors = prepared.saved, prepared.job.vectors
         names = [f"i({one[:-7]})" if one.endswith("#branch") else f"v({one})" for one in vectors]
         results = read_results(self._raw, names)
         rows = {

@@ -11,14 +11,16 @@ import numpy as np
 from pvspice.converter.results import Condition
 from pvspice.model.errors import ConvergenceError, OutOfTimeError, PvspiceError
 from pvspice.model.physics.numerics import Array
+from pvspice.netlist.ngspice.states import Restart
 from pvspice.netlist.ngspice.writer import Run
 from pvspice.simulation.failures import Cause, UnsolvedError
-from pvspice.simulation.run import run, run_within
+from pvspice.simulation.run import run_by_name, run_within
 from pvspice.simulation.worker.outcome import Allowance
 from pvspice.validation.failure_message import blamed
 
+from .ngspice_deck import Prepared, Settings, prepare
 from .runs import Outcome
-from .stage import Prepared, Stage
+from .stage import Stage
 from .trials import RunOptions, Trials
 
 
@@ -45,6 +47,8 @@ _SOLVERS = (
     Solver(_PATIENT, gear=True, noise=1e-7, plain=True),
 )
 _VALUES_IN_A_PIECE, _VALUES_IN_A_RUN = 6e6, 2e8  # the second, where a run cannot be cut
+_VALUES_WITH_PARTS = 1.2e8
+_CLOSELY = 1e-6
 _FEWEST_POINTS = 5000
 _STALLED_STEP, _STALLED_POINTS = 1e-3, 1e9  # of the largest step, and to the run's end
 
@@ -55,22 +59,31 @@ class NgspiceTrials(Trials):
         self._first_solver = 0
 
     def _run(self, plan: Run, seconds: float, reltol: float) -> Outcome:
+        return self._solved(plan, seconds, reltol, Settings())
+
+    def small_signal(self, plan: Run, guesses: Mapping[str, float], ac: str = "") -> Outcome:
+        """Its operating point, or with ``ac`` the phasors over the frequency."""
+        first = self._first_solver
+        try:
+            return self._solved(plan, self.timeout, _CLOSELY, Settings(guesses=guesses, ac=ac))
+        finally:
+            self._first_solver = first
+
+    def _solved(self, plan: Run, seconds: float, reltol: float, settings: Settings) -> Outcome:
         """A solver that has failed where another has not is not tried again for this case."""
         index, deadline = self._first_solver, time.monotonic() + seconds
         while True:
-            prepared = self._prepared(plan, reltol, _SOLVERS[index])
-            if not plan.restart:
+            prepared = self._prepared(plan, reltol, _SOLVERS[index], settings)
+            if not (plan.restart or plan.added or plan.is_small_signal):
                 self.deck = prepared.saved
             is_last = index == len(_SOLVERS) - 1
-            is_hasty = self.stage.deck.analysis == "op" and not is_last and seconds > _SEARCH
+            is_a_point = not (plan.transient or self.stage.deck.swept or settings.ac)
+            is_hasty = is_a_point and not is_last and seconds > _SEARCH
             try:
                 if plan.transient:
                     outcome = self._piece(prepared, plan, max(deadline - time.monotonic(), 1e-3))
                 else:
-                    (data,) = run(
-                        [prepared.job], _SEARCH if is_hasty else seconds, self.options.cancel
-                    )
-                    outcome = Outcome(prepared.traces(data))
+                    outcome = self._without_time(prepared, _SEARCH if is_hasty else seconds)
             except PvspiceError as error:
                 is_stuck = is_hasty and isinstance(error, OutOfTimeError)
                 if is_last or not (is_stuck or isinstance(error, ConvergenceError)):
@@ -79,6 +92,22 @@ class NgspiceTrials(Trials):
             else:
                 self._first_solver = index
                 return outcome
+
+    def _without_time(self, prepared: Prepared, seconds: float) -> Outcome:
+        rows = run_by_name(prepared.job, seconds, self.options.cancel)
+        if "frequency" in rows:
+            rows = {name: np.ascontiguousarray(row).view(complex) for name, row in rows.items()}
+            return Outcome(prepared.traces_of(rows, rows["frequency"].real))
+        nodes = {name: float(row[-1]) for name, row in rows.items() if name.startswith(("n_", "x"))}
+        end = Restart(0.0, {name: one for name, one in nodes.items() if "#" not in name}, {}, {})
+        return replace(self._outcome(prepared, rows, None), end=end)
+
+    def _outcome(
+        self, prepared: Prepared, rows: Mapping[str, Array], time: Array | None
+    ) -> Outcome:
+        traces = prepared.traces_of(rows, time)
+        flows = prepared.meter.flows(rows, len(traces.time)) if prepared.meter else {}
+        return Outcome(self.with_shown(traces, flows), flows=flows)
 
     def _piece(self, prepared: Prepared, plan: Run, seconds: float) -> Outcome:
         """As much of the run as fits the memory and the time."""
@@ -91,10 +120,9 @@ class NgspiceTrials(Trials):
             _check_pace(rows["time"], plan)
             count = _up_to_a_quiet_point(rows["time"])
             rows = {name: row[:count] for name, row in rows.items()}
-        wanted = {name: rows[name] for name in prepared.job.vectors if name in rows}
         states = [] if self.at.profile else memory.states()
-        return Outcome(
-            prepared.traces_of(wanted, rows["time"]),
+        return replace(
+            self._outcome(prepared, rows, rows["time"]),
             states={one: one.values(rows) for one in states},
             end=memory.restart(rows, plan.origin) if can_restart else None,
             is_whole=is_whole,
@@ -102,7 +130,7 @@ class NgspiceTrials(Trials):
             hidden=memory.hidden,
         )
 
-    def _prepared(self, plan: Run, reltol: float, solver: Solver) -> Prepared:
+    def _prepared(self, plan: Run, reltol: float, solver: Solver, settings: Settings) -> Prepared:
         own = self.stage.deck.options
         options = {**solver.options, **own.numbers}
         if solver.plain:
@@ -114,7 +142,14 @@ class NgspiceTrials(Trials):
             options["abstol"] = max(options.get("abstol", 0.0), floor)
         options.pop("maxstep", None)
         gear = own.gear or solver.gear or plan.is_damped
-        return self.stage.prepare(self.at, plan, options, gear, not solver.plain)
+        settings = replace(settings, options=options, gear=gear, starts_high=not solver.plain)
+        settings = replace(settings, has_shunts=not solver.plain)
+        if not (plan.added or plan.is_small_signal):
+            prepared = prepare(self.stage, self.at, plan, replace(settings, measures_parts=True))
+            values = prepared.vector_count * plan.stop / (plan.long_step or plan.step)
+            if prepared.writer.can_restart or values < _VALUES_WITH_PARTS:
+                return prepared
+        return prepare(self.stage, self.at, plan, settings)
 
 
 def _check_pace(moments: Array, plan: Run) -> None:

@@ -29,14 +29,14 @@ _FILE = re.compile(r"(?i)\b(\w*file|scopedata) *=|^\.(load|ferret)")
 def case_deck(stage: Stage, at: Condition, run: Run, reltol: float | None) -> str:
     """Complete but for the libraries that could not be read, which LTspice finds itself."""
     deck, mark = stage.deck, stage.fingerprint(at)
-    library, call = stage.panel(at, run.transient, DIALECTS["ltspice"])
+    library, calls = stage.panel(at, run.transient, DIALECTS["ltspice"])
     lines = [f"* {stage.title(at)}, for LTspice", *_own_lines(stage), library]
     for index, socket in enumerate(stage.sockets):
         inner = marker(mark) + "_" * index
         ends = (inner, socket.plus) if socket.reverses_its_current else (socket.plus, inner)
         lines += [
             f"{_ammeter(socket)} {' '.join(ends)} 0",
-            f"Xpvs{index} {inner} {socket.minus} {call}",
+            f"Xpvs{index} {inner} {socket.minus} {calls[index]}",
         ]
     lines += [
         *map(_library_card, deck.file.unread),

@@ -31,6 +31,7 @@ _MOST_CREST = 1000  # or a spike that is only numerical would excuse any change 
 _OTHER = 5e-3  # of a signal
 _SHORTFALL = 1e-3  # of the run
 _EXTREMES = {"max": "rises", "pp": "rises", "min": "falls", "max_at": "moves", "min_at": "moves"}
+_AXES = {"dc": ("point", ""), "ac": ("frequency", " Hz")}
 _SLACK = 1e-6  # of the run: times that are worked out from parameters are rounded
 
 
@@ -98,6 +99,12 @@ def read_measures(
     return {measure.name: meter.reading(measure.name) for measure in deck.measures}
 
 
+def read_ac_measures(deck: Deck, phasors: Traces, span: tuple[float, float]) -> dict[str, Reading]:
+    """The ``phasors`` have frequencies for times, and ``span`` is that of the deck's .ac."""
+    meter = _Meter(deck, phasors, Transient(span[1], start=span[0]), None, is_ac=True)
+    return {one.name: meter.reading(one.name) for one in deck.measures if one.analysis == "ac"}
+
+
 def with_logged(
     readings: Mapping[str, Reading], deck: Deck, logged: Mapping[str, float]
 ) -> dict[str, Reading]:
@@ -137,20 +144,29 @@ def is_a_signal(expression: Expression, traces: Traces) -> bool:
 
 class _Meter:
     def __init__(
-        self, deck: Deck, traces: Traces, span: Transient | None, steady: Steady | None
+        self,
+        deck: Deck,
+        traces: Traces,
+        span: Transient | None,
+        steady: Steady | None,
+        is_ac: bool = False,
     ) -> None:
         self._runs_down = bool(deck.swept) and traces.time[0] > traces.time[-1]
         traces = traces.at(np.argsort(traces.time)) if deck.swept else traces
+        # Where a phasor must be one number, LTspice takes its size and ngspice its real part.
+        self._as_real = np.abs if deck.dialect.is_ltspice else np.real
+        self._phasors: dict[str, complex] = {}
         self._measures = {measure.name: measure for measure in deck.measures}
-        self._traces, self._analysis = traces, deck.analysis
-        self._offset = clock_offset(deck)
+        self._traces, self._analysis = traces, "ac" if is_ac else deck.analysis
+        self._offset = 0.0 if is_ac else clock_offset(deck)
         self._time = traces.time - self._offset
         self._first, self._last = (
             (span.start - self._offset, span.stop - self._offset)
             if span
             else (float(traces.time[0]), float(traces.time[-1]))
         )
-        self._steady, self._slack = steady, _SLACK * (self._last - self._first)
+        self._steady = steady
+        self._slack = _SLACK * (self._first if is_ac else self._last - self._first)
         self._moved: set[str] = set()
         self._later: dict[str, str] = {}
         self._finals: dict[str, float] = {}
@@ -215,6 +231,9 @@ class _Meter:
         if measure.kind == "deriv":
             values, size = self._slope(values), size / (length or 1)
         value = float(np.interp(moment, self._time, values))
+        if self._analysis == "ac" and measure.kind != "deriv":
+            phasors = np.broadcast_to(evaluate(measure.expression, self._look_up), values.shape)
+            self._phasors[measure.name] = np.interp(moment, self._time, phasors).item()
         steady = None if isinstance(measure.at, Crossing) else self._steady_for(measure, moment)
         if steady and steady.is_continued and abs(values[-1] - value) > _OTHER * size:
             self._finals[measure.name] = float(values[-1])
@@ -261,7 +280,7 @@ class _Meter:
     def _inside_the_run(self, time: float) -> float:
         if not self._first - self._slack <= time <= self._last + self._slack:
             clock = " on LTspice's clock, which starts at the start time" if self._offset else ""
-            what, unit = ("point", "") if self._analysis == "dc" else ("time", " s")
+            what, unit = _AXES.get(self._analysis, ("time", " s"))
             self._outside[self._busy[-1]] = (
                 f"its {what} {time:.6g}{unit} lies outside the run, which is from "
                 f"{self._first:.6g} to {self._last:.6g}{unit}{clock}"
@@ -311,7 +330,8 @@ class _Meter:
         return float(value)
 
     def _evaluate(self, expression: Expression) -> Any:
-        return evaluate(expression, self._look_up)
+        values = evaluate(expression, self._look_up)
+        return self._as_real(values) if np.iscomplexobj(values) else values
 
     def _look_up(self, node: Expression) -> Any:
         if node == TIME:
@@ -337,7 +357,7 @@ class _Meter:
             return integral(self._time, values) + self._number(node.arguments[1])
         return np.interp(self._time - self._number(node.arguments[1]), self._time, values)
 
-    def _other_result(self, name: str) -> float:
+    def _other_result(self, name: str) -> complex:
         if name in self._busy or len(self._busy) > 50:
             raise _NoValueError(f"it and {name} depend on each other")
         other = self.reading(name)
@@ -347,7 +367,7 @@ class _Meter:
             self._outside[self._busy[-1]] = f"it uses {name}, whose time lies outside the run"
         if other.value is None:
             raise _NoValueError(f"it uses {name}, which has no value")
-        return other.value
+        return self._phasors.get(name, other.value)
 
     def _slope(self, values: Array) -> Array:
         if len(values) < 2:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from typing import TypeVar
 
-from pvspice.converter.figures import MEASURES
+from pvspice.converter.figures import MEASURES, OF_A_CIRCUIT, Of, figures_of
 from pvspice.converter.requirements import Limit
 from pvspice.converter.results import CaseResult, Progress
 from pvspice.model.errors import NetlistError, SimulatorError, SimulatorMissingError
@@ -14,7 +14,11 @@ from pvspice.model.notes import Kind, Note
 from pvspice.simulation.pool import POOL
 
 from .confirmation import Evidence, confirm
+from .loop.judging import add_small_signals
+from .loop.margins import GAIN_MARGIN
 from .meas_cards import Reading
+from .parts.remarks import of_the_account, start_up_caveats, why_missing
+from .plots import with_plots
 from .score import ramp_efficiencies
 from .trials import Trials
 
@@ -25,8 +29,13 @@ _NEXT_TO_NOTHING = 3.0  # % of the available power
 
 def run_case(trials: Trials, limits: Sequence[Limit]) -> CaseResult:
     own_limits = [limit for limit in limits if limit.applies_to(trials.at)]
+    needed = {limit.key for limit in own_limits}
+    if trials.at.share and any(limit.key in figures_of(Of.LOAD_SHARES) for limit in limits):
+        needed.add("efficiency_pct")
     try:
-        return _judged(trials, confirm(trials, own_limits), own_limits)
+        evidence = confirm(trials, own_limits, needed)
+        add_small_signals(evidence, trials, own_limits)
+        return _judged(trials, evidence, own_limits, needed)
     except SimulatorMissingError:
         raise
     except (SimulatorError, NetlistError) as error:  # which may be of this condition alone
@@ -81,16 +90,12 @@ def _idle_panel(trials: Trials, figures: Mapping[str, float]) -> list[Note]:
     return [Note(text, Kind.CAVEAT)]
 
 
-def _judged(trials: Trials, evidence: Evidence, limits: Sequence[Limit]) -> CaseResult:
-    """A limit is judged only on a figure that can be trusted, unless it is clearly broken."""
-    at = trials.at
-    trial, doubts, notes = evidence.trial, list(evidence.doubts), list(evidence.notes)
-    measures = {name: _without_noise(reading) for name, reading in trial.readings.items()}
-    untrusted, limited = set(evidence.unconfirmed), {limit.key for limit in limits}
-    for name, reading in trial.readings.items():
+def _on_the_measures(readings: Mapping[str, Reading]) -> tuple[dict[str, str], list[str]]:
+    """The doubt about each that cannot be trusted, and notes on the others."""
+    doubts, notes = {}, list[str]()
+    for name, reading in readings.items():
         if reading.is_outside:
-            doubts.append(f".meas {name} cannot be trusted: {reading.problem}.")
-            untrusted.add(MEASURES + name)
+            doubts[MEASURES + name] = f".meas {name} cannot be trusted: {reading.problem}."
         elif reading.problem:
             notes.append(f".meas {name} has no value: {reading.problem}.")
         elif reading.final is not None:
@@ -99,28 +104,62 @@ def _judged(trials: Trials, evidence: Evidence, limits: Sequence[Limit]) -> Case
                 f"state its signal is {reading.final:.4g}; FROM= and TO= would measure there."
             )
             notes.append(Note(text, Kind.CAVEAT))
-    notes += _idle_panel(trials, trial.figures)
-    for key, reason in evidence.unconfirmed.items() if not evidence.doubts else ():
-        if key in limited:
+    return doubts, notes
+
+
+def _judged(
+    trials: Trials, evidence: Evidence, limits: Sequence[Limit], needed: Collection[str]
+) -> CaseResult:
+    """A limit is judged only on a figure that can be trusted, unless it is clearly broken."""
+    at, trial, stage, loop = trials.at, evidence.trial, trials.stage, evidence.loop
+    account, values = trial.account, trial.figures | trial.of_parts
+    measures = {name: _without_noise(reading) for name, reading in trial.readings.items()}
+    outside, on_the_measures = _on_the_measures(trial.readings)
+    doubts = [*evidence.doubts, *outside.values()]
+    notes = [*evidence.notes, *on_the_measures, *_idle_panel(trials, trial.figures)]
+    notes += of_the_account(account, stage, trial.figures)
+    of_the_converter = {
+        *figures_of(*OF_A_CIRCUIT),
+        *(one.key for one in limits if one.is_of_a_part),
+    }
+    absent = sorted(of_the_converter.intersection(needed) - values.keys())
+    unconfirmed = {key: why_missing(key, account) for key in absent} | evidence.unconfirmed
+    quiet = (trial.of_parts.keys() | figures_of(Of.CIRCUIT).keys()) - set(needed)
+    for key, reason in unconfirmed.items() if not evidence.doubts else ():
+        is_said = key == "voltage_ripple_pct" and "voltage_ripple" in unconfirmed
+        if key in needed:
             doubts.append(f"Not confirmed: {reason}.")
-        elif not (key == "voltage_ripple_pct" and "voltage_ripple" in untrusted):  # said already
+        elif not (is_said or key in quiet or (key in of_the_converter and key not in values)):
             notes.append(f"Not confirmed: {reason}.")
-    breaches = (
-        limit.breach(measures if limit.is_measure else trial.figures)
+    untrusted = unconfirmed.keys() | outside.keys()
+    breaches = {
+        limit: limit.breach(measures if limit.is_measure else values)
         for limit in limits
         if limit in evidence.clearly_broken or not (evidence.doubts or limit.key in untrusted)
-    )
+    }
+    broken = [limit for limit, text in breaches.items() if text]
+    notes += start_up_caveats([one for one in limits if one not in broken], values, untrusted)
+    of_parts = untrusted & trial.of_parts.keys()
     return CaseResult(
         at,
         trial.deck,
         trial.figures,
         measures,
-        tuple(filter(None, breaches)),
+        tuple(filter(None, breaches.values())),
         notes=tuple(dict.fromkeys(notes)),
-        waveforms=trial.waveforms,
+        waveforms=with_plots(trial.waveforms, trial.traces, stage, trials.options.plotted, broken),
         doubts=tuple(dict.fromkeys(doubts)),
-        unconfirmed=tuple(sorted(untrusted)),
+        unconfirmed=tuple(sorted(untrusted - (of_parts - set(needed)))),
         step=trial.step or None,
         steady_deck=trial.steady_deck,
         ramp_efficiencies=ramp_efficiencies(trial.waveforms, at.profile) if at.profile else (),
+        parts=account.parts,
+        unconfirmed_parts=tuple(sorted(of_parts)),
+        losses=account.losses,
+        supplies=account.supplies,
+        imbalance=account.imbalance,
+        side=trial.side,
+        loop=loop.response if loop else None,
+        ac=evidence.ac,
+        lower_bounds=(GAIN_MARGIN,) if loop and loop.is_a_bound else (),
     )

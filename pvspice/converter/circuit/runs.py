@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -14,12 +15,16 @@ from pvspice.model.physics.numerics import Array
 from pvspice.netlist.ngspice.states import Reactive, Restart
 from pvspice.netlist.ngspice.writer import Run
 from pvspice.netlist.syntax.cards import Card
+from pvspice.netlist.syntax.expressions.tree import Expression
 
+from .parts.flows import Flows
+from .parts.sums import PartSums, in_a_row, over_time
 from .steady.stretch import Row, Stretch, UnfinishedError
 from .traces import Traces, integral_at, joined
 from .watch import Watch
 
 _FEWEST_BINS, _MOST_BINS = 600, 32768
+_MOST_BINS_OF_A_PART = 2048
 _MOST_STEP_RATIO = 1000  # between the step and the times of our aids, which ngspice must resolve
 _GLITCH = 2  # steps after a restart
 _SLACK = 1e-3  # of a run
@@ -29,7 +34,8 @@ _SLACK = 1e-3  # of a run
 class Outcome:
     """``logged`` are the simulator's own measurements. It has a name if it is not our ngspice.
 
-    A run with an ``end`` can go on from there. ``hidden`` are the parts that forbid it.
+    A run with an ``end`` can go on from there. ``hidden`` are the parts that forbid it. That of a
+    DC run has the voltages of its last point.
     """
 
     traces: Traces
@@ -40,6 +46,7 @@ class Outcome:
     is_whole: bool = True
     deck: str = ""
     hidden: Sequence[Card] = ()
+    flows: Flows = field(default_factory=dict)
 
 
 Runner = Callable[[Run, float], Outcome]  # of a plan, within so many seconds
@@ -65,6 +72,7 @@ class Runs:
         self.rows: Sequence[Row] = ()
         self.can_restart, self.may_be_noisy = False, fineness == 1
         self.step = plan.step / fineness
+        self.mark = 0.0  # a time at which the window may start
         self.first = Outcome(Traces(np.zeros(0), {}, {}))  # without its vectors
 
     def panel_voltage(self, traces: Traces) -> Array:
@@ -75,6 +83,14 @@ class Runs:
         assert self._watch
         return self._watch.outline(traces)
 
+    def driven(self, source: str, signal: Expression, fineness: float) -> Runs:
+        """The same with a ``signal`` added to a source, at this share of its step."""
+        other = copy.copy(self)
+        other._plan = replace(self._plan, added={source: signal})
+        other._fineness *= fineness
+        other._deadline = time.monotonic() + self._timeout
+        return other
+
     def advance(
         self, start: Restart | None, length: float, step: float = 0.0, damped: bool = False
     ) -> Stretch:
@@ -84,11 +100,11 @@ class Runs:
                 if self._watch is None:
                     self._watch = self._make_watch(piece.traces, piece.states)
                     self.rows, self.can_restart = self._watch.rows, piece.end is not None
-                    self.first = replace(piece, traces=self.first.traces, states={})
+                    self.first = replace(piece, traces=self.first.traces, states={}, flows={})
                     if piece.traces.time[-1] > (1 + _SLACK) * length:  # the user has lengthened it
                         length = float(piece.traces.time[-1])
                 sums = sums or _Sums(start.time if start else 0.0, length, self._period, piece)
-                sums.add(piece, self._watch)
+                sums.add(piece, self._watch, self.mark)
         except OutOfTimeError:
             message = f"the time limit of {self._timeout:g} s was reached (`timeout`)"
             raise UnfinishedError(message, sums.stretch(False) if sums else None) from None
@@ -137,7 +153,9 @@ def _from_time(piece: Outcome, first: float, shift: float) -> Outcome:
     )
     traces = piece.traces.at(later)
     states = {one: values[later] for one, values in piece.states.items()}
-    return replace(piece, traces=replace(traces, time=traces.time + shift), states=states)
+    flows = {name: flow.at(later) for name, flow in piece.flows.items()}
+    traces = replace(traces, time=traces.time + shift)
+    return replace(piece, traces=traces, states=states, flows=flows)
 
 
 class _Sums:
@@ -156,9 +174,10 @@ class _Sums:
         self._edges = length - self._width * np.arange(count, -1, -1)
         self._traces: list[Traces] = []
         self._rows: list[_RowSums] = []
+        self._parts: list[PartSums] = []
         self._time, self._end, self._deck = self._begins, first.end, first.deck
 
-    def add(self, piece: Outcome, watch: Watch) -> None:
+    def add(self, piece: Outcome, watch: Watch, mark: float) -> None:
         moments = np.hstack([self._time, piece.traces.time])
         if piece.is_whole:
             moments[-1] = max(moments[-1], self._length)
@@ -167,6 +186,10 @@ class _Sums:
             if index == len(self._rows):
                 self._rows.append(_RowSums(float(values[0]), np.zeros(len(self._edges) - 1)))
             self._rows[index].add(moments, weights, values, self._edges)
+        if len(piece.traces.time) > 1:
+            edges = self._edges[:: -math.ceil(len(self._edges) / _MOST_BINS_OF_A_PART)]
+            edges = np.hstack([edges + self._start, mark])
+            self._parts.append(over_time(piece.flows, piece.traces.time + self._start, edges))
         # Copies, or they would keep all the piece's vectors alive.
         traces = piece.traces.at(np.arange(len(piece.traces.time)))
         self._traces.append(replace(traces, time=traces.time + self._start))
@@ -194,6 +217,7 @@ class _Sums:
             highs=np.array([one.high for one in rows]),
             end=replace(end, time=self._start + length),
             traces=joined(self._traces),
+            parts=in_a_row(self._parts),
             deck=self._deck,
             is_clocked=self._is_clocked,
         )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -18,16 +19,26 @@ from .traces import mean, within
 
 _SAMPLES = 2001
 _LEVELS = 16
+_SLOPE_STEP, _AT_THE_PEAK = 1e-3, 0.01  # of Voc, and of Vmp
 _COMPARED, _MOST_MISS = 200, 0.01  # points, and the share of Isc and Voc by which they may miss
 _BACKWARDS, _TOO_MUCH = -1e-3, 1.005  # of the available power
 
 
 def read_run(
-    time: Array, volts: Array, amps: Array, model: Model, at: Condition, span: tuple[float, float]
+    time: Array,
+    volts: Array,
+    amps: Array,
+    model: Model,
+    lights: Sequence[Condition],
+    span: tuple[float, float],
 ) -> tuple[Window, Waveforms, list[str]]:
-    """What is seen within ``span``, and what makes it worthless. Each panel has a row."""
+    """What is seen within ``span``, and what makes it worthless.
+
+    Each panel has a row, and one of the ``lights``.
+    """
     (start, end), powers = span, volts * amps
-    available = len(volts) * _available(model, at, time)
+    most = [_available(model, at, time) for at in lights]
+    available = np.sum(most, axis=0)
     each = [mean(time, power, start, end) for power in powers]
     possible, voltage, current = (
         mean(time, values, start, end)
@@ -45,15 +56,37 @@ def read_run(
         voltage_ripple=float(np.ptp(window, axis=1).max()),
     )
     faults = []
-    if min(each) < _BACKWARDS * possible / len(volts) < 0:
+    brightest = max(float(one.max()) for one in most)
+    lit = [own for own, one in zip(each, most, strict=True) if one.max() >= brightest]
+    if min(lit) < _BACKWARDS * possible / len(lit) < 0:
         faults.append(
             "The circuit drives current into the illuminated panel, with "
-            f"{engineering(-min(each), 'W')} at {engineering(voltage, 'V')}. Check its polarity, "
+            f"{engineering(-min(lit), 'W')} at {engineering(voltage, 'V')}. Check its polarity, "
             "and whether it needs a blocking diode."
         )
     if seen.power > _TOO_MUCH * possible > 0:
         faults.append("It draws more than the panel's maximum, so the solution is not right.")
     return seen, Waveforms(time, volts[0], powers.sum(axis=0), available, start), faults
+
+
+def slope_at(model: Model, at: Condition, volts: float) -> tuple[float | None, str]:
+    """The panel's -dV/dI at this voltage, and its side of the peak: left, right or at."""
+    if at.profile:
+        return None, ""
+    panel = model.quick_at(at.irradiance, at.tcell)
+    peak = panel.key_points()
+    if not peak.pmp > 0:
+        return None, ""
+    step = _SLOPE_STEP * peak.voc
+    fall = float(panel.current(volts - step) - panel.current(volts + step))
+    side = (
+        "at"
+        if abs(volts / peak.vmp - 1) < _AT_THE_PEAK
+        else "left"
+        if volts < peak.vmp
+        else "right"
+    )
+    return 2 * step / fall if fall > 0 else None, side
 
 
 def ramp_efficiencies(run: Waveforms, profile: Profile) -> tuple[float, ...]:
@@ -66,12 +99,14 @@ def ramp_efficiencies(run: Waveforms, profile: Profile) -> tuple[float, ...]:
 
 
 def read_sweep(
-    values: Array, volts: Array, amps: Array, model: Model, at: Condition, swept: str
+    values: Array, volts: Array, amps: Array, model: Model, lights: Sequence[Condition], swept: str
 ) -> tuple[Window, Waveforms, list[str]]:
     """The figures are those of the point of most power, but the extremes are the whole sweep's."""
     power = (volts * amps).sum(axis=0)
     best = [int(power.argmax())]
-    seen, point, faults = read_run(np.zeros(1), volts[:, best], amps[:, best], model, at, (0, 0))
+    seen, point, faults = read_run(
+        np.zeros(1), volts[:, best], amps[:, best], model, lights, (0, 0)
+    )
     low, high = float(volts.min()), float(volts.max())
     seen = replace(seen, voltage_min=low, voltage_max=high, voltage_peak=high, voltage_ripple=None)
     available = np.full(len(values), point.available[0])
@@ -99,7 +134,7 @@ def _available(model: Model, at: Condition, time: Array) -> Array:
     return np.asarray(np.interp(time, *_maximum_over(model, at.profile)))
 
 
-@lru_cache(maxsize=2)  # each case is run several times
+@lru_cache(maxsize=8)  # each case is run several times
 def _maximum_over(model: Model, profile: Profile) -> tuple[Array, Array]:
     time, light, heat, *sections = values = profile.values_at(profile.fine_positions())
     if sections:

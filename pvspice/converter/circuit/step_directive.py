@@ -11,7 +11,7 @@ from itertools import product
 
 import numpy as np
 
-from pvspice.model.errors import NetlistError
+from pvspice.model.errors import InputError, NetlistError
 from pvspice.model.module import Model
 from pvspice.netlist.deck import Deck
 from pvspice.netlist.syntax.elements import Instance
@@ -19,7 +19,7 @@ from pvspice.netlist.syntax.errors import CardError
 from pvspice.netlist.syntax.sweeps import Sweep
 
 from .panel_element import Chooser, Socket
-from .stage import Stage
+from .stage import Asked, Stage
 
 
 @dataclass
@@ -31,13 +31,11 @@ class Stages:
     caveats: list[str] = field(default_factory=list)
 
 
-def stages_of(
-    deck: Deck, model: Model, names: Sequence[str], most: int, to_hold: Sequence[str] = ()
-) -> Stages:
+def stages_of(deck: Deck, model: Model, names: Sequence[str], most: int, asked: Asked) -> Stages:
     """A .dc runs through its first source or resistor. All its other sweeps count as steps."""
     sockets = Chooser(deck, model).sockets(names)
     if not (deck.sweeps or deck.steps):
-        return Stages([Stage(deck, model, sockets, to_hold)])
+        return Stages([Stage(deck, model, sockets, asked)])
     found = Stages()
     gone = [one for socket in sockets for one in socket.gone]
     sweeps = [
@@ -47,9 +45,12 @@ def stages_of(
     ]
     swept = next((one for one in sweeps if one in deck.sweeps and _can_run_through(one)), None)
     steps = [one for one in sweeps if one is not swept]
-    stage = partial(_stage, deck, model, sockets, to_hold)
+    stage = partial(_stage, deck, model, sockets, asked)
     first = stage({one: one.values[0] for one in steps}, swept)
     steps = [one for one in steps if one.kind != "param" or one.name in first.deck.looked_up]
+    for one in (one for one in deck.steps if not one.card.number and one not in steps):
+        message = f"`param` sets {one.name}, which has no effect with the panel in place."
+        raise InputError(message, "param")
     found.notes = [
         f"{one.card.line} sweeps {one.label.upper()}, which has no effect with the panel in place."
         for one in (*deck.sweeps, *deck.steps)
@@ -59,6 +60,7 @@ def stages_of(
         f"{one.label} is stepped, but the panel does not follow it as the old one did: it has each "
         "case's irradiance and temperature (`at`)."
         for one in _steps_of_the_old_panel(deck, sockets, steps)
+        if all(stage({one: value}, swept).shares == first.shares for value in one.values[-1:])
     ]
     counts = _counts([len(one.values) for one in steps], most)
     for step, count in zip(steps, counts, strict=True):
@@ -105,12 +107,12 @@ def _stage(
     deck: Deck,
     model: Model,
     sockets: Sequence[Socket],
-    to_hold: Sequence[str],
+    asked: Asked,
     stepped: dict[Sweep, float],
     swept: Sweep | None,
 ) -> Stage:
     try:
-        return Stage(deck.at(stepped, swept), model, sockets, to_hold)
+        return Stage(deck.at(stepped, swept), model, sockets, asked)
     except NetlistError as error:
         if all(value == one.values[0] for one, value in stepped.items()):
             raise

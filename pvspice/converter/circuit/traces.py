@@ -3,22 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
 
 import numpy as np
 
 from pvspice.model.physics.numerics import Array
 from pvspice.netlist.syntax.expressions.tree import Current, Voltage
 
+Key = TypeVar("Key")
+
 
 @dataclass(frozen=True, eq=False)
 class Traces:
-    """An operating point has one time, and a sweep has its values for times."""
+    """An operating point has one time, and a sweep has its values for times.
+
+    ``of_parts`` are by names such as L1.current.
+    """
 
     time: Array
     nodes: Mapping[str, Array]
     currents: Mapping[Current, Array]
+    of_parts: Mapping[str, Array] = field(default_factory=dict)
 
     def of(self, signal: Voltage | Current) -> Array:
         """Raises KeyError for a signal that the circuit does not have."""
@@ -36,6 +42,7 @@ class Traces:
             self.time[points],
             {node: values[points] for node, values in self.nodes.items()},
             {current: values[points] for current, values in self.currents.items()},
+            {name: values[points] for name, values in self.of_parts.items()},
         )
 
 
@@ -44,9 +51,15 @@ def joined(parts: Sequence[Traces]) -> Traces:
         return parts[0]
     return Traces(
         np.hstack([part.time for part in parts]),
-        {node: np.hstack([part.nodes[node] for part in parts]) for node in parts[0].nodes},
-        {one: np.hstack([part.currents[one] for part in parts]) for one in parts[0].currents},
+        _in_a_row([part.nodes for part in parts]),
+        _in_a_row([part.currents for part in parts]),
+        _in_a_row([part.of_parts for part in parts]),
     )
+
+
+def _in_a_row(parts: Sequence[Mapping[Key, Array]]) -> dict[Key, Array]:
+    shared = (key for key in parts[0] if all(key in part for part in parts))
+    return {key: np.hstack([part[key] for part in parts]) for key in shared}
 
 
 def within(time: Array, values: Array, start: float, end: float) -> tuple[Array, Array]:

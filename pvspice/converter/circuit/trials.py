@@ -5,25 +5,30 @@ from __future__ import annotations
 import threading
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
-from pvspice.converter.figures import MEASURES
+from pvspice.converter.figures import MEASURES, by_key
 from pvspice.converter.results import Condition, Waveforms
 from pvspice.model import en50530
 from pvspice.model.errors import ConvergenceError, InputError, PvspiceError
+from pvspice.model.physics.numerics import Array
 from pvspice.netlist.ngspice.writer import Run
 
 from .meas_cards import Reading, Steady, read_measures, with_logged
+from .parts.account import Account, account_of
+from .parts.flows import Flows
+from .parts.shown import with_waveforms
+from .parts.sums import Means, Peaks, at_points
 from .runs import Outcome, Runs
-from .score import off_the_curve, ramp_efficiencies, read_run, read_sweep
+from .score import off_the_curve, ramp_efficiencies, read_run, read_sweep, slope_at
 from .stage import Stage
 from .steady.finding import Finding, needs_the_step, own_run, steady_state
 from .steady.schedule import REFINEMENTS, Schedule, schedule_of
-from .traces import Traces
+from .traces import Traces, mean
 from .watch import Watch
 
 USUAL_RELTOL, _LEAST_RELTOL = 1e-3, 1e-6
@@ -32,12 +37,18 @@ _SAME = 5e-3  # of a figure, with and without the way to the steady state
 
 @dataclass(frozen=True)
 class RunOptions:
-    """Times are in s. ``cancel`` ends a run when it is set."""
+    """Times are in s. ``cancel`` ends a run when it is set.
+
+    ``shown`` are the parts' waveforms to keep, as in L1.current. Some of them are ``plotted``
+    whatever the verdict is.
+    """
 
     settle: float | None
     timeout: float
     quick: bool
     cancel: threading.Event | None = None
+    shown: Sequence[str] = ()
+    plotted: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -45,7 +56,7 @@ class Trial:
     """``faults`` are what makes all its figures worthless. ``seconds`` is the time that it took.
 
     A transient has a ``finding``. ``on_the_way`` are the figures that come from the part between
-    the deck's own run and the steady state.
+    the deck's own run and the steady state. ``nodes`` are the last voltages, by printed names.
     """
 
     level: int
@@ -54,15 +65,24 @@ class Trial:
     readings: dict[str, Reading]
     waveforms: Waveforms
     faults: list[str]
+    traces: Traces
+    account: Account
+    side: str
     seconds: float = 0.0
     deck: str = ""
     steady_deck: str = ""
     finding: Finding | None = None
     on_the_way: Mapping[str, float] = field(default_factory=dict)
+    nodes: Mapping[str, float] = field(default_factory=dict)
 
-    @property
+    @cached_property
+    def of_parts(self) -> dict[str, float]:
+        return by_key(self.account.parts)
+
+    @cached_property
     def values(self) -> dict[str, float | None]:
-        return {**self.figures, **{MEASURES + n: one.value for n, one in self.readings.items()}}
+        measured = {MEASURES + name: one.value for name, one in self.readings.items()}
+        return {**self.figures, **self.of_parts, **measured}
 
 
 class Trials(ABC):
@@ -79,6 +99,7 @@ class Trials(ABC):
         self.error: PvspiceError | None = None  # why the case has no result
         self.unwatched = ""
         self._keeps_state = not at.profile
+        self._lights = [at.dimmed(share) for share in stage.shares]
         if self.span:
             settle = options.settle
             if settle is not None and settle >= self.span.stop:
@@ -92,19 +113,37 @@ class Trials(ABC):
     def _run(self, plan: Run, seconds: float, reltol: float) -> Outcome:
         """One that starts from zero sets ``deck``."""
 
+    def with_shown(self, traces: Traces, flows: Flows) -> Traces:
+        stage = self.stage
+        return with_waveforms(traces, flows, stage.network, stage.deck.drawn, self.options.shown)
+
     def attempt(self, needed: Collection[str], earlier: Trial | None = None) -> Trial:
         """The first, or the next finer one. ``needed`` are the figures that have a limit."""
         level, started = earlier.level + 1 if earlier else 0, time.perf_counter()
         if self.schedule:
             trial = self._transient(self.schedule, level, needed, earlier)
         else:
-            outcome = self._run(Run(), self.timeout, self._reltol(level))
-            self.simulator = outcome.simulator
-            trial = self._trial(level, 0.0, outcome.traces, (0.0, 0.0), None)
-            trial = replace(
-                trial, readings=with_logged(trial.readings, self.stage.deck, outcome.logged)
-            )
+            trial = self._at_dc(level)
         return replace(trial, deck=self.deck, seconds=time.perf_counter() - started)
+
+    def _at_dc(self, level: int) -> Trial:
+        deck = self.stage.deck
+        outcome = self._run(Run(rests=deck.is_only_ac), self.timeout, self._reltol(level))
+        self.simulator, traces = outcome.simulator, outcome.traces
+        sums = at_points(outcome.flows, len(traces.time))
+        best = float(np.multiply(*self.at_the_panels(traces)).sum(axis=0).argmax())
+        account = self._account(sums.means(best, best + 1), sums.peaks())
+        trial = self._trial(level, 0.0, traces, (0.0, 0.0), None, account)
+        readings = with_logged(trial.readings, deck, outcome.logged)
+        return replace(trial, readings=readings, nodes=outcome.end.nodes if outcome.end else {})
+
+    def _account(self, means: Mapping[str, Means], peaks: Peaks) -> Account:
+        stage, rated = self.stage, self.stage.model.uniform_at().key_points().pmp
+        return account_of(stage.network, stage.load.parts, means, peaks, rated)
+
+    def at_the_panels(self, traces: Traces) -> tuple[Array, Array]:
+        volts = np.array([traces.of(tap.voltage) for tap in self.stage.taps])
+        return volts, np.array([tap.sign * traces.of(tap.current) for tap in self.stage.taps])
 
     def returns_to_own_step(self, trial: Trial) -> bool:
         """It does if the deck's step, which seemed too fine, shows more than that of ``trial``."""
@@ -121,6 +160,7 @@ class Trials(ABC):
     ) -> Trial:
         plan, start = self._plan(schedule, level), self._kept_start(schedule)
         runs = self._runs(schedule, plan, level, start)
+        runs.mark = start or 0.0
         found = own_run(runs, schedule, start)
         self.simulator = runs.first.simulator
         if not (schedule.kept or self.quick or found.is_cut_short):
@@ -130,7 +170,7 @@ class Trials(ABC):
                 and earlier
                 and before
                 and before.is_continued
-                and not earlier.on_the_way
+                and all(key in earlier.of_parts.keys() - needed for key in earlier.on_the_way)
             )
             try:
                 found = steady_state(found, needed, before, bool(resumes))
@@ -152,7 +192,7 @@ class Trials(ABC):
     def _runs(self, schedule: Schedule, plan: Run, level: int, start: float | None) -> Runs:
         light = max(self.at.profile.irradiance) if self.at.profile else self.at.irradiance
         panel = self.stage.model.uniform_at(light, self.at.tcell)
-        watch = partial(Watch, self.stage, len(self.stage.taps) * float(panel.key_points().pmp))
+        watch = partial(Watch, self.stage, sum(self.stage.shares) * float(panel.key_points().pmp))
         has_periods = start is None or schedule.stop - start >= 2 * schedule.period
         run = partial(self._run, reltol=self._reltol(level))
         period = schedule.period if has_periods else 0.0
@@ -178,15 +218,29 @@ class Trials(ABC):
             steady = (
                 Steady(start, end, found.is_continued, period, runaways, skips) if is_seen else None
             )
-        trial = self._trial(level, step, course.traces(), (start, end), steady)
-        on_the_way: dict[str, float] = {}
-        if course.between:
-            ends = self._trial(level, step, course.traces(False), (start, end), steady).values
-            on_the_way = _differences(trial.values, ends)
+        means = course.last.parts.means(start, end)
+
+        def of_the_course(with_between: bool) -> Trial:
+            traces, peaks = course.traces(with_between), course.peaks(with_between)
+            return self._trial(
+                level, step, traces, (start, end), steady, self._account(means, peaks)
+            )
+
+        trial = of_the_course(True)
+        on_the_way = (
+            _differences(trial.values, of_the_course(False).values) if course.between else {}
+        )
         steady_deck = (
             course.last.deck if found.is_continued and course.simulation.can_restart else ""
         )
-        return replace(trial, finding=found, on_the_way=on_the_way, steady_deck=steady_deck)
+        return replace(
+            trial,
+            waveforms=replace(trial.waveforms, period=course.schedule.fastest or found.look.cycle),
+            finding=found,
+            on_the_way=on_the_way,
+            steady_deck=steady_deck,
+            nodes=course.last.end.nodes,
+        )
 
     def _trial(
         self,
@@ -195,19 +249,32 @@ class Trials(ABC):
         traces: Traces,
         window: tuple[float, float],
         steady: Steady | None,
+        account: Account,
     ) -> Trial:
-        model, swept = self.stage.model, self.stage.deck.swept
-        volts = np.array([traces.of(tap.voltage) for tap in self.stage.taps])
-        amps = np.array([tap.sign * traces.of(tap.current) for tap in self.stage.taps])
+        model, swept, lights = self.stage.model, self.stage.deck.swept, self._lights
+        volts, amps = self.at_the_panels(traces)
         if swept:
             seen, waveforms, faults = read_sweep(
-                traces.time, volts, amps, model, self.at, swept.name
+                traces.time, volts, amps, model, lights, swept.name
             )
         else:
-            seen, waveforms, faults = read_run(traces.time, volts, amps, model, self.at, window)
+            seen, waveforms, faults = read_run(traces.time, volts, amps, model, lights, window)
         if self.simulator:
             counted = traces.time >= (window[0] if self.span else -np.inf)
-            faults += off_the_curve(volts[:, counted], amps[:, counted], model, self.at)
+            for own, flowing, at in zip(volts[:, counted], amps[:, counted], lights, strict=True):
+                faults += off_the_curve(own, flowing, model, at)
+        brightest = self.stage.shares.index(1.0)
+        voltage = (
+            mean(traces.time, volts[brightest], *window)
+            if lights[1:] and not swept
+            else seen.voltage
+        )
+        slope, side = slope_at(model, self.at, voltage)
+        seen = replace(
+            seen, dynamic_resistance=slope, output_power=account.output, loss=account.loss
+        )
+        if account.loss is not None:
+            seen = replace(seen, supply_power=sum(account.supplies.values()))
         if self.span:  # over the deck's own window, or a longer run would gain energy
             seen = replace(seen, seconds=self.span.stop - self._own_start())
         figures = seen.figures()
@@ -218,7 +285,8 @@ class Trials(ABC):
             f"i({one.element})": row for one, row in traces.currents.items() if not one.terminal
         }
         readings = read_measures(self.stage.deck, traces, self.span, steady)
-        return Trial(level, step, figures, readings, replace(waveforms, signals=signals), faults)
+        waveforms = replace(waveforms, signals=signals)
+        return Trial(level, step, figures, readings, waveforms, faults, traces, account, side)
 
     def _own_start(self) -> float:
         assert self.span
@@ -253,7 +321,7 @@ def _differences(
     """The values that differ, each with the share by which it does."""
     shares = {}
     for key, value in values.items():
-        other = others[key]
+        other = others.get(key)
         if value is None or other is None:
             shares[key] = float(value != other)
         else:

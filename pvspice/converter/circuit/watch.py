@@ -55,7 +55,9 @@ class Watch:
         size = count // min(count // _POINTS_PER_BUCKET, _MOST_BUCKETS)
         starts = np.minimum(np.arange(0, count, size), count - size)
         picks = [np.array([0, count - 1])]
-        for values in self._signals(traces):
+        drawn = (waveform(one.expression, traces) for one in self._stage.deck.plotted.values())
+        shown = [*traces.of_parts.values(), *(one for one in drawn if one is not None)]
+        for values in (*self._signals(traces), *shown):
             buckets = values[starts[:, None] + np.arange(size)]
             picks += [starts + buckets.argmin(axis=1), starts + buckets.argmax(axis=1)]
         for crossing in self._crossings:

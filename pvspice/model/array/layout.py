@@ -8,7 +8,11 @@ from pvspice.model import bounds
 from pvspice.model.errors import InputError
 
 MAX_SECTIONS = 400
-LATER_FIELDS = ("half_cut", "shaded_cells", "other_shading", "stored_charge")
+LATER_FIELDS = (
+    *("half_cut", "shaded_cells", "other_shading", "stored_charge"),
+    *("bypass_voltage", "blocking_voltage"),
+)
+FORWARD_VOLTAGES = (0.02, 2.0)  # V
 
 
 @dataclass(frozen=True)
@@ -44,7 +48,8 @@ class Layout:
     each module of the string, or each substring. ``breakdown_voltage`` is per cell, in V.
     ``capacitance`` is per module, in F. With ``blocking_diode`` every string has one.
     With ``stored_charge``, or a capacitance of "auto", the cells hold a charge that follows their
-    voltage and temperature.
+    voltage and temperature. ``bypass_voltage`` and ``blocking_voltage`` are one diode's drop at the
+    rated current, in V; without them it is 0.5 and 0.7 V.
 
     ``other_shading`` is the ``shading`` of the second string, the third and so on; the last holds
     for the rest. In a ``half_cut`` module of N cells in series, cells k and N + k lie in the two
@@ -63,6 +68,8 @@ class Layout:
     shaded_cells: tuple[CellShade, ...] = field(default=(), repr=False)
     other_shading: tuple[tuple[float, ...], ...] = field(default=(), repr=False)
     stored_charge: bool = field(default=False, repr=False)
+    bypass_voltage: float | None = field(default=None, repr=False)
+    blocking_voltage: float | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         given: object = self.capacitance
@@ -83,6 +90,9 @@ class Layout:
         if self.breakdown_voltage is not None:
             volts = abs(bounds.number(self.breakdown_voltage, "breakdown_voltage"))
             checked["breakdown_voltage"] = bounds.number(volts, "breakdown_voltage", 1, 1000)
+        for name in ("bypass_voltage", "blocking_voltage"):
+            if (drop := getattr(self, name)) is not None:
+                checked[name] = bounds.number(drop, name, *FORWARD_VOLTAGES)
         for name, value in checked.items():
             object.__setattr__(self, name, value)
         for pattern in (self.shading, *self.other_shading):
@@ -156,7 +166,7 @@ class Layout:
     def describe(self) -> str:
         parts = [f"{self.series} in series x {self.parallel} in parallel"]
         if self.bypass_diodes:
-            parts.append(f"{self.bypass_diodes} bypass diodes per module")
+            parts.append(f"{self.bypass_diodes} bypass diodes per module{_of(self.bypass_voltage)}")
         if self.half_cut:
             parts.append("half-cut")
         if self.shaded_cells:
@@ -168,7 +178,7 @@ class Layout:
             shaded = sum(share < 1 for share in self.shading)
             parts.append(f"{shaded} of {len(self.shading)} sections shaded")
         if self.blocking_diode:
-            parts.append("a blocking diode per string")
+            parts.append(f"a blocking diode per string{_of(self.blocking_voltage)}")
         if self.breakdown_voltage:
             parts.append(f"breakdown at -{self.breakdown_voltage:g} V per cell")
         if self.capacitance:
@@ -176,6 +186,10 @@ class Layout:
         if self.stored_charge:
             parts.append("stored charge")
         return ", ".join(parts)
+
+
+def _of(drop: float | None) -> str:
+    return f" ({drop:g} V)" if drop else ""
 
 
 def _shares(pattern: tuple[float, ...]) -> tuple[float, ...]:

@@ -16,12 +16,17 @@ def section_kind(layout: Layout, count: int) -> tuple[str, int]:
     """What ``count`` sections are, and over how many strings they run."""
     kinds = {"module": layout.series, "substring": layout.series * layout.bypass_diodes}
     choices = [(kind, strings) for strings in (1, layout.parallel) for kind in kinds]
+    if layout.series == 1 and count == layout.parallel != kinds["substring"]:
+        return "string", count
     for kind, strings in choices:
         if kinds[kind] * strings == count:
             return kind, strings
-    fitting = ", ".join(map(str, sorted({kinds[kind] * n for kind, n in choices} - {0})))
+    if count == layout.parallel:
+        return "string", count
+    counts = {layout.parallel, *(kinds[kind] * strings for kind, strings in choices)}
+    fitting = ", ".join(map(str, sorted(counts - {0})))
     raise InputError(
-        f"The profile gives the irradiance of {count} modules or substrings, but this "
+        f"The profile gives the irradiance of {count} strings, modules or substrings, but this "
         f"installation takes {fitting}. Set `series`, `parallel` or `bypass` to match.",
         "profile",
     )

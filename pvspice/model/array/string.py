@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import overload
 
@@ -59,11 +60,18 @@ class Protection:
         """For a section of so many bypass diodes and cells in series, rated at ``current``."""
         leakage = _LEAKAGE * current
         onset = cells * (layout.breakdown_voltage or 0.0)
+        bypass = _emission(layout.bypass_voltage) or _BYPASS_EMISSION
+        blocking = _emission(layout.blocking_voltage) or _BLOCKING_EMISSION
         return cls(
-            AuxiliaryDiode(leakage, _BYPASS_EMISSION * bypasses) if layout.bypass_diodes else None,
+            AuxiliaryDiode(leakage, bypass * bypasses) if layout.bypass_diodes else None,
             AuxiliaryDiode(leakage, _BREAKDOWN_EMISSION * cells, onset) if onset else None,
-            AuxiliaryDiode(leakage, _BLOCKING_EMISSION) if layout.blocking_diode else None,
+            AuxiliaryDiode(leakage, blocking) if layout.blocking_diode else None,
         )
+
+
+def _emission(drop: float | None) -> float:
+    """That of a diode with this drop at its rated current."""
+    return (drop or 0.0) / (thermal_voltage(AUXILIARY_TEMPERATURE) * math.log1p(1 / _LEAKAGE))
 
 
 @dataclass(frozen=True)

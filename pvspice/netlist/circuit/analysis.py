@@ -77,6 +77,19 @@ def read_transient(card: Card, scope: Scope) -> Transient:
         return Transient(stop, step, start, max_step, uic, "startup" in flags)
 
 
+def read_frequencies(card: Card, scope: Scope) -> tuple[float, float]:
+    """The lowest and the highest of an .ac, in Hz."""
+    with card.blamed():
+        reader = Reader(card)
+        scale = reader.need(r"(dec|oct|lin|list)\b", "DEC, OCT, LIN or LIST")
+        values = [constant(scope.resolve(one, card), "frequency") for one in reader.values()]
+        reader.finish()
+        ends = values if scale == "list" else values[1:]
+        if not ends or min(ends) < 0 or not max(ends) or (scale != "list" and len(ends) != 2):
+            raise CardError("it needs a number of points, and two frequencies above zero")
+        return min(ends) or max(ends) / max(values[0], 2) / 10, max(ends)
+
+
 def read_options(cards: Iterable[Card], scope: Scope, strict: bool = True) -> Options:
     """Unless ``strict``, an option that is not known is passed over."""
     numbers: dict[str, float] = {}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -150,6 +151,9 @@ class Flattener:
             flat = replace(flat, model=model, models=models)
         if isinstance(flat, Coupling):
             return replace(flat, inductors=tuple(scope.path + one for one in flat.inductors))
+        if isinstance(flat, Source) and flat.ac:
+            with suppress(CardError):  # it is told if an .ac is run
+                flat = replace(flat, ac=tuple(map(resolve, flat.ac)))
         if isinstance(flat, Source) and (wave := flat.waveform):
             stretches = tuple(
                 Stretch(

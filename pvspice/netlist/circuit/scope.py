@@ -30,6 +30,7 @@ from pvspice.netlist.syntax.expressions.functions import (
     in_degrees,
     in_laplace,
     meaning,
+    with_phasors,
 )
 from pvspice.netlist.syntax.expressions.parser import DIGITS_IN_UNIT
 from pvspice.netlist.syntax.expressions.tree import (
@@ -176,6 +177,8 @@ class Scope:
         reduce = meaning(card.dialect, behavioural)
         if card.keyword in MEASURES and card.dialect.is_ltspice:
             reduce = in_degrees(reduce)
+        if card.keyword in MEASURES:
+            reduce = with_phasors(reduce)
         return self._resolve(expression, card, local or {}, reduce)
 
     def transfer_function(self, expression: Expression, card: Card) -> Expression:

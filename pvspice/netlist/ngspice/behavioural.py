@@ -25,7 +25,7 @@ from .writer import Writer
 _STEP_HINTS = ("tripdv", "tripdt", "window", "nfft", "mtol", "nojit")
 _EDGE_TIME = 0.05  # of the step: the time constant of the part that finds an edge
 _MOST_JUMPS = 200
-_STIFF = 1e9
+_STIFF, _LEAK = 1e9, 1e-9
 
 
 def write_behavioural(element: Behavioural, writer: Writer) -> None:
@@ -117,7 +117,7 @@ def without_memory(value: Expression, writer: Writer) -> Expression:
         return apply(value.function, *arguments)
     if value.function == "idt":
         return _integral(*arguments, writer=writer)
-    if not writer.run.transient:
+    if not writer.run.stores_energy:
         return arguments[0] if value.function == "delay" else ZERO
     if value.function == "ddt":
         return derivative(arguments[0], writer)
@@ -140,6 +140,13 @@ def _integral(
     value: Expression, start: Expression, reset: Expression, *, writer: Writer
 ) -> Voltage:
     node = writer.inner()
+    if writer.run.rests:
+        rate = formula(
+            "value-leak*(own-start)", value=value, leak=_LEAK, own=Voltage(node), start=start
+        )
+        writer.source("i", ("0", node), rate)
+        writer.add("c", (node, "0"), 1.0)
+        return Voltage(node)
     rate = formula(
         "time<=0 ? stiff*(start-own) : reset ? (start-own)/instant : value",
         time=writer.run.time,

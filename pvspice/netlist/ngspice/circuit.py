@@ -30,12 +30,12 @@ from .devices import write_code_model, write_device
 from .digital import write_digital
 from .logic import write_logic
 from .passives import Passives, hold_at_start
-from .sources import write_independent
+from .sources import add_to, write_independent
 from .switches import write_switch
 from .writer import Run, Writer
 
 _FLOATING_OHMS = 1e12  # as LTspice's gfloat
-_TERMINAL_NAMES = {"q": "cbes", "m": "dgsb", "j": "dgs", "z": "dgs", "d": "d"}
+TERMINAL_NAMES = {"q": "cbes", "m": "dgsb", "j": "dgs", "z": "dgs", "d": "d"}
 
 
 def write_circuit(
@@ -62,14 +62,17 @@ def write_circuit(
         writer.begin(element.card, element.name)
         with element.card.blamed():
             nodes = list(element.nodes)
+            added = run.added.get(element.name)
             for index, name in taps.get(element.name, {}).items():
-                if _is_short(element) and nodes[0] != nodes[1]:
+                if _is_short(element) and nodes[0] != nodes[1] and added is None:
                     writer.add("v", nodes, "dc 0", name=name)
                     break
                 inner = writer.inner()
                 writer.add("v", (nodes[index], inner), "dc 0", name=name)
                 nodes[index] = inner
             else:
+                if added is not None and isinstance(element, Source):
+                    nodes = add_to(replace(element, nodes=tuple(nodes)), added, writer)
                 _write(replace(element, nodes=tuple(nodes)), writer, passives, slopes)
     for start in circuit.start_values:
         writer.begin(start.card, "start")
@@ -143,7 +146,7 @@ def _taps(
     def tap(current: Current) -> bool:
         element, index = others.get(current) or named.get(current.element), 0
         if element and current.terminal and current not in others:
-            index = _TERMINAL_NAMES.get(element.letter, "").find(current.terminal)
+            index = TERMINAL_NAMES.get(element.letter, "").find(current.terminal)
         if not element or not 0 <= index < len(element.nodes) or isinstance(element, Logic):
             return False
         own = taps.setdefault(element.name, {})

@@ -8,6 +8,7 @@ from pvspice.netlist.syntax.elements import CodeModel, Device, Model, constant
 from pvspice.netlist.syntax.errors import CardError
 from pvspice.netlist.syntax.expressions.printer import number
 
+from .branches import conducting_nodes
 from .parameters import KNOWN_PARAMETERS
 from .switches import IDEAL_DIODE, write_ideal_diode
 from .writer import Writer, given, pairs
@@ -81,7 +82,7 @@ def write_device(device: Device, writer: Writer) -> None:
             bins.append(given(one, one.settings))
     values, kind, nodes, channel = bins[0], model.kind, device.nodes, ""
     _move_temperatures(values, instance)
-    if not writer.run.transient and letter in _STORAGE:  # as Writer.add does for a capacitor
+    if not writer.run.stores_energy and letter in _STORAGE:  # as Writer.add does for a capacitor
         values |= {name: 0.0 for name in _STORAGE[letter] if name in values}
     if letter == "d" and len(nodes) > 2 and "thermal" not in instance:
         raise CardError("a diode has two nodes")
@@ -272,7 +273,9 @@ def write_code_model(element: CodeModel, writer: Writer, sources: dict[str, str]
                 value = f"[{' '.join(number(constant(one, key)) for one in value)}]"
             settings.append(f"{key}={value}")
     name = writer.model(model.name, model.kind, " ".join(settings).strip(), card=model.card)
-    writer.lines.append(" ".join([writer.name("a"), *ports, name]).replace("~ ", "~"))
+    printed = writer.name("a")
+    writer.lines.append(" ".join([printed, *ports, name]).replace("~ ", "~"))
+    writer.add_branch(printed, conducting_nodes(element), ())
     if model.kind not in _WITHOUT_STATE.split():
         writer.memory.hidden.append(element.card)
     if model.kind in _INTEGRATING.split():  # its pins are all that shows of its state

@@ -34,6 +34,11 @@ def hold_at_start(writer: Writer, nodes: Sequence[str], volts: float) -> None:
     writer.source("i", nodes, formula(text, stiff=1e6, across=Voltage(*nodes), volts=volts))
 
 
+def series_resistance(part: Passive, is_coupled: bool) -> float:
+    is_damped = part.letter == "l" and part.card.dialect.is_ltspice and not is_coupled
+    return part.number("rser", _LTSPICE_RSER if is_damped else 0.0)
+
+
 class Passives:
     """``starts`` has the values of ``.ic``, and ``coupled`` the inductors that a K names."""
 
@@ -64,11 +69,10 @@ class Passives:
         factor = constant(coupling.settings["value"], "coefficient")
         if abs(factor) > 1:
             raise CardError("its coefficient must lie between -1 and 1")
-        for pair in combinations(coupling.inductors, 2) if self._writer.run.transient else ():
-            names = [self._inductors[name] for name in pair]
-            self._writer.lines.append(
-                f"{self._writer.name('k')} {' '.join(names)} {number(factor)}"
-            )
+        for pair in combinations(coupling.inductors, 2) if self._writer.run.stores_energy else ():
+            first, second = (self._inductors[name] for name in pair)
+            self._writer.lines.append(f"{self._writer.name('k')} {first} {second} {number(factor)}")
+            self._writer.couplings.append((first, second, factor))
 
     def _resistor(self, part: Passive, copies: float) -> None:
         if self._has_ngspice_model(part):
@@ -103,8 +107,7 @@ class Passives:
 
     def _inductor(self, part: Passive, copies: float) -> None:
         writer, own = self._writer, Current(part.name)
-        is_damped = part.card.dialect.is_ltspice and part.name not in self._coupled
-        ohms = part.number("rser", _LTSPICE_RSER if is_damped else 0.0)
+        ohms = series_resistance(part, part.name in self._coupled)
         nodes = in_series(writer, "r", part.nodes, ohms / copies)
         start = part.number("ic", self._starts.get(own, 0.0))
         run = writer.run.transient
@@ -141,7 +144,7 @@ class Passives:
 
     def _change(self, stored: Expression, own: Voltage | Current, start: float) -> Expression:
         """How fast a charge or a flux changes."""
-        if not self._writer.run.transient:
+        if not self._writer.run.stores_energy:
             return Number(0.0)
 
         def at(value: float) -> float:

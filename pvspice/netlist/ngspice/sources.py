@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import cmath
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -41,6 +43,19 @@ def write_independent(source: Source, writer: Writer) -> None:
         value = formula(text, value=value, volts=Voltage(*nodes), knee=_LOAD_KNEE)
     value = formula("copies*value", copies=source.number("m", 1.0), value=value)
     write_source(writer, source.output, nodes, value)
+
+
+def add_to(source: Source, added: complex | Expression, writer: Writer) -> list[str]:
+    """Puts a second source in series or in parallel, and returns the nodes left for the first."""
+    plus, minus = source.nodes
+    inner = writer.inner("added") if source.output == "v" else minus
+    if isinstance(added, Expression):
+        writer.source(source.output, (plus, inner), added)
+    else:
+        size = abs(added) * source.number("m", 1.0)
+        words = ("dc", 0.0, "ac", size, math.degrees(cmath.phase(added)))
+        writer.add(source.output, (plus, inner), *words, name=writer.name(source.output, "added"))
+    return [inner if source.output == "v" else plus, minus]
 
 
 def _shape(source: Source, writer: Writer) -> Shape:

@@ -14,8 +14,9 @@ from pvspice.netlist.syntax.cards import Card
 from pvspice.netlist.syntax.elements import Settings
 from pvspice.netlist.syntax.expressions.primitives import formula, substituted
 from pvspice.netlist.syntax.expressions.printer import number, written
-from pvspice.netlist.syntax.expressions.tree import TIME, ZERO, Current, Expression, Voltage
+from pvspice.netlist.syntax.expressions.tree import TIME, ZERO, Current, Expression, Number, Voltage
 
+from .branches import Branch
 from .states import Memory, Reactive, Restart
 
 _OPEN = 1e20  # ohm
@@ -34,6 +35,11 @@ class Run:
     for ``stop`` seconds. Where nothing is fast, a ``long_step`` takes the place of ``step``,
     and a method that ``is_damped`` keeps the fast parts from ringing. A pulse whose period is
     ``unfollowed`` stays as the deck's own run leaves it.
+
+    A DC run that ``is_small_signal`` keeps all that stores energy, for an .ac. In one that
+    ``rests``, each integrator's input is zero. Its formulas are at a ``moment``.
+    ``added`` is put on top of these independent
+    sources: a phasor in an .ac, or a formula of time.
     """
 
     transient: Transient | None = None
@@ -47,6 +53,14 @@ class Run:
     long_step: float = 0.0
     is_damped: bool = False
     unfollowed: Collection[float] = ()
+    is_small_signal: bool = False
+    rests: bool = False
+    moment: float = 0.0
+    added: Mapping[str, complex | Expression] = field(default_factory=dict)
+
+    @property
+    def stores_energy(self) -> bool:
+        return bool(self.transient) or self.is_small_signal
 
     @property
     def origin(self) -> float:
@@ -83,7 +97,8 @@ class Writer:
     """Nodes are given by their flat names. ``outside`` has those that the host deck has named.
 
     ``links`` are the groups of nodes that each card joins, and whether it does so at DC.
-    ``jumps`` are the signals whose edges a capacitor makes ngspice step to.
+    ``jumps`` are the signals whose edges a capacitor makes ngspice step to. ``couplings`` are the
+    printed names of two inductors, and their coefficient.
     """
 
     def __init__(
@@ -96,6 +111,8 @@ class Writer:
         self.ammeters: dict[Current, str] = {}
         self.jumps: set[Expression] = set()
         self.memory = Memory()
+        self.branches: list[Branch] = []
+        self.couplings: list[tuple[str, str, float]] = []
         self.needs_pspice_mode = False
         self.card = Card(0, "*")
         self._owner = ""
@@ -150,7 +167,7 @@ class Writer:
     def add(self, letter: str, nodes: Sequence[str], *words: str | float, name: str = "") -> str:
         """A card, whose first two nodes are joined. Those of a transistor or a line are more."""
         conducts = letter not in "cfgi" and not (letter == "b" and str(words[0]).startswith("i="))
-        if not self.run.transient and letter in "cl":
+        if not self.run.stores_energy and letter in "cl":
             # Where it finds no DC solution, ngspice passes off a short transient for one.
             # With nothing that stores energy, that is a true one.
             letter, words = ("v", ("dc 0",)) if letter == "l" else ("r", (_OPEN,))
@@ -162,6 +179,7 @@ class Writer:
             rest = [*(one for one in rest if one != "on" and not one.startswith("ic=")), start]
         self.lines.append(" ".join([name, *map(self.node, nodes), *filter(None, rest)]))
         self._remember(name, nodes, words)
+        self.add_branch(name, nodes[:2] if letter in "egs" else nodes, words)
         if letter == "m":
             self.links += [((nodes[0], *nodes[2:]), True), (nodes, False)]
         elif letter in "toy":
@@ -169,6 +187,10 @@ class Writer:
         else:
             self.links.append((nodes[:2] if letter in "egs" else nodes, conducts))
         return name
+
+    def add_branch(self, name: str, nodes: Sequence[str], words: Sequence[str | float]) -> None:
+        """A card that passes a current through these nodes."""
+        self.branches.append(Branch(name, tuple(nodes), tuple(words), self._owner))
 
     def watch(self, node: str) -> None:
         """Its voltage counts as a state, in a run that cannot go on from one."""
@@ -191,7 +213,9 @@ class Writer:
 
     def source(self, output: str, nodes: Sequence[str], expression: Expression) -> None:
         """A B source. Its expression has no function with memory."""
-        if self.run.origin:
+        if self.run.moment:
+            expression = substituted(expression, {TIME.name: Number(self.run.moment)})
+        elif self.run.origin:
             clock = formula("pace*time+origin", pace=self.run.pace, origin=self.run.origin)
             expression = substituted(expression, {TIME.name: clock})
         self.add("b", nodes, f"{output}={written(expression, self.signal, self.needs_pspice_mode)}")

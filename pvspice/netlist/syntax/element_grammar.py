@@ -71,12 +71,14 @@ def _passive(reader: Reader, is_model: IsModel) -> Passive:
 
 
 def _source(reader: Reader, _: IsModel) -> Source | Behavioural:
-    nodes, waveform = reader.nodes(2), None
+    nodes, waveform, ac = reader.nodes(2), None, list[Expression]()
     settings: dict[str, Expression] = {}
     while not reader.at_end:
         if shape := reader.take(_SHAPES):
             waveform = _waveform(reader, shape, settings)
-        elif reader.take(r"(ac|distof[12])\b *=?"):  # for analyses that are not run
+        elif reader.take(r"ac\b *=?"):
+            ac = reader.values() or [ONE]
+        elif reader.take(r"distof[12]\b *=?"):  # for an analysis that is not run
             reader.values()
         elif reader.take(r"dc(\b|(?=\d)) *=?"):
             if not reader.sees(rf"{_SHAPES}|ac\b|$"):
@@ -99,7 +101,7 @@ def _source(reader: Reader, _: IsModel) -> Source | Behavioural:
         settings["value"] = settings.pop("r")
         return Behavioural(**_head(reader), nodes=nodes, output="r", settings=settings)
     kept = {name: value for name, value in settings.items() if name not in CATALOGUE}
-    return Source(**_head(reader), nodes=nodes, settings=kept, waveform=waveform)
+    return Source(**_head(reader), nodes=nodes, settings=kept, waveform=waveform, ac=tuple(ac))
 
 
 def _waveform(reader: Reader, shape: str, settings: dict[str, Expression]) -> Waveform:

@@ -98,10 +98,12 @@ class Passive(Element):
 class Source(Element):
     """An independent V or I. Its steady value is the setting "dc".
 
-    One that pvspice adds ``is_ammeter``, and ``answers`` for these currents beside its own.
+    ``ac`` has its size and its phase in an .ac, as written. One that pvspice adds ``is_ammeter``,
+    and ``answers`` for these currents beside its own.
     """
 
     waveform: Waveform | None = None
+    ac: tuple[Expression, ...] = ()
     is_ammeter: bool = False
     answers: tuple[Current, ...] = ()
 

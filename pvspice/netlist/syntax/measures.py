@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
@@ -16,6 +17,7 @@ STATISTICS = ("avg", "max", "min", "pp", "rms", "integ", "max_at", "min_at")
 _KINDS = r"(avg|max_at|min_at|max|min|pp|rms|integ(ral)?|find|deriv(ative)?|param|equation)\b"
 _SPELLINGS = {"integral": "integ", "derivative": "deriv", "equation": "param"}
 _KEYWORD = r"(from|to|at|when|trig|targ|td|rise|fall|cross)\b|$"
+_PART_OF_A_PHASOR = re.compile(r"(?i)\b([vi])(db|[mpri]) *\(([^()]*)\)")
 Resolve = Callable[[Expression], Expression]
 
 
@@ -75,18 +77,29 @@ class Measure:
         return replace(self, expression=expression, start=start, end=end, at=at)
 
 
-def parse_measure(card: Card) -> Measure:
-    """A measurement that cannot be read costs only itself."""
+def parse_measure(card: Card, usual: str = "") -> Measure:
+    """One that cannot be read costs only itself. If it names no analysis, it has the ``usual``."""
     words = [*card.words, "", ""]
     analysis = words[1] if words[1] in ANALYSES else ""
-    measure = Measure(card, words[2] if analysis else words[1], analysis)
+    measure = Measure(card, words[2] if analysis else words[1], analysis or usual)
     try:
-        reader = Reader(card)
+        reader = Reader(_with_plain_signals(card) if measure.analysis == "ac" else card)
         for _ in range(1 + bool(analysis)):
             reader.need(WORD, "a name")
         return _with_body(measure, reader)
     except CardError as error:
         return replace(measure, problem=str(error))
+
+
+def _with_plain_signals(card: Card) -> Card:
+    """vdb(a) becomes db(v(a)). ngspice's vp() is in radians, and that of the others in degrees."""
+    phase = "arg" if card.dialect.name == "spice" else "ph"
+    functions = {"db": "db", "m": "abs", "p": phase, "r": "re", "i": "im"}
+
+    def plain(found: re.Match[str]) -> str:
+        return f"{functions[found[2].lower()]}({found[1]}({found[3]}))"
+
+    return card.rewritten(_PART_OF_A_PHASOR.sub(plain, card.text))
 
 
 def _with_body(measure: Measure, reader: Reader) -> Measure:

@@ -30,7 +30,7 @@ _NOT_THE_LIGHT = re.compile(
     r"|current|\bamps?\b|(?<!light )power(?![ _]dens)|yield"
 )
 EACH = "each"  # in place of a column's title: all of them, one for each module or substring
-_SECTION = r"(?:module|panel|substring|section)[ _#]*(\d+)"
+_SECTION = r"(?:module|panel|substring|string|section|face)[ _#]*(\d+)"
 _PARTS = ("Gb(i)", "Gd(i)", "Gr(i)")
 _CELL = r"t_?cell|\btc\b|t_?mod|(cell|module|panel|pv).*(temp|°)|temp.*(cell|module|panel|pv)"
 _UNIT_AT_THE_END = r"[\W_\d]*((deg)? ?[ckf]\W*)?([(\[].*)?$"

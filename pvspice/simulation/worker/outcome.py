@@ -25,7 +25,7 @@ class Allowance:
 class Outcome:
     """``data`` is each vector as doubles, and ``complaints`` is stderr.
 
-    A run with an allowance gives all its vectors, and their ``names``.
+    A run that asks for no vector gives them all, and their ``names``.
     """
 
     data: list[bytes] = field(default_factory=list)

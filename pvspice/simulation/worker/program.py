@@ -48,7 +48,7 @@ class Program:
             outcome.hear(line)
         if (folder / "data.raw").exists():
             columns = _columns((folder / "data.raw").read_bytes())
-            if allowance:
+            if not vectors:
                 vectors = outcome.names = list(columns)
             outcome.data = [columns.get(name, b"") for name in vectors]
         return outcome
@@ -75,9 +75,17 @@ def _columns(raw: bytes) -> dict[str, bytes]:
     """A binary raw file's vectors, under the names that the shared library gives them."""
     head, *body = re.split(rb"Binary:\r?\n", raw, maxsplit=1)
     names = re.findall(r"(?m)^\t\d+\t(\S+)", head.decode(errors="replace").lower())
-    if not (body and names) or b"complex" in head.partition(b"Flags:")[2][:20]:
+    if not (body and names):
         return {}
     values = array("d", body[0][: len(body[0]) - len(body[0]) % (8 * len(names))])
+    is_complex = b"complex" in head.partition(b"Flags:")[2][:20]
+
+    def column(index: int) -> bytes:
+        if not is_complex:
+            return values[index :: len(names)].tobytes()
+        starts = range(2 * index, len(values), 2 * len(names))
+        return b"".join(values[start : start + 2].tobytes() for start in starts)
+
     names = [re.sub(r"^[iv]\((@.*)\)$", r"\1", name) for name in names]
     plain = (re.sub(r"^v\((.*)\)$", r"\1", re.sub(r"^i\((.*)\)$", r"\1#branch", n)) for n in names)
-    return {name: values[index :: len(names)].tobytes() for index, name in enumerate(plain)}
+    return {name: column(index) for index, name in enumerate(plain)}

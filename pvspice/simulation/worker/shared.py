@@ -40,9 +40,12 @@ def pyspice_engine(library: str) -> type[Any]:
             return 0
 
         def vector(self, name: str) -> bytes:
+            """A complex one has each real part before its imaginary part."""
             info = self._ngspice_shared.ngGet_Vec_Info(name.encode())
-            if Shared.ffi.NULL in (info, info and info.v_realdata):
+            if info == Shared.ffi.NULL or not (info.v_realdata or info.v_compdata):
                 return b""
+            if not info.v_realdata:
+                return bytes(Shared.ffi.buffer(info.v_compdata, info.v_length * 16))
             return bytes(Shared.ffi.buffer(info.v_realdata, info.v_length * 8))
 
         def vector_names(self) -> list[str]:
@@ -76,8 +79,9 @@ class SharedLibrary:
             with self._within(allowance):
                 engine.exec_command("run")
             engine.outcome = Outcome()
-            if allowance:
+            if not vectors:
                 vectors = outcome.names = engine.vector_names()
+            if allowance:
                 engine.exec_command("delete all")
             outcome.data = [engine.vector(name) for name in vectors]
             engine.exec_command("destroy all")  # without these two, ngspice leaks and slows down

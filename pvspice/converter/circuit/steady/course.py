@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
+from pvspice.converter.circuit.parts.sums import Peaks, highest
 from pvspice.converter.circuit.traces import Traces, joined
 from pvspice.model.physics.numerics import Array
 from pvspice.netlist.ngspice.states import Restart
@@ -19,6 +21,14 @@ HORIZON = 1e10  # s: what takes longer than this does not happen
 _FLOOR = 1e-2  # of the panel's size, or of a row's largest: no row's scale is less
 _FAST = 20  # times its ripple: the mean of a state that swings in each period is not so exact
 _RUNS_AWAY = (100.0, 1e4)  # times its size in the deck's own run, and times the panel's size
+
+
+@dataclass(frozen=True, eq=False)
+class Outline:
+    """What is kept of a stretch."""
+
+    traces: Traces
+    peaks: Peaks
 
 
 class Course:
@@ -35,7 +45,7 @@ class Course:
         self.watched = np.ones(len(self.rows), bool)
         self.are_figures = np.array([row.state is None for row in self.rows])
         self.usual = np.array([row.usual for row in self.rows])
-        self.between: tuple[Traces, ...] = ()
+        self.between: tuple[Outline, ...] = ()
         self.skipped, self.skips = 0.0, (0.0, 0.0)
         self.points, self.jumps_fail = opening.points, 0
         self._upset = 0.0
@@ -91,7 +101,8 @@ class Course:
     def add(self, stretch: Stretch, upset: float = 0.0) -> None:
         """For the first ``upset`` seconds it shows a jump's error, and not the circuit."""
         if self.last is not self.opening:
-            self.between = (*self.between, self.simulation.outline(self._true_part()))
+            outline = Outline(self.simulation.outline(self._true_part()), self._last_peaks())
+            self.between = (*self.between, outline)
         self.last, self._upset = stretch, upset
         self._largest = np.maximum(self._largest, stretch.sizes)
 
@@ -118,8 +129,15 @@ class Course:
     def traces(self, with_between: bool = True) -> Traces:
         if self.last is self.opening:
             return self.opening.traces
-        between = self.between if with_between else ()
+        between = [one.traces for one in self.between if with_between]
         return joined([self.opening.traces, *between, self._true_part()])
+
+    def peaks(self, with_between: bool = True) -> Peaks:
+        between = [one.peaks for one in self.between if with_between]
+        return highest([self.opening.parts.peaks(), *between, self._last_peaks()])
+
+    def _last_peaks(self) -> Peaks:
+        return self.last.parts.peaks(self.last.start + self._upset)
 
     def _true_part(self) -> Traces:
         traces = self.last.traces

@@ -9,6 +9,7 @@ from itertools import chain
 import numpy as np
 
 from pvspice.model.notes import Kind, Note
+from pvspice.model.physics.numerics import Array
 from pvspice.model.units import duration, engineering
 
 from .finding import Finding
@@ -171,10 +172,21 @@ def _spread(found: Finding) -> Iterator[str]:
         )
 
 
-def _oscillation(found: Finding) -> Iterator[str]:
+def oscillates(found: Finding) -> bool:
+    """With no source behind it, and not as a tracker hunts."""
+    return _swings(found).max() >= _OSCILLATES and not _hunts(found)
+
+
+def _swings(found: Finding) -> Array:
+    """Each row's cycle from peak to peak, as a share of its scale."""
     course, look = found.course, found.look
-    swings = np.where(course.watched, 2 * math.sqrt(2) * look.swings / course.scales, 0.0)
-    if not look.cycle or swings.max() < _OSCILLATES:
+    shares = 2 * math.sqrt(2) * look.swings / course.scales
+    return np.where(course.watched & bool(look.cycle), shares, 0.0)
+
+
+def _oscillation(found: Finding) -> Iterator[str]:
+    course, look, swings = found.course, found.look, _swings(found)
+    if swings.max() < _OSCILLATES:
         return
     index = 0 if swings[0] > _OSCILLATES / 4 else int(swings.argmax())
     last, row = course.last, course.rows[index]

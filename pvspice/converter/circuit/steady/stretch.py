@@ -6,10 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
+from pvspice.converter.circuit.parts.sums import PartSums
 from pvspice.converter.circuit.traces import Traces
 from pvspice.model.errors import OutOfTimeError
 from pvspice.model.physics.numerics import Array
 from pvspice.netlist.ngspice.states import Reactive, Restart
+from pvspice.netlist.syntax.expressions.tree import Expression
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,7 @@ class Stretch:
     highs: Array
     end: Restart
     traces: Traces = field(repr=False)
+    parts: PartSums = field(repr=False)
     deck: str = field(repr=False)
     is_clocked: bool
 
@@ -75,6 +78,9 @@ class Simulation(Protocol):
 
     def outline(self, traces: Traces) -> Traces:
         """The few points that hold their extremes and crossings."""
+
+    def driven(self, source: str, signal: Expression, fineness: float) -> Simulation:
+        """The same with a ``signal`` added to a source, at this share of its step."""
 
     def advance(
         self, start: Restart | None, length: float, step: float = 0.0, damped: bool = False

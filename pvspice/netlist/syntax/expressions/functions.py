@@ -70,6 +70,13 @@ _COMMON: Definitions = {
 _NGSPICE_PARAMETERS: Definitions = {("pow", 2): _REAL_POWER, ("pwr", 2): "pow(x,y)"}
 # In a parameter, LTspice 26 gives 0 for a root of a negative number, and XVII stops.
 _LTSPICE_PARAMETERS: Definitions = {("**", 2): f"x<0 && y!=floor(y) ? 0 : {_REAL_POWER}"}
+_OF_PHASORS: Definitions = {
+    **{(name, 1): "re(x)" for name in ("re", "real")},
+    **{(name, 1): "im(x)" for name in ("im", "imag", "img")},
+    **{(name, 1): "arg(x)*180/pi" for name in ("ph", "phase")},
+    ("arg", 1): "arg(x)",
+    ("db", 1): "20*ln(abs(x))/ln(10)",
+}
 _OF_ANGLES = ("sin", "cos", "tan")
 WITH_ANGLES = (*_OF_ANGLES, *(start + one for start in ("a", "arc") for one in _OF_ANGLES), "atan2")
 _DIALECTS: Mapping[str, Definitions] = {
@@ -174,6 +181,17 @@ def in_degrees(usual: Meaning) -> Meaning:
             return usual(function, [apply("*", one, Number(math.pi / 180)) for one in arguments])
         value = usual(function, arguments)
         return apply("*", value, Number(180 / math.pi)) if function in WITH_ANGLES else value
+
+    return reduced
+
+
+def with_phasors(usual: Meaning) -> Meaning:
+    """The functions that a measurement of an .ac may use too."""
+
+    def reduced(function: str, arguments: Sequence[Expression]) -> Expression:
+        if text := _OF_PHASORS.get((function, len(arguments))):
+            return formula(text, pi=math.pi, x=arguments[0])
+        return usual(function, arguments)
 
     return reduced
 

@@ -40,9 +40,11 @@ BINARY: dict[str, Callable[..., Any]] = {
     "pow": lambda base, exponent: np.abs(base) ** exponent,
     "pwr": lambda base, exponent: np.sign(base) * np.abs(base) ** exponent,
 }
+OF_PHASORS: dict[str, Callable[..., Any]] = {"re": np.real, "im": np.imag, "arg": np.angle}
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     **UNARY,
     **BINARY,
+    **OF_PHASORS,
     "+": lambda *terms: sum(terms),
     "?": np.where,
     "pwl": _pwl,  # its position always lies between its first and last point
