@@ -112,7 +112,8 @@ class CaseResult:
     which starts in the steady state.
 
     ``parts`` has each part's figures, and ``unconfirmed_parts`` those that cannot be trusted, as in
-    L1.current_peak. ``losses`` and ``supplies`` are in W, with the largest first. ``imbalance`` is
+    L1.current_peak. The ``signal_parts`` only carry a controller's signals.
+    ``losses`` and ``supplies`` are in W, with the largest first. ``imbalance`` is
     what the power balance misses, in W. ``side`` is the panel's: left, right or at the peak.
     ``loop`` is the loop gain, and ``ac`` has the signals of the deck's own .ac. The figures in
     ``lower_bounds`` are at least their values.
@@ -133,6 +134,7 @@ class CaseResult:
     steady_deck: str = field(default="", repr=False)
     parts: dict[str, dict[str, float]] = field(default_factory=dict, repr=False)
     unconfirmed_parts: tuple[str, ...] = field(default=(), repr=False)
+    signal_parts: tuple[str, ...] = field(default=(), repr=False)
     losses: dict[str, float] = field(default_factory=dict, repr=False)
     supplies: dict[str, float] = field(default_factory=dict, repr=False)
     imbalance: float | None = None

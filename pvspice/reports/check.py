@@ -93,7 +93,11 @@ def _reading_summary(case: CaseResult) -> dict[str, Any]:
 def _converter_summary(case: CaseResult) -> dict[str, Any]:
     def of_a_part(label: str) -> dict[str, Any]:
         doubts = [name for name in PART_FIGURES if f"{label}.{name}" in case.unconfirmed_parts]
-        return {**case.parts[label], "unconfirmed": doubts}
+        return {
+            **case.parts[label],
+            "is_a_signal": label in case.signal_parts,
+            "unconfirmed": doubts,
+        }
 
     return {
         "panel": case.condition.panel_name or None,

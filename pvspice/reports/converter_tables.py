@@ -72,7 +72,10 @@ def efficiency_table(found: DeckCheck) -> Table:
 def _largest(case: CaseResult) -> str:
     least = 1e-3 * case.figures["loss"]
     losses = [(label, watts) for label, watts in case.losses.items() if watts > least]
-    return ", ".join(f"{label} {engineering(watts, 'W', 3)}" for label, watts in losses[:_LARGEST])
+    return ", ".join(
+        f"{label} {_marked(case, f'{label}.power', engineering(watts, 'W', 3))}"
+        for label, watts in losses[:_LARGEST]
+    )
 
 
 def loop_table(found: DeckCheck) -> Table:
@@ -131,7 +134,10 @@ def parts_table(case: CaseResult) -> Table:
 
 
 def _by_loss(cases: Sequence[CaseResult]) -> list[str]:
-    labels = dict.fromkeys(label for case in cases for label in case.parts)
+    """Without those that only carry signals."""
+    labels = dict.fromkeys(
+        one for case in cases for one in case.parts if one not in case.signal_parts
+    )
     return sorted(labels, key=lambda label: -max(case.losses.get(label, 0.0) for case in cases))
 
 
@@ -139,7 +145,11 @@ def _part_cell(case: CaseResult, label: str, name: str) -> str:
     unit = PART_FIGURES[name].unit
     scale = max(abs(own[name]) for own in case.parts.values()) if unit == "W" else 0.0
     text = of_scale(case.parts[label][name], min(scale, case.figures["available_power"]), unit, 3)
-    return f"{text}?" if f"{label}.{name}" in case.unconfirmed_parts else text
+    return _marked(case, f"{label}.{name}", text)
+
+
+def _marked(case: CaseResult, key: str, text: str) -> str:
+    return f"{text}?" if key in case.unconfirmed_parts else text
 
 
 def _on_doubts(rows: Sequence[Sequence[str]]) -> list[str]:

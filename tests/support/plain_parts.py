@@ -42,7 +42,9 @@ def plain_parts(folder, text, model, step, stop, window):
     time, *rows = simulate(folder, circuit, analysis, " ".join(vectors))
     volts = {"0": 0 * time, **dict(zip(nodes, rows, strict=False))}
     inside = dict(zip(pins, rows[len(nodes) :], strict=True))
-    amps = {(name, pin): (volts[parts[name][pin]] - inside[name, pin]) / _SHUNT for name, pin in pins}
+    amps = {
+        (name, pin): (volts[parts[name][pin]] - inside[name, pin]) / _SHUNT for name, pin in pins
+    }
 
     def mean(values):
         return np.trapezoid(values, time) / (time[-1] - time[0])

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 
-from pvspice.converter.figures import FIGURES, MEASURES, Of, figure_named, figures_of
+from pvspice.converter.figures import FIGURES, MEASURES, figure_named
 from pvspice.converter.requirements import Limit
 from pvspice.converter.results import Response
 from pvspice.model.errors import SimulatorError, SimulatorMissingError
 from pvspice.model.notes import Kind, Note
 from pvspice.model.units import engineering
 
+from .close_up import close_ups, worth_a_close_up
 from .loop.margins import Loop
 from .steady.finding import Finding
 from .steady.remarks import remarks, what_moves, why_unsettled
@@ -19,6 +20,7 @@ from .steady.schedule import REFINEMENTS
 from .trials import Trial, Trials
 
 _ALWAYS = {"power", "voltage", "current"}
+_OF_THE_LOSSES = {"loss", "supply_power"}
 _OF_THE_PANEL_ALONE = {"available_power", "available_energy"}
 # A .meas may differ between two runs by a share of itself, plus a floor of its signal.
 _USUAL_SHARE, _PEAK_SHARE, _SIGNAL_FLOOR = 5e-3, 2e-2, 1e-4
@@ -71,7 +73,15 @@ def confirm(trials: Trials, limits: Sequence[Limit], needed: Collection[str]) ->
             obstacle = f"in the next run, {finer.finding.obstacle}"
             break
         earlier, trial = trial, finer
-        moving = _open_balance(trial) | dict(_moving(earlier, trial, limits))
+        moving = dict(_moving(earlier, trial, limits))
+        keys = worth_a_close_up(trial, moving | _open_balance(trial), needed)
+        if not moving.keys() & _ALWAYS and (each := close_ups(trials, trial, keys)):
+            still = dict(_moving(each[0], each[1], limits))
+            trial = each[1]
+            if any(key.endswith(".power") for key in keys):
+                keys |= _OF_THE_LOSSES - needed
+            moving = {key: text for key, text in moving.items() if key not in keys} | still
+        moving = _open_balance(trial) | moving
     if moving is not None and trials.returns_to_own_step(trial):
         return confirm(trials, limits, needed)
     found = _evidence(
@@ -98,7 +108,7 @@ def _can_afford_finer(trials: Trials, trial: Trial) -> bool:
 
 def _needs_refining(moving: dict[str, str], needed: Collection[str], trial: Trial) -> bool:
     """Some part nearly always has a spike that follows the step, so those alone ask for no run."""
-    optional = moving.keys() - trial.of_parts.keys() - figures_of(Of.CIRCUIT).keys()
+    optional = moving.keys() - trial.of_parts.keys() - {*_OF_THE_LOSSES, "dynamic_resistance"}
     return bool(moving.keys() & needed) or (bool(optional) and trial.level < _OPTIONAL_LEVEL)
 
 

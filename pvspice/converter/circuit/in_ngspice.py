@@ -144,12 +144,14 @@ class NgspiceTrials(Trials):
         gear = own.gear or solver.gear or plan.is_damped
         settings = replace(settings, options=options, gear=gear, starts_high=not solver.plain)
         settings = replace(settings, has_shunts=not solver.plain)
-        if not (plan.added or plan.is_small_signal):
+        if not plan.measures_parts:
+            return prepare(self.stage, self.at, plan, settings)
+        if not plan.is_small_signal:
             prepared = prepare(self.stage, self.at, plan, replace(settings, measures_parts=True))
             values = prepared.vector_count * plan.stop / (plan.long_step or plan.step)
             if prepared.writer.can_restart or values < _VALUES_WITH_PARTS:
                 return prepared
-        return prepare(self.stage, self.at, plan, settings)
+        return prepare(self.stage, self.at, plan, replace(settings, has_ammeters=True))
 
 
 def _check_pace(moments: Array, plan: Run) -> None:

@@ -35,12 +35,14 @@ class Settings:
     """``guesses`` are voltages by printed nodes, from which an operating point is searched.
 
     Without them it ``starts_high``, or where ngspice does. ``ac`` is run in the place of an .op.
+    A plotted current is that of the parts' measurement, unless the run ``has_ammeters`` for it.
     """
 
     options: Mapping[str, float] = field(default_factory=dict)
     gear: bool = False
     starts_high: bool = False
     has_shunts: bool = False
+    has_ammeters: bool = False
     measures_parts: bool = False
     guesses: Mapping[str, float] = field(default_factory=dict)
     ac: str = ""
@@ -138,7 +140,7 @@ def _written(
     ]
     wanted = stage.signals + ([Current(SWEEP)] if stage.deck.swept else [])
     probes = [one for one in wanted if isinstance(one, Current)]
-    if settings.measures_parts and settings.has_shunts:  # a plot must not change the circuit
+    if not settings.has_ammeters:
         measured = stage.deck.measured
         probes = [one for one in probes if one in measured or not pin_of(one, stage.network)]
     writer = write_circuit(replace(stage.circuit, elements=elements), run, probes=probes)

@@ -155,6 +155,7 @@ def _judged(
         ramp_efficiencies=ramp_efficiencies(trial.waveforms, at.profile) if at.profile else (),
         parts=account.parts,
         unconfirmed_parts=tuple(sorted(of_parts)),
+        signal_parts=account.signals,
         losses=account.losses,
         supplies=account.supplies,
         imbalance=account.imbalance,

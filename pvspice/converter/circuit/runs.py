@@ -83,20 +83,26 @@ class Runs:
         assert self._watch
         return self._watch.outline(traces)
 
-    def driven(self, source: str, signal: Expression, fineness: float) -> Runs:
-        """The same with a ``signal`` added to a source, at this share of its step."""
+    def finer(self, run: Runner, fineness: float, added: Mapping[str, Expression]) -> Runs:
+        """At this share of its step, with signals ``added`` to sources, and a new time limit."""
         other = copy.copy(self)
-        other._plan = replace(self._plan, added={source: signal})
+        other._run, other._plan = run, replace(self._plan, added=added)
         other._fineness *= fineness
         other._deadline = time.monotonic() + self._timeout
         return other
 
     def advance(
-        self, start: Restart | None, length: float, step: float = 0.0, damped: bool = False
+        self,
+        start: Restart | None,
+        length: float,
+        step: float = 0.0,
+        damped: bool = False,
+        is_a_probe: bool = False,
     ) -> Stretch:
         sums: _Sums | None = None
+        plan = replace(self._plan, is_damped=damped, measures_parts=not is_a_probe)
         try:
-            for piece in self._pieces(start, length, step * self._fineness, damped):
+            for piece in self._pieces(plan, start, length, step * self._fineness):
                 if self._watch is None:
                     self._watch = self._make_watch(piece.traces, piece.states)
                     self.rows, self.can_restart = self._watch.rows, piece.end is not None
@@ -112,11 +118,11 @@ class Runs:
         return sums.stretch(True)
 
     def _pieces(
-        self, start: Restart | None, length: float, step: float, damped: bool
+        self, plan: Run, start: Restart | None, length: float, step: float
     ) -> Iterator[Outcome]:
         """Their times count from ``start``."""
         usual, done = self.step * self._fineness, 0.0
-        plan = replace(self._plan, step=usual, long_step=step, is_damped=damped)
+        plan = replace(plan, step=usual, long_step=step)
         if step:
             plan = replace(plan, step=max(min(plan.step, step), step / _MOST_STEP_RATIO))
         if start and not self.can_restart:

@@ -10,7 +10,9 @@ import numpy as np
 
 from pvspice.converter.figures import Window
 from pvspice.converter.results import Condition, Waveforms
+from pvspice.model.array.network import Network
 from pvspice.model.module import Model
+from pvspice.model.physics.diode import SingleDiode
 from pvspice.model.physics.numerics import Array
 from pvspice.model.profile import Profile, network_under
 from pvspice.model.units import engineering
@@ -73,7 +75,7 @@ def slope_at(model: Model, at: Condition, volts: float) -> tuple[float | None, s
     """The panel's -dV/dI at this voltage, and its side of the peak: left, right or at."""
     if at.profile:
         return None, ""
-    panel = model.quick_at(at.irradiance, at.tcell)
+    panel = _panel_at(model, at.irradiance, at.tcell)
     peak = panel.key_points()
     if not peak.pmp > 0:
         return None, ""
@@ -87,6 +89,11 @@ def slope_at(model: Model, at: Condition, volts: float) -> tuple[float | None, s
         else "right"
     )
     return 2 * step / fall if fall > 0 else None, side
+
+
+@lru_cache(maxsize=8)  # each case is run several times
+def _panel_at(model: Model, irradiance: float, tcell: float) -> SingleDiode[float] | Network:
+    return model.quick_at(irradiance, tcell)
 
 
 def ramp_efficiencies(run: Waveforms, profile: Profile) -> tuple[float, ...]:

@@ -11,12 +11,13 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from pvspice.converter.figures import MEASURES, by_key
+from pvspice.converter.figures import MEASURES, Window, by_key
 from pvspice.converter.results import Condition, Waveforms
 from pvspice.model import en50530
 from pvspice.model.errors import ConvergenceError, InputError, PvspiceError
 from pvspice.model.physics.numerics import Array
 from pvspice.netlist.ngspice.writer import Run
+from pvspice.netlist.syntax.expressions.tree import Expression
 
 from .meas_cards import Reading, Steady, read_measures, with_logged
 from .parts.account import Account, account_of
@@ -66,7 +67,7 @@ class Trial:
     waveforms: Waveforms
     faults: list[str]
     traces: Traces
-    account: Account
+    seen: Window
     side: str
     seconds: float = 0.0
     deck: str = ""
@@ -74,6 +75,9 @@ class Trial:
     finding: Finding | None = None
     on_the_way: Mapping[str, float] = field(default_factory=dict)
     nodes: Mapping[str, float] = field(default_factory=dict)
+    means: Mapping[str, Means] = field(default_factory=dict)
+    peaks: Peaks = field(default_factory=dict)
+    account: Account = field(default_factory=Account)
 
     @cached_property
     def of_parts(self) -> dict[str, float]:
@@ -132,14 +136,34 @@ class Trials(ABC):
         self.simulator, traces = outcome.simulator, outcome.traces
         sums = at_points(outcome.flows, len(traces.time))
         best = float(np.multiply(*self.at_the_panels(traces)).sum(axis=0).argmax())
-        account = self._account(sums.means(best, best + 1), sums.peaks())
-        trial = self._trial(level, 0.0, traces, (0.0, 0.0), None, account)
+        trial = self._trial(level, 0.0, traces, (0.0, 0.0), None)
+        trial = self.with_means(replace(trial, peaks=sums.peaks()), sums.means(best, best + 1))
         readings = with_logged(trial.readings, deck, outcome.logged)
         return replace(trial, readings=readings, nodes=outcome.end.nodes if outcome.end else {})
 
-    def _account(self, means: Mapping[str, Means], peaks: Peaks) -> Account:
+    def with_means(self, trial: Trial, means: Mapping[str, Means]) -> Trial:
+        """With the figures that follow from the parts' means over its window."""
         stage, rated = self.stage, self.stage.model.uniform_at().key_points().pmp
-        return account_of(stage.network, stage.load.parts, means, peaks, rated)
+        account = account_of(stage.network, stage.load.parts, means, trial.peaks, rated)
+        supplied = None if account.loss is None else sum(account.supplies.values())
+        seen = replace(
+            trial.seen, output_power=account.output, loss=account.loss, supply_power=supplied
+        )
+        return replace(trial, figures=trial.figures | seen.figures(), means=means, account=account)
+
+    def finer_runs(
+        self,
+        trial: Trial,
+        fineness: float,
+        tighter: float = 1.0,
+        added: Mapping[str, Expression] | None = None,
+    ) -> Runs:
+        """Those of a transient, at shares of its step and tolerance, with signals ``added``."""
+        runs = trial.finding and trial.finding.course.simulation
+        assert isinstance(runs, Runs)
+        reltol = self._reltol(trial.level)
+        run = partial(self._run, reltol=max(reltol * tighter, min(reltol, _LEAST_RELTOL)))
+        return runs.finer(run, fineness, added or {})
 
     def at_the_panels(self, traces: Traces) -> tuple[Array, Array]:
         volts = np.array([traces.of(tap.voltage) for tap in self.stage.taps])
@@ -221,10 +245,8 @@ class Trials(ABC):
         means = course.last.parts.means(start, end)
 
         def of_the_course(with_between: bool) -> Trial:
-            traces, peaks = course.traces(with_between), course.peaks(with_between)
-            return self._trial(
-                level, step, traces, (start, end), steady, self._account(means, peaks)
-            )
+            own = self._trial(level, step, course.traces(with_between), (start, end), steady)
+            return self.with_means(replace(own, peaks=course.peaks(with_between)), means)
 
         trial = of_the_course(True)
         on_the_way = (
@@ -249,7 +271,6 @@ class Trials(ABC):
         traces: Traces,
         window: tuple[float, float],
         steady: Steady | None,
-        account: Account,
     ) -> Trial:
         model, swept, lights = self.stage.model, self.stage.deck.swept, self._lights
         volts, amps = self.at_the_panels(traces)
@@ -263,18 +284,10 @@ class Trials(ABC):
             counted = traces.time >= (window[0] if self.span else -np.inf)
             for own, flowing, at in zip(volts[:, counted], amps[:, counted], lights, strict=True):
                 faults += off_the_curve(own, flowing, model, at)
-        brightest = self.stage.shares.index(1.0)
-        voltage = (
-            mean(traces.time, volts[brightest], *window)
-            if lights[1:] and not swept
-            else seen.voltage
-        )
+        brightest = volts[self.stage.shares.index(1.0)]
+        voltage = seen.voltage if swept else mean(traces.time, brightest, *window)
         slope, side = slope_at(model, self.at, voltage)
-        seen = replace(
-            seen, dynamic_resistance=slope, output_power=account.output, loss=account.loss
-        )
-        if account.loss is not None:
-            seen = replace(seen, supply_power=sum(account.supplies.values()))
+        seen = replace(seen, dynamic_resistance=slope)
         if self.span:  # over the deck's own window, or a longer run would gain energy
             seen = replace(seen, seconds=self.span.stop - self._own_start())
         figures = seen.figures()
@@ -286,7 +299,7 @@ class Trials(ABC):
         }
         readings = read_measures(self.stage.deck, traces, self.span, steady)
         waveforms = replace(waveforms, signals=signals)
-        return Trial(level, step, figures, readings, waveforms, faults, traces, account, side)
+        return Trial(level, step, figures, readings, waveforms, faults, traces, seen, side)
 
     def _own_start(self) -> float:
         assert self.span

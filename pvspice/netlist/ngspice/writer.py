@@ -39,7 +39,8 @@ class Run:
     A DC run that ``is_small_signal`` keeps all that stores energy, for an .ac. In one that
     ``rests``, each integrator's input is zero. Its formulas are at a ``moment``.
     ``added`` is put on top of these independent
-    sources: a phasor in an .ac, or a formula of time.
+    sources: a phasor in an .ac, or a formula of time. A run that ``measures_parts`` saves their
+    currents.
     """
 
     transient: Transient | None = None
@@ -56,6 +57,7 @@ class Run:
     is_small_signal: bool = False
     rests: bool = False
     moment: float = 0.0
+    measures_parts: bool = True
     added: Mapping[str, complex | Expression] = field(default_factory=dict)
 
     @property

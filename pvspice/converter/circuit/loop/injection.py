@@ -5,13 +5,14 @@ from __future__ import annotations
 import cmath
 import math
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
-from pvspice.converter.circuit.steady.finding import Finding
 from pvspice.converter.circuit.steady.schedule import REFINEMENTS
 from pvspice.converter.circuit.traces import Traces, integral, joined, mean, within
+from pvspice.converter.circuit.trials import Trial, Trials
 from pvspice.converter.results import Response
 from pvspice.model.units import engineering
 from pvspice.netlist.syntax.elements import Source
@@ -54,13 +55,13 @@ class _Point:
         return self.doubt < _RESOLVED
 
 
-def loop_by_injection(found: Finding, source: Source, confirms: bool) -> Loop:
-    """If it ``confirms``, a sine of half the size at a finer time step must give the same."""
-    sine = _Sine(found, source)
+def loop_by_injection(trials: Trials, trial: Trial, source: Source) -> Loop:
+    """Unless it is quick, a sine of half the size at a finer time step must give the same."""
+    sine = _Sine(trials, trial, source)
     for _ in range(_TRIES):
         points = _searched(sine)
         loop = _loop_of(points, source)
-        if not (confirms and loop.figures):
+        if trials.quick or not loop.figures:
             break
         again = _measured_again(sine, points)
         second = _loop_of(again, source)
@@ -88,8 +89,11 @@ def _noise_near(loop: Loop, points: list[_Point]) -> float:
 class _Sine:
     """``period`` is that of the switching, or the shortest that the time step can follow."""
 
-    def __init__(self, found: Finding, source: Source) -> None:
+    def __init__(self, trials: Trials, trial: Trial, source: Source) -> None:
+        found = trial.finding
+        assert found
         self._course, self._source = found.course, source
+        self._runs = partial(trials.finer_runs, trial)
         course, traces = found.course, found.course.last.traces
         self.period = course.schedule.fastest or found.look.cycle or 32 * course.simulation.step
         volts = within(traces.time, traces.of(Voltage(source.nodes[0])), *found.look.window)[1]
@@ -116,11 +120,11 @@ class _Sine:
             speed=math.tau * frequency,
         )
         fineness = self.fineness * (_FINER if is_finer else 1.0)
-        runs = self._course.simulation.driven(self._source.name, signal, fineness)
+        runs = self._runs(fineness, added={self._source.name: signal})
         pieces, blocks = list[Traces](), 0
         while True:
             more = _FIRST_BLOCKS if not blocks else 2
-            stretch = runs.advance(state, more * block)
+            stretch = runs.advance(state, more * block, is_a_probe=True)
             state, blocks = stretch.end, blocks + more
             pieces = [*pieces[-1:], stretch.traces]
             early = 0.5 if blocks == _FIRST_BLOCKS else 1.5

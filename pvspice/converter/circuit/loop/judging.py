@@ -79,7 +79,7 @@ def _loop(trials: NgspiceTrials, trial: Trial, source: Source, is_in_doubt: bool
         return Loop.unmeasured("the loop gain was not measured, as there is no steady state")
     if is_restless and found.course.schedule.period:
         return replace(Loop.unmeasured("it oscillates, so it has no margin"), is_unstable=True)
-    return loop_by_injection(found, source, confirms=not trials.quick)
+    return loop_by_injection(trials, trial, source)
 
 
 def _add_the_loop(evidence: Evidence, loop: Loop, limits: Sequence[Limit]) -> None:

@@ -21,7 +21,7 @@ class Account:
 
     ``given`` is all that flows in. ``imbalance`` is what is left when the output, the losses and
     the growth of stored energy are taken from it. It is None if a part is ``unmeasured``.
-    Any power below the ``noise`` is the simulator's own.
+    Any power below the ``noise`` is the simulator's own. The parts in ``signals`` do not count.
     """
 
     parts: dict[str, dict[str, float]] = field(default_factory=dict)
@@ -34,6 +34,8 @@ class Account:
     imbalance: float | None = None
     unmeasured: tuple[str, ...] = ()
     noise: float = 0.0
+    load: tuple[str, ...] = ()
+    signals: tuple[str, ...] = ()
 
 
 def account_of(
@@ -45,6 +47,7 @@ def account_of(
     counted = [
         part for island in network.islands if _counts(island, load, means) for part in island
     ]
+    known = set(counted)
     others = [part for part in counted if part.role is not Role.PANEL and part not in load]
     powers = {part: means[part.name].power for part in others if part.name in means}
     drawn = -sum(means[part.name].takes for part in network.panels)
@@ -70,6 +73,8 @@ def account_of(
         imbalance=None if unmeasured else left - sum(losses.values()),
         unmeasured=unmeasured,
         noise=noise,
+        load=tuple(part.label for part in load),
+        signals=tuple(part.label for part in network.parts if part not in known),
     )
 
 

@@ -91,10 +91,15 @@ class Course:
         self.skipped, self.skips = other.skipped, other.skips
 
     def advance(
-        self, start: Restart, length: float, step: float = 0.0, damped: bool = False
+        self,
+        start: Restart,
+        length: float,
+        step: float = 0.0,
+        damped: bool = False,
+        is_a_probe: bool = False,
     ) -> Stretch:
         """It is not yet a part of the course."""
-        stretch = self.simulation.advance(start, length, step, damped)
+        stretch = self.simulation.advance(start, length, step, damped, is_a_probe)
         self.points += stretch.points
         return stretch
 

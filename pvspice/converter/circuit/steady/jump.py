@@ -88,8 +88,9 @@ class Jumper:
         course.jumps_fail += 1
         return False
 
-    def _burst(self, start: Restart) -> Burst:
-        return burst_of(self._course.advance(start, BLOCKS * self._block, self._step))
+    def _burst(self, start: Restart, is_a_probe: bool = False) -> Burst:
+        length = BLOCKS * self._block
+        return burst_of(self._course.advance(start, length, self._step, is_a_probe=is_a_probe))
 
     def _accepted(self, burst: Burst) -> Burst:
         self._course.add(burst.stretch, upset=self._block)
@@ -106,9 +107,9 @@ class Jumper:
         course, shifted = self._course, []
         for row in rows:
             size = math.copysign(_SHIFT * course.scales[row], base.change[row])
-            burst = self._burst(course.shifted(start, {row: size}))
+            burst = self._burst(course.shifted(start, {row: size}), is_a_probe=True)
             if is_wary:
-                behind = self._burst(course.shifted(start, {row: -size}))
+                behind = self._burst(course.shifted(start, {row: -size}), is_a_probe=True)
                 if self._switches(base, burst, behind):
                     size, burst = -size, behind
             shifted.append((row, size, burst))

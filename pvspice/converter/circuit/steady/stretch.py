@@ -11,7 +11,6 @@ from pvspice.converter.circuit.traces import Traces
 from pvspice.model.errors import OutOfTimeError
 from pvspice.model.physics.numerics import Array
 from pvspice.netlist.ngspice.states import Reactive, Restart
-from pvspice.netlist.syntax.expressions.tree import Expression
 
 
 @dataclass(frozen=True)
@@ -79,10 +78,15 @@ class Simulation(Protocol):
     def outline(self, traces: Traces) -> Traces:
         """The few points that hold their extremes and crossings."""
 
-    def driven(self, source: str, signal: Expression, fineness: float) -> Simulation:
-        """The same with a ``signal`` added to a source, at this share of its step."""
-
     def advance(
-        self, start: Restart | None, length: float, step: float = 0.0, damped: bool = False
+        self,
+        start: Restart | None,
+        length: float,
+        step: float = 0.0,
+        damped: bool = False,
+        is_a_probe: bool = False,
     ) -> Stretch:
-        """``step`` is that of the first level, if not the usual. ``damped`` ends any ringing."""
+        """``step`` is that of the first level, if not the usual. ``damped`` ends any ringing.
+
+        One that ``is_a_probe`` never joins a course, so its parts are not measured.
+        """
