@@ -152,7 +152,9 @@ _TABLE = (
     Figure("supply_power", "W", "given by other sources", tolerance=_STRESS, of=Of.LOAD),
     Figure("crossover_frequency", "Hz", "where the loop gain is 1", of=Of.LOOP, column="crossover"),
     Figure("phase_margin_deg", "°", "below 0 if unstable", of=Of.LOOP, column="phase margin"),
-    Figure("gain_margin_db", "dB", "likewise", of=Of.LOOP, column="gain margin"),
+    Figure(
+        "gain_margin_db", "dB", "by how much the gain may rise", of=Of.LOOP, column="gain margin"
+    ),
     Figure("time_to_peak", "s", "until it reaches the peak and stays", of=Of.TRACKER),
     Figure("oscillation", "V", "peak to peak at the end, scans left out", of=Of.TRACKER, digits=3),
     Figure(

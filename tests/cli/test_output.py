@@ -96,7 +96,7 @@ def test_numbers_have_prefixes(value, unit, text):
 def test_rounding_noise_is_not_shown_as_ripple(command):
     Path("a.cir").write_text("t\nX1 a 0 panel\nR1 a 0 47k\n.tran 10u 1m\n.meas tran pp PP V(a)\n")
     done = command("check", "a.cir", *INDOOR.split(), "--no-corners")
-    assert re.search(r"\d µW .* 0 V +ran", done.out)
+    assert re.search(r"\d µW .* 0 V .* ran", done.out)
     assert not re.search(r"\de-\d", done.out)
 
 

@@ -159,7 +159,7 @@ def test_no_control_block_runs(deck, model, tmp_path):
     ("lines", "options", "message"),
     [
         ("V1 a b 1\nV2 b 0 1\n.op", {}, "replace=.*V1"),
-        ("X1 a 0 panel", {}, "no .tran, .op or .dc"),
+        ("X1 a 0 panel", {}, "no .tran, .op, .dc or .ac"),
         ("X1 a 0 panel\n.include gone.lib\n.op", {}, "Line 4.*not there"),
         ("X1 a 0 panel\n.include deck.cir\n.op", {}, "again and again"),
         ("X1 a 0 panel\nD1 a 0 absent\n.op", {}, r"Line 4 \('D1"),
@@ -201,7 +201,8 @@ def test_the_weighted_efficiencies(deck, model):
     assert shares == pytest.approx([0.05, 0.1, 0.2, 0.3, 0.5, 0.75, 1], rel=1e-3)
     each = [case.figures["tracking_efficiency_pct"] for case in found.cases]
     weights = [[3, 6, 13, 10, 48, 0, 20], [0, 4, 5, 12, 21, 53, 5]]
-    assert list(found.weighted.values()) == pytest.approx(np.dot(weights, each) / 100)
+    tracking = [found.weighted[f"{name}_efficiency_pct"] for name in ("european", "cec")]
+    assert tracking == pytest.approx(np.dot(weights, each) / 100)
     assert "no certification" in " ".join(found.notes)
 
 

@@ -95,7 +95,7 @@ def test_a_count_that_does_not_fit_is_refused(command):
     Path("a.csv").write_text(TABLE.format("module 1", "module 2", "module 3"))
     result = command("mppt", "global-scan", *KC200GT_FLAGS, "--series", 2, "--profile", "a.csv")
     assert result.status == 2
-    assert "of 3 modules or substrings, but this installation takes 2, 6" in result.err
+    assert "of 3 strings, modules or substrings, but this installation takes 2, 6" in result.err
 
 
 def test_check_gives_the_rows_of_en50530_as_the_plant_does(model, tmp_path):

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import pvspice
-from pvspice.converter.figures import FIGURES
+from pvspice.converter.figures import FIGURES, PART_FIGURES
 from pvspice.jobs.check_options import CheckOptions, MpptOptions
 from pvspice.jobs.options import options_of
 from pvspice.jobs.spelling import FLAGS
@@ -62,8 +62,9 @@ def test_each_option_of_check_but_a_path_is_on_the_page():
 
 
 def test_the_docs_name_every_figure():
-    docs = "".join((ROOT / "docs" / name).read_text("utf-8") for name in ("check.md", "mppt.md"))
-    assert [name for name in FIGURES if f"`{name}`" not in docs] == []
+    pages = ("check.md", "converter.md", "mppt.md")
+    docs = "".join((ROOT / "docs" / name).read_text("utf-8") for name in pages)
+    assert [name for name in (*FIGURES, *PART_FIGURES) if f"`{name}`" not in docs] == []
 
 
 def test_a_bound_holds_for_the_command_and_for_python(command, model):

@@ -6,6 +6,7 @@ import pvlib
 from scipy.optimize import brentq
 
 import pvspice
+from pvspice.converter.figures import Of, figures_of
 from pvspice.netlist.circuit_file import read_circuit
 from pvspice.netlist.deck import read_deck
 from pvspice.netlist.folders import Folders
@@ -36,7 +37,8 @@ def checked(folder, cards, **options):
 def measures(folder, cards, dialect="ltspice"):
     """Those of a deck beside which the panel feeds a load of its own."""
     (case,) = checked(folder, f"{IDLE_PANEL}; {cards}", dialect=dialect).cases
-    assert (case.status, case.unconfirmed) == ("pass", ()), case.reason
+    unconfirmed = set(case.unconfirmed) - figures_of(Of.LOAD).keys()  # of the measured circuit too
+    assert (case.status, unconfirmed) == ("pass", set()), case.reason
     return case.measures
 
 

@@ -24,7 +24,7 @@ def section_kind(layout: Layout, count: int) -> tuple[str, int]:
     if count == layout.parallel:
         return "string", count
     counts = {layout.parallel, *(kinds[kind] * strings for kind, strings in choices)}
-    fitting = ", ".join(map(str, sorted(counts - {0})))
+    fitting = ", ".join(map(str, sorted(counts - {0, 1} or {1})))
     raise InputError(
         f"The profile gives the irradiance of {count} strings, modules or substrings, but this "
         f"installation takes {fitting}. Set `series`, `parallel` or `bypass` to match.",

@@ -19,7 +19,7 @@ from pvspice.netlist.syntax.expressions.tree import TIME, ZERO, Current, Express
 from .branches import Branch
 from .states import Memory, Reactive, Restart
 
-_OPEN = 1e20  # ohm
+_OPEN, _SHORT = 1e20, 1e-7  # ohm
 _LONGEST_STEP = 0.5  # s
 # Of the step, and of the shortest pulse: how long a part takes that should take no time.
 _STEP_SHARE, _PULSE_SHARE = 1e-3, 0.02
@@ -36,11 +36,12 @@ class Run:
     and a method that ``is_damped`` keeps the fast parts from ringing. A pulse whose period is
     ``unfollowed`` stays as the deck's own run leaves it.
 
-    A DC run that ``is_small_signal`` keeps all that stores energy, for an .ac. In one that
-    ``rests``, each integrator's input is zero. Its formulas are at a ``moment``.
-    ``added`` is put on top of these independent
-    sources: a phasor in an .ac, or a formula of time. A run that ``measures_parts`` saves their
-    currents.
+    A DC run that ``is_small_signal`` keeps all that stores energy, for an .ac. Its operating point
+    is one ``step`` from the ``anchors``, which are states by printed names. Its formulas are at a
+    ``moment``. In one that ``rests``, each integrator's input is zero.
+
+    ``added`` is put on top of independent sources: a phasor in an .ac, or a formula of time. A run
+    that ``measures_parts`` saves their currents.
     """
 
     transient: Transient | None = None
@@ -57,6 +58,7 @@ class Run:
     is_small_signal: bool = False
     rests: bool = False
     moment: float = 0.0
+    anchors: Mapping[str, float] = field(default_factory=dict)
     measures_parts: bool = True
     added: Mapping[str, complex | Expression] = field(default_factory=dict)
 
@@ -177,6 +179,8 @@ class Writer:
         rest = [word if isinstance(word, str) else number(word) for word in words]
         if letter in "cl" and not isinstance(words[0], str):
             rest[0] = number(words[0] / self.run.pace)
+        if name in self.run.anchors and not isinstance(words[0], str) and words[0] > 0:
+            nodes = self._anchored(letter, nodes, words[0], self.run.anchors[name])
         if self.run.restart and (start := self.run.restart.setting(name)):
             rest = [*(one for one in rest if one != "on" and not one.startswith("ic=")), start]
         self.lines.append(" ".join([name, *map(self.node, nodes), *filter(None, rest)]))
@@ -189,6 +193,20 @@ class Writer:
         else:
             self.links.append((nodes[:2] if letter in "egs" else nodes, conducts))
         return name
+
+    def _anchored(
+        self, letter: str, nodes: Sequence[str], size: float, state: float
+    ) -> Sequence[str]:
+        """Backward Euler's step from a state, which an .ac does not see. Gives the nodes left."""
+        plus, minus = nodes
+        if letter == "c":
+            self.add("r", nodes, self.run.step / size, f"ac={number(_OPEN)}")
+            self.add("i", (minus, plus), "dc", state * size / self.run.step)
+            return nodes
+        inner = self.inner("anchor")
+        self.add("r", (inner, minus), size / self.run.step, f"ac={number(_SHORT)}")
+        self.add("i", (inner, minus), "dc", state)
+        return plus, inner
 
     def add_branch(self, name: str, nodes: Sequence[str], words: Sequence[str | float]) -> None:
         """A card that passes a current through these nodes."""

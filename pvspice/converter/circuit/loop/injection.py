@@ -32,6 +32,7 @@ from .small_signal import no_crossover, reversed_note
 
 _SIZE, _LEAST_SIZE = 5e-3, 1e-3  # of the node's voltage, and in V
 _HIGHEST, _LOWEST = 0.44, 2e-5  # of the switching frequency
+_STEPS_OF_A_CYCLE, _STEPS_WITH_NO_CLOCK = 40, 4
 _STRIDE = 2.5  # from one frequency to the next
 _FEWEST_PERIODS, _FIRST_BLOCKS, _MOST_BLOCKS = 24, 3, 9
 _STEADY, _RESOLVED = 0.015, 0.25  # the share by which two windows differ
@@ -39,6 +40,7 @@ _MATTERS = 0.03  # a gain below this is not measured for longer
 _NEAR, _WIDE_TURN, _MOST_POINTS = 1.12, 70.0, 24  # a ratio of frequencies, and degrees
 # By which a second measurement may differ: a share of the frequency, degrees and dB.
 _AGREEMENT = {CROSSOVER: 0.04, PHASE_MARGIN: 2.0, GAIN_MARGIN: 1.0}
+_MOST_GROWTH, _MOST_SHRINKS, _LEAST_DISTANCE = 2.0, 2, 0.02
 _FINER, _TRIES = REFINEMENTS[1][0], 3
 
 
@@ -87,27 +89,41 @@ def _noise_near(loop: Loop, points: list[_Point]) -> float:
 
 
 class _Sine:
-    """``period`` is that of the switching, or the shortest that the time step can follow."""
+    """``period`` is that of the switching, or else a few time steps."""
 
     def __init__(self, trials: Trials, trial: Trial, source: Source) -> None:
         found = trial.finding
         assert found
         self._course, self._source = found.course, source
-        self._runs = partial(trials.finer_runs, trial)
+        self._runs, self._step = partial(trials.finer_runs, trial), trial.step
         course, traces = found.course, found.course.last.traces
-        self.period = course.schedule.fastest or found.look.cycle or 32 * course.simulation.step
+        self.period = (
+            course.schedule.fastest or found.look.cycle or trial.step * _STEPS_WITH_NO_CLOCK
+        )
         volts = within(traces.time, traces.of(Voltage(source.nodes[0])), *found.look.window)[1]
         self.size = max(_SIZE * float(np.abs(volts).max()), _LEAST_SIZE)
         self.fineness, self.is_reversed = 1.0, False
 
     def mend(self, noise: float) -> None:
         """Two measurements differ by noise, or else because the sine is not small enough."""
-        if noise > _STEADY:
+        if noise > 2 * _STEADY:
             self.size, self.fineness = 2 * self.size, _FINER * self.fineness
         else:
             self.size /= 4
 
     def at(self, wanted: float, is_finer: bool = False) -> _Point:
+        """Near a gain of -1 the loop enlarges the sine, so it is then made smaller."""
+        size = allowed = self.size / 2 if is_finer else self.size
+        point = self._measured(wanted, size, is_finer)
+        for _ in range(_MOST_SHRINKS):
+            growth = max(abs(point.gain), 1.0) / max(abs(1 + point.gain), _LEAST_DISTANCE)
+            if growth * size < _MOST_GROWTH * allowed:
+                break
+            size = allowed / growth
+            point = self._measured(wanted, size, is_finer)
+        return point
+
+    def _measured(self, wanted: float, size: float, is_finer: bool) -> _Point:
         """At a frequency nearby, of which whole cycles are whole periods of the switching."""
         cycles = math.ceil(_FEWEST_PERIODS * wanted * self.period)
         block = round(cycles / wanted / self.period) * self.period
@@ -116,10 +132,11 @@ class _Sine:
             "time>begins ? size*sin(speed*(time-begins)) : 0",
             time=TIME,
             begins=state.time,
-            size=self.size / 2 if is_finer else self.size,
+            size=size,
             speed=math.tau * frequency,
         )
-        fineness = self.fineness * (_FINER if is_finer else 1.0)
+        fineness = min(self.fineness, 1 / (frequency * self._step * _STEPS_OF_A_CYCLE))
+        fineness *= _FINER if is_finer else 1.0
         runs = self._runs(fineness, added={self._source.name: signal})
         pieces, blocks = list[Traces](), 0
         while True:
@@ -203,7 +220,9 @@ def _crossings(resolved: list[_Point]) -> tuple[list[Crossing], list[Crossing]]:
         return [], []
     frequency = np.array([one.frequency for one in resolved])
     gain = np.array([one.gain for one in resolved])
-    return gain_crossings(frequency, gain), phase_crossings(frequency, gain)
+    return gain_crossings(frequency, gain), [
+        one for one in phase_crossings(frequency, gain) if one.margin > 0
+    ]
 
 
 def _measured_again(sine: _Sine, points: list[_Point]) -> list[_Point]:

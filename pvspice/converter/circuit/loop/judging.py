@@ -77,7 +77,10 @@ def _loop(trials: NgspiceTrials, trial: Trial, source: Source, is_in_doubt: bool
             return loop
     if is_in_doubt or not found.is_settled:
         return Loop.unmeasured("the loop gain was not measured, as there is no steady state")
-    if is_restless and found.course.schedule.period:
+    switches_itself = not found.course.schedule.period and any(
+        one.letter in "swmqa" for one in trials.stage.circuit.elements
+    )
+    if is_restless and not switches_itself:
         return replace(Loop.unmeasured("it oscillates, so it has no margin"), is_unstable=True)
     return loop_by_injection(trials, trial, source)
 

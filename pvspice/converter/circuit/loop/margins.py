@@ -39,7 +39,7 @@ class Loop:
 
 @dataclass(frozen=True, order=True)
 class Crossing:
-    """The ``margin`` is its distance from a gain of -1, in degrees or in dB."""
+    """The ``margin`` is its distance from a gain of -1, in degrees or in dB below that."""
 
     margin: float
     frequency: float
@@ -66,7 +66,7 @@ def phase_crossings(frequency: Array, gain: Array) -> list[Crossing]:
         _between(frequency, phase, size, index, 360 * max(turns[index : index + 2]) - 180)
         for index in np.flatnonzero(np.diff(turns)).tolist()
     )
-    return [Crossing(abs(decibels), at) for at, decibels in found if abs(decibels) < _ROUNDING]
+    return [Crossing(-decibels, at) for at, decibels in found if abs(decibels) < _ROUNDING]
 
 
 def is_reversed(gain: Array) -> bool:

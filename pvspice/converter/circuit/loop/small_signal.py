@@ -5,16 +5,19 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from pvspice.converter.circuit.in_ngspice import NgspiceTrials
 from pvspice.converter.circuit.meas_cards import Reading, read_ac_measures, waveform
-from pvspice.converter.circuit.traces import Traces, mean
+from pvspice.converter.circuit.steady.remarks import oscillates
+from pvspice.converter.circuit.traces import Traces
 from pvspice.converter.circuit.trials import Trial
 from pvspice.converter.results import Response
-from pvspice.model.errors import SimulatorError
+from pvspice.model.errors import ConvergenceError, SimulatorError
+from pvspice.model.notes import Kind, Note
 from pvspice.model.units import engineering
 from pvspice.netlist.circuit.analysis import read_frequencies
 from pvspice.netlist.ngspice.writer import Run
@@ -36,44 +39,55 @@ from .margins import (
 _POINTS_PER_DECADE = 1000
 _LOOP_SWEEP = (1e-5, 1e9)  # Hz
 _SAME_VOLTAGE, _SAME_CURRENT = 5e-3, 1e-2  # of the panel's Voc and Isc
+_NOISE, _NEAR_DECIBELS = 1e-6, 20.0
+_LONG_STEP = 20  # cycles
 _KEPT_EVERY = 20  # points
 _SHOWN_DECADES = 2.5  # on each side of the crossovers
 _OTHER = 5e-3  # of a measurement, with half of the points
 
 
 class SmallSignal:
-    """Making it solves the operating point, from where the ``trial`` has ended.
+    """Making it solves the operating point at which the ``trial`` has ended.
 
-    ``elsewhere`` says so if the trial's own steady state is another.
+    ``elsewhere`` says so if only another was found, as for a circuit that oscillates.
     """
 
     def __init__(self, trials: NgspiceTrials, trial: Trial) -> None:
-        self._trials, stage = trials, trials.stage
-        moment = trial.finding.course.last.end.time if trial.finding else 0.0
-        self._plan = Run(
-            is_small_signal=True, rests=True, at_last_values=bool(moment), moment=moment
+        self._trials, self._trial, found = trials, trial, trial.finding
+        self._plan = Run(is_small_signal=True, rests=True)
+        if found:
+            end = found.course.last.end
+            anchors, step = dict(end.values), trial.step
+            if oscillates(found) or not found.is_settled:  # a long step ends where it cannot stay
+                means = zip(found.course.rows, found.look.means.tolist(), strict=True)
+                anchors |= {row.state.name: mean for row, mean in means if row.state}
+                step = _LONG_STEP * (found.look.cycle or found.course.last.length)
+            plan = replace(self._plan, at_last_values=True, moment=end.time)
+            self._plan = replace(plan, anchors=anchors, step=step)
+        self._guesses = trial.nodes
+        with suppress(ConvergenceError):
+            self.elsewhere = self._solved()
+            if not self.elsewhere:
+                return
+        self._guesses = {}
+        self.elsewhere = self._solved()
+
+    def _solved(self) -> str:
+        trials, figures = self._trials, self._trial.figures
+        volts, amps = trials.at_the_panels(trials.small_signal(self._plan, self._guesses).traces)
+        own = trials.stage.model.uniform_at(trials.at.irradiance, trials.at.tcell).key_points()
+        misses = (
+            abs(volts.mean() - figures["voltage"]) - _SAME_VOLTAGE * own.voc,
+            abs(amps.sum() - figures["current"]) - _SAME_CURRENT * own.isc,
         )
-        point = trials.small_signal(self._plan, trial.nodes)
-        self._guesses = point.end.nodes if point.end else {}
-        volts, amps = trials.at_the_panels(point.traces)
-        own = stage.model.uniform_at(trials.at.irradiance, trials.at.tcell).key_points()
-        misses = [
-            abs(volts.mean() - trial.figures["voltage"]) - _SAME_VOLTAGE * own.voc,
-            abs(amps.sum() - trial.figures["current"]) - _SAME_CURRENT * own.isc,
-        ]
-        if stage.loop and trial.finding:
-            node, end = Voltage(stage.loop.nodes[0]), float(trial.traces.time[-1])
-            level = mean(trial.traces.time, trial.traces.of(node), trial.waveforms.settled, end)
-            misses.append(abs(point.traces.of(node)[0] - level) - _SAME_CURRENT * abs(level))
-        found, steady = (engineering(one, "V") for one in (volts.mean(), trial.figures["voltage"]))
+        found, steady = (engineering(one, "V") for one in (volts.mean(), figures["voltage"]))
         text = f"its operating point, with the panel at {found}, is not the case's, at {steady}"
-        self.elsewhere = text if max(misses) > 1e-6 else ""
+        return text if max(misses) > _NOISE else ""
 
     def phasors(self, stimuli: Mapping[str, complex], low: float, high: float) -> Traces:
         ac = f".ac dec {_POINTS_PER_DECADE} {number(low)} {number(high)}"
-        return self._trials.small_signal(
-            replace(self._plan, added=stimuli), self._guesses, ac
-        ).traces
+        plan = replace(self._plan, added=stimuli)
+        return self._trials.small_signal(plan, self._guesses, ac).traces
 
 
 def loop_by_ac(signal: SmallSignal, source: Source) -> Loop:
@@ -96,13 +110,19 @@ def loop_by_ac(signal: SmallSignal, source: Source) -> Loop:
     response = Response(frequency[shown[::_KEPT_EVERY]], {"gain": gain[shown[::_KEPT_EVERY]]})
     if not crossings:
         return replace(Loop.unmeasured(no_crossover(source), response), is_unstable=is_unstable)
-    sign, worst = -1 if is_unstable else 1, min(crossings)
+    worst = min(crossings)
     margins = [one.margin for one in phase_crossings(frequency, gain)]
-    figures = {
-        CROSSOVER: worst.frequency,
-        PHASE_MARGIN: sign * worst.margin,
-        GAIN_MARGIN: sign * min(margins, default=0.0 if is_unstable else math.inf),
-    }
+    more = min((one for one in margins if one > 0), default=math.inf)
+    less = min((-one for one in margins if one <= 0), default=math.inf)
+    if is_unstable:
+        figures = {PHASE_MARGIN: -worst.margin, GAIN_MARGIN: -min(map(abs, margins), default=0.0)}
+    else:
+        figures = {PHASE_MARGIN: worst.margin, GAIN_MARGIN: more}
+    if less < _NEAR_DECIBELS and not is_unstable:
+        notes.append(
+            Note(f"The loop also turns unstable with {less:.1f} dB less gain.", Kind.CAVEAT)
+        )
+    figures[CROSSOVER] = worst.frequency
     return Loop(response, figures, notes=notes, is_unstable=is_unstable)
 
 

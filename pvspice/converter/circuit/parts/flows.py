@@ -62,7 +62,7 @@ def flows_of(
         if all(node in volts and (part.name, node) in amps for node in part.terminals):
             currents = {node: amps[part.name, node] for node in part.terminals}
             voltage = _largest_between(part.pins, volts)
-            if len(part.terminals) == 2 and part.pins[0] != part.pins[1]:
+            if len(part.terminals) == len(set(part.pins)) == 2:
                 takes = voltage * currents[part.pins[0]]
             else:
                 takes = total((volts[one] * currents[one] for one in currents if one != "0"), zero)

@@ -149,6 +149,7 @@ def _part(
         pins = (nodes[0], nodes[2])
     if len(terminals) < 2:
         return None
+    pins = pins if pins[1:] else terminals
     own = elements[0] if elements and not isinstance(written, Instance) else written
     names = (written.name, written.label, written.letter)
     return Part(*names, _role(own), nodes, pins, terminals, tuple(elements))
