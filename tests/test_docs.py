@@ -1,7 +1,9 @@
 """The commands in the docs do what the docs say, and every link leads somewhere."""
 
+import json
 import re
 import shlex
+from pathlib import Path
 
 import pytest
 
@@ -21,7 +23,14 @@ def sections_of(name):
 
 def test_the_worked_example_runs_as_it_says(command):
     words = commands_in("".join(sections_of("README.md")))
-    assert [command(*one).status for one in words] == [0, 0, 0, 1, 0, 0, 0]
+    assert [command(*one).status for one in words] == [0, 0, 0, 1, 1, 0, 0, 0, 0]
+    (text,) = (one for one in sections_of("README.md") if "control loop" in one.split("\n")[0])
+    before, after = (
+        json.loads(Path(one, "regulator.check.json").read_text("utf-8"))
+        for one in ("loop", "mended")
+    )
+    margins = [case["phase_margin_deg"] for case in (*before["cases"], after["cases"][1])]
+    assert [f"{one:.0f}" for one in margins] == re.findall(r"(\d+)°", text)
 
 
 @pytest.mark.parametrize("recipe", sections_of("recipes.md"), ids=lambda text: text.split("\n")[0])

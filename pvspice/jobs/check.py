@@ -21,7 +21,7 @@ from pvspice.converter.circuit.stage import Asked, Stage
 from pvspice.converter.circuit.step_directive import Stages, stages_of
 from pvspice.converter.circuit.trials import RunOptions, Trials
 from pvspice.converter.efficiency import weighted_efficiencies
-from pvspice.converter.figures import FIGURES, Of
+from pvspice.converter.figures import FIGURES, Of, figures_of
 from pvspice.converter.plan import margins_of_a_check
 from pvspice.converter.requirements import parse_limits
 from pvspice.converter.results import CaseResult, Condition, DeckCheck, Progress, case_name
@@ -127,6 +127,10 @@ class CheckJob:
         behind = [one for limit in self.limits for one in quantities_behind(limit, first)]
         shown = list(dict.fromkeys([*plotted, *behind]))
         running = RunOptions(options.settle, options.timeout, options.quick, cancel, shown, plotted)
+        is_asked = any(
+            one.is_of_the_converter or one.key in figures_of(Of.LOAD_SHARES) for one in self.limits
+        )
+        running = replace(running, adds_shunts=bool(is_asked or options.load or options.plot))
         self.trials: list[Trials] = []
         for number, (case, stage) in enumerate(_interleaved(each, self._models), 1):
             raw = Path(results, f"{case_name(self._file.name, number)}.raw") if results else None

@@ -237,3 +237,12 @@ def test_like_reasons_are_said_once(tmp_path):
     found = checked(tmp_path, "X1 a 0 panel; I1 a 0 2; .op", at=[(1000, 25), (500, 25), (9, 25)])
     assert check_verdict(found).count("into the illuminated panel") == 1
     assert len(found.failures()) == 3
+
+
+def test_a_swing_of_few_cycles_is_followed_until_it_is_known(tmp_path):
+    stages = (
+        f"G{n} 0 n{n + 1} n{n} 0 1; R{n} n{n + 1} 0 1; C{n} n{n + 1} 0 159u" for n in range(3)
+    )
+    cards = f"{IDLE_PANEL}; B1 n0 0 V=16*tanh(1-v(n3)); {'; '.join(stages)}; .tran 10u 20m"
+    (case,) = checked(tmp_path, cards).cases
+    assert "It oscillates with no source behind it" in " ".join(case.notes)

@@ -17,7 +17,7 @@ from .confirmation import Evidence, confirm
 from .loop.judging import add_small_signals
 from .loop.margins import GAIN_MARGIN
 from .meas_cards import Reading
-from .parts.remarks import of_the_account, start_up_caveats, why_missing
+from .parts.remarks import doubt_about_the_load, of_the_account, start_up_caveats, why_missing
 from .plots import with_plots
 from .score import ramp_efficiencies
 from .trials import Trials
@@ -117,13 +117,16 @@ def _judged(
     outside, on_the_measures = _on_the_measures(trial.readings)
     doubts = [*evidence.doubts, *outside.values()]
     notes = [*evidence.notes, *on_the_measures, *_idle_panel(trials, trial.figures)]
-    notes += of_the_account(account, stage, trial.figures)
+    notes += of_the_account(account, stage, not (trials.options.adds_shunts or trials.simulator))
     of_the_converter = {
         *figures_of(*OF_A_CIRCUIT),
         *(one.key for one in limits if one.is_of_a_part),
     }
     absent = sorted(of_the_converter.intersection(needed) - values.keys())
-    unconfirmed = {key: why_missing(key, account) for key in absent} | evidence.unconfirmed
+    unconfirmed = {key: why_missing(key, account) for key in absent}
+    of_a_wrong_load = doubt_about_the_load(account, stage)
+    unconfirmed |= evidence.unconfirmed | of_a_wrong_load
+    clearly_broken = [one for one in evidence.clearly_broken if one.key not in of_a_wrong_load]
     quiet = (trial.of_parts.keys() | figures_of(Of.CIRCUIT).keys()) - set(needed)
     for key, reason in unconfirmed.items() if not evidence.doubts else ():
         is_said = key == "voltage_ripple_pct" and "voltage_ripple" in unconfirmed
@@ -135,7 +138,7 @@ def _judged(
     breaches = {
         limit: limit.breach(measures if limit.is_measure else values)
         for limit in limits
-        if limit in evidence.clearly_broken or not (evidence.doubts or limit.key in untrusted)
+        if limit in clearly_broken or not (evidence.doubts or limit.key in untrusted)
     }
     broken = [limit for limit, text in breaches.items() if text]
     notes += start_up_caveats([one for one in limits if one not in broken], values, untrusted)

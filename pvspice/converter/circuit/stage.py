@@ -33,7 +33,6 @@ from .parts.load import load_of
 from .parts.network import Network
 
 SWEEP = "v:#sweep"  # the source that counts the points of a .dc, and its node
-_SHUNT = 1e-6  # of the panel's Voc over its Isc
 
 
 @dataclass(frozen=True)
@@ -128,7 +127,7 @@ class Stage:
     def with_shunts(self) -> list[Element]:
         """Its elements, so that the current of every part can be told."""
         rated = self.model.at().key_points()
-        ohms = _SHUNT * rated.voc / rated.isc if rated.isc > 0 else _SHUNT
+        ohms = rated.voc / rated.isc if rated.isc > 0 else 1.0
         return with_shunts(self.circuit.elements, self.network.parts, ohms)
 
     @cached_property

@@ -41,7 +41,7 @@ class RunOptions:
     """Times are in s. ``cancel`` ends a run when it is set.
 
     ``shown`` are the parts' waveforms to keep, as in L1.current. Some of them are ``plotted``
-    whatever the verdict is.
+    whatever the verdict is. A check ``adds_shunts`` only if the user asks about the converter.
     """
 
     settle: float | None
@@ -50,6 +50,7 @@ class RunOptions:
     cancel: threading.Event | None = None
     shown: Sequence[str] = ()
     plotted: Sequence[str] = ()
+    adds_shunts: bool = False
 
 
 @dataclass(frozen=True)

@@ -39,7 +39,7 @@ def with_sections(layout: Layout, count: int, share: Share) -> Layout:
     patterns = []
     for string in range(max(strings, len(fixed))):
         own = fixed[min(string, len(fixed) - 1)] or (1.0,)
-        first, length = each * (string % strings), max(each, len(own))
+        first, length = each * (string % strings), max(each, len(own), layout.series)
         patterns.append(
             tuple(
                 share(first + place * each // length, own[place * len(own) // length])

@@ -12,8 +12,9 @@ from pvspice.model.physics.numerics import Array
 
 CROSSOVER, PHASE_MARGIN, GAIN_MARGIN = "crossover_frequency", "phase_margin_deg", "gain_margin_db"
 _ROUNDING = 160.0  # dB: so far from 1, a gain's phase is noise
-_DECADES_TO_SPARE = 2.5
-_UNSTABLE = 0.02  # an unstable pole of the loop itself gives about 0.25 to 0.5
+SWEEP = (1e-5, 1e9)  # Hz
+_RATES = np.geomspace(1e-2, 1e6, 33)
+_UNSTABLE = 1e-5  # a pole that the loop sees fully gives 0.25 to 0.5
 
 
 @dataclass
@@ -75,16 +76,22 @@ def is_reversed(gain: Array) -> bool:
 
 
 def has_an_unstable_pole(frequency: Array, gain: Array) -> bool:
-    """Of the closed loop, whatever poles the open one has. It needs a fine and wide sweep.
+    """Of the closed loop, whatever poles the open one has. It needs the whole ``SWEEP``, finely.
 
     By Cauchy's theorem, the integral of H(s) a / (s + a)² along the imaginary axis is zero for
     every a > 0, unless H has a pole on the right.
     """
-    closed, spare = gain / (1 + gain), 10**_DECADES_TO_SPARE
-    rates = np.geomspace(frequency[0] * spare, frequency[-1] / spare, 25)[:, None]
+    closed = gain / (1 + gain)
+    fine, coarse = (_cauchy(frequency[::step], closed[::step]) for step in (1, 2))
+    return bool((np.abs(fine) > _UNSTABLE + 3 * np.abs(fine - coarse).max()).any())
+
+
+def _cauchy(frequency: Array, closed: Array) -> Array:
+    """Beyond the sweep's ends, H is taken to stay as it is."""
+    rates = _RATES[:, None]
     terms = (closed * rates * frequency / (rates + 1j * frequency) ** 2).real
-    integrals = (terms[:, 1:] + terms[:, :-1]) @ np.diff(np.log(frequency)) / math.tau
-    return bool(np.abs(integrals).max() > _UNSTABLE)
+    inside = (terms[:, 1:] + terms[:, :-1]) @ np.diff(np.log(frequency)) / 2
+    return np.asarray((inside + terms[:, 0] + terms[:, -1]) / math.pi)
 
 
 def _size_and_phase(gain: Array) -> tuple[Array, Array]:

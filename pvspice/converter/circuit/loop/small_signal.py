@@ -29,6 +29,7 @@ from .margins import (
     CROSSOVER,
     GAIN_MARGIN,
     PHASE_MARGIN,
+    SWEEP,
     Loop,
     gain_crossings,
     has_an_unstable_pole,
@@ -37,7 +38,6 @@ from .margins import (
 )
 
 _POINTS_PER_DECADE = 1000
-_LOOP_SWEEP = (1e-5, 1e9)  # Hz
 _SAME_VOLTAGE, _SAME_CURRENT = 5e-3, 1e-2  # of the panel's Voc and Isc
 _NOISE, _NEAR_DECIBELS = 1e-6, 20.0
 _LONG_STEP = 20  # cycles
@@ -91,7 +91,7 @@ class SmallSignal:
 
 
 def loop_by_ac(signal: SmallSignal, source: Source) -> Loop:
-    phasors = signal.phasors({source.name: 1.0}, *_LOOP_SWEEP)
+    phasors = signal.phasors({source.name: 1.0}, *SWEEP)
     sent, returned = (phasors.of(Voltage(node)) for node in source.nodes)
     with np.errstate(all="ignore"):
         frequency, gain = phasors.time, -returned / sent

@@ -15,6 +15,8 @@ from pvspice.netlist.syntax.expressions.tree import Number
 from .network import Part, nodes_with_current
 
 Terminal = tuple[str, str]  # a part's name, and one of its nodes
+# Too small a shunt makes rounding errors, in which ngspice's steps shrink. A gate's can be larger.
+_SHUNT, _GATE_SHUNT, _MOST_OHMS = 5e-6, 2.5e-3, 400.0
 _MOST_UNTOLD = 150  # more are those of a chip, and not of a converter
 
 
@@ -37,7 +39,10 @@ def deductions(
 
 
 def with_shunts(elements: Sequence[Element], parts: Sequence[Part], ohms: float) -> list[Element]:
-    """Few enough to give every current, as where two transistors are in parallel."""
+    """Few enough to give every current, as where two transistors are in parallel.
+
+    ``ohms`` is the panel's Voc over its Isc.
+    """
     untold = [(part, node) for part in parts for node in _untold_nodes(part)]
     if len(untold) > _MOST_UNTOLD:
         return list(elements)
@@ -47,7 +52,9 @@ def with_shunts(elements: Sequence[Element], parts: Sequence[Part], ohms: float)
     shunted = list(elements)
     for part, node in untold:
         if (part.name, node) not in known and _takes_a_shunt(part, node):
-            shunted = _with_a_shunt(shunted, part, node, ohms)
+            is_a_gate = part.letter in "qmjz" and node not in part.pins
+            share = _GATE_SHUNT if is_a_gate else _SHUNT
+            shunted = _with_a_shunt(shunted, part, node, share * min(ohms, _MOST_OHMS))
             known.add((part.name, node))
             known |= {terminal for terminal, _ in deductions(parts, known)}
     return shunted

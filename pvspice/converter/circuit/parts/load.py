@@ -14,6 +14,7 @@ from .network import Network, Part, Role, joined
 _LOAD_WORD = re.compile(r"load|(?<![a-z][a-z])bat|batt|[ai]kku|accu")
 _SIGNAL_WORD = re.compile(r"ref|set|lim|sens|mon|div|ctrl")
 _SUPPLY_WORD = re.compile(r"cc|dd|ee|ss|ref|bias|aux|gate|dri?v|ctrl|set|lim|off|sup|in$|^vg")
+LOAD_LETTERS = "rvibgx"
 _MOST_LISTED = 8
 
 
@@ -29,7 +30,7 @@ def load_of(network: Network, names: Sequence[str], held: Collection[str]) -> Lo
     """The parts that are named, or else the one clear battery or load."""
     if names:
         return Load(tuple(dict.fromkeys(_named(network, name) for name in names)))
-    able = [part for part in network.parts if part.letter in "rvibgx" or part.name in held]
+    able = [part for part in network.parts if part.letter in LOAD_LETTERS or part.name in held]
     able = [part for part in able if part.role is not Role.PANEL and not _is_an_ammeter(part)]
     for found in (_by_name(able, held), _by_place(able, network)):
         if _are_one(found, network):
@@ -78,7 +79,7 @@ def _by_name(parts: Sequence[Part], held: Collection[str]) -> list[Part]:
 
 
 def _by_place(parts: Sequence[Part], network: Network) -> list[Part]:
-    """Steady voltage sources; or else what is across a capacitor; or what is across the panel."""
+    """Batteries, current sinks and what is across a capacitor; or else what is across the panel."""
     powered = {
         part.name
         for island in network.islands
@@ -90,10 +91,14 @@ def _by_place(parts: Sequence[Part], network: Network) -> list[Part]:
     sinks = [part for part in parts if part.letter in "ri"]
     panel = {frozenset(part.pins) for part in network.panels}
     smoothed = {frozenset(part.pins) for part in network.parts if part.letter == "c"} - panel
-    behind = [part for part in sinks if frozenset(part.pins) in smoothed]
+    behind = [part for part in sinks if frozenset(part.pins) in smoothed or _is_a_sink(part)]
     is_direct = all(part.letter in "rcdi" or part.role is Role.PANEL for part in network.parts)
     direct = [part for part in sinks if is_direct and frozenset(part.pins) in panel]
     return [*batteries, *behind] or direct
+
+
+def _is_a_sink(part: Part) -> bool:
+    return part.letter == "i" and part.pins[1] == "0" and _is_steady(part)
 
 
 def _is_steady(source: Part) -> bool:

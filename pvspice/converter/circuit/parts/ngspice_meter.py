@@ -37,6 +37,7 @@ class Meter:
         used = [one for each in (*self._told.values(), *self._stores.values()) for one in each]
         # A node with nothing but code models on it may be a digital one, which has no voltage.
         analog = {node for one in writer.branches if one.letter not in "ax" for node in one.nodes}
+        analog.update(node for part in parts if not part.elements for node in part.terminals)
         nodes = [node for part in parts for node in part.terminals if node in analog]
         nodes += [node for one in used for node in one.nodes]
         self._nodes = {node: writer.node(node) for node in nodes if node != "0"}

@@ -5,31 +5,32 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from pvspice.converter.circuit.stage import Stage
-from pvspice.converter.figures import figure_named
+from pvspice.converter.figures import Of, figure_named, figures_of
 from pvspice.converter.requirements import Limit
 from pvspice.model.notes import Kind, Note
 from pvspice.model.units import engineering
 
 from .account import Account
-from .load import listed
+from .load import LOAD_LETTERS, listed
 
 _MUCH = 0.02  # of the power that flows in
 _MOST_NAMED = 5
 _NO_PARTS = (
-    "the parts were not measured. That needs their currents in the result file, or in ngspice "
-    "a run that is shorter or that can be continued"
+    "needs the parts' currents: in the result file, or from a run of ngspice that is shorter or "
+    "that can be continued"
 )
 
 
-def of_the_account(account: Account, stage: Stage, figures: Mapping[str, float]) -> Iterator[str]:
+def of_the_account(account: Account, stage: Stage, could_add_shunts: bool) -> Iterator[str]:
     has_a_loss = account.loss is not None
     if not account.parts and stage.network.parts[len(stage.sockets) :]:
-        yield f"{_NO_PARTS.capitalize()}."
+        yield f"The parts were not measured. That {_NO_PARTS}."
     elif account.unmeasured:
         rest = ", and the loss is what the load does not take" if has_a_loss else ""
+        advice = " With `load`, small shunts are added to measure them." if could_add_shunts else ""
         yield Note(
             f"The currents of {_named(account.unmeasured)} are not known. So the power balance "
-            f"was not checked{rest}.",
+            f"was not checked{rest}.{advice}",
             Kind.CAVEAT if stage.asked.load else Kind.COVERAGE,
         )
     if not has_a_loss or account.given <= account.noise:
@@ -45,14 +46,27 @@ def of_the_account(account: Account, stage: Stage, figures: Mapping[str, float])
             f"Capacitors and inductors {verb} {engineering(abs(account.stored), 'W', 3)} in the "
             "window. The efficiency leaves that out; a store that is the output belongs in `load`."
         )
-    largest = next(iter(account.losses), "")
-    if not stage.asked.load and account.losses.get(largest, 0.0) > max(figures["output_power"], 0):
-        yield Note(f"{largest} takes more than {listed(stage.load.parts)} (`load`).", Kind.COVERAGE)
+
+
+def doubt_about_the_load(account: Account, stage: Stage) -> dict[str, str]:
+    """A load that was not named may be the wrong one, if a part that could be one takes more."""
+    if stage.asked.load or account.output is None:
+        return {}
+    for label, watts in account.losses.items():
+        part = stage.network.named(label)
+        if (
+            part
+            and part.letter in LOAD_LETTERS
+            and watts > max(account.output, _MUCH * account.given)
+        ):
+            why = f"{label} takes more than {listed(stage.load.parts)}; name the load with `load`"
+            return dict.fromkeys(figures_of(Of.LOAD), why)
+    return {}
 
 
 def why_missing(key: str, account: Account) -> str:
     if not account.parts and key != "dynamic_resistance":
-        return f"{key} is not known, as {_NO_PARTS}"
+        return f"{key} {_NO_PARTS}"
     if account.unmeasured:
         return f"{key} is not known, as the currents of {_named(account.unmeasured)} are not"
     return f"{key} has no value in this case"

@@ -78,6 +78,8 @@ def look_at(
     if found:
         leader, edges = found
         cycle = float(np.diff(edges).mean()) * stretch.width
+    else:  # a wide swing of which too few cycles were seen to know it
+        changes = swinging & (swings > 2 * JITTER * scales)
     if found and not _is_jitter(edges, (swings / scales)[watched]):
         window = (begins + edges[0] * stretch.width, begins + edges[-1] * stretch.width)
         squares, bins = _rebinned(bins**2, edges), _rebinned(bins, edges)
