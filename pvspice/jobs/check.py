@@ -130,7 +130,9 @@ class CheckJob:
         is_asked = any(
             one.is_of_the_converter or one.key in figures_of(Of.LOAD_SHARES) for one in self.limits
         )
-        running = replace(running, adds_shunts=bool(is_asked or options.load or options.plot))
+        running = replace(
+            running, is_about_the_converter=bool(is_asked or options.load or options.plot)
+        )
         self.trials: list[Trials] = []
         for number, (case, stage) in enumerate(_interleaved(each, self._models), 1):
             raw = Path(results, f"{case_name(self._file.name, number)}.raw") if results else None

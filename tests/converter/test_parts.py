@@ -186,6 +186,15 @@ def test_the_start_up_is_apart_and_is_not_forgotten(tmp_path):
     assert only_case(tmp_path, cards, require="R1.startup_current_peak<=2").status == "fail"
 
 
+def test_a_spike_that_the_usual_steps_miss_is_found():
+    """The switch charges the diode's capacitance from 26 V, through 25 mΩ."""
+    steady = DECKS.parent / "steady"
+    limit = {"at": [(1000, 25)], "require": "D1.current_peak<=30"}
+    (case,) = pvspice.check(steady / "burst.cir", steady / "kc200gt.json", **limit).cases
+    assert case.status == "fail"
+    assert case.parts["D1"]["current_peak"] == pytest.approx(26.8 / 0.025, rel=0.03)
+
+
 def test_a_decks_own_name_stays_its_own(tmp_path):
     cards = f"{DIVIDER}; .op; .meas loss param 100"
     assert only_case(tmp_path, cards, require=["loss>99", "panel.loss<5"]).status == "pass"

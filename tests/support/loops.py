@@ -15,6 +15,7 @@ Bd dty 0 V=max(0.02,min(0.98,{kp}*(v(fb)-{vref})+v(int)))
 _RAMP = "Vr ramp 0 PULSE(0 1 0 4.995u 4.995u 10n 10u)\n"
 _SMOOTH = "Bg g0 0 V=0.5+0.5*tanh(100*(v(dty)-v(ramp)))\nRg g0 g 10\nCg g 0 2n\n"
 _HALVES = "Bsw sw 0 V={duty}*v(pv)\nBin pv 0 I={duty}*i(Vbat)\n"
+_WHILE_ON = "*(v(pv)-{esr}*(1-v(dty))*i(Vbat))"  # the capacitor then gives current, through its ESR
 _SWITCHES = """S1 sw 0 dty ramp fet
 D1 sw out low_drop
 .model fet SW(ron=10m roff=1meg vt=0 vh=1m)
@@ -25,7 +26,7 @@ _BOOST = "L1 pv lx {inductance} ic=1\nRl lx sw {ohms}\nVbat out 0 30\n"
 _STAGES = {
     ("buck", True): _BUCK + _RAMP + _SMOOTH + _HALVES.format(duty="v(g)"),
     ("boost", True): _BOOST + _RAMP + _SWITCHES,
-    ("buck", False): _BUCK + _HALVES.format(duty="v(dty)"),
+    ("buck", False): _BUCK + _HALVES.format(duty="v(dty)").replace("*v(pv)", _WHILE_ON),
     ("boost", False): _BOOST
     + "Vs sw s 0\nBsw s 0 V=(1-v(dty))*30.11+10m*i(Vs)\nBo 0 out I=(1-v(dty))*i(Vs)\n",
 }

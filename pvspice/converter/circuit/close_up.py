@@ -1,6 +1,7 @@
 """A few periods of the steady state at much finer steps, for the parts' spikes and edges.
 
-That costs far less than a whole finer run, and is enough where every period is like the next.
+Two whole runs may agree only because both step over a spike. This costs far less than a whole run
+that is fine enough to see it, and is enough where every period is like the next.
 """
 
 from __future__ import annotations
@@ -14,11 +15,13 @@ from .parts.sums import Means
 from .trials import Trial, Trials
 
 _FINER = ((0.23, 0.1), (0.07, 0.03))  # shares of the trial's step and tolerance
-_PERIODS, _COUNTED = 3, 2
-_MOST_POINTS = 6e4
+_PERIODS, _COUNTED, _CYCLES = 3, 2, 14
+_MOST_POINTS = 1e5
 _ALIKE = 0.01  # of the power that flows in
 _MATTERS = 0.005  # of the loss
-_OF_THE_WINDOW = ("power", "voltage_peak", "current_peak", "current_rms")
+_MISSED = 0.015  # of a figure
+PEAKS = ("voltage_peak", "current_peak")
+_OF_THE_WINDOW = ("power", "current_rms", *PEAKS)
 
 
 def worth_a_close_up(trial: Trial, moving: Collection[str], needed: Collection[str]) -> set[str]:
@@ -40,24 +43,30 @@ def worth_a_close_up(trial: Trial, moving: Collection[str], needed: Collection[s
 
 
 def close_ups(trials: Trials, trial: Trial, keys: Collection[str]) -> list[Trial]:
-    """The trial with these figures from each of two finer runs. None if that cannot be done."""
+    """The trial as each of two finer runs corrects it, if that can be done. ``keys`` are moving."""
     found = trial.finding
-    if not (found and keys and found.is_settled and found.course.simulation.can_restart):
+    if not (found and trial.of_parts and found.is_settled and found.course.simulation.can_restart):
         return []
-    course, period = found.course, found.course.schedule.period
-    points = _PERIODS * period / trial.step / _FINER[-1][0]
-    if not 0 < points < _MOST_POINTS or course.schedule.kept or course.schedule.beat:
+    course, schedule, cycle = found.course, found.course.schedule, found.look.cycle
+    if schedule.period:
+        is_even = (found.look.swings <= _ALIKE * course.scales)[course.watched].all()
+        length = _PERIODS * schedule.period if is_even and not schedule.beat else 0.0
+    else:  # it needs more cycles, to find where whole ones lie
+        length = _CYCLES * cycle if trials.options.is_about_the_converter else 0.0
+    if schedule.kept or not 0 < length / trial.step / _FINER[-1][0] < _MOST_POINTS:
         return []
     each = []
     for fineness, tighter in _FINER:
-        runs = trials.finer_runs(trial, fineness, tighter)
         try:
-            stretch = runs.advance(course.last.end, _PERIODS * period)
+            stretch = trials.finer_runs(trial, fineness, tighter).advance(course.last.end, length)
         except SimulatorMissingError:
             raise
         except SimulatorError:
             return []
-        means = stretch.parts.means(stretch.end.time - _COUNTED * period, stretch.end.time)
+        window = (stretch.end.time - _COUNTED * schedule.period, stretch.end.time)
+        if not schedule.period:
+            window = course.branch_ending_in(stretch).look().window
+        means = stretch.parts.means(*window)
         if not _is_like_the_window(means, trial, trials):
             return []
         each.append(trials.with_means(trial, _merged(trial, means, keys, trials)))
@@ -65,13 +74,7 @@ def close_ups(trials: Trials, trial: Trial, keys: Collection[str]) -> list[Trial
 
 
 def _is_like_the_window(means: dict[str, Means], trial: Trial, trials: Trials) -> bool:
-    """A cycle that is longer than the period would show in the powers, or in the peaks."""
-    assert trial.finding
-    look, course = trial.finding.look, trial.finding.course
-    if (
-        means.keys() != trial.means.keys()
-        or (look.swings > _ALIKE * course.scales)[course.watched].any()
-    ):
+    if means.keys() != trial.means.keys():
         return False
     stage = trials.stage
     names = [part.name for part in (*stage.network.panels, *stage.load.parts) if part.name in means]
@@ -80,11 +83,15 @@ def _is_like_the_window(means: dict[str, Means], trial: Trial, trials: Trials) -
 
 
 def _merged(
-    trial: Trial, finer: dict[str, Means], keys: Collection[str], trials: Trials
+    trial: Trial, finer: dict[str, Means], moving: Collection[str], trials: Trials
 ) -> dict[str, Means]:
+    """The window is longer, so its figure stays unless it is ``moving`` or misses something."""
     merged = dict(trial.means)
-    for label, _, name in (key.rpartition(".") for key in keys):
+    for key in worth_a_close_up(trial, trial.of_parts, moving):
+        label, _, name = key.rpartition(".")
         if part := trials.stage.network.named(label):
-            value = getattr(finer[part.name], name)
-            merged[part.name] = replace(merged[part.name], **{name: value})
+            old, new = (getattr(means[part.name], name) for means in (trial.means, finer))
+            was_missed = new > old if name in PEAKS else abs(new - old) > _MISSED * abs(old)
+            if key in moving or was_missed:
+                merged[part.name] = replace(merged[part.name], **{name: new})
     return merged

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from pvspice.converter.figures import FIGURES, MEASURES, figure_named
 from pvspice.converter.requirements import Limit
@@ -12,7 +12,7 @@ from pvspice.model.errors import SimulatorError, SimulatorMissingError
 from pvspice.model.notes import Kind, Note
 from pvspice.model.units import engineering
 
-from .close_up import close_ups, worth_a_close_up
+from .close_up import PEAKS, close_ups, worth_a_close_up
 from .loop.margins import Loop
 from .steady.finding import Finding
 from .steady.remarks import remarks, what_moves, why_unsettled
@@ -20,6 +20,7 @@ from .steady.schedule import REFINEMENTS
 from .trials import Trial, Trials
 
 _ALWAYS = {"power", "voltage", "current"}
+_STARTUP = ".startup_"
 _OF_THE_LOSSES = {"loss", "supply_power"}
 _OF_THE_PANEL_ALONE = {"available_power", "available_energy"}
 # A .meas may differ between two runs by a share of itself, plus a floor of its signal.
@@ -57,7 +58,7 @@ def confirm(trials: Trials, limits: Sequence[Limit], needed: Collection[str]) ->
     moving: dict[str, str] | None = None  # until two runs can be compared
     obstacle = ""
     while not trials.quick and _is_usable(trial) and trial.level + 1 < len(REFINEMENTS):
-        if moving is not None and not _needs_refining(moving, needed, trial):
+        if moving is not None and not _needs_refining(moving, needed, trial, trials):
             break
         if moving is not None and not _can_afford_finer(trials, trial):
             obstacle = "a finer run would take too long (`timeout`)"
@@ -73,15 +74,7 @@ def confirm(trials: Trials, limits: Sequence[Limit], needed: Collection[str]) ->
             obstacle = f"in the next run, {finer.finding.obstacle}"
             break
         earlier, trial = trial, finer
-        moving = dict(_moving(earlier, trial, limits))
-        keys = worth_a_close_up(trial, moving | _open_balance(trial), needed)
-        if not moving.keys() & _ALWAYS and (each := close_ups(trials, trial, keys)):
-            still = dict(_moving(each[0], each[1], limits))
-            trial = each[1]
-            if any(key.endswith(".power") for key in keys):
-                keys |= _OF_THE_LOSSES - needed
-            moving = {key: text for key, text in moving.items() if key not in keys} | still
-        moving = _open_balance(trial) | moving
+        trial, moving = _compared(trials, earlier, trial, limits, needed)
     if moving is not None and trials.returns_to_own_step(trial):
         return confirm(trials, limits, needed)
     found = _evidence(
@@ -90,6 +83,23 @@ def confirm(trials: Trials, limits: Sequence[Limit], needed: Collection[str]) ->
     if not trial.faults:
         found.clearly_broken = [one for one in limits if _is_clearly_broken(one, trial, earlier)]
     return found
+
+
+def _compared(
+    trials: Trials, earlier: Trial, trial: Trial, limits: Sequence[Limit], needed: set[str]
+) -> tuple[Trial, dict[str, str]]:
+    """The trial as its close-ups correct it, and the figures that still move."""
+    moving = dict(_moving(earlier, trial, limits))
+    keys = worth_a_close_up(trial, moving | _open_balance(trial), needed)
+    if moving.keys() & _ALWAYS or not (each := close_ups(trials, trial, keys)):
+        return trial, _open_balance(trial) | moving
+    if any(key.endswith(".power") for key in keys):
+        keys |= _OF_THE_LOSSES - needed
+    moving = {key: text for key, text in moving.items() if key not in keys}
+    # A spike that only the close-ups saw may be higher still at the start.
+    moving |= {key: text for key, text in _moving(trial, each[1], ()) if _STARTUP in key}
+    moving |= _moving(each[0], each[1], limits)
+    return replace(each[1], has_close_ups=True), _open_balance(each[1]) | moving
 
 
 def _is_usable(trial: Trial) -> bool:
@@ -106,9 +116,16 @@ def _can_afford_finer(trials: Trials, trial: Trial) -> bool:
     return is_quick_enough and cost * len(trial.waveforms.time) <= _MOST_POINTS
 
 
-def _needs_refining(moving: dict[str, str], needed: Collection[str], trial: Trial) -> bool:
-    """Some part nearly always has a spike that follows the step, so those alone ask for no run."""
+def _needs_refining(
+    moving: dict[str, str], needed: Collection[str], trial: Trial, trials: Trials
+) -> bool:
+    """Some part nearly always has a spike that follows the step, so those ask for no run."""
     optional = moving.keys() - trial.of_parts.keys() - {*_OF_THE_LOSSES, "dynamic_resistance"}
+    if trials.options.is_about_the_converter:
+        optional |= worth_a_close_up(trial, moving, needed)
+    if trial.finding:  # both runs may have stepped over a spike
+        peaks = (key for key in trial.of_parts.keys() & needed if key.endswith(PEAKS))
+        optional.update(key for key in peaks if _STARTUP in key or not trial.has_close_ups)
     return bool(moving.keys() & needed) or (bool(optional) and trial.level < _OPTIONAL_LEVEL)
 
 
@@ -169,7 +186,7 @@ def _is_clearly_broken(limit: Limit, trial: Trial, earlier: Trial | None) -> boo
         return False
     if limit.is_of_the_converter and (earlier is None or limit.key in _open_balance(trial)):
         return False  # in one run, a part's spike may be of any height
-    only_rises = limit.key == "voltage_peak" or (limit.is_of_a_part and ".startup_" in limit.key)
+    only_rises = limit.key == "voltage_peak" or (limit.is_of_a_part and _STARTUP in limit.key)
     later = reading.later if reading else "rises" if only_rises else "moves"
     if not _is_usable(trial) and later not in ("stays", "rises" if "<" in limit.sign else "falls"):
         return False

@@ -143,7 +143,9 @@ class NgspiceTrials(Trials):
         options.pop("maxstep", None)
         gear = own.gear or solver.gear or plan.is_damped
         settings = replace(settings, options=options, gear=gear, starts_high=not solver.plain)
-        settings = replace(settings, has_shunts=self.options.adds_shunts and not solver.plain)
+        settings = replace(
+            settings, has_shunts=self.options.is_about_the_converter and not solver.plain
+        )
         if not plan.measures_parts:
             return prepare(self.stage, self.at, plan, settings)
         if not plan.is_small_signal:

@@ -117,7 +117,9 @@ def _judged(
     outside, on_the_measures = _on_the_measures(trial.readings)
     doubts = [*evidence.doubts, *outside.values()]
     notes = [*evidence.notes, *on_the_measures, *_idle_panel(trials, trial.figures)]
-    notes += of_the_account(account, stage, not (trials.options.adds_shunts or trials.simulator))
+    notes += of_the_account(
+        account, stage, not (trials.options.is_about_the_converter or trials.simulator)
+    )
     of_the_converter = {
         *figures_of(*OF_A_CIRCUIT),
         *(one.key for one in limits if one.is_of_a_part),

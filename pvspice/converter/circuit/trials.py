@@ -41,7 +41,8 @@ class RunOptions:
     """Times are in s. ``cancel`` ends a run when it is set.
 
     ``shown`` are the parts' waveforms to keep, as in L1.current. Some of them are ``plotted``
-    whatever the verdict is. A check ``adds_shunts`` only if the user asks about the converter.
+    whatever the verdict is. Only a check that ``is_about_the_converter`` adds shunts, and spends
+    much time on the parts.
     """
 
     settle: float | None
@@ -50,7 +51,7 @@ class RunOptions:
     cancel: threading.Event | None = None
     shown: Sequence[str] = ()
     plotted: Sequence[str] = ()
-    adds_shunts: bool = False
+    is_about_the_converter: bool = False
 
 
 @dataclass(frozen=True)
@@ -79,6 +80,7 @@ class Trial:
     means: Mapping[str, Means] = field(default_factory=dict)
     peaks: Peaks = field(default_factory=dict)
     account: Account = field(default_factory=Account)
+    has_close_ups: bool = False
 
     @cached_property
     def of_parts(self) -> dict[str, float]:
