@@ -138,13 +138,20 @@ def _by_loss(cases: Sequence[CaseResult]) -> list[str]:
     labels = dict.fromkeys(
         one for case in cases for one in case.parts if one not in case.signal_parts
     )
-    return sorted(labels, key=lambda label: -max(case.losses.get(label, 0.0) for case in cases))
+
+    def order(label: str) -> tuple[float, float]:
+        own = [case for case in cases if label in case.parts]
+        loss = max(case.losses.get(label, 0.0) for case in own)
+        return -loss, -max(abs(case.parts[label]["power"]) for case in own)
+
+    return sorted(labels, key=order)
 
 
 def _part_cell(case: CaseResult, label: str, name: str) -> str:
-    unit = PART_FIGURES[name].unit
-    scale = max(abs(own[name]) for own in case.parts.values()) if unit == "W" else 0.0
-    text = of_scale(case.parts[label][name], min(scale, case.figures["available_power"]), unit, 3)
+    """What is below a billionth of the largest is rounding noise."""
+    others = (own for one, own in case.parts.items() if one not in case.signal_parts)
+    scale = 1e-3 * max(abs(own[name]) for own in others)
+    text = of_scale(case.parts[label][name], scale, PART_FIGURES[name].unit, 3)
     return _marked(case, f"{label}.{name}", text)
 
 

@@ -71,7 +71,7 @@ class CornerRange:
     def note(self, model: Model) -> str:
         (cold, hot), (dim, bright) = self.tcell, self.lights(model.reference_irradiance)
         return (
-            f"The corners are those that the model was built for: {cold:g} to {hot:g} °C, and "
+            f"The model's design corners are {cold:g} to {hot:g} °C, and "
             f"{dim:.4g} to {bright:.4g} {model.light_unit}."
         )
 

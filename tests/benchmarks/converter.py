@@ -31,7 +31,7 @@ REPEATS, LOOPS = 5, 16
 
 def timed_case(deck, panel=PANEL, **options):
     started = time.perf_counter()
-    (case,) = pvspice.check(deck, panel, at=[(1000, 25)], **options).cases
+    (case,) = pvspice.check(deck, panel, at=[(1000, 25)], timeout=30, **options).cases
     return case, time.perf_counter() - started
 
 

@@ -86,7 +86,7 @@ def test_the_worst_case_has_the_ranges_that_the_model_was_built_for(tmp_path, co
     assert corners("--tcell-range=-20,75") == {(900, -20), (900, 75), (50, 75)}
     found = pvspice.check(tmp_path / "deck.cir", "pv.model.json", worst_case=True)
     assert {case.condition.tcell for case in found.cases} == {-40, 25, 60}
-    assert "built for: -40 to 60 °C" in " ".join(found.notes)
+    assert "corners are -40 to 60 °C" in " ".join(found.notes)
 
 
 @pytest.mark.parametrize("light", [1000, 300])

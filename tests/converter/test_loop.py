@@ -188,6 +188,20 @@ def test_an_ac_of_a_switching_circuit_is_no_evidence(tmp_path):
     assert (case.status, "does not see a circuit switch" in case.reason) == ("inconclusive", True)
 
 
+def test_a_switching_loop_at_dc_is_no_evidence(tmp_path):
+    case = looped(tmp_path, regulator("buck", True), analysis=".op", require="phase_margin_deg>1")
+    assert (case.status, "Vr switches" in case.reason) == ("inconclusive", True)
+
+
+def test_a_switching_loop_that_cannot_be_continued(tmp_path):
+    """A delay of 2 µs costs its share of a turn."""
+    text = regulator("buck", switches=True)
+    delayed = text.replace("Rf sense fb", "Bt late 0 V=delay(v(sense),2u)\nRf late fb")
+    plain, late = (looped(tmp_path, one).figures for one in (text, delayed))
+    lost = 360 * 2e-6 * plain["crossover_frequency"]
+    assert plain["phase_margin_deg"] - late["phase_margin_deg"] == pytest.approx(lost, abs=0.7)
+
+
 def test_ltspice_says_what_it_lacks(tmp_path, monkeypatch):
     monkeypatch.setenv("PVSPICE_LTSPICE", program("ngspice"))
     deck = write(tmp_path, f"{IDLE_PANEL}; Vinj fb pv 0; R1 fb 0 1k; .op")

@@ -13,6 +13,7 @@ from pvspice.web.app import create_app
 from tests.support.browser import download
 from tests.support.decks import PANEL
 from tests.support.drawings import SUPPLY, drawing, part
+from tests.support.loops import regulator
 
 DRAWING = drawing(
     SUPPLY,
@@ -65,7 +66,8 @@ def test_a_zip_is_checked_and_its_drawing_comes_back_with_the_panel(page, tmp_pa
     page.fill("[name=require]", "tracking_efficiency_pct>=90")
     page.click("#run-check")
     expect(page.locator("#check-verdict")).to_contain_text("FAIL")
-    expect(page.locator("#check-tables tr").nth(1)).to_contain_text("pass")
+    expect(page.locator("#check-tables tr").nth(1)).to_contain_text("FAIL")  # the margin
+    expect(page.locator("#check-tables tr").nth(3)).to_contain_text("pass")
     page.wait_for_function("() => document.querySelector('#check-cases img').naturalWidth > 0")
     assert (
         "charger.check.html" in zipfile.ZipFile(download(page, "#save-check", tmp_path)).namelist()
@@ -74,6 +76,29 @@ def test_a_zip_is_checked_and_its_drawing_comes_back_with_the_panel(page, tmp_pa
     assert b"SYMATTR InstName PV1" in placed.read("charger.asc")
     assert "models/mine.lib" in placed.namelist()
     assert "D1 pv out mine" in download(page, "#save-netlist", tmp_path).read_text()
+
+
+def test_the_converter_its_loop_and_another_panel(page, tmp_path):
+    page.click("#example")
+    page.evaluate(DROP, ["loop.cir", list(regulator("buck", switches=False).encode())])
+    page.fill("[name=loop]", "Vinj")
+    page.fill("[name=load]", "Vbat,Rl")
+    page.click("#check-form summary")
+    page.fill("[name=plot]", "v(pv),i(L1)")
+    page.fill("[name=param]", "Vbat=9")
+    page.check("[name=waveforms]")
+    page.fill("[name=other_panels]", "../elsewhere.json")
+    page.click("#run-check")
+    expect(page.locator("#circuit-status")).to_contain_text("no file that was added")
+    page.fill("[name=at]", "100,25")
+    page.fill("[name=other_panels]", "cec:KC200GT")
+    page.click("#run-check")
+    tables = page.locator("#check-tables")
+    for words in ("Into Vbat and Rl", "phase margin", "KC200GT, 100 W/m², 25 °C, vbat=9"):
+        expect(tables).to_contain_text(words, timeout=30_000)
+    expect(page.locator("#check-cases details").first.locator("img")).to_have_count(7)
+    names = zipfile.ZipFile(download(page, "#save-check", tmp_path)).namelist()
+    assert {"loop.case2.csv", "loop.case2.loop.csv"} <= set(names)
 
 
 def test_a_long_run_shows_progress_and_can_be_cancelled(page):

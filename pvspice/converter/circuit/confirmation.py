@@ -20,6 +20,7 @@ from .steady.schedule import REFINEMENTS
 from .trials import Trial, Trials
 
 _ALWAYS = {"power", "voltage", "current"}
+_OF_THE_BALANCE = ("loss", "efficiency_pct", "overall_efficiency_pct")
 _STARTUP = ".startup_"
 _OF_THE_LOSSES = {"loss", "supply_power"}
 _OF_THE_PANEL_ALONE = {"available_power", "available_energy"}
@@ -139,7 +140,7 @@ def _open_balance(trial: Trial) -> dict[str, str]:
     )
     keys = ["power"] if miss > _BALANCE_OF_A_CASE * max(account.given, available) else []
     if miss > _BALANCE_OF_A_LOSS * account.given:
-        keys += [key for key in ("loss", "efficiency_pct") if key in trial.figures]
+        keys += [key for key in _OF_THE_BALANCE if key in trial.figures]
         keys += [f"{label}.power" for label in account.parts]
     return dict.fromkeys(keys, text)
 

@@ -47,7 +47,7 @@ _SOLVERS = (
     Solver(_PATIENT, gear=True, noise=1e-7, plain=True),
 )
 _VALUES_IN_A_PIECE, _VALUES_IN_A_RUN = 6e6, 2e8  # the second, where a run cannot be cut
-_VALUES_WITH_PARTS = 1.2e8
+_VALUES_WITH_PARTS, _MOST_PARTS = 1.2e8, 500
 _CLOSELY = 1e-6
 _FEWEST_POINTS = 5000
 _STALLED_STEP, _STALLED_POINTS = 1e-3, 1e9  # of the largest step, and to the run's end
@@ -148,7 +148,8 @@ class NgspiceTrials(Trials):
         )
         if not plan.measures_parts:
             return prepare(self.stage, self.at, plan, settings)
-        if not plan.is_small_signal:
+        is_small = len(self.stage.network.parts) <= _MOST_PARTS
+        if not plan.is_small_signal and (is_small or self.options.is_about_the_converter):
             prepared = prepare(self.stage, self.at, plan, replace(settings, measures_parts=True))
             values = prepared.vector_count * plan.stop / (plan.long_step or plan.step)
             if prepared.writer.can_restart or values < _VALUES_WITH_PARTS:

@@ -15,10 +15,13 @@ from pvspice.converter.requirements import Limit
 from pvspice.model.errors import NetlistError, SimulatorError, SimulatorMissingError
 from pvspice.model.notes import Kind, Note
 from pvspice.netlist.syntax.elements import Source
+from pvspice.netlist.syntax.expressions.tree import Number
 
 from .injection import loop_by_injection
 from .margins import GAIN_MARGIN, PHASE_MARGIN, Loop
 from .small_signal import SmallSignal, loop_by_ac, own_ac
+
+_LONGEST_SWITCHING = 1e-3  # s
 
 
 def add_small_signals(evidence: Evidence, trials: Trials, limits: Sequence[Limit]) -> None:
@@ -62,6 +65,8 @@ def _add_the_ac(evidence: Evidence, trials: NgspiceTrials) -> None:
 def _loop(trials: NgspiceTrials, trial: Trial, source: Source, is_in_doubt: bool) -> Loop:
     """By .ac where nothing switches and that finds the case's own point, and else by a sine."""
     found = trial.finding
+    if not found and (clock := _clock_of(trials)):
+        return Loop.unmeasured(f"{clock} switches, so the loop gain needs a .tran (`analysis`)")
     if not found:
         signal = SmallSignal(trials, trial)
         why = f"the loop gain was not measured, as {signal.elsewhere}"
@@ -83,6 +88,16 @@ def _loop(trials: NgspiceTrials, trial: Trial, source: Source, is_in_doubt: bool
     if is_restless and not switches_itself:
         return replace(Loop.unmeasured("it oscillates, so it has no margin"), is_unstable=True)
     return loop_by_injection(trials, trial, source)
+
+
+def _clock_of(trials: Trials) -> str:
+    """A pulse that repeats too quickly for a load step. At DC it would stand still."""
+    for source in trials.stage.circuit.elements:
+        wave = source.waveform if isinstance(source, Source) else None
+        period = wave.values[6] if wave and wave.shape == "pulse" and wave.values[6:] else None
+        if isinstance(period, Number) and 0 < period.value <= _LONGEST_SWITCHING:
+            return source.label
+    return ""
 
 
 def _add_the_loop(evidence: Evidence, loop: Loop, limits: Sequence[Limit]) -> None:

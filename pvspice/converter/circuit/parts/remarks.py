@@ -16,8 +16,8 @@ from .load import LOAD_LETTERS, listed
 _MUCH = 0.02  # of the power that flows in
 _MOST_NAMED = 5
 _NO_PARTS = (
-    "needs the parts' currents: in the result file, or from a run of ngspice that is shorter or "
-    "that can be continued"
+    "needs the parts' currents: in the result file, or from a run of ngspice that is shorter, "
+    "has fewer parts or can be continued"
 )
 
 
