@@ -28,7 +28,11 @@ def converter_charts(case: CaseResult) -> list[str]:
     if case.loop:
         charts += _bode(case.loop, ["gain"], case.figures.get("crossover_frequency"))
     if case.ac and case.ac.signals:
-        charts += _bode(case.ac, list(case.ac.signals)[:_MOST_SIGNALS])
+        frequency, signals = case.ac.frequency, list(case.ac.signals.items())[:_MOST_SIGNALS]
+        charts += _bode(case.ac, [name for name, values in signals if np.iscomplexobj(values)])
+        for name, values in (one for one in signals if np.isrealobj(one[1])):  # as db(v(out)) is
+            line = Line("", frequency, np.nan_to_num(values, posinf=0, neginf=0), COLOURS[0])
+            charts.append(chart([line], "Frequency (Hz)", name[:40], is_log=True))
     return charts
 
 
@@ -56,9 +60,6 @@ def _bode(response: Response, names: Sequence[str], crossover: float | None = No
     frequency, sizes, phases = response.frequency, list[Line](), list[Line]()
     for name, colour in zip(names, cycle(COLOURS)):
         values = response.signals[name]
-        if not np.iscomplexobj(values):  # as db(v(out)) is
-            sizes.append(Line(name, frequency, np.nan_to_num(values, posinf=0, neginf=0), colour))
-            continue
         degrees = np.degrees(np.unwrap(np.angle(values)))
         if crossover:
             degrees -= 360 * np.ceil(np.interp(crossover, frequency, degrees) / 360)

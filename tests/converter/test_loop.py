@@ -202,6 +202,15 @@ def test_a_switching_loop_that_cannot_be_continued(tmp_path):
     assert plain["phase_margin_deg"] - late["phase_margin_deg"] == pytest.approx(lost, abs=0.7)
 
 
+def test_a_slow_clock_does_not_bound_the_sine(tmp_path):
+    text = regulator("buck", switches=False)
+    ticking = text.replace(".tran 100n 2m", "Vt t 0 PULSE(0 1 0 1u 1u 1m 2m)\n.tran 2u 12m")
+    plain, clocked = (looped(tmp_path, one) for one in (text, ticking))
+    assert clocked.loop.method == "injection"
+    for name in MARGINS[:2]:
+        assert clocked.figures[name] == pytest.approx(plain.figures[name], rel=0.01)
+
+
 def test_ltspice_says_what_it_lacks(tmp_path, monkeypatch):
     monkeypatch.setenv("PVSPICE_LTSPICE", program("ngspice"))
     deck = write(tmp_path, f"{IDLE_PANEL}; Vinj fb pv 0; R1 fb 0 1k; .op")

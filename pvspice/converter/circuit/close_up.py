@@ -1,4 +1,4 @@
-"""A few periods of the steady state at much finer steps, for the parts' spikes and edges.
+"""A period of the steady state at much finer steps, for the parts' spikes and edges.
 
 Two whole runs may agree only because both step over a spike. This costs far less than a whole run
 that is fine enough to see it, and is enough where every period is like the next.
@@ -15,7 +15,7 @@ from .parts.sums import Means
 from .trials import Trial, Trials
 
 _FINER = ((0.23, 0.1), (0.07, 0.03))  # shares of the trial's step and tolerance
-_PERIODS, _COUNTED, _CYCLES = 3, 2, 14
+_PERIODS, _CYCLES = 1.5, 14  # only the last period counts
 _MOST_POINTS = 1e5
 _ALIKE = 0.01  # of the power that flows in
 _MATTERS = 0.005  # of the loss
@@ -63,7 +63,7 @@ def close_ups(trials: Trials, trial: Trial, keys: Collection[str]) -> list[Trial
             raise
         except SimulatorError:
             return []
-        window = (stretch.end.time - _COUNTED * schedule.period, stretch.end.time)
+        window = (stretch.end.time - schedule.period, stretch.end.time)
         if not schedule.period:
             window = course.branch_ending_in(stretch).look().window
         means = stretch.parts.means(*window)

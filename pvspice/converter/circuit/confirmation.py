@@ -95,7 +95,7 @@ def _compared(
     if moving.keys() & _ALWAYS or not (each := close_ups(trials, trial, keys)):
         return trial, _open_balance(trial) | moving
     if any(key.endswith(".power") for key in keys):
-        keys |= _OF_THE_LOSSES - needed
+        keys |= {*_OF_THE_LOSSES, *_OF_THE_BALANCE} - needed
     moving = {key: text for key, text in moving.items() if key not in keys}
     # A spike that only the close-ups saw may be higher still at the start.
     moving |= {key: text for key, text in _moving(trial, each[1], ()) if _STARTUP in key}

@@ -20,7 +20,7 @@ from .meas_cards import Reading
 from .parts.remarks import doubt_about_the_load, of_the_account, start_up_caveats, why_missing
 from .plots import with_plots
 from .score import ramp_efficiencies
-from .trials import Trials
+from .trials import Trial, Trials
 
 Result = TypeVar("Result")
 _BRIGHT = 0.5  # of the rated irradiance
@@ -107,6 +107,19 @@ def _on_the_measures(readings: Mapping[str, Reading]) -> tuple[dict[str, str], l
     return doubts, notes
 
 
+def _told(
+    unconfirmed: Mapping[str, str], needed: Collection[str], trial: Trial
+) -> tuple[list[str], list[str]]:
+    """As doubts where a verdict rests on the figure, and else as notes."""
+    # A part's figure has its mark in the tables, and a missing margin has a caveat.
+    quiet = {*trial.of_parts, *figures_of(Of.CIRCUIT), *figures_of(Of.LOOP).keys() - trial.figures}
+    if "voltage_ripple" in unconfirmed:
+        quiet.add("voltage_ripple_pct")
+    texts = {key: f"Not confirmed: {reason}." for key, reason in unconfirmed.items()}
+    doubts = [text for key, text in texts.items() if key in needed]
+    return doubts, [text for key, text in texts.items() if key not in {*needed, *quiet}]
+
+
 def _judged(
     trials: Trials, evidence: Evidence, limits: Sequence[Limit], needed: Collection[str]
 ) -> CaseResult:
@@ -114,28 +127,17 @@ def _judged(
     at, trial, stage, loop = trials.at, evidence.trial, trials.stage, evidence.loop
     account, values = trial.account, trial.figures | trial.of_parts
     measures = {name: _without_noise(reading) for name, reading in trial.readings.items()}
-    outside, on_the_measures = _on_the_measures(trial.readings)
-    doubts = [*evidence.doubts, *outside.values()]
-    notes = [*evidence.notes, *on_the_measures, *_idle_panel(trials, trial.figures)]
-    notes += of_the_account(
-        account, stage, not (trials.options.is_about_the_converter or trials.simulator)
-    )
-    of_the_converter = {
-        *figures_of(*OF_A_CIRCUIT),
-        *(one.key for one in limits if one.is_of_a_part),
-    }
-    absent = sorted(of_the_converter.intersection(needed) - values.keys())
-    unconfirmed = {key: why_missing(key, account) for key in absent}
+    of_the_converter = [*figures_of(*OF_A_CIRCUIT), *(x.key for x in limits if x.is_of_a_part)]
+    absent = [key for key in of_the_converter if key in needed and key not in values]
     of_a_wrong_load = doubt_about_the_load(account, stage)
+    unconfirmed = {key: why_missing(key, account) for key in absent}
     unconfirmed |= evidence.unconfirmed | of_a_wrong_load
     clearly_broken = [one for one in evidence.clearly_broken if one.key not in of_a_wrong_load]
-    quiet = (trial.of_parts.keys() | figures_of(Of.CIRCUIT).keys()) - set(needed)
-    for key, reason in unconfirmed.items() if not evidence.doubts else ():
-        is_said = key == "voltage_ripple_pct" and "voltage_ripple" in unconfirmed
-        if key in needed:
-            doubts.append(f"Not confirmed: {reason}.")
-        elif not (is_said or key in quiet or (key in of_the_converter and key not in values)):
-            notes.append(f"Not confirmed: {reason}.")
+    doubts, said = _told({} if evidence.doubts else unconfirmed, needed, trial)
+    outside, on_the_measures = _on_the_measures(trial.readings)
+    could_add_shunts = not (trials.options.is_about_the_converter or trials.simulator)
+    notes = [*evidence.notes, *on_the_measures, *_idle_panel(trials, trial.figures)]
+    notes += [*of_the_account(account, stage, could_add_shunts), *said]
     untrusted = unconfirmed.keys() | outside.keys()
     breaches = {
         limit: limit.breach(measures if limit.is_measure else values)
@@ -153,7 +155,7 @@ def _judged(
         tuple(filter(None, breaches.values())),
         notes=tuple(dict.fromkeys(notes)),
         waveforms=with_plots(trial.waveforms, trial.traces, stage, trials.options.plotted, broken),
-        doubts=tuple(dict.fromkeys(doubts)),
+        doubts=tuple(dict.fromkeys([*evidence.doubts, *outside.values(), *doubts])),
         unconfirmed=tuple(sorted(untrusted - (of_parts - set(needed)))),
         step=trial.step or None,
         steady_deck=trial.steady_deck,

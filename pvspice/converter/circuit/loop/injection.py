@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
+import time
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
@@ -14,6 +15,7 @@ from pvspice.converter.circuit.steady.schedule import REFINEMENTS
 from pvspice.converter.circuit.traces import Traces, integral, joined, mean, within
 from pvspice.converter.circuit.trials import Trial, Trials
 from pvspice.converter.results import Response
+from pvspice.model.errors import OutOfTimeError
 from pvspice.model.units import engineering
 from pvspice.netlist.syntax.elements import Source
 from pvspice.netlist.syntax.expressions.primitives import formula
@@ -30,6 +32,7 @@ from .margins import (
 )
 from .small_signal import no_crossover, reversed_note
 
+LONGEST_SWITCHING = 1e-3  # s; a slower source is a load or a tracker's clock
 _SIZE, _LEAST_SIZE = 5e-3, 1e-3  # of the node's voltage, and in V
 _HIGHEST, _LOWEST = 0.44, 2e-5  # of the switching frequency
 _STEPS_OF_A_CYCLE, _STEPS_WITH_NO_CLOCK = 40, 4
@@ -97,9 +100,10 @@ class _Sine:
         self._course, self._source = found.course, source
         self._runs, self._step = partial(trials.finer_runs, trial), trial.step
         course, traces = found.course, found.course.last.traces
-        self.period = (
-            course.schedule.fastest or found.look.cycle or trial.step * _STEPS_WITH_NO_CLOCK
-        )
+        self.period = course.schedule.fastest or found.look.cycle
+        if not 0 < self.period <= LONGEST_SWITCHING:
+            self.period = trial.step * _STEPS_WITH_NO_CLOCK
+        self._deadline = time.monotonic() + trials.timeout
         volts = within(traces.time, traces.of(Voltage(source.nodes[0])), *found.look.window)[1]
         self.size = max(_SIZE * float(np.abs(volts).max()), _LEAST_SIZE)
         self.fineness, self.is_reversed = 1.0, False
@@ -125,6 +129,8 @@ class _Sine:
 
     def _measured(self, wanted: float, size: float, is_finer: bool) -> _Point:
         """At a frequency nearby, of which whole cycles are whole periods of the switching."""
+        if time.monotonic() > self._deadline:
+            raise OutOfTimeError(f"The time was up at {engineering(wanted, 'Hz', 2)} (`timeout`).")
         cycles = math.ceil(_FEWEST_PERIODS * wanted * self.period)
         block = round(cycles / wanted / self.period) * self.period
         frequency, state = cycles / block, self._course.last.end
@@ -155,41 +161,38 @@ class _Sine:
         """Over the two blocks before ``end``, without their drift, in a Hann window."""
         start, phasors = end - 2 * block, []
         for node in self._source.nodes[:: -1 if self.is_reversed else 1]:
-            time, volts = within(traces.time, traces.of(Voltage(node)), start, end)
-            first, second = (mean(time, volts, one, one + block) for one in (start, start + block))
-            position = (time - start) / block
+            moments, volts = within(traces.time, traces.of(Voltage(node)), start, end)
+            position = (moments - start) / block
+            first, second = (mean(position, volts, one, one + 1) for one in (0, 1))
             level = volts - first - (second - first) * (position - 0.5)
             weights = np.sin(np.pi / 2 * position) ** 2
-            turns = np.exp(-1j * math.tau * frequency * (time - start))
-            phasors.append(complex(integral(time, level * weights * turns)[-1]))
+            turns = np.exp(-1j * math.tau * frequency * block * position)
+            phasors.append(complex(integral(position, level * weights * turns)[-1]))
         return -phasors[1] / phasors[0] if phasors[0] else 0j
 
 
 def _searched(sine: _Sine) -> list[_Point]:
     """From the top down, as a low frequency takes longest, and then nearer to each crossing."""
-    points = [sine.at(_HIGHEST / sine.period)]
-    if abs(points[0].gain) > 1 and abs(sine.at(points[0].frequency / _STRIDE**2).gain) < abs(
-        points[0].gain
-    ):
+    top = sine.at(_HIGHEST / sine.period)
+    if abs(top.gain) > 1 and abs(sine.at(top.frequency / _STRIDE**2).gain) < abs(top.gain):
         sine.is_reversed = not sine.is_reversed
-        points = [sine.at(_HIGHEST / sine.period)]
-    while not (abs(points[0].gain) > 1 and points[0].is_resolved) and (
-        lower := _next_lower(points, sine.period)
-    ):
+        top = sine.at(top.frequency)
+    points = [top]
+    while lower := _next_lower(points, sine.period):
         points.insert(0, sine.at(lower))
     tried: list[float] = []
     while len(points) < _MOST_POINTS and (wanted := _wanted(points, tried)):
         tried.append(wanted)
-        points = sorted(
-            {one.frequency: one for one in (*points, sine.at(wanted))}.values(),
-            key=lambda one: one.frequency,
-        )
+        by_frequency = {one.frequency: one for one in (*points, sine.at(wanted))}
+        points = [by_frequency[one] for one in sorted(by_frequency)]
     return points
 
 
 def _next_lower(points: list[_Point], period: float) -> float | None:
-    """Just below where the crossover seems to be. None if an integrator would not reach 1."""
+    """Just below where the crossover seems to be. None if it was passed, or lies out of reach."""
     last, *above = points
+    if abs(last.gain) > 1 and last.is_resolved:
+        return None
     size = abs(last.gain) * (1 + min(last.doubt, 1.0))
     is_faint = all(abs(one.gain) * one.frequency * period < _LOWEST for one in points[:3])
     if last.frequency * period < _LOWEST or (is_faint and last.frequency * period < 0.01):
@@ -220,9 +223,8 @@ def _crossings(resolved: list[_Point]) -> tuple[list[Crossing], list[Crossing]]:
         return [], []
     frequency = np.array([one.frequency for one in resolved])
     gain = np.array([one.gain for one in resolved])
-    return gain_crossings(frequency, gain), [
-        one for one in phase_crossings(frequency, gain) if one.margin > 0
-    ]
+    below_one = [one for one in phase_crossings(frequency, gain) if one.margin > 0]
+    return gain_crossings(frequency, gain), below_one
 
 
 def _measured_again(sine: _Sine, points: list[_Point]) -> list[_Point]:
@@ -248,6 +250,9 @@ def _loop_of(points: list[_Point], source: Source) -> Loop:
     gain = np.array([one.gain for one in resolved])
     response = Response(frequency, {"gain": gain}, "injection") if resolved[1:] else None
     gains, phases = _crossings(resolved)
+    if not gains and abs(points[-1].gain) > 1:
+        highest = engineering(points[-1].frequency, "Hz", 2)
+        return Loop.unmeasured(f"the loop gain is above 1 at {highest}, near half the clock")
     if not gains:
         lowest = engineering(points[0].frequency, "Hz", 2)
         return Loop.unmeasured(f"from {lowest} up, {no_crossover(source)}", response)

@@ -17,11 +17,9 @@ from pvspice.model.notes import Kind, Note
 from pvspice.netlist.syntax.elements import Source
 from pvspice.netlist.syntax.expressions.tree import Number
 
-from .injection import loop_by_injection
+from .injection import LONGEST_SWITCHING, loop_by_injection
 from .margins import GAIN_MARGIN, PHASE_MARGIN, Loop
 from .small_signal import SmallSignal, loop_by_ac, own_ac
-
-_LONGEST_SWITCHING = 1e-3  # s
 
 
 def add_small_signals(evidence: Evidence, trials: Trials, limits: Sequence[Limit]) -> None:
@@ -95,7 +93,7 @@ def _clock_of(trials: Trials) -> str:
     for source in trials.stage.circuit.elements:
         wave = source.waveform if isinstance(source, Source) else None
         period = wave.values[6] if wave and wave.shape == "pulse" and wave.values[6:] else None
-        if isinstance(period, Number) and 0 < period.value <= _LONGEST_SWITCHING:
+        if isinstance(period, Number) and 0 < period.value <= LONGEST_SWITCHING:
             return source.label
     return ""
 

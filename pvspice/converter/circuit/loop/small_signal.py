@@ -39,7 +39,7 @@ from .margins import (
 
 _POINTS_PER_DECADE = 1000
 _SAME_VOLTAGE, _SAME_CURRENT = 5e-3, 1e-2  # of the panel's Voc and Isc
-_NOISE, _NEAR_DECIBELS = 1e-6, 20.0
+_NOISE, _NEAR_DECIBELS = 1e-6, 12.0
 _LONG_STEP = 20  # cycles
 _KEPT_EVERY = 20  # points
 _SHOWN_DECADES = 2.5  # on each side of the crossovers
