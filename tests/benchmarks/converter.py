@@ -8,7 +8,9 @@ import random
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from unittest.mock import patch
 
@@ -26,12 +28,12 @@ LOADS = {"buck": "Vbat", "boost": "Rload", "flyback": "Rload", "vendor": "Rload"
 LARGER = {"buck_20a": "two_440w", "vdmos": "kc200gt", "boost4700": "kc200gt"}
 RANGES = {"cin": (5e-6, 1e-4), "esr": (0.01, 0.3), "inductance": (6e-5, 2e-4), "ohms": (0.2, 1.5)}
 RANGES |= {"kp": (0.01, 0.15), "ki": (50, 500)}
-REPEATS, LOOPS = 5, 16
+REPEATS, LOOPS = 5, 32
 
 
 def timed_case(deck, panel=PANEL, **options):
     started = time.perf_counter()
-    (case,) = pvspice.check(deck, panel, at=[(1000, 25)], timeout=30, **options).cases
+    (case,) = pvspice.check(deck, panel, at=[(1000, 25)], timeout=120, **options).cases
     return case, time.perf_counter() - started
 
 
@@ -73,27 +75,28 @@ def cost(_):
     show("What the parts cost", ["", "without them, s", "more, %"], rows)
 
 
+def loop(folder, seed):
+    draw, deck = random.Random(seed), folder / f"loop{seed}.cir"
+    kind, vref = ("buck", "boost")[seed % 2], draw.choice([14.0, 17.0, 19.5])
+    values = {name: math.exp(draw.uniform(*map(math.log, ends))) for name, ends in RANGES.items()}
+    deck.write_text(regulator(kind, False, vref, **values))
+    twin = timed_case(deck, loop="Vinj")[0].figures
+    deck.write_text(regulator(kind, True, vref, **values))
+    (_, plain), (case, seconds) = timed_case(deck), timed_case(deck, loop="Vinj")
+    own, errors = case.figures, ["none", "none"]
+    if "phase_margin_deg" in own.keys() & twin.keys() - set(case.unconfirmed):
+        ratio = own["crossover_frequency"] / twin["crossover_frequency"]
+        errors = [
+            f"{own['phase_margin_deg'] - twin['phase_margin_deg']:+.1f}",
+            f"{100 * (ratio - 1):+.1f}",
+        ]
+    margin = f"{twin.get('phase_margin_deg', math.nan):.1f}"
+    return [f"{seed} {kind}", margin, *errors, f"{seconds / plain:.1f}"]
+
+
 def loops(folder):
-    rows, deck = [], folder / "loop.cir"
-    for seed in range(LOOPS):
-        draw = random.Random(seed)
-        kind, vref = ("buck", "boost")[seed % 2], draw.choice([14.0, 17.0, 19.5])
-        values = {
-            name: math.exp(draw.uniform(*map(math.log, ends))) for name, ends in RANGES.items()
-        }
-        deck.write_text(regulator(kind, False, vref, **values))
-        twin = timed_case(deck, loop="Vinj")[0].figures
-        deck.write_text(regulator(kind, True, vref, **values))
-        (_, plain), (case, seconds) = timed_case(deck), timed_case(deck, loop="Vinj")
-        own, row = case.figures, [f"{seed} {kind}", f"{twin.get('phase_margin_deg', math.nan):.1f}"]
-        if "phase_margin_deg" in own.keys() & twin.keys() - set(case.unconfirmed):
-            row.append(f"{own['phase_margin_deg'] - twin['phase_margin_deg']:+.1f}")
-            row.append(
-                f"{100 * (own['crossover_frequency'] / twin['crossover_frequency'] - 1):+.1f}"
-            )
-        else:
-            row += ["none", "none"]
-        rows.append([*row, f"{seconds / plain:.1f}"])
+    with ProcessPoolExecutor() as pool:
+        rows = list(pool.map(partial(loop, folder), range(LOOPS)))
     header = ["", "twin's margin", "error, °", "crossover's error, %", "times a confirmed case"]
     show("Switching loops against their averaged twins", header, rows)
 

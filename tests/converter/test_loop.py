@@ -202,6 +202,19 @@ def test_a_switching_loop_that_cannot_be_continued(tmp_path):
     assert plain["phase_margin_deg"] - late["phase_margin_deg"] == pytest.approx(lost, abs=0.7)
 
 
+def test_a_resonance_above_the_first_crossover_is_not_passed_over(tmp_path):
+    """The gain falls through 1 with 100° to spare, and rises again at the filter's resonance."""
+    values = {"cin": 15e-6, "esr": 0.036, "inductance": 76e-6, "ohms": 0.3, "kp": 0.0145, "ki": 324}
+    twin, case = (
+        looped(tmp_path, regulator("buck", one, 14.0, **values), require="phase_margin_deg>45")
+        for one in (False, True)
+    )
+    assert (twin.status, case.status) == ("fail", "fail")
+    assert case.figures["phase_margin_deg"] == pytest.approx(
+        twin.figures["phase_margin_deg"], abs=4
+    )
+
+
 def test_a_slow_clock_does_not_bound_the_sine(tmp_path):
     text = regulator("buck", switches=False)
     ticking = text.replace(".tran 100n 2m", "Vt t 0 PULSE(0 1 0 1u 1u 1m 2m)\n.tran 2u 12m")

@@ -17,8 +17,9 @@ from pvspice.model.notes import Kind, Note
 from pvspice.netlist.syntax.elements import Source
 from pvspice.netlist.syntax.expressions.tree import Number
 
-from .injection import LONGEST_SWITCHING, loop_by_injection
+from .injection import loop_by_injection
 from .margins import GAIN_MARGIN, PHASE_MARGIN, Loop
+from .sine import LONGEST_SWITCHING
 from .small_signal import SmallSignal, loop_by_ac, own_ac
 
 
