@@ -49,7 +49,7 @@ class Window:
         if self.output_power is None or self.loss is None:
             return None
         output = max(self.output_power, 0.0)
-        return percent_of(output, output + self.loss) or 0.0
+        return percent_of(output, output + self.loss)
 
     def overall_pct(self) -> float | None:
         conversion = self.conversion_pct()

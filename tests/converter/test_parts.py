@@ -120,6 +120,11 @@ def test_no_shunt_is_added_unless_the_converter_is_asked_about(tmp_path):
     assert asked.parts["M1"]["power"] == pytest.approx(plain.figures["loss"] / 2, rel=1e-3)
 
 
+def test_darkness_has_no_efficiency(tmp_path):
+    case = only_case(tmp_path, f"{DIVIDER}; .op", at=[(0, 25)], require="efficiency_pct>=50")
+    assert (case.status, "efficiency_pct" in case.figures) == ("inconclusive", False)
+
+
 def test_other_supplies_count_and_signals_do_not(tmp_path):
     others = "Vaux aux 0 10; Raux aux 0 100; Bp p 0 V=100*v(out); Rp p 0 1"
     case, watts = only_case(tmp_path, f"{DIVIDER}; {others}; .op"), watts_into(15)

@@ -55,6 +55,7 @@ def account_of(
     losses, supplies = _sorted_out({part: w for part, w in powers.items() if abs(w) > noise}, drawn)
     stored = sum(means[part.name].stores for part in powers)
     output = sum(means[part.name].takes for part in load if part.name in means)
+    output = output if abs(output) > noise else 0.0  # or darkness would have an efficiency
     unmeasured = tuple(part.label for part in counted if part.name not in means)
     left = drawn + sum(supplies.values()) - output - stored
     has_a_load = bool(load) and all(part.name in means for part in load)
