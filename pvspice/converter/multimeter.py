@@ -19,7 +19,7 @@ from .results import Condition
 _UNITS = {"isc": "A", "voc": "V"}
 _METER = {"isc": 0.02, "voc": 0.005}  # a usual meter's error
 _UNKNOWN_HEAT, _KNOWN_HEAT = 20.0, 2.0  # K
-_SUNS, _LIKELY_HEAT = (1e-7, 3.0), (-60.0, 120.0)  # of the rated irradiance, and in °C
+_SUNS, _LIKELY_HEAT = (1e-7, 3.0), (-60.0, 120.0)  # of full sun, and in °C
 _FITS = 1e-3
 
 
@@ -53,9 +53,9 @@ def from_a_reading(reading: Mapping[str, float], model: Model) -> tuple[Conditio
     dim, bright = (light * math.exp(one) for one in _spread(np.log(lights / light)))
     cold, hot = (heat + one for one in _spread(heats - heat))
     assumed = " The temperature was assumed; add tcell=." if len(reading) == 1 else ""
-    unit = model.light_unit
+    likely, least, most = (f"{float(f'{one:.3g}'):g}" for one in (light, dim, bright))
     note = (
-        f"{label}: that is {light:.3g} {unit} (from {dim:.3g} to {bright:.3g}) at {heat:.0f} °C "
+        f"{label}: that is {likely} {model.light_unit} (from {least} to {most}) at {heat:.0f} °C "
         f"(from {cold:.0f} to {hot:.0f}), by the panel's and a meter's tolerances.{assumed}"
     )
     case = Condition(
@@ -78,13 +78,13 @@ def _solved(model: Model, seen: Mapping[str, float], heat: float) -> tuple[float
         found = {"isc": panel.current(0.0), "voc": panel.voltage(0.0)}
         return [math.log(max(found[key], 1e-30) / value) for key, value in seen.items()]
 
-    low, high = np.array([np.log(_SUNS), _LIKELY_HEAT]).T[:, :count]
+    shares = np.divide(_SUNS, model.lit_datasheet("A reading").suns)
+    low, high = np.array([np.log(shares), _LIKELY_HEAT]).T[:, :count]
     start = np.array([0.0, model.reference_temperature])[:count]
     fit = least_squares(
         misses,
         np.clip(start, low, high),
         bounds=(low, high),
-        diff_step=None,
         x_scale=[1.0, 50.0][:count],
     )
     return *condition(fit.x), bool(np.abs(fit.fun).max() < _FITS)

@@ -141,7 +141,8 @@ class CheckJob:
 
     def _stages(self, model: Model) -> Stages:
         options = self.options
-        asked = Asked(_names(options.hold), _names(options.load), options.loop)
+        loop = None if self._is_outside else options.loop
+        asked = Asked(_names(options.hold), _names(options.load), loop)
         if asked.hold and self._is_outside:
             message = (
                 "`hold` needs ngspice; for LTspice, put a voltage source in the capacitor's place."
@@ -162,7 +163,7 @@ class CheckJob:
         ]
 
     def _lacking(self, stage: Stage) -> list[str]:
-        asked = {"`loop`": stage.loop, "The deck's .ac": stage.deck.ac}
+        asked = {"`loop`": self.options.loop, "The deck's .ac": stage.deck.ac}
         lacking = [f"{name} needs ngspice, and was left out." for name, one in asked.items() if one]
         by_hand = [_BY_HAND] if self.options.results else []
         return [*lacking, *by_hand] if self._is_outside else []
@@ -172,7 +173,7 @@ class CheckJob:
             kind, problem = FIGURES[limit.key].of, ""
             if kind in (Of.LOAD, Of.LOAD_SHARES) and not stage.load.parts:
                 problem = f"a load. {stage.load.note.rstrip('.')}"
-            elif kind is Of.LOOP and (self._is_outside or not stage.loop):
+            elif kind is Of.LOOP and not stage.loop:
                 problem = "`loop`, and ngspice"
             elif not (limit.is_weighted or any(map(limit.applies_to, cases))):
                 problem = "a case in steady light (`at`)"

@@ -72,6 +72,15 @@ def test_a_multimeters_reading_gives_its_condition(tmp_path, seed):
     assert (assumed.tcell, assumed.tcell_range) == (25, (5, 45))
 
 
+def test_a_reading_far_above_an_indoor_cells_rating(tmp_path):
+    cell = pvspice.to_model(FAULTS / "steady" / "indoor.json")
+    light = 20 * cell.reference_irradiance
+    isc = amps_at(cell, 0, light)
+    deck = write(tmp_path, "Xpv pv 0 panel; R1 pv 0 1k; .op")
+    (case,) = pvspice.check(deck, cell, at={"isc": isc}).cases
+    assert case.condition.irradiance == pytest.approx(light, rel=1e-3)
+
+
 def test_the_worst_case_has_the_ranges_that_the_model_was_built_for(tmp_path, command):
     ranges = ("--tcell-range=-40,60", "--irradiance-range", "50,900", "--no-plots")
     assert command("build", DECKS / "panel.json", "--name", "pv", *ranges).status == 0
