@@ -55,6 +55,7 @@ def loop_by_injection(trials: Trials, trial: Trial, source: Source) -> Loop:
             if error > _AGREEMENT[name] * (loop.figures[name] if name == CROSSOVER else 1)
         }
         if not loop.missing.keys() - {GAIN_MARGIN}:
+            loop.figures, loop.response = second.figures, second.response  # the finer ones
             break
         sine.mend(max(_nearest(each, loop.figures[CROSSOVER]).doubt for each in (points, again)))
     loop.notes += [reversed_note(source)] if sine.is_reversed else []

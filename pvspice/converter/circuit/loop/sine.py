@@ -73,11 +73,9 @@ class Sine:
         self._points: list[Point] = []
 
     def mend(self, noise: float) -> None:
-        """Two measurements differ by noise, or else because the sine is not small enough."""
-        if noise > _STEADY:
-            self._size, self._fineness = 2 * self._size, _FINER * self._fineness
-        else:
-            self._size /= 4
+        """Two measurements differ by the time step, by noise, or because the sine is too large."""
+        self._size *= 2 if noise > _STEADY else 0.5
+        self._fineness *= _FINER
 
     def at(self, wanted: float, is_finer: bool = False) -> Point:
         """Near a gain of -1 the loop enlarges the sine, so it is then made smaller."""
