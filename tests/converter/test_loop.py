@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import pvspice
-from pvspice.converter.circuit.loop.margins import has_an_unstable_pole
+from pvspice.converter.circuit.margins import has_an_unstable_pole
 from tests.support.decks import IDLE_PANEL, PANEL, checked, write
 from tests.support.loops import regulator
 from tests.support.ngspice import simulate

@@ -13,7 +13,7 @@ from pvspice.model.notes import Kind, Note
 from pvspice.model.units import engineering
 
 from .close_up import PEAKS, close_ups, worth_a_close_up
-from .loop.margins import Loop
+from .margins import Loop
 from .steady.finding import Finding
 from .steady.remarks import remarks, what_moves, why_unsettled
 from .steady.schedule import REFINEMENTS

@@ -15,9 +15,9 @@ from pvspice.simulation.pool import POOL
 
 from .confirmation import Evidence, confirm
 from .loop.judging import add_small_signals
-from .loop.margins import GAIN_MARGIN
+from .margins import GAIN_MARGIN
 from .meas_cards import Reading
-from .parts.remarks import doubt_about_the_load, of_the_account, start_up_caveats, why_missing
+from .part_remarks import doubt_about_the_load, of_the_account, start_up_caveats, why_missing
 from .plots import with_plots
 from .score import ramp_efficiencies
 from .trials import Trial, Trials

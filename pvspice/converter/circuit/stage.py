@@ -25,7 +25,7 @@ from pvspice.netlist.syntax.expressions.tree import Current, Number, Voltage
 from pvspice.netlist.syntax.sweeps import Sweep
 
 from .hold import hold, stores_of
-from .loop.source import loop_source
+from .loop_source import loop_source
 from .panel_cards import light_shares, panel_cards
 from .panel_element import Socket
 from .parts.kirchhoff import with_shunts

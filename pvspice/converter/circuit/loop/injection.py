@@ -10,12 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from pvspice.converter.circuit.trials import Trial, Trials
-from pvspice.converter.results import Response
-from pvspice.model.units import engineering
-from pvspice.netlist.syntax.elements import Source
-
-from .margins import (
+from pvspice.converter.circuit.margins import (
     CROSSOVER,
     GAIN_MARGIN,
     PHASE_MARGIN,
@@ -24,6 +19,11 @@ from .margins import (
     gain_crossings,
     phase_crossings,
 )
+from pvspice.converter.circuit.trials import Trial, Trials
+from pvspice.converter.results import Response
+from pvspice.model.units import engineering
+from pvspice.netlist.syntax.elements import Source
+
 from .sine import FAINT, SNAP, STRONG, Point, Sine
 from .small_signal import no_crossover, reversed_note
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from pvspice.converter.circuit.confirmation import Evidence
 from pvspice.converter.circuit.in_ngspice import NgspiceTrials
+from pvspice.converter.circuit.margins import GAIN_MARGIN, PHASE_MARGIN, Loop
 from pvspice.converter.circuit.meas_cards import Reading
 from pvspice.converter.circuit.steady.remarks import oscillates
 from pvspice.converter.circuit.trials import Trial, Trials
@@ -18,7 +19,6 @@ from pvspice.netlist.syntax.elements import Source
 from pvspice.netlist.syntax.expressions.tree import Number
 
 from .injection import loop_by_injection
-from .margins import GAIN_MARGIN, PHASE_MARGIN, Loop
 from .sine import LONGEST_SWITCHING
 from .small_signal import SmallSignal, loop_by_ac, own_ac
 

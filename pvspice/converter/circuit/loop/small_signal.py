@@ -11,6 +11,17 @@ from dataclasses import replace
 import numpy as np
 
 from pvspice.converter.circuit.in_ngspice import NgspiceTrials
+from pvspice.converter.circuit.margins import (
+    CROSSOVER,
+    GAIN_MARGIN,
+    PHASE_MARGIN,
+    SWEEP,
+    Loop,
+    gain_crossings,
+    has_an_unstable_pole,
+    is_reversed,
+    phase_crossings,
+)
 from pvspice.converter.circuit.meas_cards import Reading, read_ac_measures, waveform
 from pvspice.converter.circuit.steady.remarks import oscillates
 from pvspice.converter.circuit.traces import Traces
@@ -24,18 +35,6 @@ from pvspice.netlist.ngspice.writer import Run
 from pvspice.netlist.syntax.elements import Source, constant
 from pvspice.netlist.syntax.expressions.printer import number
 from pvspice.netlist.syntax.expressions.tree import Voltage
-
-from .margins import (
-    CROSSOVER,
-    GAIN_MARGIN,
-    PHASE_MARGIN,
-    SWEEP,
-    Loop,
-    gain_crossings,
-    has_an_unstable_pole,
-    is_reversed,
-    phase_crossings,
-)
 
 _POINTS_PER_DECADE = 1000
 _SAME_VOLTAGE, _SAME_CURRENT = 5e-3, 1e-2  # of the panel's Voc and Isc

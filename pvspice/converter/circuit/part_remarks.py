@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
-from pvspice.converter.circuit.stage import Stage
 from pvspice.converter.figures import Of, figure_named, figures_of
 from pvspice.converter.requirements import Limit
 from pvspice.model.notes import Kind, Note
 from pvspice.model.units import engineering
 
-from .account import Account
-from .load import LOAD_LETTERS, listed
+from .parts.account import Account
+from .parts.load import LOAD_LETTERS, listed
+from .stage import Stage
 
 _MUCH = 0.02  # of the power that flows in
 _MOST_NAMED = 5
