@@ -9,7 +9,7 @@ from pvspice.exporters.model_file import to_curve_csv
 from pvspice.extraction.curves.against_ratings import check_curve
 from pvspice.extraction.curves.fitting import translate
 from pvspice.files import write_file
-from pvspice.jobs.syntax import numbers
+from pvspice.jobs.syntax import axis_marks, numbers
 from pvspice.jobs.task import Task
 from pvspice.model.curve import Curve
 from pvspice.model.errors import InputError
@@ -52,8 +52,8 @@ def run_trace(options: Namespace, console: Console) -> int:
     for name in ("x_axis", "y_axis", "at"):
         if not getattr(options, name):
             raise InputError(f"`{name}` is required. See `pvspice trace --help`.", name)
-    x_axis = Axis(*numbers(options.x_axis.replace("=", ","), "x_axis", 4))
-    y_axis = Axis(*numbers(options.y_axis.replace("=", ","), "y_axis", 4))
+    x_axis = Axis(*axis_marks(options.x_axis, "x_axis", "V"))
+    y_axis = Axis(*axis_marks(options.y_axis, "y_axis", "A"))
     lights, heats = (
         _for_each(task, name, len(options.at)) for name in ("irradiance", "temperature")
     )

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from pvspice.model import bounds
+from pvspice.model.choices import Choice
 from pvspice.model.errors import InputError
 from pvspice.model.module import Model
 from pvspice.model.profile import Profile
@@ -90,10 +91,12 @@ def under_profile(
         raise InputError("`profile` needs a deck with a .tran.", "profile")
     stop = transient.stop
     if time_scale is None and not profile.elastic and profile.duration > _MOST_STRETCH * stop:
+        fitting = f"{stop / profile.duration:.3g}"
         raise InputError(
             f"The profile lasts {profile.duration:g} s, and the deck's run {stop:g} s. Give "
-            f"`time_scale={stop / profile.duration:.3g}` to fit it in, or 1 to run it all.",
+            f"`time_scale={fitting}` to fit it in, or 1 to run it all.",
             "time_scale",
+            [Choice("Fit it in", "time_scale", fitting), Choice("Run it all", "time_scale", "1")],
         )
     if time_scale is None:
         time_scale = stop / profile.duration if profile.elastic else 1.0

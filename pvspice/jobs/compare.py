@@ -37,14 +37,15 @@ def compare(
 ) -> MethodComparison:
     """Extract with each method, and sweep each result in ngspice.
 
-    With curves, the free and the anchored fit join in. With curves alone, the datasheet methods
-    start from the key points of the free fit.
+    With curves, the free and the anchored fit join in. With curves alone, "auto" is the free fit,
+    and the other datasheet methods start from its key points.
     """
     if isinstance(source, str | os.PathLike):
         source = read(source)
     if isinstance(source, Model):
         curves = curves or source.curves
         source = source.lit_datasheet("A comparison")
+    first = None
     if not isinstance(source, Datasheet):
         first = fit([*source, *curves], law=law, **fit_options)
         source, curves = first.lit_datasheet("A comparison"), first.curves
@@ -53,6 +54,8 @@ def compare(
     measured = anchored.curves if anchored else ()
 
     def model_by(method: str) -> Model:
+        if first and method == "auto":  # as in a build
+            return first
         if method in METHODS:
             plain = replace(sheet, ideality=None) if method in SLOPE_METHODS else sheet
             return replace(extract(plain, method, law=law), curves=measured)

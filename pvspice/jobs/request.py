@@ -350,7 +350,7 @@ class Installation:
     )
     assemble: Sequence[int] | None = option(
         "Assemble from cells",
-        "make one module of so many of SOURCE, in series x in parallel",
+        "make one module of so many of the `source`, in series x in parallel",
         syntax.GRID,
         placeholder="36x1",
     )

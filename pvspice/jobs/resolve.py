@@ -19,7 +19,6 @@ from pvspice.model.errors import InputError
 from pvspice.model.indoor import is_indoor
 from pvspice.model.module import Model
 from pvspice.model.profile import Profile
-from pvspice.readers.datasheets.values import typed_values
 from pvspice.readers.profile import read_profile
 from pvspice.readers.source import overridden, read, read_datasheet
 from pvspice.readers.text.upload import Upload, ignore
@@ -66,7 +65,7 @@ def to_model(
     elif choice:
         raise InputError("`module` and `catalogue` choose from a file; give its path.", "module")
     elif isinstance(source, Datasheet | Model):
-        source = overridden(source, typed_values(overrides), ignore)
+        source = overridden(source, overrides, ignore)
     elif not isinstance(source, Curve | list | tuple):
         message = f"A panel is a Datasheet, a Model, a path or cec:NAME, not {source!r:.40}."
         raise InputError(message, "panel")

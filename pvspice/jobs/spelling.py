@@ -16,7 +16,7 @@ _DECLARED = [
     for group in (BudgetOptions, Request, ValidateOptions, MpptOptions, CheckOptions)
     for one in options_of(group).values()
 ]
-FLAGS = {one.name: one.flag for one in _DECLARED} | {"folder": "-o"}
+FLAGS = {one.name: one.flag for one in _DECLARED} | {"folder": "-o", "source": "SOURCE"}
 FLAGS |= {
     name: "--" + name.replace("_", "-") for name in ("against", "page", "url", "x_axis", "y_axis")
 }

@@ -12,6 +12,8 @@ from pvspice.model.physics.irradiance import Light, light_in
 from pvspice.readers.text.numbers import split_quantity
 
 _MOST_NUMBERS = 4000
+_THOUSANDS = re.compile(r"(?<=\d),(?=0\d\d(?!\d))")  # no list has an item such as 000
+_TWO_READINGS = re.compile(r"\s*[-+]?([1-9]\d{0,2}),(\d{3})(?![\d,.])")
 _NO_UNIT = ("", "%", "C", "°C")
 _SI_PREFIXES = {"k": 1e3, "": 1.0, "m": 1e-3, "u": 1e-6, "μ": 1e-6, "n": 1e-9, "p": 1e-12}
 
@@ -45,7 +47,7 @@ def numbers(
 ) -> tuple[float, ...]:
     """A comma-separated list, in which 3x200 is 200 three times. A light may have its unit."""
     found: list[float] = []
-    for item in text.split(","):
+    for item in (_THOUSANDS.sub("", text) if are_lights else text).split(","):
         repeated = re.fullmatch(r"(\d{1,4})[x*](.*)", item.strip())
         typed = repeated[2] if repeated else item
         number = split_quantity(typed, ".")
@@ -78,8 +80,8 @@ def _one_or_each(text: str, name: str) -> float | tuple[float, ...]:
 
 
 def _lights(text: str, name: str) -> float | tuple[float, ...]:
-    found = numbers(text, name, None if "," in text else 1, are_lights=True)
-    return found if "," in text else found[0]
+    found = numbers(text, name, are_lights=True)
+    return found if found[1:] else found[0]
 
 
 def _two_lights(text: str, name: str) -> tuple[float, ...]:
@@ -109,6 +111,9 @@ def _key_points(text: str, name: str) -> tuple[float, ...]:
 
 def measure(text: str, name: str, unit: str, advice: str = "") -> float:
     """A number that may have a prefix and its ``unit``, as in 470u or 470uF."""
+    if digits := _TWO_READINGS.match(text):
+        ways = f"{digits[1]}.{digits[2]} or {digits[1]}{digits[2]}"
+        raise InputError(f'`{name}` is "{text[:40]}", which could be {ways}; write that.', name)
     value, suffix = split_quantity(text) or (0.0, "?")
     suffix = re.sub(r"(?i)ohms?$", "Ω", suffix)
     if unit == "Hz" and suffix in ("M", "MHz"):
@@ -117,6 +122,17 @@ def measure(text: str, name: str, unit: str, advice: str = "") -> float:
         advice = advice or f"a number of {unit}, as in 0.02, 20m or 20m{unit}"
         raise InputError(f'`{name}` is "{text[:40]}"; give {advice}.', name)
     return value * _SI_PREFIXES[suffix.removesuffix(unit)]
+
+
+def axis_marks(text: str, name: str, unit: str) -> tuple[float, ...]:
+    """Two pixels with their values, as in "102=0,790=600mV"."""
+    items = text.replace("=", ",").split(",")
+    if len(items) != 4:
+        return numbers(",".join(items), name, 4)
+    return tuple(
+        measure(item, name, unit) if index % 2 else _number(item, name)
+        for index, item in enumerate(items)
+    )
 
 
 def in_unit(unit: str) -> Syntax:

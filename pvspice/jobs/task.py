@@ -98,7 +98,7 @@ class Task:
         if request.source is None and measured and not is_rated:
             return measured, []
         if request.source is None and not {*REQUIRED, "pmp"} & set(values):
-            raise InputError("Give a SOURCE, or `isc`, `voc`, `imp` and `vmp`.", "source")
+            raise InputError("Give a `source`, or `isc`, `voc`, `imp` and `vmp`.", "source")
         found = self._read(values)
         if not isinstance(found, list):
             return self._rated(found, measured)
@@ -127,7 +127,7 @@ class Task:
         """Everything that the source holds, with no module chosen unless one is named."""
         request, source = self.request, self.request.source
         if source is None or isinstance(source, Datasheet | Model):
-            raise InputError("Give a SOURCE: the file to read.", "source")
+            raise InputError("Give a `source`: the file to read.", "source")
         return survey(
             self._opened(source),
             request.module,
@@ -295,7 +295,7 @@ class Task:
     def _read(self, values: dict[str, Any]) -> Source:
         request, source = self.request, self.request.source
         if isinstance(source, Datasheet | Model):
-            return overridden(source, typed_values(values), self._note)
+            return overridden(source, values, self._note)
         return read(
             None if source is None else self._opened(source),
             module=request.module,

@@ -32,6 +32,6 @@ class AmbiguityError(InputError):
     """The input has more than one plausible reading. Each of the ``choices`` is one."""
 
     def __init__(self, question: str, field: str, choices: Iterable[Choice]) -> None:
-        self.question, self.choices = question, tuple(choices)
-        listed = "".join(f"\n  {one.text}: {one.setting}" for one in self.choices)
-        super().__init__(f"{question} Choose one:{listed}", field)
+        self.question, choices = question, tuple(choices)
+        listed = "".join(f"\n  {one.text}: {one.setting}" for one in choices)
+        super().__init__(f"{question} Choose one:{listed}", field, choices)

@@ -4,6 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .choices import Choice
 
 # A message names an option as `timeout` or `simulator=ltspice`. jobs/spelling.py spells it.
 OPTION = re.compile(r"`([a-z][a-z0-9_]*)(?:=([^`\n]*))?`")
@@ -47,9 +51,11 @@ class PvspiceWarning(UserWarning):
 class InputError(PvspiceError, ValueError):
     """A value or file cannot be used. ``field`` names the culprit where there is one."""
 
-    def __init__(self, message: str, field: str | None = None) -> None:
+    def __init__(
+        self, message: str, field: str | None = None, choices: Iterable[Choice] = ()
+    ) -> None:
         super().__init__(message)
-        self.field = field
+        self.field, self.choices = field, tuple(choices)  # each choice is a way on
         self.found: dict[str, float | str] = {}  # the values that could be read, by field
 
 

@@ -27,7 +27,7 @@ from .datasheets.entry import Entry
 from .datasheets.extractor_json import extractor_entry, is_extractor_document
 from .datasheets.pan import is_pan, pan_entry
 from .datasheets.table import NoTableError, table_entries
-from .datasheets.values import typed_values
+from .datasheets.values import left_out, typed_values
 from .model_file import is_model_document, model_from_document
 from .text.grid import grids
 from .text.upload import Notify, Upload, ignore
@@ -53,19 +53,20 @@ def read(
 ) -> Source:
     """Read a datasheet, PDF, model, PAN or curve file, or "cec:NAME".
 
-    ``module`` picks one from a table, by name, number or watts ("410W").
-    ``overrides`` are ``Datasheet`` fields;
-    they may be text with a unit. Of a model file, any but ``name`` gives its datasheet instead.
+    ``module`` picks one from a table, by name, number or watts ("410W"). ``overrides`` are
+    ``Datasheet`` fields; they may be text with a unit, or "none" to leave the file's value out. Of
+    a model file, any but ``name`` gives its datasheet instead.
     """
     values = typed_values(overrides)
     if source is None:
         return located(Entry("flags"), values)
     found = survey(source, module, catalogue, curve_options, values)
     if found.model:
-        return overridden(found.model, values, found.notify)
+        return overridden(found.model, overrides, found.notify)
     if found.curves:
         return found.curves
-    sheet = located(only_one(found.entries, found.name), values)
+    entry = only_one(found.entries, found.name)
+    sheet = located(entry.without(unwanted) if (unwanted := left_out(overrides)) else entry, values)
     if doubts := [one for one in dict.fromkeys(found.doubts) if one not in sheet.notes]:
         sheet = replace(sheet, notes=(*sheet.notes, *doubts))
     return checked(sheet) if found.is_document else sheet
@@ -262,10 +263,11 @@ def _entries(upload: Upload, document: Any) -> Iterator[Entry]:
 
 
 def overridden(
-    source: Datasheet | Model, values: Mapping[str, Any], notify: Notify = ignore
+    source: Datasheet | Model, overrides: Mapping[str, Any], notify: Notify = ignore
 ) -> Datasheet | Model:
     """With other values. A model takes a new name, but any other change gives its datasheet."""
-    if set(values) <= {"name"}:
+    values, unwanted = typed_values(overrides), left_out(overrides)
+    if {*values, *unwanted} <= {"name"}:
         return replace(source, **values)
     if isinstance(source, Model):
         notify("Options change the saved model's datasheet, so it is extracted again.")
@@ -274,4 +276,4 @@ def overridden(
     stored.pop("pmp", None)
     stored |= {**source.absolute_coefficients(), "absolute": ()}
     stored["estimated"] = [key for key in source.estimated if key not in values]
-    return Entry(source.name, stored).datasheet(values)
+    return Entry(source.name, stored).without(unwanted).datasheet(values)

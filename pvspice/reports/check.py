@@ -25,7 +25,7 @@ _QUANTITY = re.compile(
 _QUICK = "Each case ran once (`quick`), so its results are unconfirmed."
 _RUN_BY_HAND = (
     "You can run each .cir file of the cases in LTspice yourself. Then check again with "
-    "`results`, which takes their .raw and .log files."
+    "their .raw and .log files as the `results`."
 )
 
 

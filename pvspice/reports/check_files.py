@@ -107,7 +107,7 @@ def html_of(found: DeckCheck, with_margins: bool = True) -> list[str]:
     tables = tables_of(found if with_margins else replace(found, requirements=()), is_whole=True)
     parts = ["", *(_own_parts(case) if found.cases[1:] else "" for case in found.cases)]
     return [
-        verdict_box(verdict_of(found), _look(found)),
+        verdict_box(verdict_of(found), look_of(found)),
         *map(Table.html, tables),
         *(
             f'<h2>{escape(name)}</h2><div class="charts">{"".join(drawn)}</div>{own}'
@@ -119,7 +119,7 @@ def html_of(found: DeckCheck, with_margins: bool = True) -> list[str]:
     ]
 
 
-def _look(found: DeckCheck) -> str:
+def look_of(found: DeckCheck) -> str:
     """A design that fails is not green, even if no requirement says so."""
     look = verdict_look(found)
     return (

@@ -40,6 +40,7 @@ def causes(validation: Validation) -> list[Note]:
         )
     if not validation.passed:
         found += [*temperature_caveats(validation), *_missed_curves(validation)]
+        found += _off_the_peak(validation)
     return [Note(text, Kind.CAUSE) for text in found]
 
 
@@ -53,12 +54,28 @@ def _missed_curves(validation: Validation) -> list[str]:
     # Noise changes from point to point, and a wrong shape does not.
     is_noise = np.mean(np.diff(misses) ** 2) / 2 > _NOISY * np.mean(misses**2)
     cause = "Most of that is their own scatter" if is_noise else "That is more than their scatter"
-    step = 10.0 ** (math.floor(math.log10(worst.error_pct)) - 1)
-    enough = math.ceil(worst.error_pct / step + 0.01) * step
+    enough = _enough_for(worst.error_pct)
     return [
         f"{curve.name} was read, and its {len(misses)} points lie {worst.error_pct:.2g} % of Isc "
         f"from the model (RMSE). {cause}. `tolerance=curve={enough:.3g}` accepts it."
     ]
+
+
+def _off_the_peak(validation: Validation) -> list[str]:
+    model, reference = validation.model, validation.reference
+    if not (model and model.method == "graphical" and reference and not reference.passed):
+        return []
+    enough = _enough_for(abs(reference.worst_error_pct))
+    return [
+        "The graphical method follows the two slopes, and often misses the rated peak by 2 %. "
+        f"`method=auto` meets the ratings exactly, and `tolerance={enough:.3g}` accepts this model."
+    ]
+
+
+def _enough_for(error_pct: float) -> float:
+    """The next tolerance above it with two digits."""
+    step = 10.0 ** (math.floor(math.log10(error_pct)) - 1)
+    return math.ceil(error_pct / step + 0.01) * step
 
 
 def against_the_ratings(validation: Validation) -> list[str]:

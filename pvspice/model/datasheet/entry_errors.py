@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from itertools import combinations
 
 from pvspice.model.errors import InputError
-from pvspice.model.physics.diode import KeyPoints
+from pvspice.model.physics.diode import UNITS, KeyPoints
+
+from .coefficients import COEFFICIENTS
 
 _LARGEST_ISC = 1000.0
 # Smallest and largest magnitude in %/K, and a typical value. The CEC library lies well inside.
@@ -74,8 +77,19 @@ def per_cell_advice(beta_pct: float, voc: float) -> str:
     return f"If it is one cell's, write {10 * beta_pct * voc:.3g}mV/K/cell."
 
 
-def check_coefficients(stated: Mapping[str, float], voc: float) -> None:
+def _too_large(field: str, value: float, points: KeyPoints[float]) -> str:
+    """Of the two usual slips, that which comes nearer to the typical value."""
+    quantity, typical = COEFFICIENTS[field], abs(_MAGNITUDES[field][2])
+    as_millis = 0.1 * value / getattr(points, quantity)
+    if abs(math.log(abs(as_millis) / typical)) < abs(math.log(abs(value / 100) / typical)):
+        unit = f"m{UNITS[quantity]}/K"
+        return f"If it is in {unit}, write {value:g}{unit}."
+    return f"If it is 100 times too large, use {value / 100:g}; if in mA/K or mV/K, say so."
+
+
+def check_coefficients(stated: Mapping[str, float], points: KeyPoints[float]) -> None:
     """``stated`` holds the coefficients that are given, in %/K."""
+    voc = points.voc
     alpha = stated.get("alpha_isc_pct")
     for field in ("beta_voc_pct", "gamma_pmp_pct", "beta_vmp_pct"):
         value = stated.get(field)
@@ -106,5 +120,5 @@ def check_coefficients(stated: Mapping[str, float], voc: float) -> None:
             if field == "beta_voc_pct" and 1.2 < abs(10 * value * voc) < 7:
                 fix += f" {per_cell_advice(value, voc)}"
         else:
-            fix = f"If it is 100 times too large, use {value / 100:g}; if in mA/K or mV/K, say so."
+            fix = _too_large(field, value, points)
         raise InputError(f"{field} is {value:g} %/K, where {typical:g} is typical. {fix}", field)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
+from pvspice.model.choices import Choice
 from pvspice.model.errors import InputError
 from pvspice.model.notes import Kind, Note
 from pvspice.model.physics.technology import classify
@@ -33,6 +34,7 @@ def fill_ratings(values: dict[str, Any], estimate: bool) -> list[Note]:
             f"{', '.join(missing)} missing: all of Isc, Voc, Imp and Vmp are needed. Give "
             f"{options}; {advice}.",
             missing[0],
+            [Choice("Estimate missing ratings", "estimate")] if possible else [],
         )
     kind = classify(values.get("technology"))
     _estimate(values, kind.imp_share, kind.vmp_share)

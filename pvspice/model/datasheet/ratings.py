@@ -146,7 +146,7 @@ class Datasheet:
         entry_errors.check_points(points)
         if self.pmp is not None:
             entry_errors.check_power(points, self.pmp)
-        entry_errors.check_coefficients(self.coefficients(), self.voc)
+        entry_errors.check_coefficients(self.coefficients(), points)
         _check_rows(self)
 
     @property

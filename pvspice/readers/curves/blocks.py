@@ -213,7 +213,7 @@ def _unheaded_start(
     if not chosen and set(RATINGS) <= {label.field for cell in above if (label := recognise(cell))}:
         raise InputError(
             f"{name} is a table of key points, not a curve. Give it to `pvspice build` as the "
-            "SOURCE, or beside a datasheet with `rows`.",
+            "`source`, or beside a datasheet with `rows`.",
             "source",
         )
     above = titles_over(rows[max(start - 2, 0) : start], rows[start : start + 20])[0]

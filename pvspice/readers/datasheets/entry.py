@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -98,6 +98,18 @@ class Entry:
                 return rest.datasheet(overrides)
             raise self.quoted(error) from None
 
+    def without(self, keys: Collection[str]) -> Entry:
+        """Some values are left out. One of the NOCT row may stand among the ``rows``."""
+        values = {key: value for key, value in self.values.items() if key not in keys}
+        of_the_row: dict[str, Any] = {q: None for q in QUANTITIES if q + NOCT_SUFFIX in keys}
+        rows = list(values.get("rows", ()))
+        if of_the_row and (own := _row_at(rows, NOCT_IRRADIANCE, None)):
+            rows.remove(own)
+            left = own.stated().keys() - of_the_row.keys()
+            values["rows"] = (replace(own, **of_the_row), *rows) if left else tuple(rows)
+        origins = [origin for origin in self.origins if origin.field not in keys]
+        return replace(self, values=values, locate=origins.copy)
+
     def without_the_cause(self, error: InputError, overrides: Mapping[str, Any]) -> Entry | None:
         """A forgiving entry is never refused over an optional value of its own."""
         key = error.field or ""
@@ -110,11 +122,7 @@ class Entry:
         causes &= self.values.keys() - overrides.keys()
         if not (self.forgiving and causes):
             return None
-        rest = replace(
-            self,
-            values={k: v for k, v in self.values.items() if k not in causes},
-            locate=[origin for origin in self.origins if origin.field not in causes].copy,
-        )
+        rest = self.without(causes)
         kind = Kind.UNUSUAL if causes <= {*_DISPENSABLE, "alpha_isc_pct"} else Kind.CAVEAT
         rest.remark(
             f"{error.message} It was left out.", kind, key if key == "rows" else min(causes)
@@ -126,7 +134,8 @@ class Entry:
         keys = _ROW_KEYS if error.field == "rows" else (error.field,)
         texts = [str(origin) for origin in self.origins if origin.field in keys][:2]
         if texts and not isinstance(error, AmbiguityError):
-            error = type(error)(f"{error.message} [{'; '.join(texts)}]", error.field)
+            quoted = f"{error.message} [{'; '.join(texts)}]"
+            error = type(error)(quoted, error.field, error.choices)
         error.found = self.found()
         return error
 
@@ -220,13 +229,21 @@ def _apply_area(values: dict[str, Any]) -> list[Note]:
 
 
 def _gather_rows(values: dict[str, Any]) -> None:
-    """Keys such as ``isc_noct`` become rows."""
+    """Keys such as ``isc_noct`` become rows, or correct the row that is there."""
     conditions = {
         NOCT_SUFFIX: (NOCT_IRRADIANCE, None),
         LOW_SUFFIX: (LOW_IRRADIANCE, values.get("reference_temperature", 25.0)),
     }
-    rows = []
+    rows, others = [], list(values.get("rows", ()))
     for suffix, condition in conditions.items():
         if stated := {q: values.pop(q + suffix) for q in QUANTITIES if q + suffix in values}:
-            rows.append(Row(*condition, **stated))
-    values["rows"] = (*rows, *values.get("rows", ()))
+            if own := _row_at(others, *condition):
+                others.remove(own)
+            rows.append(replace(own, **stated) if own else Row(*condition, **stated))
+    values["rows"] = (*rows, *others)
+
+
+def _row_at(rows: Iterable[Any], irradiance: float, temperature: float | None) -> Row | None:
+    wanted = (irradiance, temperature, True)
+    known = (row for row in rows if isinstance(row, Row))
+    return next((r for r in known if (r.irradiance, r.temperature, r.fit) == wanted), None)

@@ -39,7 +39,7 @@ class Catalogue:
         age = f"The catalogue ends on {self.date}. " if self.date else ""
         return (
             f"{age}For a newer module, run `pvspice catalogue update`, or give its PDF "
-            f"as the SOURCE."
+            "as the `source`."
         )
 
 

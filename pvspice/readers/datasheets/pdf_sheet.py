@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 from pvspice.model.errors import InputError
 from pvspice.model.notes import Kind
@@ -75,7 +76,15 @@ def _sheet_of(pages: list[list[Line]]) -> Sheet:
 
 
 def _seen(upload: Upload, number: int) -> list[Line]:
-    image, scale = pdf_picture(upload, number, ocr.PAGE_PIXELS)
+    return list(_recognised(Upload(upload.data, upload.name), number))
+
+
+@lru_cache(maxsize=limits.MAX_OCR_PAGES)  # the page reads its file again for each result
+def _recognised(upload: Upload, number: int) -> list[Line]:
+    is_a_page = upload.is_pdf
+    image, scale = (
+        pdf_picture(upload, number, ocr.PAGE_PIXELS) if is_a_page else (open_picture(upload), 1.0)
+    )
     return ocr.picture_lines(image, scale, upload.name, number)
 
 
@@ -108,10 +117,10 @@ def _require_a_panel(lines: Sequence[Line], upload: Upload) -> None:
 
 
 def _picture_entries(upload: Upload) -> list[Entry]:
-    image = open_picture(upload)
+    open_picture(upload)  # refuses a broken one first
     if not ocr.is_installed():
         raise InputError(f"{upload.name} is a picture, with no text. {ocr.ADVICE}", "source")
-    sheet = Sheet.of(ocr.picture_lines(image, 1.0, upload.name, 1))
+    sheet = Sheet.of(_seen(upload, 1))
     if not sheet.tables:
         sheet.refuse_inverter(upload.name)
         raise _no_table(sheet, upload, "picture")

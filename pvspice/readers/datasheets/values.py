@@ -17,6 +17,7 @@ from pvspice.readers.text.units import Unit, parse_quantity
 
 from .labels import KEYS, LOW_SUFFIX, NOCT_SUFFIX, SWITCHES, Label
 
+NONE = "none"
 TEXT_FIELDS = ("name", "technology", "irradiance_unit")
 _UNTYPED = ("rows", "notes", "origins", "estimated", "estimate", "radiation")
 _BLANKS = {"", "-", "--", "n/a", "na", "n.a.", "nan", "none", "null", "#n/a", "?"}
@@ -52,7 +53,14 @@ def typed_values(texts: Mapping[str, object]) -> dict[str, Any]:
         if key not in KEYS and key not in _UNTYPED:
             raise InputError(f'Unknown field "{key}"; the fields are {", ".join(KEYS)}.', key)
         values[key] = read_value(Label(key), text) if isinstance(text, str) else text
-    return {key: value for key, value in values.items() if value is not None}
+    unwanted = left_out(texts)
+    return {key: one for key, one in values.items() if one is not None and key not in unwanted}
+
+
+def left_out(texts: Mapping[str, object]) -> set[str]:
+    """The fields that are given as "none", so that a file's own value is not used."""
+    is_none = (key for key, text in texts.items() if str(text).strip() == NONE)
+    return set(is_none) - {"name"}
 
 
 def read_value(label: Label, cell: object, decimal: str = "") -> Any:

@@ -105,7 +105,7 @@ class Upload:
             kind = "a PDF" if self.is_pdf else "a picture"
             raise InputError(
                 f"{self.name} is {kind}, and a text file is needed here. Give a datasheet as the "
-                "SOURCE; `pvspice trace` takes a curve from a plot.",
+                "`source`; `pvspice trace` takes a curve from a plot.",
                 "source",
             )
         head = self.data[:4096]
