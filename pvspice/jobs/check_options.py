@@ -261,13 +261,17 @@ class Storage:
     )
     capacity: str | None = option("Capacity", "its size, as in 5F or 2Ah", placeholder="SIZE")
     storage_cells: int | None = option(
-        "Cells", "its cells in series", WHOLE, within=(1, 1000), otherwise="1, or 6 of lead-acid"
+        "Store's cells",
+        "its cells in series",
+        WHOLE,
+        within=(1, 1000),
+        otherwise="1, or 6 of lead-acid",
     )
     start: str | None = option(
         "Start", "its charge at first, as in 50% or 2V", placeholder="PCT|V", otherwise="50% or 0V"
     )
     storage_resistance: float | None = _measure(
-        "Its resistance", "a battery's resistance", "Ω", _FROM_ZERO, placeholder="OHM"
+        "Store's resistance", "a battery's resistance", "Ω", _FROM_ZERO, placeholder="OHM"
     )
     charge_voltage: float | None = _measure(
         "Charge voltage", "the voltage at which it is full", "V", otherwise="the chemistry's"
@@ -301,7 +305,7 @@ class Keeping:
         "Leak", "the store's own discharge", "A", _FROM_ZERO, otherwise="the chemistry's"
     )
     storage_temperature: float | None = option(
-        "Its temperature",
+        "Store's temperature",
         "the battery's, which decides if it can charge",
         NUMBER,
         "°C",

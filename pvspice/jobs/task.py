@@ -145,6 +145,8 @@ class Task:
             return model
         if request.reading:
             raise InputError("`reading` needs ratings; give the curves' datasheet.", "reading")
+        for name in (name for name in ("rows", "predict") if getattr(request, name)):
+            self._warn(f"`{name}` is not used in a fit without a whole datasheet.")
         return model.under(request.lamp, request.lux_per_watt) if model.datasheet else model
 
     def model(self, extracted: Model | None = None) -> Model:

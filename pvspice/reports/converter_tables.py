@@ -18,6 +18,17 @@ _SCALES = {"W": "available_power", "J": "available_energy", "V": "voltage_peak"}
 _PART_COLUMNS = ("power", "peak V", "peak I", "rms I", "start-up V", "start-up I")
 _IN_DOUBT = "A value with ? changes with the time step, as a spike between ideal parts does."
 _LARGEST = 3
+_HEADLINE = {
+    "tracking_efficiency_pct": ("Lowest tracking", min),
+    "efficiency_pct": ("Lowest efficiency", min),
+    "phase_margin_deg": ("Least phase margin", min),
+    "voltage_peak": ("Highest panel voltage", max),
+}
+_OF_A_STORE = {
+    "uptime_pct": ("Demand met", min),
+    "charge_min_pct": ("Lowest charge", min),
+    "longest_outage": ("Longest outage", max),
+}
 
 
 def figure_cell(case: CaseResult, name: str) -> str:
@@ -35,6 +46,19 @@ def figure_cell(case: CaseResult, name: str) -> str:
         scale = case.figures[_SCALES.get(figure.unit, name)]
         text = of_scale(value, scale, figure.unit, figure.digits)
     return f"{text}?" if value is not None and name in case.unconfirmed else text
+
+
+def headline(found: DeckCheck) -> dict[str, str]:
+    """The worst of the main figures. There is none while a case is in doubt."""
+    if any(case.error or case.doubts for case in found.cases):
+        return {}
+    is_a_budget = any("survives" in case.figures for case in found.cases)
+    tiles = {}
+    for name, (title, worst) in (_OF_A_STORE if is_a_budget else _HEADLINE).items():
+        if cases := [case for case in found.cases if name in case.figures]:
+            values = [case.figures[name] for case in cases]
+            tiles[title] = figure_cell(cases[values.index(worst(values))], name)
+    return tiles
 
 
 def _without_a_prefix(value: float, unit: str) -> str:

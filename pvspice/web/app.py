@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import mimetypes
 import re
+import secrets
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -17,12 +18,14 @@ from pvspice.reports.html import SHARED_STYLE
 from .circuits import circuits
 from .dropped import MOST_FILES
 from .fields import page_fields
-from .form import refusal
+from .plans import plans
 from .routes import api
 from .running import RunningChecks
 from .sources import sources
+from .wording import refusal
 
 MAX_REQUEST_BYTES = 20_000_000
+_OTHER_PARTS = 20  # the request itself, the panel's files and the profiles
 # Any other name could be a stranger's, pointed at this machine to read our answers.
 _OWN_HOST = re.compile(r"(127\.0\.0\.1|localhost)(:\d{1,5})?", re.IGNORECASE)
 _HEADERS = {
@@ -39,12 +42,17 @@ def create_app(libraries: Sequence[Path] = ()) -> Flask:
     mimetypes.add_type("text/javascript", ".js")
     mimetypes.add_type("text/css", ".css")
     app = Flask(__name__)
-    app.config.update(MAX_CONTENT_LENGTH=MAX_REQUEST_BYTES, MAX_FORM_PARTS=MOST_FILES + 1)
+    app.config.update(
+        MAX_CONTENT_LENGTH=MAX_REQUEST_BYTES, MAX_FORM_PARTS=MOST_FILES + _OTHER_PARTS
+    )
     app.config.update(LIBRARIES=libraries, CHECKS=RunningChecks())
     app.register_blueprint(api)
     app.register_blueprint(sources)
     app.register_blueprint(circuits)
-    app.add_url_rule("/", "page", lambda: render_template("index.html", **page_fields()))
+    app.register_blueprint(plans)
+    # The browser keeps results for a reload. Another run of the server may give other ones.
+    values = {**page_fields(), "server": secrets.token_hex(8)}
+    app.add_url_rule("/", "page", lambda: render_template("index.html", **values))
     app.add_url_rule("/result.css", "style", lambda: send_file(SHARED_STYLE))
     app.before_request(_only_our_page)
     app.after_request(_with_headers)

@@ -21,12 +21,17 @@ from pvspice.model.names import subckt_name
 from pvspice.reports.model_tables import fit_tables, parameter_table, validation_tables, verdict
 from pvspice.reports.worst_case import headline, limit_tables, scope_of
 
-from .form import for_the_page, offered, request_form, shown_command
-from .sources import data_address
+from .form import request_form
+from .readings import data_address
+from .repeating import build_commands, shown
+from .wording import for_the_page, offered, ways_out
 
 api = Blueprint("api", __name__, url_prefix="/api")
 
 _MOST_MARKERS = 600
+_NOT_EXACT = (
+    "The fit follows the curve alone, and does not use {}. “Keep the ratings exact” uses all four."
+)
 
 
 @api.post("/build")
@@ -44,8 +49,10 @@ def build() -> dict[str, Any]:
     tables = [replace(one, notes=tuple(map(for_the_page, one.notes))) for one in tables]
     voltage, current = model.module_at().curve(201 if model.datasheet else 0)
     outcome = verdict(validation) if validation else f"Not validated: {result.why_not}"
+    unused = ", ".join(f"`{name}`" for name in form.unused_ratings())
+    choices = [*other_units(model.datasheet).values()] if model.datasheet else []
     remarks = {
-        "warnings": result.warnings,
+        "warnings": [*([_NOT_EXACT.format(unused)] if unused else []), *result.warnings],
         "assumptions": model.assumptions,
         "notes": validation.notes if validation else (),
     }
@@ -55,7 +62,7 @@ def build() -> dict[str, Any]:
         "title": model.title,
         "model": result.files[f"{model.subckt}.model.json"],
         "verdict": for_the_page(outcome),
-        "suggestions": offered(other_units(model.datasheet).values() if model.datasheet else ()),
+        "suggestions": offered([*choices, *ways_out(remarks["notes"])]),
         "tables": [one.as_data() for one in tables],
         "reference": {
             "irradiance": model.reference_irradiance,
@@ -72,7 +79,7 @@ def build() -> dict[str, Any]:
         "outline": {"voltage": voltage.tolist(), "current": current.tolist()},
         "measured": _measured_points(model),
         "targets": pvspice.TARGETS,
-        "command": shown_command(wanted, model.subckt),
+        **shown(build_commands(form, model.subckt), form),
     }
 
 
@@ -80,7 +87,7 @@ def build() -> dict[str, Any]:
 def command() -> dict[str, Any]:
     """For a build's request, with the format and the condition of a download added."""
     form = request_form()
-    return {"command": shown_command(form.request(), subckt_name(form.get("subckt", str, "")))}
+    return shown(build_commands(form, subckt_name(form.get("subckt", str, ""))), form)
 
 
 @api.post("/curve")
@@ -89,13 +96,15 @@ def curve() -> dict[str, Any]:
     form = request_form()
     model = form.saved_model()
     model.lit_datasheet("An I-V plot")
-    irradiance = bounds.positive(form.get("irradiance", object), "irradiance")
-    tcell = bounds.temperature(form.get("tcell", object), "tcell")
+    at = Task(form.download()).condition(model)
+    irradiance, tcell = model.conditions(at["irradiance"], at["tcell"], at["ambient"])
+    bounds.positive(irradiance, "irradiance")
     circuits = {
         "chosen": model.quick_at(irradiance, tcell),
         "reference": model.installed(model.layout.unshaded).quick_at(*model.conditions()),
     }
     answer: dict[str, Any] = {"band": asdict(pvspice.band(model, irradiance, tcell))}
+    answer["at"] = {"irradiance": float(f"{irradiance:.6g}"), "tcell": float(f"{tcell:.6g}")}
     for key, circuit in circuits.items():
         voltage, current = circuit.curve(241 if model.layout.is_shaded else 121)
         answer[key] = {
@@ -145,16 +154,17 @@ def download() -> Response:
     if to == "points":
         return attachment("points.csv", pvspice.to_curve_csv(form.curves()))
     notes: list[str] = []
-    model, task = form.saved_model(), Task(form.request(), notes.append)
+    model, task = form.model(), Task(form.download(), notes.append, notes.append)
     model = model if to in ("model", "report") else task.for_the_profile(model)
+    checks = Task(form.request()).checks(model)
     files: dict[str, str | bytes]
     if to == "model":
         files = {f"{model.subckt}.model.json": pvspice.to_model_json(model)}
     elif to == "report":
         name = f"{model.subckt}.html"
-        files = {name: pvspice.build(model, **task.checks(model)).files[name]}
+        files = {name: pvspice.build(model, **checks).files[name]}
     elif to == "all":
-        files = pvspice.build(model, to="all", **task.checks(model), **task.condition(model)).files
+        files = pvspice.build(model, to="all", **checks, **task.condition(model)).files
     else:
         files = pvspice.export(model, to, **task.condition(model))
     if len(files) == 1:

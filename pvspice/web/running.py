@@ -1,4 +1,4 @@
-"""The checks that the page has started. Each runs in a thread, so that it can be cancelled."""
+"""The page's checks and budgets. Each runs in a thread, so that it can be cancelled."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ from pvspice.model.errors import InputError, PvspiceError
 from .dropped import Dropped
 
 _MOST_KEPT = 4
+_RELOAD = 15.0  # s
 
 
 @dataclass
@@ -30,6 +31,18 @@ class RunningCheck:
     error: PvspiceError | None = None
     cancel: threading.Event = field(default_factory=threading.Event)
     started: float = field(default_factory=time.monotonic)
+    _leaving: threading.Timer | None = None
+
+    def leave(self) -> None:
+        """Its page was closed or is reloading. It is cancelled unless the page comes back."""
+        self.come_back()
+        self._leaving = threading.Timer(_RELOAD, self.cancel.set)
+        self._leaving.daemon = True
+        self._leaving.start()
+
+    def come_back(self) -> None:
+        if self._leaving:
+            self._leaving.cancel()
 
     def progress(self, done: int, total: int) -> None:
         self.done, self.total = done, total

@@ -2,36 +2,36 @@
 
 from __future__ import annotations
 
-import base64
 import io
-from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from flask import Blueprint, Response, request, send_file
 
 import pvspice
-from pvspice.jobs.options import options_of
-from pvspice.jobs.request import Ratings
 from pvspice.jobs.task import Task
 from pvspice.model import bounds
-from pvspice.model.datasheet.missing_ratings import RATINGS
-from pvspice.model.notes import warnings_among
+from pvspice.model.choices import Choice
+from pvspice.model.errors import InputError
 from pvspice.model.records import curve_document, without_gaps
+from pvspice.readers.curves.sweeps import curves_in
 from pvspice.readers.preview import first_rows, numbers_by_page
 from pvspice.readers.text.picture import picture_of
-from pvspice.reports.marked_sheet import page_of, png
+from pvspice.reports.marked_sheet import png
 from pvspice.reports.reading import ModuleReading
 
 from .fields import READING
-from .form import MOST_CURVES, Form, for_the_page, form_values, layout_values, refusal
+from .form import MOST_CURVES, Form, request_form
+from .kinds import kind_of
+from .plot import axis_values
+from .readings import MOST_PAGES, form_values, layout_values, modules_of, page_picture
+from .wording import for_the_page, offered
 
 sources = Blueprint("sources", __name__, url_prefix="/api")
 
 _MOST_MODULES = 200
-_MOST_MATCHES = 30
-_MOST_PAGES = 3
+_MOST_MATCHES, _MOST_SWEEPS = 30, 12
 _TRACE_NUMBERS = ("x1", "v1", "x2", "v2", "y1", "i1", "y2", "i2", "x", "y")
-_IN_THE_FORM = frozenset(options_of(Ratings))
 _READING = (*READING, "area", "temperature", "irradiance", "resistors", "cells_in_series")
 
 
@@ -41,8 +41,13 @@ def search() -> dict[str, Any]:
     return {
         "count": len(found),
         "modules": [form_values(sheet) for sheet in found[:_MOST_MATCHES]],
-        "advice": "" if found else pvspice.catalogue().advice(),
+        "advice": "" if found else for_the_page(pvspice.catalogue().advice()),
     }
+
+
+@sources.post("/kind")
+def kind() -> dict[str, Any]:
+    return {"kind": kind_of(_upload([]))}
 
 
 @sources.post("/read")
@@ -51,7 +56,8 @@ def read() -> dict[str, Any]:
     notes: list[str] = []
     options = Form({"values": {key: request.args.get(key) for key in _READING}}).request()
     upload = _upload(notes, options.encoding)
-    found = Task(pvspice.Request(**options.given(), source=upload)).survey()
+    task = Task(replace(options, source=upload))
+    found = task.survey()
     curves = list(found.model.curves) if found.model else found.curves
     if len(curves) > MOST_CURVES:
         message = (
@@ -64,8 +70,9 @@ def read() -> dict[str, Any]:
         answer["modules"] = [form_values(model.datasheet)] if model.datasheet else []
     elif curves:
         notes += curves[0].notes
+        answer["sweeps"] = offered(_sweeps(upload, task))
     else:
-        answer = _modules(
+        answer = modules_of(
             [ModuleReading.of(e, found.overrides) for e in found.entries[:_MOST_MODULES]], notes
         )
         if found.entries[_MOST_MODULES:]:
@@ -80,11 +87,11 @@ def preview() -> dict[str, Any]:
     if not upload.is_pdf:
         return {"rows": [] if upload.is_picture else first_rows(upload)}
     pages = dict(enumerate(numbers_by_page(upload), 1))
-    fullest = sorted(pages, key=lambda number: -len(pages[number]))[:_MOST_PAGES]
+    fullest = sorted(pages, key=lambda number: -len(pages[number]))[:MOST_PAGES]
     return {
         "pages": {
             number: {
-                **_picture(pvspice.Origin("", upload.name, "", number, document=upload.data)),
+                **page_picture(pvspice.Origin("", upload.name, "", number, document=upload.data)),
                 "numbers": [vars(one) for one in pages[number]],
             }
             for number in fullest
@@ -110,6 +117,11 @@ def page() -> Response:
     return send_file(io.BytesIO(png(picture)), "image/png")
 
 
+@sources.post("/axes")
+def axes() -> dict[str, float]:
+    return axis_values(request_form())
+
+
 @sources.post("/trace")
 def trace() -> dict[str, Any]:
     """The body is the picture; the marks and the click are in the query, with any earlier click."""
@@ -124,46 +136,17 @@ def trace() -> dict[str, Any]:
     return {"points": [{"x": x, "y": y} for x, y in zip(xs, ys, strict=True)], "notes": found.notes}
 
 
-def data_address(picture: bytes) -> str:
-    return f"data:image/png;base64,{base64.b64encode(picture).decode()}"
+def _sweeps(upload: pvspice.Upload, task: Task) -> list[Choice]:
+    """Of a file that has several."""
+    try:
+        curves = curves_in(upload, replace(task.curve_options(), sweep="all"))
+    except InputError:
+        return []
+    titles = [curve.name.removeprefix(f"{upload.stem} ") for curve in curves[:_MOST_SWEEPS]]
+    each = [Choice(title, "sweep", str(number)) for number, title in enumerate(titles, 1)]
+    return [*each, Choice("all sweeps", "sweep", "all")] if each[1:] else []
 
 
 def _upload(notes: list[str], encoding: str | None = None) -> pvspice.Upload:
     name = request.args.get("name", "pasted")[:200]
     return pvspice.Upload(request.get_data(), name, encoding, notes.append)
-
-
-def _modules(readings: Sequence[ModuleReading], notes: list[str]) -> dict[str, Any]:
-    """A module with a problem in one field fills the form too, where that can be mended."""
-    modules = []
-    documents: dict[int, pvspice.Origin] = {}
-    for one in readings:
-        if one.problem and one.problem.field not in _IN_THE_FORM:
-            notes.append(f"{one.values['name']}: {one.problem.message}")
-            continue
-        marks = [origin for origin in one.origins if origin.document and origin.box]
-        documents |= {origin.page or 1: origin for origin in marks}
-        modules.append(
-            {
-                **(form_values(one.sheet) if one.sheet else {"values": one.values, "rows": []}),
-                **({"problem": _problem(one.problem, one.values)} if one.problem else {}),
-                "marks": [{"page": o.page or 1, "box": o.box, "field": o.field} for o in marks],
-                "doubts": [
-                    for_the_page(note) for note in warnings_among(one.values.get("notes", ()))
-                ],
-            }
-        )
-    if not modules and readings[0].problem:
-        raise readings[0].problem
-    shown = list(documents.items())[:_MOST_PAGES]
-    return {"modules": modules, "pages": {number: _picture(origin) for number, origin in shown}}
-
-
-def _problem(error: pvspice.InputError, values: dict[str, Any]) -> dict[str, Any]:
-    """It is ``needed`` if the form would take a default for the empty field."""
-    return {**refusal(error), "needed": error.field not in (*values, *RATINGS)}
-
-
-def _picture(origin: pvspice.Origin) -> dict[str, Any]:
-    image, scale = page_of(origin)
-    return {"image": data_address(png(image)), "size": [side / scale for side in image.size]}

@@ -1,13 +1,47 @@
 """What a user does on the page."""
 
+import base64
+import io
+import zipfile
+
 from playwright.sync_api import expect
 
 TYPED = {"name": "TSM-290", "isc": "8.53", "voc": "44,9", "imp": "8.04", "vmp": "36.1"}
+UNFOLD = """(field) => document.querySelectorAll("details").forEach((one) => (one.open ||= one.contains(field)))"""  # noqa: E501
+DROP = """([place, files]) => { const dataTransfer = new DataTransfer();
+    for (const [name, text] of files)
+        dataTransfer.items.add(new File([Uint8Array.from(atob(text), (c) => c.charCodeAt(0))], name));
+    document.querySelector(place).dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true })); }"""  # noqa: E501
 
 
-def fill(page, values):
+def fill(page, values, within=""):
     for name, value in values.items():
-        page.fill(f"[name={name}]", str(value))
+        field = page.locator(f"{within} [name={name}]").first
+        field.evaluate(UNFOLD)
+        field.fill(str(value))
+
+
+def settled(page):
+    """Until every drop is taken and every short request is answered."""
+    page.wait_for_selector("body[aria-busy=false]", state="attached", timeout=120_000)
+
+
+def drop(page, files, on="body"):
+    """``files`` are paths, or contents by name."""
+    if not isinstance(files, dict):
+        files = {path.name: path.read_bytes() for path in files}
+    contents = (one.encode() if isinstance(one, str) else one for one in files.values())
+    coded = [base64.b64encode(one).decode() for one in contents]
+    page.evaluate(DROP, [on, list(zip(files, coded, strict=True))])
+    settled(page)
+
+
+def zip_of(files):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()
 
 
 def download(page, selector, folder):

@@ -1,3 +1,4 @@
+import os
 import subprocess
 
 import pytest
@@ -6,7 +7,7 @@ from playwright.sync_api import expect, sync_playwright
 from tests.support.tools import PVSPICE, program
 
 QUIET = ("--disable-background-networking", "--disable-component-update", "--disable-quic")
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=int(os.environ.get("T", 60_000)))
 
 
 @pytest.fixture(scope="module")
@@ -31,6 +32,7 @@ def page(browser, address):
     faults, requests = [], []
     page.on("pageerror", faults.append)
     page.on("request", lambda request: requests.append(request.url))
+    page.on("response", lambda one: one.status == 500 and faults.append(one.url))
     page.goto(address)
     yield page
     page.close()

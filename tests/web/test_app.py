@@ -94,7 +94,7 @@ def test_scripts_keep_their_type_whatever_the_system_says():
 
 def test_every_option_has_a_field_and_no_message_names_a_flag():
     page = create_app().test_client().get("/").text
-    own_controls = {"to", "tcell", "module", "noct_row"}
+    own_controls = {"module", "noct_row"}
     assert {name for name in FIELDS if f'name="{name}"' not in page} == own_controls
     answer = post("build", json={"values": {**VALUES, "shade_cells": "1:0"}}).json
     assert "--" not in " ".join([page, *answer["warnings"], *answer["assumptions"]])

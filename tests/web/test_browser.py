@@ -113,7 +113,7 @@ def test_a_picture_goes_through_calibration_tangents_and_tracing_to_a_model(page
 
     page.check("[value=trace]")
     page.mouse.click(*screen_point(page, picture, 27, diode.current(27)))
-    expect(page.locator("#digitiser-status")).to_contain_text("Traced 70 points")
+    expect(page.locator("#trace-status")).to_contain_text("Traced 70 points")
     page.check("[value=correct]")
     page.focus("[aria-label='Point 1']")
     page.keyboard.press("Delete")

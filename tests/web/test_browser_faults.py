@@ -31,7 +31,7 @@ def give(page, selector, name, content, kind="text/plain"):
 def trace(page, picture, diode, voltage=27):
     page.check("[value=trace]")
     page.mouse.click(*screen_point(page, picture, voltage, diode.current(voltage)))
-    expect(page.locator("#digitiser-status")).to_contain_text("Traced")
+    expect(page.locator("#trace-status")).to_contain_text("Traced")
 
 
 def saved_model(page, folder):
@@ -59,7 +59,7 @@ def test_no_axis_has_a_default_and_a_click_can_be_undone(page, picture):
     expect(page.locator("#guide")).to_contain_text("Click 4 of 4")
     page.check("[value=trace]")
     page.click("#trace")
-    expect(page.locator("#digitiser-status")).to_contain_text("Calibrate first")
+    expect(page.locator("#trace-status")).to_contain_text("Calibrate first")
 
 
 def test_a_miscalibrated_curve_is_held_against_the_ratings(page, picture, panel):
@@ -130,7 +130,7 @@ def test_sixty_curves_are_all_used(page, panel, tmp_path):
 @pytest.mark.parametrize("width", [1366, 375])
 def test_the_result_comes_into_view(page, width):
     page.set_viewport_size({"width": width, "height": 650})
-    for summary in page.locator("#sheet summary").all():
+    for summary in page.locator("#sheet summary:visible").all():
         summary.click()
     fill(page, TYPED)
     page.click("#build")
@@ -141,6 +141,7 @@ def test_from_a_pdf_to_a_library_that_passes_validate(page, command, tmp_path):
     (tmp_path / "sheet.pdf").write_bytes(sheets.pdf())
     page.set_input_files("#file", tmp_path / "sheet.pdf")
     page.click("#choices li:nth-child(2) button")
+    expect(page.locator("#marked")).to_be_visible()
     assert page.locator("#marked rect").count() >= 5
     library = download(page, "#download", tmp_path)
     flags = ("--against", "sheet.pdf", "--module", 2, "--tolerance", 0.01)
@@ -153,7 +154,7 @@ def test_from_a_pdf_to_a_library_that_passes_validate(page, command, tmp_path):
 
 def test_shade_by_clicking_and_a_command_that_gives_the_same_download(page, command, tmp_path):
     page.click("#example")
-    page.click("#shade summary")
+    page.click("#show-shade")
     page.click("[aria-label='Cell 5']")
     expect(page.locator("#key-points")).to_contain_text("Pmp 18")
     expect(page.locator("#hot-spot")).to_contain_text("cell 5")

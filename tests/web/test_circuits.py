@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 
 import pvspice
 from pvspice.web.app import create_app
-from tests.support.browser import download
+from tests.support.browser import download, drop, settled, zip_of
 from tests.support.decks import PANEL
 from tests.support.drawings import SUPPLY, drawing, part
 from tests.support.loops import regulator
@@ -24,17 +24,6 @@ DRAWING = drawing(
     ".lib models/mine.lib\\n.tran 1m",
 )
 SLOW = "* slow\nV1 pv 0 18\nR1 pv 0 15\nV2 a 0 SIN(0 1 1Meg)\nR2 a 0 1\n.tran 100n 0.3\n"
-DROP = """([name, bytes]) => { const data = new DataTransfer();
-    data.items.add(new File([new Uint8Array(bytes)], name));
-    document.body.dispatchEvent(new DragEvent("drop", { dataTransfer: data, bubbles: true })); }"""
-
-
-def zip_of(files):
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return buffer.getvalue()
 
 
 def outcome(files, libraries=(), **options):
@@ -55,9 +44,11 @@ def outcome(files, libraries=(), **options):
 
 def test_a_zip_is_checked_and_its_drawing_comes_back_with_the_panel(page, tmp_path):
     files = {"project/charger.asc": DRAWING, "project/models/mine.lib": ".model mine D(Is=1u)"}
-    page.evaluate(DROP, ["project.zip", list(zip_of(files))])
+    drop(page, {"project.zip": zip_of(files)})
     expect(page.locator("#needs-panel")).to_be_visible()
+    page.click("#needs-panel button")
     page.click("#example")
+    page.click("#to-circuit")
     expect(page.locator("#elements label")).to_have_text(["V1 pv 0 18", "V2 other 0 5"])
     page.click("#run-check")
     expect(page.locator("#circuit-status")).to_contain_text("name it with “The panel replaces”")
@@ -80,22 +71,24 @@ def test_a_zip_is_checked_and_its_drawing_comes_back_with_the_panel(page, tmp_pa
 
 def test_the_converter_its_loop_and_another_panel(page, tmp_path):
     page.click("#example")
-    page.evaluate(DROP, ["loop.cir", list(regulator("buck", switches=False).encode())])
+    settled(page)
+    drop(page, {"loop.cir": regulator("buck", switches=False)})
     page.fill("[name=loop]", "Vinj")
     page.fill("[name=load]", "Vbat,Rl")
-    page.click("#check-form summary")
+    page.click("#check-form summary:has-text('Analysis')")
     page.fill("[name=plot]", "v(pv),i(L1)")
     page.fill("[name=param]", "Vbat=9")
     page.check("[name=waveforms]")
     page.fill("[name=other_panels]", "../elsewhere.json")
     page.click("#run-check")
-    expect(page.locator("#circuit-status")).to_contain_text("no file that was added")
+    expect(page.locator("#check-form-error")).to_contain_text("no file that was added")
     page.fill("[name=at]", "100,25")
     page.fill("[name=other_panels]", "cec:KC200GT")
     page.click("#run-check")
     tables = page.locator("#check-tables")
     for words in ("Into Vbat and Rl", "phase margin", "KC200GT, 100 W/m², 25 °C, vbat=9"):
         expect(tables).to_contain_text(words, timeout=30_000)
+    expect(page.locator("#check-result .tiles")).to_contain_text("Least phase margin")
     expect(page.locator("#check-cases details").first.locator("img")).to_have_count(7)
     names = zipfile.ZipFile(download(page, "#save-check", tmp_path)).namelist()
     assert {"loop.case2.csv", "loop.case2.loop.csv"} <= set(names)
@@ -104,13 +97,15 @@ def test_the_converter_its_loop_and_another_panel(page, tmp_path):
 def test_a_long_run_shows_progress_and_can_be_cancelled(page):
     page.click("#example")
     expect(page.locator("#verdict")).to_contain_text("PASS")
-    page.evaluate(DROP, ["slow.cir", list(SLOW.encode())])
+    drop(page, {"slow.cir": SLOW})
     expect(page.locator("#elements input:checked")).to_have_count(1)
     page.click("#run-check")
     expect(page.locator("#check-progress")).to_contain_text("1 s")
+    page.reload()
+    expect(page.locator("#check-progress")).to_contain_text("2 s")
     page.click("#cancel-check")
     expect(page.locator("#circuit-status")).to_have_text("Cancelled.")
-    page.click("text=Analysis, steps and profile")
+    page.click("text=Analysis, steps and more")
     page.fill("[name=analysis]", ".op")
     page.click("#run-check")
     expect(page.locator("#check-verdict")).to_contain_text("Every case ran")

@@ -26,7 +26,7 @@ def test_the_first_screen_has_the_answer_and_the_proof_is_folded(page):
     page.set_viewport_size({"width": 1400, "height": 700})
     page.click("#example")
     expect(page.locator("#key-points")).to_contain_text("Pmp")
-    for part in ("#verdict", "#iv-chart", "#pv-chart", ".tiles", "#download", "#paste", "#build"):
+    for part in ("#verdict", "#iv-chart", "#pv-chart", "#scope", "#download", "#paste", "#build"):
         expect(page.locator(part)).to_be_in_viewport(ratio=0.99)
     expect(page.locator("#tables")).to_be_hidden()
     page.select_option("#target", "ltspice")
@@ -39,7 +39,7 @@ def test_the_sliders_follow_the_users_ranges(page):
     page.click("#sheet summary:has-text('Validation')")
     fill(page, {**TYPED, "tcell_range": "-120,140", "irradiance_range": "50,1600"})
     page.click("#build")
-    expect(page.locator("#light-value")).to_have_text("1000 W/m²")
+    expect(page.locator("#curves [name=irradiance]")).to_have_value("1000")
     ends = [page.get_attribute(one, end) for one in ("#heat", "#light") for end in ("min", "max")]
     assert ends == ["-120", "140", "50", "1600"]
 

@@ -64,8 +64,10 @@ def test_a_weather_file_is_the_profile_of_a_download(page, tmp_path):
     fill(page, TYPED)
     page.click("#build")
     page.click("text=Options of the download")
-    page.set_input_files("#download-options [type=file]", FAULTS / "weather" / "w2_tmy3.csv")
-    page.fill("#download-options [name=span]", "6:00,9:00")
+    with page.expect_file_chooser() as chooser:
+        page.click("#download-options [data-pick]")
+    chooser.value.set_files(FAULTS / "weather" / "w2_tmy3.csv")
+    fill(page, {"span": "6:00,9:00"}, "#download-options")
     files = zipfile.ZipFile(download(page, "#download", tmp_path))
     assert b"PWL(0 260 1800 260 5400 455 9000 610 10800 610)" in files.read("TSM_290_profile.inc")
     expect(page.locator("#download-status")).to_contain_text("horizontal")

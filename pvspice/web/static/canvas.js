@@ -11,6 +11,7 @@ export class Canvas {
   #root = $("#canvas");
   #lines = svg("g");
   #handles = svg("g");
+  #shape = null;
 
   #lens = $("#magnifier");
   #hairs = svg("path");
@@ -54,16 +55,22 @@ export class Canvas {
     const down = (view.scrollTop + view.clientHeight / 2) / view.scrollHeight;
     const fitting = Math.min($("#viewport").offsetWidth - 2, ((innerHeight * 0.78 - 4) * width) / height);
     this.#root.style.width = `${fitting * factor}px`;
-    this.show(this.marks, this.selected);
+    this.show(this.marks);
     view.scrollTo(across * view.scrollWidth - view.clientWidth / 2, down * view.scrollHeight - view.clientHeight / 2);
   }
 
   // Marks with a label are all tab stops; a crowd of unlabelled points is one.
-  show(marks, selected = 0) {
-    Object.assign(this, { marks, selected: Math.min(selected, marks.length - 1) });
+  // The handles are kept while they are the same ones, so that a drag goes on.
+  show(marks) {
     const unit = this.#unit();
-    this.#handles.replaceChildren(...marks.map((mark, index) => this.#handle(mark, index, unit)));
-    this.select(this.selected);
+    const shape = JSON.stringify([unit, marks.map(({ label }) => label)]);
+    if (shape !== this.#shape) this.#handles.replaceChildren(...marks.map((mark, index) => this.#handle(mark, index, unit)));
+    [this.marks, this.#shape] = [marks, shape];
+    marks.forEach(({ x, y, placed }, index) => {
+      this.#handles.children[index].setAttribute("transform", `translate(${x} ${y})`);
+      this.#handles.children[index].classList.toggle("waiting", placed === false);
+    });
+    this.select(Math.max(Math.min(this.selected, marks.length - 1), 0));
   }
 
   select(index, focus = false) {
@@ -76,14 +83,9 @@ export class Canvas {
   }
 
   move(index, { x, y }) {
-    const mark = this.marks[index];
-    mark.x = Math.min(Math.max(x, 0), this.size[0]);
-    mark.y = Math.min(Math.max(y, 0), this.size[1]);
-    mark.placed = true;
-    this.#handles.children[index].setAttribute("transform", `translate(${mark.x} ${mark.y})`);
-    this.#handles.children[index].classList.remove("waiting");
-    this.magnify(mark);
-    this.onMove();
+    const pixel = { x: Math.min(Math.max(x, 0), this.size[0]), y: Math.min(Math.max(y, 0), this.size[1]) };
+    this.onMove(index, pixel);
+    this.magnify(pixel);
   }
 
   drawLines(paths) {
@@ -113,9 +115,9 @@ export class Canvas {
     circle.addEventListener("pointermove", (event) => {
       if (circle.hasPointerCapture(event.pointerId)) this.move(index, this.#pixelOf(event));
     });
-    circle.addEventListener("keydown", (event) => this.#press(event, mark, index));
+    circle.addEventListener("keydown", (event) => this.#press(event, this.marks[index], index));
     const text = svg("text", { x: (mark.label?.[0] === "I" ? -26 : 11) * unit, y: -9 * unit, "font-size": 13 * unit }, mark.label ?? "");
-    return svg("g", { transform: `translate(${mark.x} ${mark.y})`, class: mark.placed === false ? "waiting" : "" }, circle, text);
+    return svg("g", {}, circle, text);
   }
 
   #press(event, mark, index) {

@@ -1,15 +1,18 @@
 // The module's cells, drawn as they are wired. A click edits the form's list of shaded cells.
-import { $, engineering, html, input, significant } from "./dom.js";
+import { $, engineering, html, onClick, significant } from "./dom.js";
+import { setValues, valueOf } from "./fields.js";
+import { build } from "./module.js";
+import { built } from "./panel.js";
+import { always, changeView, view, watch } from "./state.js";
 
 const MOST_CELLS = 200;
 
 let drawn = null;
-let onChange = () => {};
 
 // Each shaded cell's light by "module/cell". Shade on one string alone is passed through.
 function shades() {
   const [levels, others] = [new Map(), []];
-  for (const item of input("shade_cells").value.replaceAll(" ", "").split(",").filter(Boolean)) {
+  for (const item of valueOf("panel", "shade_cells").replaceAll(" ", "").split(",").filter(Boolean)) {
     const found = item.match(/^(?:(\d+)\/)?(\d{1,3})(?:-(\d{1,3}))?:(.+)$/);
     if (!found) others.push(item);
     for (let cell = Number(found?.[2]); cell <= Number(found?.[3] ?? found?.[2]); cell++) {
@@ -26,10 +29,7 @@ function toggle(cell) {
   const light = significant((drawn.light * Number($("#shade-level").value)) / 100, 6);
   if (!levels.delete(keyOf(cell))) levels.set(keyOf(cell), light);
   const items = [...levels].map(([key, level]) => `${key.replace(/^1\//, "")}:${level}`);
-  input("shade_cells").value = [...items, ...others].join(",");
-  input("half_cut").checked = drawn.halves === 2;
-  paint();
-  onChange();
+  rebuild({ shade_cells: [...items, ...others].join(","), half_cut: drawn.halves === 2 });
 }
 
 function paint() {
@@ -37,24 +37,24 @@ function paint() {
   for (const button of $("#cells").children) button.setAttribute("aria-pressed", levels.has(keyOf(button.textContent)));
 }
 
-export function showCells(result, saysHalfCut) {
+function showCells(result) {
+  if (!result) return;
   const { layout } = JSON.parse(result.model);
   const count = result.parameters.cells_in_series;
-  const [halves, parts] = [layout.half_cut || saysHalfCut ? 2 : 1, layout.bypass_diodes || 3];
+  const [halves, parts] = [layout.half_cut || result.saysHalfCut ? 2 : 1, layout.bypass_diodes || 3];
   const shape = JSON.stringify([count, halves, parts]);
-  $("#shade").hidden = count < 3 || count > MOST_CELLS;
+  const canShade = count >= 3 && count <= MOST_CELLS && result.outline.voltage.length > 0;
   $("#shade-module").max = layout.series;
-  if (shape !== drawn?.shape && !$("#shade").hidden) $("#cells").replaceChildren(...buttons(count, halves, parts));
-  drawn = { shape, halves, light: result.reference.irradiance };
+  if (shape !== drawn?.shape && canShade) $("#cells").replaceChildren(...buttons(count, halves, parts));
+  drawn = { shape, canShade, halves, light: result.reference.irradiance };
   const spot = result.hot_spots.maximum_power ?? result.hot_spots.short_circuit;
   const where = result.hot_spots.maximum_power ? "maximum power" : "short circuit";
   $("#hot-spot").textContent = spot ? `At ${where}, cell ${spot.cell} of module ${spot.module} dissipates ${engineering(spot.power, "W", 3)}.` : "";
-  paint();
 }
 
 // The module lies on its side, and the string snakes along its rows.
 function buttons(count, halves, parts) {
-  const rows = [2 * parts, 6, 4].find((choice) => count % choice === 0 && count / choice > 1) ?? Math.ceil(count / 12);
+  const rows = [6, 4].find((choice) => count % choice === 0 && count / choice > 1) ?? Math.ceil(count / 12);
   const length = Math.ceil(count / rows);
   return Array.from({ length: count * halves }, (_, index) => {
     const [half, place] = [Math.floor(index / count), index % count];
@@ -68,12 +68,23 @@ function buttons(count, halves, parts) {
   });
 }
 
-export function connectCells(callback) {
-  onChange = callback;
-  $("#shade-module").addEventListener("input", paint);
-  $("#unshade").addEventListener("click", () => {
-    input("shade_cells").value = "";
-    paint();
-    onChange();
-  });
+async function rebuild(values) {
+  setValues("panel", values);
+  const { top } = $("#cells").getBoundingClientRect();
+  await build(false);
+  scrollBy(0, $("#cells").getBoundingClientRect().top - top); // the verdict above may have grown
 }
+
+watch(() => [built.last], showCells);
+always(() => {
+  $("#show-shade").hidden = !drawn?.canShade;
+  $("#show-shade").setAttribute("aria-expanded", Boolean(view.isShading));
+  $("#shade").hidden = !(view.isShading && drawn?.canShade);
+  paint();
+});
+$("#shade-module").addEventListener("input", paint);
+onClick("#unshade", () => rebuild({ shade_cells: "" }));
+onClick("#show-shade", () => {
+  changeView({ isShading: !view.isShading });
+  $("#shade").scrollIntoView({ block: "nearest" });
+});

@@ -1,169 +1,114 @@
-// The user's own circuit: its files, what the panel replaces, and a check that can be cancelled.
+// The user's own circuit: its files, what the panel replaces, and the check.
 import * as api from "./api.js";
-import { sayError } from "./choices.js";
-import { condition } from "./curves.js";
-import { $, all, html, listItems, onSubmit, say, sayVerdict, table } from "./dom.js";
-import { withProfile } from "./profile.js";
+import { conditionInputs } from "./curves.js";
+import { $, all, html, onClick, onSubmit } from "./dom.js";
+import { fieldOf, filtered, setValues, typedValues } from "./fields.js";
+import { explain, fileChip, report } from "./messages.js";
+import { built, panelInputs, panelRequest } from "./panel.js";
+import { Result } from "./results.js";
+import { Run } from "./runs.js";
+import { always, change, inputs, keyOf, watch } from "./state.js";
+import { withLight } from "./weather.js";
 
-const OF_A_CIRCUIT = /\.(asy|cir|net|sp|spi|spice|ckt|kicad_sch|kicad_pro|zip|lib|sub|inc|mod|raw|dio|bjt|mos|jft)$/i;
-const status = $("#circuit-status");
-const files = new Map();
-let panel = null;
-let running = null;
-let finished = null;
-let latest = 0;
+const MOST_SHOWN = 12;
 
-// Some instruments also call their tables .asc.
-export async function isOfACircuit(file) {
-  if (!/\.asc$/i.test(file.name)) return OF_A_CIRCUIT.test(file.name);
-  return /^\W*Version/.test((await file.slice(0, 40).text()).replaceAll("\0", ""));
-}
+export const deckInputs = ({ circuit: { files, deck, replace } }) => ({ circuit: { files, deck, replace } });
 
-export function openCircuit() {
-  $("#own-circuit").hidden = false;
-  $("#own-circuit").scrollIntoView({ block: "start" });
-  $("#own-circuit").focus({ preventScroll: true });
-  refresh();
-}
-
-export function addFiles(added) {
-  const isNewDeck = added.some((file) => /\.(asc|kicad_sch|cir|net|zip)$/i.test(file.name) && !/\.case\d+\./.test(file.name));
-  for (const file of added) files.set(file.webkitRelativePath || file.name, file);
-  openCircuit();
-  return listElements(isNewDeck ? "" : $("#deck").value, !isNewDeck);
-}
-
-// Null while the form does not describe the model that was built.
-export function setPanel(built) {
-  panel = built;
-  $("#check-result").classList.add("stale");
-  refresh();
-  if (panel && files.size) listElements($("#deck").value, true);
-}
-
-const replaced = () => all("#elements input:checked").map((box) => box.value);
-
-function body(extra = {}) {
-  const form = new FormData();
-  for (const [name, file] of files) form.append("files", file, name);
-  const request = { model: panel.model, deck: $("#deck").value, replace: replaced(), ...extra };
-  form.append("request", new Blob([JSON.stringify(request)]), "request.json");
-  return form;
-}
-
-function refresh() {
-  const names = [...files.keys()];
-  $("#circuit-files").textContent = names.slice(0, 12).join(", ") + (names.length > 12 ? ` and ${names.length - 12} more` : "");
-  $("#forget-circuit").hidden = !files.size;
-  $("#needs-panel").hidden = Boolean(panel);
-  $("#check-form").hidden = !files.size || !$("#deck").options.length;
-  for (const button of all("#run-check, #place, #save-netlist")) button.disabled = !panel || Boolean(running);
-  $("#check-progress").hidden = !running;
-}
-
-async function attempt(waiting, action) {
-  say(status, waiting);
-  try {
-    say(status, (await action()) ?? "");
-  } catch (error) {
-    sayError(status, error, $("#check-form"), () => attempt(waiting, action));
-  }
-  refresh();
-}
-
-function listElements(deck, keepsChoice = false) {
-  if (!panel) return refresh();
-  const [ticket, chosen] = [++latest, keepsChoice ? replaced() : []];
-  return attempt("Reading…", async () => {
-    const found = await api.upload("circuit", body({ deck }));
-    if (ticket !== latest) return;
-    const choice = ({ name, text, likely }) => {
-      const box = html("input", { type: "checkbox", value: name });
-      box.checked = chosen.length ? chosen.includes(name) : likely;
-      return html("label", { class: "check" }, box, text);
-    };
-    $("#deck").replaceChildren(...found.decks.map((name) => html("option", { value: name }, name)));
-    $("#deck").value = found.deck;
-    $("#elements").replaceChildren(...found.elements.map(choice));
-    $("#place").hidden = !found.is_ltspice;
-    $("#save-netlist").hidden = !/\.(asc|kicad_sch)$/i.test(found.deck);
-    if (found.problem) throw new Error(found.problem);
-  });
-}
-
-async function run() {
-  const { profile, ...options } = withProfile($("#check-form"));
-  const values = { ...panel.checks, profile, timeout: null };
-  for (const { name } of all("#check-form :is(.profile-file [name], [name=time_scale])")) values[name] = options[name];
-  const used = panel;
-  running = "starting";
-  $("#check-result").hidden = true;
-  showProgress({ done: 0, total: 0, seconds: 0 });
-  refresh();
-  try {
-    const started = await api.upload("check", body({ options, values }));
-    running = started.check;
-    for (;;) {
-      const answer = await api.get(`check/${running}`);
-      if (answer.state === "cancelled") return "Cancelled.";
-      if (answer.state === "failed") throw new Error(answer.error);
-      if (answer.state === "done") return show(answer.result, started.notes, used === panel);
-      showProgress(answer);
-      await new Promise((resolve) => setTimeout(resolve, 250));
-    }
-  } finally {
-    running = null;
-  }
-}
-
-function showProgress({ done, total, seconds }) {
-  if (done) Object.assign($("#check-progress progress"), { value: done, max: total });
-  else $("#check-progress progress").removeAttribute("value");
-  $("#check-progress span").textContent = total ? `${done} of ${total} cases, ${Math.round(seconds)} s` : `Simulating, ${Math.round(seconds)} s`;
-  $("#cancel-check").disabled = running === "starting";
-}
-
-function show({ verdict, look, tables, notes, cases }, ofTheProfile, isCurrent) {
-  const waveforms = ({ name, charts }, index) => {
-    const pictures = charts.map((src) => html("img", { src, alt: `A chart of ${name}` }));
-    return html("details", index ? {} : { open: "" }, html("summary", {}, name), html("div", { class: "charts" }, ...pictures));
-  };
-  finished = running;
-  sayVerdict($("#check-verdict"), verdict, look);
-  $("#check-tables").replaceChildren(...tables.map(table));
-  $("#check-cases").replaceChildren(...cases.map(waveforms));
-  $("#check-notes").replaceChildren(...listItems([...ofTheProfile, ...notes]));
-  $("#check-result").classList.toggle("stale", !isCurrent);
-  $("#check-result").hidden = false;
-  $("#check-verdict").scrollIntoView({ block: "nearest" });
-}
-
-async function save(route, form) {
-  const { name, notes } = await api.save(route, { method: "POST", body: form });
-  return [`Saved ${name}.`, ...notes].join("\n");
-}
-
-const cancel = () => running && running !== "starting" && navigator.sendBeacon(`/api/check/${running}/cancel`);
-
-onSubmit("#check-form", () => attempt("", run));
-$("#check-form").addEventListener("input", () => $("#check-result").classList.add("stale"));
-$("#cancel-check").addEventListener("click", cancel);
-addEventListener("pagehide", cancel);
-$("#deck").addEventListener("change", () => listElements($("#deck").value));
-$("#place").addEventListener("click", () => attempt("Preparing…", () => save("place", body({ values: condition() }))));
-$("#save-netlist").addEventListener("click", () => attempt("Preparing…", () => save("netlist", body())));
-$("#save-check").addEventListener("click", () => attempt("Preparing…", () => save(`check/${finished}/files`)));
-for (const kind of ["files", "folder"]) {
-  $(`#choose-circuit-${kind}`).addEventListener("click", () => $(`#circuit-${kind}-picker`).click());
-  $(`#circuit-${kind}-picker`).addEventListener("change", ({ target }) => {
-    addFiles([...target.files]);
-    target.value = "";
-  });
-}
-$("#forget-circuit").addEventListener("click", () => {
-  files.clear();
-  $("#deck").replaceChildren();
-  $("#check-result").hidden = true;
-  say(status, "");
-  refresh();
+// The decks among the files, the one that runs, and its elements.
+const listing = new Result({
+  select: (given) => ({ ...panelInputs(given), circuit: { files: given.circuit.files, deck: given.circuit.deck } }),
+  async make(own) {
+    const { files, deck } = own.circuit;
+    if (!files.length) throw new Error("Drop a drawing or a netlist first.");
+    return api.post("circuit", { model: (await built.of(own)).model, files, deck: deck?.name, chosen_after: deck?.after });
+  },
+  follows: () => built.value && inputs.circuit.files.length,
 });
+
+// The user's ticks on that deck, of the elements that it still has; or else the likely ones.
+function ticked({ deck, elements }, replace) {
+  const isTicked = ({ name, likely }) => (replace[deck] ? replace[deck].includes(name) : likely);
+  return elements.filter(isTicked).map(({ name }) => name);
+}
+
+export async function deckRequest(own) {
+  const found = await listing.of(own);
+  const replace = ticked(found, own.circuit.replace);
+  if (!replace.length && found.elements.some(({ likely }) => likely)) throw new Error("Tick what the panel replaces.");
+  return { files: own.circuit.files, deck: found.deck, replace };
+}
+
+// A step's fields are its command's options, and its light's.
+export async function stepRequest(part, own) {
+  const [panel, { light, inputs: files }] = [await panelRequest(own), withLight(part, own)];
+  const isOfTheLight = (name) => fieldOf(part, name).closest(".profile");
+  return { ...panel, inputs: [...panel.inputs, ...files], light: filtered(light, isOfTheLight), options: filtered(light, (name) => !isOfTheLight(name)) };
+}
+
+export const checkRequest = async (own) => ({ ...(await stepRequest("circuit", own)), ...(await deckRequest(own)) });
+
+export const check = new Run("check", (given) => ({ ...panelInputs(given), circuit: given.circuit }), checkRequest);
+
+const saving = new Result({
+  select: (given) => ({ ...conditionInputs(given), ...deckInputs(given) }),
+  make: async (own, route) => api.save(route, { ...(await panelRequest(own)), ...(await deckRequest(own)), download: typedValues("download", own) }),
+});
+
+export function addToCircuit(next, files) {
+  const [names, drop] = [new Set(files.map(({ name }) => name)), ++next.circuit.drops];
+  next.circuit.files = [...next.circuit.files.filter(({ name }) => !names.has(name)), ...files.map(({ name, id }) => ({ name, id, drop }))];
+}
+
+const setReplaced = (names) => change((next) => (next.circuit.replace[listing.last.deck] = names));
+
+export const answeringOn = (part, run) => ({ replace, ...values }) => {
+  if (replace) setReplaced(replace.toLowerCase().split(","));
+  setValues(part, values);
+  run.start();
+};
+
+function drawFiles() {
+  const { files } = inputs.circuit;
+  const remove = (name) => change((next) => (next.circuit.files = next.circuit.files.filter((file) => file.name !== name)));
+  const newest = files.toSorted((a, b) => b.drop - a.drop).slice(0, MOST_SHOWN);
+  $("#circuit-files").replaceChildren(...newest.map(({ name }) => fileChip(name, () => remove(name))), files.length > MOST_SHOWN ? ` and ${files.length - MOST_SHOWN} more` : "");
+  $("#forget-circuit").hidden = $("#check-form").hidden = !files.length;
+}
+
+function drawListing(found) {
+  if (!found) return;
+  const choice = ({ name, text }) => html("label", { class: "check" }, html("input", { type: "checkbox", value: name }), text);
+  $("#deck").replaceChildren(...found.decks.map((name) => html("option", { value: name }, name)));
+  $("#elements").replaceChildren(...found.elements.map(choice));
+  $("#place").hidden = !found.is_ltspice;
+  $("#save-netlist").hidden = !/\.(asc|kicad_sch)$/i.test(found.deck);
+}
+
+watch(() => [keyOf(inputs.circuit.files)], drawFiles);
+watch(() => [listing.last], drawListing);
+always(() => {
+  const found = listing.value;
+  $("#listing").hidden = !listing.last || !built.value;
+  $("#listing").classList.toggle("stale", !found);
+  $("#listing").inert = !found;
+  if (found) $("#deck").value = found.deck;
+  for (const box of found ? all("#elements input") : []) box.checked = ticked(found, inputs.circuit.replace).includes(box.value);
+  for (const button of all("#run-check, #place, #save-netlist")) button.disabled = !built.value || check.isRunning;
+});
+
+const problems = new WeakMap();
+function deckProblem() {
+  const found = listing.value;
+  if (found?.problem && !problems.has(found)) problems.set(found, new Error(found.problem));
+  return found && problems.get(found);
+}
+
+explain($("#check-form"), $("#circuit-status"), { error: () => check.error ?? listing.error ?? deckProblem(), answer: answeringOn("circuit", check) });
+report($("#drawing-saved"), saving, "Preparing…");
+
+onSubmit("#check-form", () => check.start());
+$("#deck").addEventListener("change", ({ target: { value } }) => change((next) => (next.circuit.deck = { name: value, after: next.circuit.drops })));
+$("#elements").addEventListener("change", () => setReplaced(all("#elements input:checked").map((box) => box.value)));
+onClick("#place", () => saving.run("place"));
+onClick("#save-netlist", () => saving.run("netlist"));
+onClick("#forget-circuit", () => change((next) => Object.assign(next.circuit, { files: [], deck: null, replace: {} })));

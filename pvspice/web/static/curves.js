@@ -1,60 +1,41 @@
-// The curves under the sliders.
+// The curves under the sliders. A slider only types into the field beside it.
 import * as api from "./api.js";
 import { drawChart } from "./chart.js";
-import { $, engineering, say, significant } from "./dom.js";
+import { $, engineering, say } from "./dom.js";
+import { fillFrom, filtered, setValues, typedValues, valueOf } from "./fields.js";
+import { built, panelInputs } from "./panel.js";
+import { Result } from "./results.js";
+import { always, watch } from "./state.js";
 
 const UNITS = { Isc: "A", Voc: "V", Imp: "A", Vmp: "V", Pmp: "W" };
+const CONDITION = ["irradiance", "tcell", "ambient"];
 
-let result = null;
-let drawing = false;
+export const conditionInputs = (given) => ({ ...panelInputs(given), download: { typed: filtered(given.download.typed, (name) => CONDITION.includes(name)) } });
+
+export const drawn = new Result({
+  select: conditionInputs,
+  async make(own) {
+    const of = await built.of(own);
+    return { ...(await api.post("curve", { model: of.model, download: typedValues("download", own) })), of };
+  },
+  follows: () => built.value?.outline.voltage.length,
+});
 
 // A small cell's slider counts decades from the rated light.
-function light() {
-  const [{ irradiance, decades }, value] = [result.reference, Number($("#light").value)];
-  return decades && value ? Number((irradiance * 10 ** value).toPrecision(3)) : decades ? irradiance : Number(value.toPrecision(4));
-}
+const placeOf = (level, { irradiance, decades }) => (decades ? Math.log10(level / irradiance) : level);
+const levelAt = (place, { irradiance, decades }) => (decades ? (place ? Number((irradiance * 10 ** place).toPrecision(2)) : irradiance) : Number(place.toPrecision(4)));
 
-const sliders = () => ({ irradiance: light(), tcell: Number(Number($("#heat").value).toFixed(2)) });
-
-// Only what is off the reference: the rest needs no flag.
-export function condition() {
-  const isMoved = ([key, value]) => Math.abs(value - result.reference[key]) > 1e-6 * Math.abs(value) + 1e-9;
-  return Object.fromEntries(Object.entries(sliders()).filter(isMoved));
-}
-
-// The sliders stay where they are while the module does.
-export function showCurves(built, moved = {}) {
-  const { irradiance, tcell, decades } = built.reference;
-  const identity = (one) => JSON.stringify([one?.name, one?.reference]);
-  const at = { irradiance, tcell, ...(identity(built) === identity(result) ? condition() : moved) };
-  result = built;
-  const { irradiance: range, tcell: [cold, hot] = [Math.min(-40, Math.floor(tcell)), Math.max(90, tcell)] } = built.ranges;
-  const place = (level) => (decades ? Math.log10(level / irradiance) : level);
-  const [min, max] = range?.map(place) ?? decades ?? [irradiance / 100, 1.4 * irradiance];
-  Object.assign($("#light"), { min, max, step: range ? "any" : decades ? 0.05 : irradiance / 100, value: place(at.irradiance) });
-  Object.assign($("#heat"), { min: cold, max: hot, step: tcell % 1 || cold % 1 ? "any" : 1, value: at.tcell });
+function drawSliders(result) {
+  if (!result) return;
+  const { irradiance, tcell, decades } = result.reference;
+  const { irradiance: range, tcell: [cold, hot] = [Math.min(-40, Math.floor(tcell)), Math.max(90, tcell)] } = result.ranges;
+  const [min, max] = range?.map((level) => placeOf(level, result.reference)) ?? decades ?? [irradiance / 100, 1.4 * irradiance];
+  Object.assign($("#light"), { min, max, step: range || decades ? "any" : irradiance / 100 });
+  Object.assign($("#heat"), { min: cold, max: hot, step: tcell % 1 || cold % 1 ? "any" : 1 });
   $("#curves").hidden = !result.outline.voltage.length;
-  if (!$("#curves").hidden) redraw();
 }
 
-// One request at a time; whatever changed meanwhile is drawn next.
-async function redraw() {
-  const wanted = () => ({ model: result.model, ...sliders() });
-  const asked = wanted();
-  $("#light-value").value = `${significant(asked.irradiance)} ${result.reference.unit}`;
-  $("#heat-value").value = `${significant(asked.tcell)} °C`;
-  if (drawing) return;
-  drawing = true;
-  try {
-    draw(await api.post("curve", asked));
-  } catch (error) {
-    say($("#key-points"), error.message, true);
-  }
-  drawing = false;
-  if (JSON.stringify(asked) !== JSON.stringify(wanted())) redraw();
-}
-
-function draw({ chosen, reference, band }) {
+function draw({ chosen, reference, band, of: result }) {
   const describe = (k) => {
     const [v, amps] = [chosen.voltage[k], chosen.current[k] > 1e-6 * chosen.isc ? chosen.current[k] : 0];
     return [engineering(v, "V"), engineering(amps, "A", 3), engineering(v * amps, "W")].join(" · ");
@@ -74,8 +55,31 @@ function draw({ chosen, reference, band }) {
   say($("#key-points"), [...parts, `Fill\u00a0factor\u00a0${fill.toFixed(1)}\u00a0%`].join(" · "));
   const range = (key, unit) => band[key].map((end) => engineering(end * chosen[key], unit, 3)).join(" to ");
   const inBand = `Nine real modules in ten give ${range("pmp", "W")}, at ${range("vmp", "V")}: the orange box. Voc is ${range("voc", "V")}.`;
-  say($("#band"), band.pmp[0] < 1 ? inBand : "From the model's equations. Move a slider to see the uncertainty; the dashed curve stays at the reference.");
+  say($("#band"), band.pmp[0] < 1 ? inBand : "From the model's equations; dashed at the reference. Move a slider to see the uncertainty.");
 }
 
-$("#light").addEventListener("input", redraw);
-$("#heat").addEventListener("input", redraw);
+fillFrom("download", () => built.last?.reference ?? {});
+watch(() => [built.last], drawSliders);
+watch(
+  () => [drawn.last, drawn.error],
+  (found, error) => {
+    if (found) draw(found);
+    if (error) say($("#key-points"), error.message, true);
+  },
+);
+watch(
+  () => [drawn.value],
+  (found) => {
+    if (!found) return;
+    if (!$("#light").matches(":active")) $("#light").value = placeOf(found.at.irradiance, found.of.reference);
+    if (!$("#heat").matches(":active")) $("#heat").value = found.at.tcell;
+  },
+);
+always(() => {
+  $("#drawn").classList.toggle("stale", !drawn.value);
+  $("#heat").disabled = Boolean(valueOf("download", "ambient"));
+  say($("#light-unit"), /[a-z]\D*$|m2$/i.test(valueOf("download", "irradiance")) ? "" : (built.last?.reference.unit ?? ""));
+});
+
+$("#light").addEventListener("input", ({ target }) => setValues("download", { irradiance: levelAt(Number(target.value), built.last.reference) }));
+$("#heat").addEventListener("input", ({ target }) => setValues("download", { tcell: Number(Number(target.value).toFixed(1)) }));

@@ -2,7 +2,6 @@
 
 export const $ = (selector) => document.querySelector(selector);
 export const all = (selector, within = document) => [...within.querySelectorAll(selector)];
-export const input = (name) => $(`#sheet [name="${CSS.escape(name)}"]`) ?? $(`[name="${CSS.escape(name)}"]`);
 
 function fill(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
@@ -43,16 +42,8 @@ export function sayVerdict(target, text, look) {
   target.className = `verdict ${look}`;
 }
 
-// Null for an empty field. Text that is no number is passed on, for the server to name.
-export function numberIn(name) {
-  const text = input(name).value.trim();
-  const value = Number(text.replace(",", ".").replace("−", "-"));
-  if (text === "") return null;
-  return Number.isFinite(value) ? value : text;
-}
-
 export function say(target, text, isError = false) {
-  target.textContent = text;
+  if (target.textContent !== text || target.children.length) target.textContent = text;
   target.classList.toggle("error", isError);
 }
 
@@ -80,4 +71,4 @@ export function onSubmit(selector, action) {
   });
 }
 
-export const filledIn = (form) => Object.fromEntries([...new FormData(form)].filter(([, value]) => value !== ""));
+export const onClick = (selector, action) => $(selector).addEventListener("click", action);

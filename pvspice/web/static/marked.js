@@ -1,5 +1,5 @@
 // The maker's sheet, with the chosen module's values marked on it.
-import { $, listItems, svg } from "./dom.js";
+import { $, svg } from "./dom.js";
 
 const MARGIN = 0.014; // of the page's height, above and below the marks
 
@@ -14,7 +14,7 @@ function strips(boxes, height) {
   return found;
 }
 
-export function showMarks({ marks = [], doubts = [] } = {}, pages = {}) {
+export function showMarks({ marks = [] } = {}, pages = {}) {
   const pictures = Object.entries(pages).flatMap(([number, { image, size: [width, height] }]) => {
     const boxes = marks.filter(({ page }) => String(page) === number).map(({ box }) => box);
     return strips(boxes, height).map(({ top, bottom, count }) => {
@@ -25,6 +25,5 @@ export function showMarks({ marks = [], doubts = [] } = {}, pages = {}) {
     });
   });
   $("#marked-pages").replaceChildren(...pictures.sort((a, b) => b.count - a.count).map(({ picture }) => picture));
-  $("#doubts").replaceChildren(...listItems(doubts));
   $("#marked").hidden = !pictures.length;
 }
