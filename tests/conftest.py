@@ -8,6 +8,8 @@ import pvspice
 from pvspice.cli import main
 from tests.support.modules import KC200GT
 
+pytest.register_assert_rewrite("tests.web.random_user")
+
 
 @dataclass
 class Outcome:

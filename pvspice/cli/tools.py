@@ -8,6 +8,7 @@ from importlib.metadata import version
 
 from pvspice._version import __version__
 from pvspice.circuit_source import library_folders
+from pvspice.converter.firmware.compiler import find_compiler
 from pvspice.exporters.spice.subcircuit import to_spice
 from pvspice.extraction.datasheets.pipeline import extract
 from pvspice.model.datasheet.ratings import Datasheet
@@ -16,15 +17,15 @@ from pvspice.netlist.folders import ltspice_folders
 from pvspice.readers.datasheets.library import library_in_use
 from pvspice.reports.model_tables import verdict
 from pvspice.simulation.code_models import has_code_models
+from pvspice.simulation.installing import code_model_advice
 from pvspice.simulation.kicad import find_kicad
-from pvspice.simulation.library import CODE_MODEL_ADVICE
 from pvspice.simulation.pool import find_simulator
 from pvspice.validation.checker import validate
 
 from .console import Console
 
 _TESTED_VERSIONS = range(39, 47)
-_NO_CODE_MODELS = f"missing, so ngspice's A devices cannot run; {CODE_MODEL_ADVICE}"
+_NO_CODE_MODELS = f"missing, so ngspice's A devices cannot run; {code_model_advice()}"
 
 
 def run_doctor(_: Namespace, console: Console) -> int:
@@ -36,6 +37,7 @@ def run_doctor(_: Namespace, console: Console) -> int:
         found["catalogue"] = error.message
     found["LTspice lib"] = ", ".join(map(str, ltspice_folders())) or "not found (--library)"
     found["kicad-cli"] = find_kicad() or "not found"
+    found["compiler"] = " ".join(find_compiler() or ()) or "not found (only mppt needs one)"
     passed = False
     try:
         simulator = find_simulator()

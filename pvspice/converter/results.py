@@ -132,6 +132,7 @@ class CaseResult:
     step: float | None = None
     ramp_efficiencies: tuple[float, ...] = ()
     steady_deck: str = field(default="", repr=False)
+    log: str = field(default="", repr=False, kw_only=True)  # LTspice's, of a run that failed
     parts: dict[str, dict[str, float]] = field(default_factory=dict, repr=False)
     unconfirmed_parts: tuple[str, ...] = field(default=(), repr=False)
     signal_parts: tuple[str, ...] = field(default=(), repr=False)

@@ -102,7 +102,7 @@ def run_plan(
         files |= {f"{place}/{name}": content for name, content in one.files.items()}
         outdated.append(f"{place}/*.{CASE_WAVEFORMS}")
         if not getattr(one.test.options, "results", None):
-            outdated.append(f"{place}/*.{CASE_DECKS}")
+            outdated += [f"{place}/*.{kind}" for kind in CASE_DECKS]
     paths = write_files(folder, with_flags(files), shared.inputs, outdated=outdated)
     return replace(found, paths=tuple(paths))
 

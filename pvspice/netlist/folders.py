@@ -12,9 +12,11 @@ from pathlib import Path
 
 WHERE_LTSPICE_IS = "install LTspice, or give its folder lib with `library`"
 _INSIDE = ("", "cmp", "sub", "sym", "lib", "lib/cmp", "lib/sub", "lib/sym")
+_BOTTLE = "Library/Application Support/LTspice/Bottles/ltspice"  # of LTspice 26 for macOS
 _OF_A_USER = (
     "Documents/LTspice",
     "AppData/Local/LTspice/lib",
+    f"{_BOTTLE}/drive_c/users/crossover/AppData/Local/LTspice/lib",
     "Library/Application Support/LTspice/lib",
     "Local Settings/Application Data/LTspice/lib",
     "Documents/LTspiceXVII/lib",

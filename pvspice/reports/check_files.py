@@ -98,6 +98,8 @@ def decks_of(found: DeckCheck) -> dict[str, str | bytes]:
     for number, case in enumerate(() if isinstance(found, TrackerCheck) else found.cases, 1):
         name = case_name(found.deck, number)
         decks[f"{name}.cir"] = case_bytes(case.deck) if found.untranslated else case.deck
+        if case.log:
+            decks[f"{name}.ltspice.log"] = case.log
         if case.steady_deck:
             decks[f"{name}.steady.cir"] = case.steady_deck
     return decks

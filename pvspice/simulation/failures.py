@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from pvspice.model.errors import ConvergenceError, NetlistError, PvspiceError, SimulatorError
 
-from .library import CODE_MODEL_ADVICE
+from .installing import code_model_advice
 
 # Notes, warnings and successful gmin stepping also arrive on stderr, and are no failure.
 _FAILURE = re.compile(r"(?i)^\s*(fatal|error)|aborted|interrupted|undefined|doanalyses")
@@ -57,9 +57,8 @@ def failure(complaints: Sequence[str]) -> PvspiceError:
             Cause(text, _names("\n".join(said[: unknown.start()].split("\n")[-2:])))
         )
     if _NO_CODE_MODEL.search(said):
-        text = (
-            f"ngspice has no code model of that kind, or its ports do not fit; {CODE_MODEL_ADVICE}"
-        )
+        problem = "ngspice has no code model of that kind, or its ports do not fit"
+        text = f"{problem}; {code_model_advice()}"
         return RejectedError(Cause(text, _names(said)))
     if _NO_MEMORY.search(said):
         return SimulatorError("The run has too many points for the memory; shorten it.")

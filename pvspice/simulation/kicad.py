@@ -24,9 +24,12 @@ def find_kicad() -> str | None:
         *Path("/Applications").glob("KiCad*/KiCad.app/Contents/MacOS/kicad-cli"),
         *(path for root in roots if root for path in Path(root).glob("KiCad/*/bin/kicad-cli.exe")),
     ]
-    return shutil.which("kicad-cli") or (
-        str(max(usual, key=lambda path: _numbers(str(path)))) if usual else None
-    )
+    return shutil.which("kicad-cli") or (str(max(usual, key=_version_in)) if usual else None)
+
+
+def _version_in(program: Path) -> list[int]:
+    """That of its folder, as in KiCad/10.0. A user's name may have numbers too."""
+    return _numbers(program.parents[1 if program.suffix else 3].name)
 
 
 def kicad_netlist(drawing: Path) -> bytes:

@@ -12,15 +12,6 @@ from importlib.util import find_spec
 from pathlib import Path
 
 OVERRIDES = ("PVSPICE_NGSPICE", "NGSPICE_LIBRARY_PATH")  # the second is PySpice's own
-INSTALL_ADVICE = (
-    "Install it with `sudo apt install ngspice libngspice0` (Debian, Ubuntu; the first has the "
-    "code models), `brew install libngspice` (macOS) or `conda install -c conda-forge "
-    "ngspice-lib`. On Windows, unpack either of ngspice's archives in C:\\. If it is elsewhere, "
-    f"set {OVERRIDES[0]} to its file or folder."
-)
-CODE_MODEL_ADVICE = (
-    "on Debian and Ubuntu, ngspice's code models are in the package ngspice, and not in libngspice0"
-)
 _LIBRARIES = ("libngspice.so*", "libngspice*.dylib", "ngspice.dll", "libngspice-0.dll")
 _PROGRAMS = ("ngspice_con.exe", "ngspice")  # on Windows, ngspice.exe opens a window
 # Where an archive keeps them, however deep it was unpacked.
@@ -45,7 +36,7 @@ def _installed(platform: str = sys.platform) -> tuple[str, ...]:
     # A bare name leaves the search to the system's loader.
     bare = {"win32": "ngspice.dll", "darwin": "libngspice.dylib"}.get(platform, "libngspice.so.0")
     on_path = shutil.which("ngspice_con") or shutil.which("ngspice")
-    programs = [*([on_path] if on_path else []), *_files(folders, _PROGRAMS)]
+    programs = [*([str(Path(on_path).absolute())] if on_path else []), *_files(folders, _PROGRAMS)]
     return tuple(dict.fromkeys([*_files(folders, _LIBRARIES), bare, *programs]))
 
 
@@ -71,7 +62,7 @@ def _newest_first(paths: Iterable[Path]) -> list[Path]:
 def _usual_folders(platform: str) -> Iterator[Path]:
     prefixes = [sys.prefix, os.environ.get("CONDA_PREFIX"), os.environ.get("HOMEBREW_PREFIX")]
     if program := shutil.which("ngspice"):
-        prefixes.append(str(Path(program).parents[1]))
+        prefixes.append(str(Path(program).absolute().parent.parent))
     prefixes += ["/opt/homebrew", "/usr/local", "/home/linuxbrew/.linuxbrew", "/opt/local", "/usr"]
     for prefix in map(Path, filter(None, prefixes)):
         yield from (prefix / "lib", prefix / "lib64", *(prefix / "lib").glob("*-linux-gnu*"))

@@ -18,7 +18,8 @@ from typing import Any
 
 from pvspice.model.errors import OutOfTimeError, SimulatorError, SimulatorMissingError
 
-from .library import INSTALL_ADVICE, candidates
+from .installing import ngspice_advice
+from .library import candidates
 from .watchdog import watched
 from .worker.program import is_program
 
@@ -66,7 +67,7 @@ class Worker:
             greeting = self._exchange(None, _START_TIMEOUT)
             if isinstance(greeting, str):
                 raise SimulatorMissingError(
-                    f"ngspice could not be loaded ({greeting}). {INSTALL_ADVICE}"
+                    f"ngspice could not be loaded ({greeting}). {ngspice_advice()}"
                 )
             self._simulator = Simulator(*greeting)
         return self._simulator

@@ -8,7 +8,7 @@ from typing import Any
 
 from pvspice.model.errors import SimulatorMissingError
 
-from .library import INSTALL_ADVICE
+from .installing import ngspice_advice
 from .pool import find_simulator
 from .worker.program import is_program
 from .worker.shared import pyspice_engine
@@ -29,6 +29,6 @@ def pyspice_simulator(circuit: Any, temperature: float = 27.0) -> Any:
 def _engine() -> Any:
     library = find_simulator().library
     if is_program(library):
-        raise SimulatorMissingError(f"PySpice needs ngspice's shared library. {INSTALL_ADVICE}")
+        raise SimulatorMissingError(f"PySpice needs ngspice's shared library. {ngspice_advice()}")
     logging.getLogger("PySpice.Spice.NgSpice").setLevel(logging.ERROR)  # "Unsupported version"
     return pyspice_engine(library)()

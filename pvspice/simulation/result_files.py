@@ -15,9 +15,11 @@ from pvspice.model.physics.numerics import Array
 
 _COMPLAINT = re.compile(
     r"(?im)^.*(fatal|error|time ?step too small|singular matrix|unknown (sub|param)|can't find"
-    r"|could not open|not found|cannot be inst|aborted).*$"
+    r"|could not open|not found|cannot be inst|aborted"
+    r"|\.\w+\(\d+\): ).*$"  # since LTspice 24.1, as in case.cir(7): message
 )
 _NO_SOLUTION = re.compile(r"(?i)too small|singular|converge")
+_PREAMBLE = re.compile(r"(?i)ltspice |circuit:|start time|solver =|maximum thread|\w+ = \S+$|\W*$")
 _HEAD = 8192
 
 logging.getLogger("spicelib").addHandler(logging.NullHandler())
@@ -105,18 +107,23 @@ def logged_values(log: Path) -> dict[str, float]:
 
 
 def failure_in(log: Path, problem: str) -> SimulatorError:
-    """With the simulator's own complaint, if its log has one."""
-    try:
-        data = log.read_bytes()
-    except OSError:
-        data = b""
-    said = [
-        found[0].strip() for found in _COMPLAINT.finditer(data.decode(_encoding(data), "replace"))
-    ]
+    """With the complaint in the simulator's log, or else with the end of that log."""
+    text = re.sub(r"(?m)^.*[\\/](?=[^\\/]+\(\d+\): )", "", log_text(log))
+    lines = [line.strip() for line in text.splitlines()]
+    said = [line for line in lines if _COMPLAINT.match(line)]
+    said = said or [line for line in lines if not _PREAMBLE.match(line)][-2:]
     if not said:
         return SimulatorError(f"{problem}.")
     kind = ConvergenceError if _NO_SOLUTION.search(said[0]) else SimulatorError
     return kind(f'{problem}. Its log says: "{" ".join(said[:2])[:300]}"')
+
+
+def log_text(log: Path) -> str:
+    try:
+        data = log.read_bytes()
+    except OSError:
+        return ""
+    return data.decode(_encoding(data), "replace")
 
 
 def _encoding(log: bytes) -> str:

@@ -30,7 +30,7 @@ from .designs import Work, dropped_files, libraries, replaced
 from .dropped import Dropped
 from .form import Form
 from .readings import data_address
-from .repeating import Command, shown
+from .repeating import Command, download_request, shown
 from .routes import attachment, with_notes, zipped
 from .running import RunningChecks
 from .wording import for_the_page, refusal
@@ -84,8 +84,9 @@ def netlist() -> Response:
 @circuits.post("/place")
 def place() -> Response:
     with dropped_files() as (dropped, form):
-        path, model = dropped.deck(form.get("deck", str, "")), form.model()
-        at = Task(form.download()).condition(model)
+        path, task = dropped.deck(form.get("deck", str, "")), Task(download_request(form))
+        model = task.model()
+        at = task.condition(model)
         placed = pvspice.place(
             path,
             model,

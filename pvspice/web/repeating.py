@@ -105,6 +105,14 @@ def build_commands(form: Form, subckt: str) -> list[Command]:
     return [Command("build", request), Command("export", replace(wanted, source=model_file))]
 
 
+def download_request(form: Form) -> Request:
+    """That of the last command that is shown."""
+    if form.get("download", dict) is None:
+        return form.request()
+    *first, last = build_commands(form, "")
+    return replace(last.request, source=form.model()) if first else last.request
+
+
 def shown(commands: Sequence[Command], form: Form) -> dict[str, Any]:
     """With the files that it reads, and that the user does not have."""
     return {"command": "\n".join(one.line() for one in commands), "made": form.made}

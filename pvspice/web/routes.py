@@ -23,7 +23,7 @@ from pvspice.reports.worst_case import headline, limit_tables, scope_of
 
 from .form import request_form
 from .readings import data_address
-from .repeating import build_commands, shown
+from .repeating import build_commands, download_request, shown
 from .wording import for_the_page, offered, ways_out
 
 api = Blueprint("api", __name__, url_prefix="/api")
@@ -45,7 +45,8 @@ def build() -> dict[str, Any]:
     result = pvspice.run(wanted, plots=False)
     model, validation, worst = result.model, result.validation, result.worst_case
     checks = validation_tables(validation, model, with_corners=False) if validation else []
-    tables = [*limit_tables(model, worst), *checks, parameter_table(model), *fit_tables(model)]
+    fitted = fit_tables(model, with_curves=validation is None)
+    tables = [*limit_tables(model, worst), *checks, parameter_table(model), *fitted]
     tables = [replace(one, notes=tuple(map(for_the_page, one.notes))) for one in tables]
     voltage, current = model.module_at().curve(201 if model.datasheet else 0)
     outcome = verdict(validation) if validation else f"Not validated: {result.why_not}"
@@ -154,8 +155,8 @@ def download() -> Response:
     if to == "points":
         return attachment("points.csv", pvspice.to_curve_csv(form.curves()))
     notes: list[str] = []
-    model, task = form.model(), Task(form.download(), notes.append, notes.append)
-    model = model if to in ("model", "report") else task.for_the_profile(model)
+    task = Task(download_request(form), notes.append, notes.append)
+    model = form.model() if to in ("model", "report") else task.model()
     checks = Task(form.request()).checks(model)
     files: dict[str, str | bytes]
     if to == "model":

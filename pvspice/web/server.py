@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import logging
+import socket
 import sys
 import threading
 import webbrowser
@@ -44,12 +45,26 @@ def serve(
     app.config["CHECKS"].cancel_all()
 
 
+def _bound_to(port: int) -> socket.socket:
+    """On Windows, the option that waitress would set lets two servers share a port."""
+    own = socket.socket()
+    own.setsockopt(
+        socket.SOL_SOCKET, getattr(socket, "SO_EXCLUSIVEADDRUSE", socket.SO_REUSEADDR), 1
+    )
+    try:
+        own.bind(("127.0.0.1", port))
+    except OSError:
+        own.close()
+        raise
+    return own
+
+
 def _listen(app: Flask, ports: list[int]) -> Any:
     for port in ports:
         with contextlib.suppress(OSError):
             # A little above the app's own limit, so that the app is the one to explain it.
             limit = 4 * MAX_REQUEST_BYTES
-            return create_server(app, host="127.0.0.1", port=port, max_request_body_size=limit)
+            return create_server(app, sockets=[_bound_to(port)], max_request_body_size=limit)
     raise InputError(
         f"Port {ports[0]} is taken or not allowed; choose another with --port.", "port"
     )

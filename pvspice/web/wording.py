@@ -23,7 +23,7 @@ _SUBJECTS = LABELS.keys() - {"rows", "curve", "columns"}  # these begin messages
 def for_the_page(message: str, scratch: Path | None = None) -> str:
     """It names fields, and not flags or the ``scratch`` folder of the dropped files."""
     if scratch is None:
-        return spelled(message, _WORDS, _SUBJECTS)
+        return spelled(message.replace(" in quotes, as in", " as in"), _WORDS, _SUBJECTS)
     hint = " You can drop it here too." if "`library`" in message else ""
     return for_the_page(re.sub(re.escape(str(scratch)) + r"[\\/]?", "", message)) + hint
 

@@ -99,7 +99,7 @@ def test_without_ngspice_the_files_are_written_and_marked(command, monkeypatch, 
     outcome = command("build", *KC200GT_FLAGS)
     assert outcome.status == 3
     assert "not validated" in outcome.err
-    assert "apt install" in outcome.err
+    assert "PVSPICE_NGSPICE" in outcome.err
     assert "PASS" not in outcome.out
     assert json.loads(Path("KC200GT.report.json").read_text())["validation"]["status"] == "not run"
     assert "NOT VALIDATED" in Path("KC200GT.html").read_text("utf-8")

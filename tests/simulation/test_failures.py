@@ -84,7 +84,7 @@ def test_threads_get_their_own_answers():
 def test_the_override_takes_a_folder_and_is_the_only_place_tried(tmp_path, monkeypatch):
     real = pvspice.find_simulator().library
     monkeypatch.setenv("PVSPICE_NGSPICE", str(tmp_path))
-    with pytest.raises(pvspice.SimulatorMissingError, match="apt install"):
+    with pytest.raises(pvspice.SimulatorMissingError, match="PVSPICE_NGSPICE"):
         pvspice.find_simulator()
     (tmp_path / "libngspice.so.0").symlink_to(real)
     assert pvspice.find_simulator().library == real

@@ -1,4 +1,3 @@
-import os
 import subprocess
 
 import pytest
@@ -7,7 +6,7 @@ from playwright.sync_api import expect, sync_playwright
 from tests.support.tools import PVSPICE, program
 
 QUIET = ("--disable-background-networking", "--disable-component-update", "--disable-quic")
-expect.set_options(timeout=int(os.environ.get("T", 60_000)))
+expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="module")

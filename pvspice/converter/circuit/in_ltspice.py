@@ -15,7 +15,7 @@ from pvspice.netlist.ngspice.writer import Run
 from pvspice.netlist.syntax.elements import Coupling
 from pvspice.netlist.syntax.expressions.tree import Current
 from pvspice.simulation.ltspice import run_batch
-from pvspice.simulation.result_files import Results, failure_in, read_results
+from pvspice.simulation.result_files import Results, failure_in, log_text, read_results
 
 from .ltspice_deck import case_deck, marker, vector_of
 from .ngspice_deck import Settings, prepare
@@ -36,8 +36,12 @@ class LtspiceTrials(Trials):
         with tempfile.TemporaryDirectory(prefix="pvspice-", ignore_cleanup_errors=True) as folder:
             deck = Path(folder, "case.cir")
             deck.write_bytes(case_bytes(self.deck))
-            run_batch(deck, seconds, self.options.cancel)
-            return self._read(deck.with_suffix(".raw"), plan)
+            try:
+                run_batch(deck, seconds, self.options.cancel)
+                return self._read(deck.with_suffix(".raw"), plan)
+            except SimulatorError:
+                self.failed_log = log_text(deck.with_suffix(".log"))
+                raise
 
     def _read(self, raw: Path, plan: Run) -> Outcome:
         stage = self.stage
@@ -118,8 +122,8 @@ class HandTrials(LtspiceTrials):
 
 
 def case_bytes(deck: str) -> bytes:
-    """Every version of LTspice reads Windows-1252."""
+    """Every version of LTspice reads Latin-1. The newest do not read Windows-1252."""
     try:
-        return deck.encode("cp1252")
+        return deck.encode("latin-1")
     except UnicodeEncodeError:
         return deck.encode()

@@ -40,7 +40,7 @@ def run_case(trials: Trials, limits: Sequence[Limit]) -> CaseResult:
         raise
     except (SimulatorError, NetlistError) as error:  # which may be of this condition alone
         trials.error = error
-        return CaseResult(trials.at, trials.deck, error=error.message)
+        return CaseResult(trials.at, trials.deck, error=error.message, log=trials.failed_log)
 
 
 def side_by_side(

@@ -104,6 +104,7 @@ class Trials(ABC):
         self.span, self.deck, self.simulator = stage.span(at), "", ""
         self.schedule: Schedule | None = None
         self.error: PvspiceError | None = None  # why the case has no result
+        self.failed_log = ""
         self.unwatched = ""
         self._keeps_state = not at.profile
         self._lights = [at.dimmed(share) for share in stage.shares]

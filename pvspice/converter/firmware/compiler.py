@@ -13,6 +13,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from pvspice.model.errors import InputError, SimulatorMissingError
+from pvspice.simulation.installing import compiler_advice
 
 from .kernel import signals
 from .kernel.ideal import advance_ideal
@@ -22,10 +23,10 @@ from .kernel.whole import advance_whole
 C_SIGNATURE = "double mppt_step(double voltage, double current, double time)"
 RUNTIME = Path(__file__).with_name("runtime")
 # Hidden, or the C library's own step(), read() and the like would take the user's functions' place.
-_FLAGS = ("-O2", "-fPIC", "-fvisibility=hidden", "-ffp-contract=off")
+_FLAGS = ("-O2", "-fvisibility=hidden", "-ffp-contract=off")
 _OF_C = ("-xc", "-Werror=implicit-function-declaration")  # it would return a wrong value
 _OF_CPP = ("-xc++", "-std=gnu++17")
-_TIME_LIMIT = 120.0  # s
+_TIME_LIMIT = 900.0  # s; Zig builds its C++ library at its first use
 _SHOWN_LINES = 12
 # As gcc, clang and their linkers say it.
 _MISSING_HEADER = re.compile(r"fatal error: '?([^\s':]+)'?(?:: No such file| file not found)")
@@ -35,14 +36,54 @@ _MISSING_NAME = re.compile(
     r"|no member named) '(\w+)'"
     r"|(?:undefined (?:hidden )?(?:reference to [`']|symbol:? [`']?))([\w:]+)"
     r'|"_?([\w:]+)[^"]*", referenced'
+    r"|(?m:^ +_?([\w:]+)[^\n\"]*, referenced)"
+    r"|unresolved external symbol (\w+)"
 )
 
 
 def find_compiler(is_cpp: bool = False) -> list[str] | None:
-    named = shlex.split(os.environ.get("CXX" if is_cpp else "CC", ""), posix=os.name != "nt")
-    usual = ("c++", "g++", "clang++") if is_cpp else ("cc", "gcc", "clang")
-    choices = [named] if named else [[name] for name in usual]
+    """The one in CC or CXX; else the system's own; else Zig's, which the extra "compiler" has."""
+    if named := os.environ.get("CXX" if is_cpp else "CC", "").strip():
+        choices = _readings_of(named)
+    else:
+        usual = ("c++", "g++", "clang++") if is_cpp else ("cc", "gcc", "clang")
+        choices = [[name] for name in usual if not _only_offers_to_install(name)]
+        choices += [[zig, "c++" if is_cpp else "cc"]] if (zig := _zig()) else []
     return next((words for words in choices if shutil.which(words[0])), None)
+
+
+def _zig() -> str | None:
+    try:
+        import ziglang
+    except ImportError:
+        return None
+    return str(Path(ziglang.__file__).with_name("zig.exe" if sys.platform == "win32" else "zig"))
+
+
+def _readings_of(command: str) -> list[list[str]]:
+    """A program's path may have spaces and no quotes, and options may follow it."""
+    try:
+        words = [word.strip('"') for word in shlex.split(command, posix=sys.platform != "win32")]
+    except ValueError:
+        words = command.split()
+    return [[" ".join(words[:count]), *words[count:]] for count in range(len(words), 0, -1)]
+
+
+def _only_offers_to_install(name: str) -> bool:
+    """macOS has such a program under each compiler's name, until its developer tools are there."""
+    if sys.platform != "darwin" or shutil.which(name) != f"/usr/bin/{name}":
+        return False
+    return subprocess.run(["/usr/bin/xcode-select", "-p"], capture_output=True).returncode != 0
+
+
+def _system_flags() -> tuple[list[str], list[str]]:
+    """For compiling, and for linking. On Windows, clang refuses those of Unix."""
+    if sys.platform == "win32":
+        return [], []
+    return ["-fPIC"], [
+        "-lm",
+        *(["-pthread", "-Wl,--no-undefined"] if sys.platform == "linux" else []),
+    ]
 
 
 class Build:
@@ -83,10 +124,9 @@ class Build:
     def library(self) -> Path:
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             list(pool.map(self._run, self._commands))
-        library = self._folder / "controller.so"
+        library = self._folder / ("controller.dll" if sys.platform == "win32" else "controller.so")
         objects = [command[-1] for command in self._commands]
-        flags = ["-shared", "-lm"]
-        flags += ["-pthread", "-Wl,--no-undefined"] if sys.platform == "linux" else []
+        flags = ["-shared", *_system_flags()[1]]
         self._run([*_compiler(self._has_cpp), *objects, *flags, "-o", str(library)])
         return library
 
@@ -97,7 +137,8 @@ class Build:
         is_cpp = path.suffix.lower() != ".c"
         self._has_cpp |= is_cpp
         language, folders = _OF_CPP if is_cpp else _OF_C, (f"-I{one}" for one in self.folders)
-        return [*_compiler(is_cpp), *_FLAGS, *language, *flags, *folders, str(path.resolve())]
+        own = (*_FLAGS, *_system_flags()[0], *language)
+        return [*_compiler(is_cpp), *own, *flags, *folders, str(path.resolve())]
 
     def _run(self, command: list[str]) -> str:
         try:
@@ -121,10 +162,10 @@ class Build:
 
 def _compiler(is_cpp: bool) -> list[str]:
     if not (words := find_compiler(is_cpp)):
-        language, names, variable = ("C++", "g++", "CXX") if is_cpp else ("C", "gcc", "CC")
+        language, variable = ("C++", "CXX") if is_cpp else ("C", "CC")
         raise SimulatorMissingError(
-            f"A controller in {language} needs a {language} compiler. Install {names} or clang, or "
-            f"name one in {variable}."
+            f"A controller in {language} needs a {language} compiler. {compiler_advice()}, or name "
+            f"one in {variable}."
         )
     return [shutil.which(words[0]) or words[0], *words[1:]]
 

@@ -30,6 +30,7 @@ from .simulation import Simulation
 
 # Forking is quick, and takes any callable along. Only on Linux is it safe.
 START_METHOD = "fork" if sys.platform == "linux" else "spawn"
+_MOST_ON_WINDOWS = 30  # it waits on 63 handles at most, and a worker has two
 _LOOK_EVERY = 0.1  # s
 _LOADING = 2.0  # in clock[1], where 1 means that the controller may be running
 _LOADING_ALLOWANCE = 6  # times the limit of a call: imports are slow
@@ -56,7 +57,7 @@ class Workers:
 
     def __init__(self, jobs: int) -> None:
         self.waiting: deque[Run] = deque()
-        self._jobs = jobs
+        self._jobs = min(jobs, _MOST_ON_WINDOWS) if sys.platform == "win32" else jobs
         self._busy: list[_Worker] = []
 
     def outcomes(self, tell: Callable[[float], object]) -> Iterator[tuple[Run, Score | Failure]]:

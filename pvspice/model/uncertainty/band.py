@@ -34,7 +34,7 @@ _MEASURED_SUNS, _DARK = 0.1, 1e-7
 _UNTUNED = 1.3  # for De Soto's law, and for an ideality that was not chosen for low light
 _LEFT_AT_A_ROW = 0.3  # a stated row has its own scatter
 _STEEPENING = 1.25  # the leak's share grows faster than the logarithm of the dimming
-_WIDEST, _LEAST = 0.9, 1e-12
+_WIDEST = 0.9
 
 
 @dataclass(frozen=True)
@@ -142,13 +142,8 @@ def _of_the_current(model: Model, sheet: Datasheet, tcell: float) -> Range:
 
 def _together(ranges: Sequence[Range]) -> Range:
     """Independent ranges add in quadrature, by their logarithms."""
-    down, up = (math.hypot(*map(_logarithm, ends)) for ends in zip(*ranges, strict=True))
+    down, up = (math.hypot(*map(math.log, ends)) for ends in zip(*ranges, strict=True))
     return math.exp(-down), math.exp(up)
-
-
-def _logarithm(factor: float) -> float:
-    """The worst cell of a very poor fit may give nothing at all, or have no solution."""
-    return math.log(min(factor, 1 / _LEAST) if factor > _LEAST else _LEAST)
 
 
 def _distance(place: float, told: Sequence[float]) -> float:

@@ -24,6 +24,7 @@ Range = tuple[float, float]
 _SLOWER_VOC, _FASTER_VOC = 0.4, 0.65  # in ideality per junction
 _FASTER_WITH_TWO_DIODES = 1.7  # cut silicon may have a soft second one, and so may any soft knee
 _SOFTEST = 3.0  # ideality per junction
+_LEAST = 1e-12  # as a factor
 _SOFT_KNEE = 0.6  # fill factor
 # In units of Voc/Isc in full sun.
 _WORST_LEAK, _WORST_SERIES = 0.02, 0.6
@@ -109,7 +110,9 @@ def _nearest(readings: list[Reading], irradiance: float) -> list[Reading]:
 
 
 def _around_one(factors: np.ndarray) -> Range:
-    return min(float(factors.min()), 1.0), max(float(factors.max()), 1.0)
+    """The worst cell of a very poor fit may give nothing at all, or have no solution."""
+    known = np.nan_to_num(factors, nan=_LEAST).clip(_LEAST, 1 / _LEAST)
+    return min(float(known.min()), 1.0), max(float(known.max()), 1.0)
 
 
 def _extremes(
@@ -142,10 +145,11 @@ def _extremes(
         least = min(own_series, series / ratio ** (2 if is_soft else _FADING))
         resistors = [max(own_series, fixed + (series - fixed) / ratio), least]
     volts = slopes * junctions(sheet) * thermal_voltage(25.0) * math.log(ratio)
+    log_saturation = math.log(own.saturation_current) - volts / own.modified_ideality
     short = own.photocurrent / (1 + own_series * own_shunt)
     return SingleDiode(
         short * (1 + np.multiply(resistors, shunts)),
-        own.saturation_current * np.exp(-volts / own.modified_ideality),
+        np.exp(np.clip(log_saturation, -MAX_EXPONENT, -math.log(_LEAST))),
         np.array(resistors),
         1 / np.maximum(shunts, 1e-30),
         own.modified_ideality,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
+import re
 import threading
 from collections.abc import Iterator
 from pathlib import Path
@@ -65,8 +66,20 @@ def pyspice_engine(library: str) -> type[Any]:
 class SharedLibrary:
     def __init__(self, path: str) -> None:
         self._engine = pyspice_engine(path)()
+        self._load_code_models(Path(path).parent)
         self.path, self.version = self._engine.library_path, str(self._engine.ngspice_version)
         self._engine.exec_command("set no_mem_check")  # ngspice 46 would check at each point
+
+    def _load_code_models(self, folder: Path) -> None:
+        """The Windows archive names them as ../lib/ngspice, which counts from Python's folder."""
+        start_up, own = folder.parent / "share" / "ngspice" / "scripts" / "spinit", Path.cwd()
+        if not start_up.is_file():
+            return
+        os.chdir(folder)
+        for line in re.findall(r"(?m)^\s*(codemodel \.\./\S+)", start_up.read_text("latin-1")):
+            with contextlib.suppress(NameError):
+                self._engine.exec_command(line)
+        os.chdir(own)
 
     def simulate(
         self, deck: str, vectors: list[str], mode: str, allowance: Allowance | None = None

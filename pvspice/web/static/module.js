@@ -114,7 +114,6 @@ always(() => {
   $("#comparison").hidden = !(view.isComparing && comparison.last);
   showIfCurrent($("#comparison"), comparison.value);
   $("#result").hidden = !(built.last && hasAPanel(inputs));
-  $("#welcome").hidden = all("#result, #comparison, #preview").some((card) => !card.hidden);
 });
 explain($("#sheet"), $("#form-status"), {
   error: () => (view.isComparing ? comparison : built).error,

@@ -58,7 +58,6 @@ function drawGuide() {
   if (field) field.classList.add("aimed");
   const ofAPdf = field ? `Click the number for ${field.dataset.label}, or first click another field.` : "Click a field, and then its number. Then build.";
   say($("#preview-guide"), $("#preview svg") ? ofAPdf : "If this is an I-V curve, choose its voltage and its current.");
-  if (!$("#preview").hidden) $("#welcome").hidden = true;
 }
 
 watch(
