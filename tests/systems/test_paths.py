@@ -28,7 +28,7 @@ def environment(folder):
 
 
 def succeeds(folder, *words):
-    done = run(*PVSPICE, *words, "--json", cwd=folder, env=environment(folder), encoding="utf-8")
+    done = run(*PVSPICE, *words, "--json", cwd=folder, env=environment(folder), errors="replace")
     assert done.returncode == 0, done.stdout + done.stderr
     return json.loads(done.stdout)
 

@@ -1,4 +1,6 @@
+import os
 import subprocess
+import sys
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -19,6 +21,8 @@ def address():
 
 @pytest.fixture(scope="module")
 def browser():
+    if sys.platform == "win32" and not os.environ.get("CI"):
+        program("chrome", "chromium")  # Playwright's driver does not start under Wine
     with sync_playwright() as playwright:
         bundled = playwright.chromium.executable_path  # what .ci/setup installs on Ubuntu
         path = program("chromium", bundled, "chromium-browser", "google-chrome")

@@ -6,6 +6,7 @@ import pickle
 import subprocess
 import sys
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import TYPE_CHECKING, Any
 
 from pvspice.model.datasheet.origins import Box
@@ -45,14 +46,19 @@ def pdf_picture(upload: Upload, page: int, pixels: int) -> tuple[Image, float]:
 
 def _ask(upload: Upload, *task: Any) -> Any:
     try:
-        process = subprocess.run(
-            [sys.executable, str(_SCRIPT)],
-            input=pickle.dumps((upload.data, limits.MAX_PDF_PAGES, *task)),
-            capture_output=True,
-            timeout=limits.MAX_PDF_SECONDS,
-            check=False,
-        )
-        outcome, value = ("broken", None) if process.returncode else pickle.loads(process.stdout)
+        # On Windows a pipe can block beyond the time limit, and a file cannot.
+        with TemporaryFile() as asked, TemporaryFile() as answered:
+            pickle.dump((upload.data, limits.MAX_PDF_PAGES, *task), asked)
+            asked.seek(0)
+            status = subprocess.call(
+                [sys.executable, str(_SCRIPT)],
+                stdin=asked,
+                stdout=answered,
+                stderr=subprocess.DEVNULL,
+                timeout=limits.MAX_PDF_SECONDS,
+            )
+            answered.seek(0)
+            outcome, value = ("broken", None) if status else pickle.load(answered)
     except subprocess.TimeoutExpired:
         outcome, value = "slow", None
     if outcome == "done":
