@@ -1,4 +1,4 @@
-"""The public API. ``pvspice`` itself loads these names on first use."""
+"""The public API. Each name is used from the package itself, as in ``pvspice.build``."""
 
 from .circuit_source import to_netlist
 from .converter.budget.results import Budget
@@ -36,6 +36,7 @@ from .jobs.build import Build, build, run
 from .jobs.check import check
 from .jobs.compare import compare
 from .jobs.mppt import mppt
+from .jobs.parameters import document_overrides, document_request
 from .jobs.place import PlacedDrawing, place
 from .jobs.plan import run_plan
 from .jobs.request import Request
@@ -82,6 +83,9 @@ from .simulation.pyspice import pyspice_simulator
 from .validation.plan import CornerRange
 from .validation.results import Validation
 from .validation.worst_case import WorstCase
+
+document_overrides(batch, compare, fit, read, read_datasheet, to_model, translate)
+document_request()
 
 __all__ = [
     "BENCHES",

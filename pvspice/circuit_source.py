@@ -134,9 +134,13 @@ def is_pyspice(source: object) -> bool:
 
 
 def to_netlist(drawing: PathLike, *, library: Libraries = ()) -> str:
-    """The netlist of an LTspice drawing, as LTspice would write it, or that of a KiCad drawing.
+    """Give the netlist of an LTspice drawing, as LTspice would write it, or of a KiCad drawing.
 
     Symbols are looked for beside the drawing, in ``library``, and in the user's own LTspice.
+
+    Args:
+        drawing: the path of an .asc or a .kicad_sch file
+        library: a folder of symbols and parts, such as LTspice's lib, or a list of these
     """
     return netlist_of(Path(drawing), Opener(library))
 

@@ -91,17 +91,16 @@ def write_files(
     *,
     outdated: Iterable[str] = (),
 ) -> list[Path]:
-    """Write each file into ``folder``, atomically, and return their paths.
+    """Write files atomically, and give their paths.
 
     A file in the way that pvspice did not write, or that was changed since, is kept as
     ``NAME.kept``, with a ``PvspiceWarning``.
 
-    Parameters
-    ----------
-    folder : it is made if need be
-    files : the content of each file, by its name
-    protect : inputs, which are never changed; an attempt is an ``InputError``
-    outdated : patterns of names; earlier, unchanged output that matches one is removed
+    Args:
+        folder: it is made if need be
+        files: the content of each file, by its name
+        protect: inputs, which are never changed; an attempt is an ``InputError``
+        outdated: patterns of names; earlier, unchanged output that matches one is removed
     """
     protect = list(protect)
     contents = {

@@ -17,7 +17,11 @@ from pvspice.schema import enforce, stamp, to_json
 
 
 def to_model_json(model: Model) -> str:
-    """The text of a model file, which reads back as an equal model."""
+    """Give the text of a model file, which reads back as an equal model.
+
+    Args:
+        model: the panel
+    """
     document = {
         **stamp("model"),
         "name": model.name,
@@ -35,7 +39,11 @@ def to_model_json(model: Model) -> str:
 
 
 def to_curve_csv(curve: Curve | Sequence[Curve]) -> str:
-    """A curve or several, with conditions, in a form that pvspice and spreadsheets both read."""
+    """Give the text of a CSV file that pvspice and spreadsheets both read.
+
+    Args:
+        curve: one curve or several, each with its conditions
+    """
     if not isinstance(curve, Curve):
         return "\n".join(map(to_curve_csv, curve))
     stated = {

@@ -88,10 +88,24 @@ def export(
     table_points: int | None = None,
     profile: Profile | None = None,
 ) -> dict[str, str | bytes]:
-    """Each file's name and content, for the targets in ``to``.
+    """Give each file's name and content, for the chosen targets. Nothing is written.
 
-    The condition (W/m², °C) is for the targets that hold or start at one; a subcircuit's own
-    defaults are always the reference conditions. A ``profile`` adds its PWL sources.
+    The condition is for the targets that hold or start at one. A subcircuit's own defaults are
+    always the reference conditions.
+
+    Args:
+        model: the panel
+        to: one or more of ``TARGETS``, or "all"
+        irradiance: in W/m², or in lux for a cell that is rated so; by default that of the ratings
+        tcell: the cell temperature in °C; by default that of the ratings
+        ambient: the air temperature in °C, which gives ``tcell`` through the NOCT
+        table_points: the rows of the target "table", from 3 to 4096; by default 128
+        profile: irradiance and temperature over time, which adds its PWL sources
+
+    Example:
+        >>> sheet = pvspice.Datasheet(isc=8.21, voc=32.9, imp=7.61, vmp=26.3, name="KC200GT")
+        >>> sorted(pvspice.export(sheet, "spice,c"))
+        ['KC200GT.c', 'KC200GT.h', 'KC200GT.lib']
     """
     names = target_names(to)
     if "selftest" in names:  # its decks include the library

@@ -30,9 +30,13 @@ def in_service(
     age: float | None = None,
     fluence: float | None = None,
 ) -> Model:
-    """The module with ``rear_gain`` percent more current, ``age`` years old, or irradiated.
+    """Give the module with light on its rear, aged, or irradiated. It gets new ratings.
 
-    The ``fluence`` is of 1 MeV electrons per cm². The result's datasheet has its new ratings.
+    Args:
+        model: the panel
+        rear_gain: more current, in %
+        age: the time in service, in years
+        fluence: 1 MeV electrons per cm², on a space cell
     """
     given = {"fluence": fluence, "age": age, "rear_gain": rear_gain}
     for name, change in (("fluence", _irradiated), ("age", _aged), ("rear_gain", _lit_from_behind)):

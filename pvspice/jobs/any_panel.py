@@ -41,7 +41,8 @@ def _accepting(function: Function, **converters: Callable[[Any], Any]) -> Functi
         return function(*[given.pop(name) for name in positional], **given)
 
     note = "A panel may be a ``Datasheet``, a ``Model``, a path or ``cec:NAME``."
-    call.__module__, call.__doc__ = "pvspice", f"{cleandoc(function.__doc__ or '')}\n\n{note}"
+    text = cleandoc(function.__doc__ or "")
+    call.__module__, call.__doc__ = "pvspice", text.replace("\n\nArgs:", f"\n\n{note}\n\nArgs:")
     return cast(Function, call)
 
 

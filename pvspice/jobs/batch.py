@@ -81,10 +81,22 @@ def batch(
     protect: Iterable[PathLike] = (),
     **overrides: Unpack[Overrides],
 ) -> BatchResult:
-    """Write ``modules.lib`` and ``results.csv``. A bad row costs only that row.
+    """Model every row of a table, and write ``modules.lib`` and ``results.csv``.
 
-    Only the reference conditions are simulated, unless ``corners`` is given. ``progress`` is
-    told how many more rows are done. ``overrides`` are ``Datasheet`` fields for every row.
+    A bad row costs only that row. The datasheet's keywords hold for every row.
+
+    Args:
+        table: a path, an ``Upload``, or datasheets
+        folder: where the files are written
+        method: one of ``METHODS``
+        law: the equations for irradiance and temperature: "datasheet" or "desoto"
+        tolerance: the allowed error in %, for all quantities or by name, as in {"pmp": 0.1}
+        corners: the design corners to simulate too; with None, the reference alone
+        live: whether each module also gets its subcircuits ``_live`` and ``_sun``
+        junit: the path of a JUnit XML file to write
+        jobs: ngspice workers; by default one for each core
+        progress: a function that is told how many more rows are done
+        protect: paths that no output may overwrite
     """
     workers = min(cores(), _MOST_WORKERS) if jobs is None else bounds.count(jobs, "jobs", 1, 256)
     runner = _Runner(method, law, tolerances(tolerance), corners, live, typed_values(overrides))

@@ -64,7 +64,13 @@ def bench_files(name: str, model: Model) -> tuple[dict[str, str], dict[str, floa
 
 
 def bench(name: str, source: Panel, timeout: float = 120.0) -> BenchResult:
-    """Size one of ``BENCHES`` for a panel, run it as ``check`` does, and plot it."""
+    """Size a test circuit for a panel, run it as ``check`` does, and plot it.
+
+    Args:
+        name: one of ``BENCHES``
+        source: a ``Datasheet``, a ``Model``, a path or "cec:NAME"
+        timeout: the time limit of each ngspice run, in s
+    """
     name, model = name.lower().replace("_", "-").removesuffix(".cir"), to_model(source)
     texts, sizes = bench_files(name, model)
     light, dim, heat = sizes["light"], sizes["dim"], sizes["heat"]

@@ -52,13 +52,22 @@ def budget(
     cancel: threading.Event | None = None,
     **options: Any,
 ) -> Budget:
-    """Run a panel, a charger, a store and a demand through ``profile``.
+    """Find out whether a store lasts: run a panel, a charger and a demand through a profile.
 
-    Given a ``folder``, it writes the reports there, and keeps a circuit's table there.
+    Args:
+        panel: a ``Datasheet``, a ``Model``, a path or "cec:NAME"
+        profile: irradiance and temperature over time: a name, a path, a DataFrame or a ``Profile``
+        folder: where the reports and a circuit's table are kept; with None, nothing is written
+        time_scale: s of simulation for each s of the profile
+        progress: a function that is told how much is done, and the total
+        inputs: a list that every file read joins; none of them is overwritten
+        confined_to: the only folder, beside the ``library``, from which files are read
+        cancel: an event that ends the runs, and raises ``concurrent.futures.CancelledError``
 
-    Parameters
-    ----------
-    panel, profile, time_scale, progress, inputs, confined_to, cancel : as in ``check``
+    Example:
+        >>> store = {"storage": "lead-acid", "capacity": "50Ah"}
+        >>> pvspice.budget("cec:KC200GT", "indoor:2weeks", demand="20W", **store).survives
+        False
     """
     chosen, read = BudgetOptions(**options), [] if inputs is None else inputs
     read += files_among(panel, profile)

@@ -79,10 +79,29 @@ def build(
     table_points: int | None = None,
     profile: ProfileSource | None = None,
 ) -> Build:
-    """Make every file of a module, and write them if a ``folder`` is given.
+    """Export a panel, validate it in ngspice, and report.
 
-    The condition is as for ``export``. A missing or failing ngspice raises nothing here: the
-    files are still made, and say that they are not validated.
+    A missing or failing ngspice raises nothing here: the files are still made, and say that they
+    are not validated. The condition is that of the targets that hold one.
+
+    Args:
+        source: a ``Datasheet``, a ``Model``, a path or "cec:NAME"
+        folder: where the files are written; with None, none is
+        to: one or more of ``TARGETS``, or "all"
+        tolerance: the allowed error in %, for all quantities or by name, as in {"pmp": 0.1}
+        corners: the design corners; with None, the reference alone
+        plots: whether the plots are drawn
+        timeout: the time limit of each ngspice run, in s
+        irradiance: in W/m², or in lux for a cell that is rated so; by default that of the ratings
+        tcell: the cell temperature in °C; by default that of the ratings
+        ambient: the air temperature in °C, which gives ``tcell`` through the NOCT
+        table_points: the rows of the target "table", from 3 to 4096; by default 128
+        profile: irradiance and temperature over time: a name, a path, a DataFrame or a ``Profile``
+
+    Example:
+        >>> built = pvspice.build("cec:KC200GT", "out", to="ltspice", plots=False)
+        >>> built.passed
+        True
     """
     model = to_model(source)
     if corners is DEFAULT_CORNERS:
@@ -130,7 +149,18 @@ def build(
 
 
 def run(request: Request, folder: PathLike | None = None, *, plots: bool = True) -> Build:
-    """Carry out a whole request, as ``pvspice build`` does, and write to ``folder`` if given."""
+    """Carry out a whole request, as ``pvspice build`` does.
+
+    Args:
+        request: the source and every option
+        folder: where the files are written; with None, none is
+        plots: whether the plots are drawn
+
+    Example:
+        >>> request = pvspice.Request(source="cec:KC200GT", series=2)
+        >>> round(float(pvspice.run(request, plots=False).model.at().key_points().voc), 1)
+        65.8
+    """
     warnings: list[str] = []
     task = Task(request, warn=warnings.append)
     result = build_task(task, plots)

@@ -60,19 +60,26 @@ def check(
     cancel: threading.Event | None = None,
     **options: Any,
 ) -> DeckCheck:
-    """Run ``deck`` with ``panel`` in it, and write the reports if given a ``folder``.
+    """Run your own circuit with the panel in it, and judge its steady state.
 
-    Parameters
-    ----------
-    deck : the path of a netlist or a drawing, or a PySpice ``Circuit``
-    panel : a ``Datasheet``, a ``Model``, a path or "cec:NAME"; or a list of these to compare
-    corners : the cases that are run if no other is asked for; None for the reference alone
-    profile : a name, a path, a DataFrame or a ``Profile``
-    time_scale : seconds of simulation for each second of the profile
-    progress : a function that is told the cases done, and their total
-    inputs : a list that every file read joins; none of them is overwritten
-    confined_to : the only folder, beside the ``library``, from which files are read
-    cancel : an event that ends the runs, and raises ``concurrent.futures.CancelledError``
+    Args:
+        deck: the path of a netlist or a drawing, or a PySpice ``Circuit``
+        panel: a ``Datasheet``, a ``Model``, a path or "cec:NAME"; or a list of these to compare
+        folder: where the files are written; with None, none is
+        corners: the cases that are run if no other is asked for; with None, the reference alone
+        profile: irradiance and temperature over time: a name, a path, a DataFrame or a ``Profile``
+        time_scale: s of simulation for each s of the profile
+        progress: a function that is told how much is done, and the total
+        inputs: a list that every file read joins; none of them is overwritten
+        confined_to: the only folder, beside the ``library``, from which files are read
+        cancel: an event that ends the runs, and raises ``concurrent.futures.CancelledError``
+
+    Example:
+        >>> deck = "A load\\nX1 a 0 panel\\nR1 a 0 3.5\\n.op\\n"
+        >>> (path,) = pvspice.write_files(".", {"load.cir": deck})
+        >>> found = pvspice.check(path, "cec:KC200GT", at=[(1000, 25)], require="power>190")
+        >>> found.status, round(found.cases[0].figures["power"])
+        ('pass', 200)
     """
     chosen, read = CheckOptions(**options), [] if inputs is None else inputs
     is_several = isinstance(panel, list | tuple) and panel and not isinstance(panel[0], Curve)

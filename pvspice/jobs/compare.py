@@ -39,6 +39,12 @@ def compare(
 
     With curves, the free and the anchored fit join in. With curves alone, "auto" is the free fit,
     and the other datasheet methods start from its key points.
+
+    Args:
+        source: a ``Datasheet``, a ``Model``, a path or "cec:NAME"; or curves
+        curves: measured curves of that module
+        law: the equations for irradiance and temperature: "datasheet" or "desoto"
+        tolerance: the allowed error in %, for all quantities or by name, as in {"pmp": 0.1}
     """
     if isinstance(source, str | os.PathLike):
         source = read(source)

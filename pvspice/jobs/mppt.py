@@ -54,15 +54,25 @@ def mppt(
     inputs: list[PathLike] | None = None,
     **options: Any,
 ) -> TrackerCheck:
-    """Run ``controller`` against ``panel``, and write the reports if given a ``folder``.
+    """Run a tracker's own code against the panel, with an averaged converter.
 
     Each case runs in a new process, so a function's own state is left as it was.
 
-    Parameters
-    ----------
-    controller : a function ``step(voltage, current, time)``, a Python file, C or C++ files, a
-        sketch, or a list of these to compare
-    panel, corners, profile, time_scale, progress, inputs : as in ``check``
+    Args:
+        controller: a function ``step(voltage, current, time)``, a Python file, C or C++ files, a
+            sketch, or a list of these to compare
+        panel: a ``Datasheet``, a ``Model``, a path or "cec:NAME"
+        folder: where the files are written; with None, none is
+        corners: the cases that are run if no other is asked for; with None, the reference alone
+        profile: irradiance and temperature over time: a name, a path, a DataFrame or a ``Profile``
+        time_scale: s of simulation for each s of the profile
+        progress: a function that is told how much is done, and the total
+        inputs: a list that every file read joins; none of them is overwritten
+
+    Example:
+        >>> found = pvspice.mppt("perturb-observe", "cec:KC200GT", at=[(1000, 25)])
+        >>> found.cases[0].figures["tracking_efficiency_pct"] > 99
+        True
     """
     chosen, read = MpptOptions(**options), [] if inputs is None else inputs
     read += files_among(panel, profile)

@@ -44,10 +44,21 @@ def place(
     inputs: list[PathLike] | None = None,
     confined_to: PathLike | None = None,
 ) -> PlacedDrawing:
-    """A copy of ``drawing`` with ``panel`` in it, which is written if given a ``folder``.
+    """Put the panel into a copy of an LTspice drawing.
 
     The panel's symbol and library go with it, and so do the drawing's own symbols, blocks and
-    libraries. The other arguments are those of ``check``.
+    libraries.
+
+    Args:
+        drawing: the path of an .asc file
+        panel: a ``Datasheet``, a ``Model``, a path or "cec:NAME"
+        folder: where the files are written; with None, none is
+        replace: the element that the panel replaces, or several; by default what looks like one
+        irradiance: in W/m², or in lux for a cell that is rated so; by default that of the ratings
+        tcell: the cell temperature in °C; by default that of the ratings
+        library: a folder of symbols and parts, such as LTspice's lib, or a list of these
+        inputs: a list that every file read joins; none of them is overwritten
+        confined_to: the only folder, beside the ``library``, from which files are read
     """
     model, path = to_model(panel), Path(drawing)
     opener = Opener(library, confined_to, [] if inputs is None else inputs)

@@ -58,15 +58,21 @@ def run_plan(
     progress: Progress | None = None,
     inputs: list[PathLike] | None = None,
 ) -> PlanResult:
-    """Run the tests of a plan, as ``pvspice test`` does, and write the reports to ``folder``.
+    """Run the tests of a plan, as ``pvspice test`` does.
 
-    Parameters
-    ----------
-    plan : the path of the plan
-    only : a test's name, a part of several names, or a list of these
-    jobs : cases at a time, in place of the plan's own number
-    progress : a function that is told how much is done, and the total
-    inputs : a list that every file read joins; none of them is overwritten
+    Args:
+        plan: the path of the plan
+        folder: where the files are written; with None, none is
+        only: a test's name, a part of several names, or a list of these
+        jobs: cases at a time, in place of the plan's own number
+        progress: a function that is told how much is done, and the total
+        inputs: a list that every file read joins; none of them is overwritten
+
+    Example:
+        >>> plan = '[[test]]\\nname = "a"\\ncommand = "build"\\npanel = "cec:KC200GT"\\n'
+        >>> (path,) = pvspice.write_files(".", {"pvspice.toml": plan})
+        >>> pvspice.run_plan(path).status
+        'pass'
     """
     read = Plan(plan)
     chosen = _chosen(read, [only] if isinstance(only, str) else only)

@@ -515,9 +515,10 @@ class Request(
     Ratings,
     Options,
 ):
-    """A whole job. ``source`` is a file, "cec:NAME", a datasheet or a model; the rest are options.
+    """A whole job of ``build``. Each option is also a flag, and a field of the page.
 
-    Each option is also a flag, and a field of the page. docs/commands.md describes them.
+    Args:
+        source: a file, "cec:NAME", a datasheet or a model
     """
 
     source: Readable | Datasheet | Model | None = None

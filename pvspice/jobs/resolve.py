@@ -51,11 +51,21 @@ def to_model(
     curves: Sequence[Curve] = (),
     **options: Unpack[ModelOptions],
 ) -> Model:
-    """Extract a datasheet, fit curves, or pass a model through. A path or "cec:NAME" is read first.
+    """Make a model of anything: extract a datasheet, fit curves, or pass a model through.
 
-    A model is made again from its own inputs if another method or law is asked for. ``curves``
-    beside a datasheet choose its ideality, or with a named method are only compared with. The
-    other keywords are those of ``read`` and ``fit``.
+    A model is made again from its own inputs if another method or law is asked for. The other
+    keywords are those of ``read`` and ``fit``.
+
+    Args:
+        source: a ``Datasheet``, a ``Model``, a path or "cec:NAME"; or an ``Upload``, or curves
+        method: one of ``METHODS`` or ``FIT_METHODS``
+        law: the equations for irradiance and temperature: "datasheet" or "desoto"
+        curves: measured curves, which choose a datasheet's ideality; with a named method they are
+            only compared with
+
+    Example:
+        >>> pvspice.to_model("cec:KC200GT").parameters.cells_in_series
+        54
     """
     fit_options: dict[str, Any] = {k: v for k, v in options.items() if v is not None}
     choice = {key: fit_options.pop(key) for key in ("module", "catalogue") if key in fit_options}

@@ -14,7 +14,13 @@ from .physics.diode import QUANTITIES, KeyPoints
 
 
 def assemble(cell: Model, series: int, parallel: int = 1) -> Model:
-    """``series`` x ``parallel`` equal cells as one module, to which a layout then applies."""
+    """Make one module of equal cells. A ``Layout`` then applies to that module.
+
+    Args:
+        cell: the model of one cell
+        series: the cells in series
+        parallel: the strings of cells in parallel
+    """
     series, parallel = (bounds.count(count, "assemble", 1, 10_000) for count in (series, parallel))
     sheet = cell.lit_datasheet("A module")
     if "assembled" in cell.diagnostics:

@@ -25,10 +25,13 @@ _BAND_GAPS = (0.1, 5.0)  # eV
 
 
 def to_pvlib(model: Model) -> dict[str, float]:
-    """Keyword arguments for ``pvlib.pvsystem.calcparams_desoto``, for one module.
+    """Give the keywords of ``pvlib.pvsystem.calcparams_desoto``, for one module.
 
     pvlib then agrees with the model everywhere if its law is ``desoto``. Otherwise it does at the
     reference conditions; ``EgRef`` is fitted for the rest, and a ``PvspiceWarning`` has the error.
+
+    Args:
+        model: the panel
     """
     diode = model.reference
     law = model.law if isinstance(model.law, DeSotoLaw) else _nearest_law(model)
@@ -83,7 +86,14 @@ def _nearest_law(model: Model) -> DeSotoLaw:
 def from_pvlib(
     parameters: Mapping[str, Any], name: str = "module", cells_in_series: int | None = None
 ) -> Model:
-    """A De Soto model from ``fit_desoto``'s result or a CEC entry, ``Adjust`` included."""
+    """Make a model with De Soto's equations from pvlib's parameters.
+
+    Args:
+        parameters: the result of ``fit_desoto``, or a CEC entry with its ``Adjust``, in pvlib's
+            units
+        name: the module's name
+        cells_in_series: the number of cells, if the parameters lack it
+    """
     for key in _REQUIRED:
         if key not in parameters:
             raise InputError(f"The pvlib parameters lack {key}; they need {_REQUIRED}.", key)

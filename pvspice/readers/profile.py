@@ -53,9 +53,12 @@ class ProfileOptions:
 def read_profile(
     source: PathLike | Upload, model: Model, options: ProfileOptions | None = None
 ) -> Profile:
-    """PVGIS, TMY3, EPW, NSRDB, MIDC, or a table of time, light and perhaps temperature.
+    """Read a weather file or a logger's table: PVGIS, TMY3, EPW, NSRDB, MIDC, or any other.
 
-    An air temperature is turned into the cell's with the model's NOCT.
+    Args:
+        source: a path, or an ``Upload``
+        model: the panel, whose NOCT turns an air temperature into that of the cells
+        options: the part of the file, the tilt, and how it is read
     """
     upload, notes = Upload.of(source), list[str]()
 

@@ -51,11 +51,20 @@ def read(
     curve_options: CurveOptions | None = None,
     **overrides: Unpack[Overrides],
 ) -> Source:
-    """Read a datasheet, PDF, model, PAN or curve file, or "cec:NAME".
+    """Read a datasheet, a saved model or curves, whichever the source holds.
 
-    ``module`` picks one from a table, by name, number or watts ("410W"). ``overrides`` are
-    ``Datasheet`` fields; they may be text with a unit, or "none" to leave the file's value out. Of
-    a model file, any but ``name`` gives its datasheet instead.
+    The datasheet's keywords replace the file's values. Each may be text with a unit, or "none" to
+    leave that value out. Of a model file, any but ``name`` gives its datasheet instead.
+
+    Args:
+        source: a path, an ``Upload`` or "cec:NAME"; with None, the keywords alone
+        module: which module of a table: its name, its number or its watts, as in "410W"
+        catalogue: the path of a SAM module library, in place of the usual one
+        curve_options: what the file of a curve leaves unsaid
+
+    Example:
+        >>> pvspice.read("cec:KC200GT", isc="8300mA").isc
+        8.3
     """
     values = typed_values(overrides)
     if source is None:
@@ -163,7 +172,14 @@ def read_datasheet(
     curve_options: CurveOptions | None = None,
     **overrides: Unpack[Overrides],
 ) -> Datasheet:
-    """As ``read``, for a source that is or holds a datasheet."""
+    """Read a source that is or holds a datasheet. The keywords are those of ``read``.
+
+    Args:
+        source: a path, an ``Upload`` or "cec:NAME"; with None, the keywords alone
+        module: which module of a table: its name, its number or its watts, as in "410W"
+        catalogue: the path of a SAM module library, in place of the usual one
+        curve_options: what the file of a curve leaves unsaid
+    """
     found = read(
         source, module=module, catalogue=catalogue, curve_options=curve_options, **overrides
     )
@@ -173,7 +189,11 @@ def read_datasheet(
 
 
 def read_model(source: Readable) -> Model:
-    """Read a model file."""
+    """Read a model file.
+
+    Args:
+        source: a path, or an ``Upload``
+    """
     upload = Upload.of(source)
     document = load_document(upload)
     if not is_model_document(document):
@@ -198,7 +218,22 @@ def read_curves(
     sweep: str | int | None = None,
     ignore_stated: bool = False,
 ) -> list[Curve]:
-    """Read a measured curve file. Units are °C, W/m², ohm and cm²; see ``CurveOptions``."""
+    """Read the measured curves of a file. A keyword says what the file does not, or corrects it.
+
+    Args:
+        source: a path, or an ``Upload``
+        temperature: the cell temperature in °C
+        irradiance: in W/m²
+        external_resistance: a resistor in series with the device, in Ω
+        cells_in_series: the number of cells
+        area: that of one cell in cm², for a current density
+        voltage_unit: "V" or "mV"
+        current_unit: "A", "mA", "uA" or "mA/cm2"
+        current_sign: that of the photocurrent in the file: "positive" or "negative"
+        columns: those of the voltage and the current, counted from 1
+        sweep: a number from 1, a title, or "all"
+        ignore_stated: whether the file's own key points go without a comparison
+    """
     conditions = (temperature, irradiance, external_resistance, cells_in_series)
     units = (voltage_unit, current_unit, current_sign)
     return curves_in(
@@ -207,13 +242,23 @@ def read_curves(
 
 
 def read_table(source: Readable) -> Iterator[Entry]:
-    """Each module of a table, lazily. An entry's ``datasheet()`` raises that row's own error."""
+    """Give each module of a table, lazily. An entry's ``datasheet()`` raises its own error.
+
+    Args:
+        source: a path, or an ``Upload``
+    """
     upload = Upload.of(source)
     return _entries(upload, _document(upload))
 
 
 def read_rows(source: Readable, name: str | None = None, fit: bool = True) -> tuple[Row, ...]:
-    """A table of irradiance, temperature and key points; ``name`` picks one module's."""
+    """Read operating points: a table of irradiance, temperature and key points.
+
+    Args:
+        source: a path, or an ``Upload``
+        name: the module whose rows are wanted, if the table has several
+        fit: whether the model is fitted to them, and not only compared
+    """
     upload = Upload.of(source)
     entries = list(table_entries(upload, least_fields=1))
     names = list(dict.fromkeys(entry.name for entry in entries))

@@ -49,7 +49,11 @@ def joined(name: str, suites: Iterable[Suite]) -> str:
 
 
 def to_junit(validation: Validation) -> str:
-    """A test case for each check that decides the verdict."""
+    """Give JUnit XML, with a test case for each check that decides the verdict.
+
+    Args:
+        validation: the result of ``validate``
+    """
     return validation_suite(validation, validation.subckt).text()
 
 

@@ -15,10 +15,14 @@ from .worker.shared import pyspice_engine
 
 
 def pyspice_simulator(circuit: Any, temperature: float = 27.0) -> Any:
-    """As ``circuit.simulator()``, at a deck temperature in °C.
+    """Give a PySpice simulator, as ``circuit.simulator()`` does, on the ngspice that pvspice finds.
 
-    PySpice alone looks only for a file named libngspice.so, which Debian's package lacks.
-    It runs in this process, without the guards that ``validate`` and ``check`` have.
+    PySpice alone looks only for a file named libngspice.so, which Debian's package lacks. It runs
+    in this process, without the guards that ``validate`` and ``check`` have.
+
+    Args:
+        circuit: a PySpice ``Circuit``
+        temperature: the deck's temperature, in °C
     """
     return circuit.simulator(
         simulator="ngspice-shared", ngspice_shared=_engine(), temperature=temperature

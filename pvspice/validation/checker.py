@@ -66,16 +66,28 @@ def validate(
     library: Libraries = (),
     generic_parts: bool = False,
 ) -> Validation:
-    """Sweep a netlist in ngspice, and compare it with a datasheet or a model.
+    """Sweep a panel's netlist in ngspice, and compare it with a datasheet or a model.
 
-    ``netlist`` is its text, or the path of its file or of a drawing. Stock parts come from
-    ``library`` or the user's LTspice, or with ``generic_parts`` are typical ones.
+    The pins and the inputs of someone else's model are found out, unless they are given.
 
-    ``tolerance`` is in percent, for all quantities or by name. With ``corners=None`` only the
-    reference conditions are checked. ``timeout`` is in seconds for each ngspice run.
+    Args:
+        netlist: its text, or the path of its file or of a drawing
+        against: the panel that it should be
+        subckt: which subcircuit; by default the first that is a panel
+        tolerance: the allowed error in %, for all quantities or by name, as in {"pmp": 0.1}
+        corners: the design corners; with None, the reference alone
+        dialect: "spice", "ltspice", "pspice" or "xyce"; by default it is detected
+        timeout: the time limit of each ngspice run, in s
+        pins: the positive and the negative pin
+        light: the pin or parameter of the irradiance, as NAME or NAME:UNIT
+        heat: that of the temperature
+        library: a folder of symbols and parts, such as LTspice's lib, or a list of these
+        generic_parts: whether typical parts stand in for those that are missing
 
-    A foreign model's ``pins`` (positive, negative) and its ``light`` and ``heat`` inputs
-    (a pin or a parameter, as NAME or NAME:UNIT) are found out unless they are given.
+    Example:
+        >>> sheet = pvspice.Datasheet(isc=8.21, voc=32.9, imp=7.61, vmp=26.3, name="KC200GT")
+        >>> pvspice.validate(pvspice.to_spice(sheet), sheet, tolerance=0.01).passed
+        True
     """
     limits, ends = tolerances(tolerance), pin_names(pins)
     timeout = bounds.number(timeout, "timeout", 1e-3, 1e6)

@@ -63,7 +63,16 @@ class WorstCase:
 
 
 def worst_case(model: Model, corners: CornerRange | None = None) -> WorstCase:
-    """The highest Voc, Isc and Pmp and the window of Vmp, over the ``corners`` and a lifetime."""
+    """Give the highest Voc, Isc and Pmp and the range of Vmp, with tolerances and age.
+
+    Args:
+        model: the panel
+        corners: the ranges of temperature and irradiance; by default those of the model
+
+    Example:
+        >>> round(pvspice.worst_case("cec:KC200GT")["highest_voc"])
+        40
+    """
     sheet, corners = model.lit_datasheet("A worst case"), (corners or CornerRange()).of(model)
     grid = _grid(model, corners)
     tolerances, of_tolerance = tolerances_of(sheet)

@@ -51,7 +51,7 @@ def test_each_option_is_a_flag_and_a_documented_keyword(capsys, command, name, g
         assert text.index(f"{option.flag} ") < text.index("--isc ")
         assert inspect.signature(function).parameters[option.name].default == option.default
     for keyword in set(inspect.signature(function).parameters) - {"folder"}:
-        assert re.search(rf"(?m)^(\w+, )*{keyword}(, \w+)* : ", function.__doc__), keyword
+        assert re.search(rf"(?m)^ +{keyword}: ", function.__doc__), keyword
     assert "tracking_efficiency_pct" in text
 
 

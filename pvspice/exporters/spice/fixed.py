@@ -16,7 +16,13 @@ _LEAST_SATURATION = 1e-27
 def to_spice_fixed(
     model: Model, irradiance: float | None = None, tcell: float | None = None
 ) -> str:
-    """The subcircuit ``<subckt>_fixed`` at one irradiance (W/m²) and cell temperature (°C)."""
+    """Give the subcircuit ``<subckt>_fixed``: four elements, for one condition.
+
+    Args:
+        model: the panel
+        irradiance: in W/m², or in lux for a cell that is rated so; by default that of the ratings
+        tcell: the cell temperature in °C; by default that of the ratings
+    """
     irradiance, tcell = model.conditions(irradiance, tcell)
     diode, name = model.uniform_at(irradiance, tcell), f"{model.subckt}_fixed"
     notes = [

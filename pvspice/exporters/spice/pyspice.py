@@ -12,7 +12,11 @@ from .wiring import light_parameters
 
 
 def to_pyspice(model: Model) -> Any:
-    """A ``PySpice.Spice.Netlist.SubCircuit`` with pins p, n and the usual parameters."""
+    """Give a PySpice ``SubCircuit``, with the pins p and n and the usual parameters.
+
+    Args:
+        model: the panel
+    """
     from PySpice.Spice.Netlist import SubCircuit
 
     defaults = {"irradiance": model.reference_irradiance, "tcell": model.reference_temperature}

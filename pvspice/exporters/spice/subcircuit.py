@@ -14,9 +14,17 @@ from .wiring import light_note, light_settings, plan_of, surroundings
 
 
 def to_spice(model: Model, dialect: str = "spice", *, live: bool = True) -> str:
-    """The library text: ``<subckt>``, ``<subckt>_live`` and ``<subckt>_sun``; or the first alone.
+    """Give the text of a SPICE library, with ``<subckt>`` first.
 
-    ``dialect`` is "spice" (ngspice), "ltspice", "pspice" or "xyce".
+    Args:
+        model: the panel
+        dialect: "spice" for ngspice, "ltspice", "pspice" or "xyce"
+        live: whether it also has ``<subckt>_live`` and ``<subckt>_sun``
+
+    Example:
+        >>> sheet = pvspice.Datasheet(isc=8.21, voc=32.9, imp=7.61, vmp=26.3, name="KC200GT")
+        >>> ".subckt KC200GT p n" in pvspice.to_spice(sheet)
+        True
     """
     flavour, name = dialect_named(dialect), model.subckt
     if not live:

@@ -14,7 +14,12 @@ _ALLOWED = {"isc": 0.06, "voc": 0.06, "pmp": 0.08}
 
 
 def check_curve(curve: Curve, rated: Model) -> None:
-    """Raise ``InputError`` if the curve is far from the module's at its condition."""
+    """Raise ``InputError`` if a curve is far from the module's at its condition.
+
+    Args:
+        curve: the measured or traced curve
+        rated: the module that it should be of
+    """
     light, heat = rated.conditions(curve.irradiance, curve.temperature)
     expected = rated.module_at(light, heat).key_points().as_dict()
     slope, offset = np.polyfit(curve.current[-4:], curve.voltage[-4:], 1)

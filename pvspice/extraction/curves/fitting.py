@@ -52,12 +52,24 @@ def fit(
     all_points: bool = False,
     **known: Unpack[Known],
 ) -> Model:
-    """Fit one model to one or more curves. Its reference is the curve that is closest to STC.
+    """Fit one model to one or more measured curves.
 
-    With a ``datasheet``, its three points stay exact and the curves choose the ideality.
-    ``known`` takes ``Datasheet`` fields, such as ``name``, ``cells_in_series``, ``technology`` and
-    the coefficients. ``isc`` in A lights up a dark curve, by superposition. Points where a lit
-    device sinks more than its Isc would outweigh the useful ones, and need ``all_points``.
+    Its reference is the curve that is closest to STC. The datasheet's keywords say what else is
+    known of the module.
+
+    Args:
+        curves: one curve, or several at different conditions
+        datasheet: ratings that stay exact; the curves then choose the ideality
+        method: one of ``FIT_METHODS``
+        law: the equations for irradiance and temperature: "datasheet" or "desoto"
+        isc: the short-circuit current in A, which lights up a dark curve by superposition
+        all_points: whether to fit the points where a lit device sinks more than its Isc
+
+    Example:
+        >>> volts, amps = pvspice.to_model("cec:KC200GT").at().curve(50)
+        >>> model = pvspice.fit(pvspice.Curve(volts, amps, temperature=25), cells_in_series=54)
+        >>> round(float(model.at().key_points().voc), 1)
+        32.9
     """
     bounds.choice(method, "method", FIT_METHODS)
     bounds.choice(law, "law", LAWS)
@@ -99,8 +111,17 @@ def translate(
 ) -> Curve:
     """Move a curve to other conditions by IEC 60891, procedure 1.
 
-    ``known`` is as for ``fit``, and should hold ``alpha_isc_pct`` and ``beta_voc_pct`` at STC. Rs
-    in ohm is fitted unless given; ``kappa`` is the curve correction factor in ohm/K.
+    The datasheet's keywords should hold ``alpha_isc_pct`` and ``beta_voc_pct``, at STC.
+
+    Args:
+        curve: the measured curve, with its own conditions
+        irradiance: the new one, in W/m²
+        temperature: the new cell temperature, in °C
+        resistance_series: in Ω; by default it is fitted
+        kappa: the curve correction factor, in Ω/K
+        method: that of the fit, one of ``FIT_METHODS``
+        law: the equations for irradiance and temperature: "datasheet" or "desoto"
+        datasheet: the ratings of the module
     """
     model = fit(curve, datasheet, method=method, law=law, **known)
     inputs = complete(model.lit_datasheet("Translation"))

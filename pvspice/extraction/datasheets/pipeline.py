@@ -38,10 +38,18 @@ SLOPE_METHODS = ("cubas-slope", "graphical")
 def extract(
     sheet: Datasheet, method: str = "auto", *, ideality: float | None = None, law: str = "datasheet"
 ) -> Model:
-    """Extract a model, or raise ``ExtractionError`` with the reason why there is none.
+    """Find the model of a datasheet, or raise ``ExtractionError`` with the reason why not.
 
-    ``method`` is one of ``METHODS``, ``ideality`` is per cell, and ``law`` is "datasheet" or
-    "desoto".
+    Args:
+        sheet: the ratings
+        method: one of ``METHODS``
+        ideality: the ideality factor of one cell, in place of the automatic choice
+        law: the equations for irradiance and temperature: "datasheet" or "desoto"
+
+    Example:
+        >>> sheet = pvspice.Datasheet(isc=8.21, voc=32.9, imp=7.61, vmp=26.3, name="KC200GT")
+        >>> round(float(pvspice.extract(sheet).at().key_points().pmp), 1)
+        200.1
     """
     if ideality is not None:
         sheet = replace(sheet, ideality=ideality)
@@ -54,7 +62,13 @@ def extract(
 def extract_many(
     sheets: Sequence[Datasheet], method: str = "auto", *, law: str = "datasheet"
 ) -> list[Model | InputError]:
-    """Extract all at once. A sheet with no model has its error in its place."""
+    """Find the models of many datasheets at once. One with no model has its error in its place.
+
+    Args:
+        sheets: the ratings of each module
+        method: one of ``METHODS``
+        law: the equations for irradiance and temperature: "datasheet" or "desoto"
+    """
     bounds.choice(method, "method", METHODS)
     bounds.choice(law, "law", LAWS)
     if not sheets:

@@ -48,7 +48,18 @@ class Band:
 
 
 def band(model: Model, irradiance: float | str, tcell: float) -> Band:
-    """The 90 % band at an irradiance in W/m², or as in "200lux", and a cell temperature in °C."""
+    """Give the range that holds 90 % of real modules, as factors on the model's key points.
+
+    Args:
+        model: the panel
+        irradiance: in W/m², or with its unit as in "200lux"
+        tcell: the cell temperature in °C
+
+    Example:
+        >>> low, high = pvspice.band("cec:KC200GT", 200, 25).pmp
+        >>> 0.9 < low < 1 < high < 1.1
+        True
+    """
     sheet = model.lit_datasheet("A band")
     irradiance = max(model.light(irradiance), _DARK * model.reference_irradiance)
     readings = readings_of(model)

@@ -24,7 +24,16 @@ _HEADER_LINES = 3
 
 
 def search(words: str, catalogue: PathLike | None = None) -> list[Datasheet]:
-    """The catalogue's modules whose names hold every word, less any with impossible values."""
+    """Find modules in the catalogue. Those with impossible values are left out.
+
+    Args:
+        words: words that each module's name must hold
+        catalogue: the path of a SAM module library, in place of the usual one
+
+    Example:
+        >>> [sheet.name for sheet in pvspice.search("kyocera kc200gt")]
+        ['Kyocera Solar KC200GT']
+    """
     found = []
     for entry in search_entries(words, catalogue):
         try:

@@ -62,7 +62,11 @@ def library_in_use(catalogue: PathLike | None = None) -> Path:
 
 
 def catalogue(path: PathLike | None = None) -> Catalogue:
-    """Describe the library that ``search`` and "cec:" use, or the one at ``path``."""
+    """Describe the module library that ``search`` and "cec:" use.
+
+    Args:
+        path: another library to describe
+    """
     used = library_in_use(path)
     upload = Upload.of(used)
     days = [(int(y), int(m), int(d)) for m, d, y in set(_DATE.findall(upload.data))]
@@ -78,7 +82,11 @@ def catalogue(path: PathLike | None = None) -> Catalogue:
 
 
 def add_catalogue(source: PathLike | Upload) -> Catalogue:
-    """Keep a module library in the user's data folder, and use it from now on."""
+    """Keep a module library in the user's data folder, and use it from now on.
+
+    Args:
+        source: the path of a SAM module library, or an ``Upload``
+    """
     upload = Upload.of(source)
     _require_library(upload)
     write_file(_own_copy(), upload.data)
@@ -86,7 +94,11 @@ def add_catalogue(source: PathLike | Upload) -> Catalogue:
 
 
 def update_catalogue(url: str = SAM_ADDRESS) -> Catalogue:
-    """Download SAM's current CEC library. This is pvspice's only use of the network."""
+    """Download SAM's current CEC library. This is pvspice's only use of the network.
+
+    Args:
+        url: its address
+    """
     from http.client import HTTPException
     from urllib.request import urlopen
 

@@ -36,10 +36,18 @@ def trace(
     irradiance: float | None = None,
     temperature: float | None = None,
 ) -> Curve:
-    """Follow the curve that passes through the pixel ``at``, from 0 V to 0 A.
+    """Follow a curve on a pictured plot, from 0 V to 0 A. The result can go straight to ``fit``.
 
-    Voltage must rise to the right and current upwards. ``also`` are more pixels of the same curve,
-    for where it is in doubt. ``page`` is of a PDF. The curve can go straight to ``fit``.
+    Voltage must rise to the right, and current upwards.
+
+    Args:
+        image: the path of a picture or a PDF, or an ``Upload``
+        calibration: the pixels of known V and A
+        at: a pixel on the curve, counted from the top left corner
+        also: more pixels of the same curve, for where it is in doubt
+        page: that of a PDF, from 1
+        irradiance: that of the curve, in W/m²
+        temperature: its cell temperature, in °C
     """
     if calibration.x.per_pixel < 0 or calibration.y.per_pixel > 0:
         raise InputError(
