@@ -8,8 +8,10 @@ from pathlib import Path
 
 import pytest
 
+import pvspice
+from pvspice.jobs.options import options_of
 from tests.support.budgets import TMY3
-from tests.support.tools import ROOT, program
+from tests.support.tools import PVSPICE, ROOT, program, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -25,7 +27,7 @@ def sections_of(name):
 
 def test_the_worked_example_runs_as_it_says(command):
     words = commands_in("".join(sections_of("README.md")))
-    assert [command(*one).status for one in words] == [0, 0, 0, 1, 1, 0, 0, 0, 0]
+    assert [command(*one).status for one in words] == [0, 0, 0, 0, 1, 1, 0, 0]
     (text,) = (one for one in sections_of("README.md") if "control loop" in one.split("\n")[0])
     before, after = (
         json.loads(Path(one, "regulator.check.json").read_text("utf-8"))
@@ -47,7 +49,7 @@ def test_each_recipe_runs(command, recipe, tmp_path):
 
 
 def test_the_tracker_fails_and_is_mended_with_the_stated_figures(command):
-    (example,) = (one for one in sections_of("mppt.md") if one.startswith("Example"))
+    (example,) = (one for one in sections_of("mppt.md") if one.startswith("Example: a tracker"))
     runs = [command(*one, "--json") for one in commands_in(example)]
     assert [one.status for one in runs] == [1, 0]
     found = [f"{one.json['cases'][0]['tracking_efficiency_pct']:.0f}" for one in runs]
@@ -56,14 +58,43 @@ def test_the_tracker_fails_and_is_mended_with_the_stated_figures(command):
 
 def test_the_charger_fails_by_reverse_current_and_is_mended(command):
     program("c++")
-    example, _, other = sections_of("firmware.md")
+    *_, example, other = sections_of("mppt.md")
     (words,) = commands_in(example)
     runs = [command(*one, "--json") for one in (words, words[:-2])]
     assert [one.status for one in runs] == [1, 0]
     found = [f"{one.json['cases'][0]['reverse_current']:.0f}" for one in runs]
-    assert found == re.findall(r"(\d+) A flow", example)
+    assert found == re.findall(r"(\d+) A\sflow", example)
     assert (ROOT / "netlists/controllers/bare_metal/adapter.c").read_text() in other
     assert command(*commands_in(other)[0]).status == 0
+
+
+def test_the_readmes_three_jobs_run(command):
+    words = commands_in(PAGES[0].read_text("utf-8").split("```")[1])
+    assert [command(*one).status for one in words] == [0, 0, 0]
+
+
+def test_the_manual_stays_short():
+    assert len(PAGES[1:]) <= 23
+    assert sum(len(page.read_text("utf-8").split()) for page in PAGES) <= 23_000
+
+
+def test_every_flag_and_command_in_the_manual_exists():
+    text = "".join(page.read_text("utf-8") for page in PAGES)
+    commands = re.findall(r"(?m)^    ([a-z]+)\b", run(*PVSPICE, "--help").stdout)
+    known = " ".join(run(*PVSPICE, name, "--help-all").stdout for name in commands)
+    of_other_programs = {"--file", "--docformat", "--dev"}
+    named = set(re.findall(r"(?<![\w-])--[a-z][a-z0-9-]*", text)) - of_other_programs
+    assert sorted(named - set(re.findall(r"--[a-z0-9-]+", known))) == []
+    assert set(re.findall(r"(?m)(?:^|`)pvspice ([a-z]+) ?(?:[-`A-Z]|\w+[.:/])", text)) <= set(
+        commands
+    )
+
+
+def test_a_requests_keywords_differ_from_the_flags_only_as_the_manual_says():
+    own_names = {"--cells": "cells_in_series", "--stated-bypass": "bypass_diodes"}
+    for name, option in options_of(pvspice.Request).items():
+        plain = option.flag[2:].replace("-", "_")
+        assert name in (plain, f"{plain}_pct", own_names.get(option.flag))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

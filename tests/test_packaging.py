@@ -1,4 +1,4 @@
-"""The built wheel works outside the checkout, and so do the README's examples."""
+"""The built wheel works outside the checkout, and so do the manual's examples."""
 
 import os
 import re
@@ -30,12 +30,7 @@ print(pvspice.__file__)"""
 
 
 def test_the_python_in_the_docs_runs(tmp_path):
-    pages = (ROOT / "README.md", ROOT / "docs" / "api.md")
-    blocks = [
-        block
-        for page in pages
-        for block in re.findall(r"(?s)```python\n(.*?)```", page.read_text("utf-8"))
-    ]
+    blocks = re.findall(r"(?s)```python\n(.*?)```", (ROOT / "docs" / "api.md").read_text("utf-8"))
     result = run(sys.executable, "-c", "\n".join(blocks), cwd=tmp_path)
     assert blocks
     assert result.returncode == 0, result.stderr

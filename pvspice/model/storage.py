@@ -22,7 +22,7 @@ class Chemistry:
     """One cell. ``curve`` has its open-circuit voltage over its share of the charge.
 
     The voltages are in V, ``resistance`` is in Ω·Ah and ``leak`` is the share lost in a month.
-    It takes no charge below ``coldest``, in °C. docs/storage.md has the sources.
+    It takes no charge below ``coldest``, in °C. docs/budget.md has the sources.
     """
 
     curve: tuple[tuple[float, float], ...]

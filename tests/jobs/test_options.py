@@ -62,7 +62,7 @@ def test_each_option_of_check_but_a_path_is_on_the_page():
 
 
 def test_the_docs_name_every_figure():
-    pages = ("check.md", "converter.md", "mppt.md", "storage.md", "budget.md")
+    pages = ("check.md", "converter.md", "mppt.md", "budget.md")
     docs = "".join((ROOT / "docs" / name).read_text("utf-8") for name in pages)
     assert [name for name in (*FIGURES, *PART_FIGURES) if f"`{name}`" not in docs] == []
 

@@ -1,4 +1,4 @@
-/* What firmware in C or C++ sees of the plant. docs/firmware.md explains it. */
+/* What firmware in C or C++ sees of the plant. docs/mppt.md explains it. */
 #ifndef PVSPICE_H
 #define PVSPICE_H
 
