@@ -16,6 +16,7 @@ from pvspice.readers.text.grid import grids
 from pvspice.readers.text.upload import Upload
 from pvspice.readers.weather.channels import light_of, sections_of
 from pvspice.readers.weather.formats import known_format
+from pvspice.readers.weather.log import Log
 from pvspice.readers.weather.table import logged_table
 
 _OF_A_CIRCUIT = re.compile(
@@ -27,8 +28,11 @@ _CARD = re.compile(rb"(?im)^\s*(\.(subckt|model|tran|param|end)\b|SHEET \d|Symbo
 _PLAN = re.compile(rb"(?m)^\[\[test\]\]")
 
 
-def kind_of(upload: Upload) -> str:
-    """circuit, picture, datasheet, model, curve, weather, charger, demand, plan or unknown."""
+def kind_of(upload: Upload, wants_weather: bool = False) -> str:
+    """circuit, picture, datasheet, model, curve, weather, charger, demand, plan or unknown.
+
+    A table with no titles, or a log that also has V and I, is weather only where that is wanted.
+    """
     if upload.is_picture or upload.is_pdf:
         return "datasheet" if upload.is_pdf else "picture"
     head = upload.data[:100_000].replace(b"\0", b"")
@@ -38,17 +42,21 @@ def kind_of(upload: Upload) -> str:
         return "plan"
     if _reads(known_format, upload):
         return "weather"
+    is_headed = _reads(lambda one: any(map(has_headed_sweep, grids(one))), upload)
+    has_a_light = _reads(_has_a_light, upload)
+    if has_a_light and (wants_weather or not is_headed):
+        return "weather"
     of_the_panel = _of_a_panel(upload)
     if of_the_panel in ("model", "datasheet"):
         return of_the_panel
     if _reads(read_table if upload.suffix == ".json" else read_efficiency, upload):
         return "charger"
-    is_headed = _reads(lambda one: any(map(has_headed_sweep, grids(one))), upload)
-    if of_the_panel == "curve" and is_headed:
-        return "curve"
-    if _reads(_has_a_light, upload):
-        return "weather"
-    return "demand" if not is_headed and _reads(_has_a_load, upload) else of_the_panel
+    if has_a_light:  # beside a voltage and a current, which may be a sweep
+        return "curve" if of_the_panel == "curve" else "weather"
+    if not is_headed and _reads(_has_a_load, upload):
+        return "demand"
+    is_bare = of_the_panel == "unknown" and wants_weather and not _reads(_has_titles, upload)
+    return "weather" if is_bare and _reads(_as_a_log, upload) else of_the_panel
 
 
 def _of_a_panel(upload: Upload) -> str:
@@ -66,10 +74,14 @@ def _reads(reader: Callable[[Upload], object], upload: Upload) -> bool:
         return False
 
 
+def _as_a_log(upload: Upload) -> Log:
+    return logged_table(upload, None, False)
+
+
 def _has_a_light(upload: Upload) -> bool:
     """Bare columns could be a curve too, so a log needs its titles."""
     try:
-        log = logged_table(upload, None, False)
+        log = _as_a_log(upload)
         return _has_titles(upload) and bool(
             sections_of(log, None, None) or light_of(log, None, None)
         )

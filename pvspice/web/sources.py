@@ -47,7 +47,7 @@ def search() -> dict[str, Any]:
 
 @sources.post("/kind")
 def kind() -> dict[str, Any]:
-    return {"kind": kind_of(_upload([]))}
+    return {"kind": kind_of(_upload([]), request.args.get("step", "panel") != "panel")}
 
 
 @sources.post("/read")

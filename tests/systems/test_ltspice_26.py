@@ -10,6 +10,7 @@ from pvspice.converter.circuit.in_ltspice import case_bytes
 from pvspice.netlist.folders import ltspice_folders
 from pvspice.simulation.result_files import failure_in
 from tests.support.decks import DECKS, checked, watts_into, write
+from tests.support.faults import FAULTS
 from tests.support.tools import program
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="its stand-in is a shell script")
@@ -93,14 +94,14 @@ def test_its_complaint_is_quoted(tmp_path, log, quoted, encoding):
 
 
 def test_the_log_of_a_failed_run_is_kept_until_one_succeeds(tmp_path, monkeypatch, command):
-    failing = script(tmp_path / "ltspice", "echo 'case.cir(3): Expected a value.' > case.log")
+    failing = FAULTS / "platforms" / "ltspice26_refuses"
     flags = ("--panel", DECKS / "panel.json", "--at", "1000,25", "--simulator", "ltspice")
     deck = write(tmp_path, CARDS)
     log = tmp_path / "out" / f"{deck.stem}.case1.ltspice.log"
     monkeypatch.setenv("PVSPICE_LTSPICE", str(failing))
     outcome = command("check", deck, *flags, "-o", "out")
-    assert (outcome.status, "Expected a value" in outcome.out) == (3, True)
-    assert log.read_text() == "case.cir(3): Expected a value.\n"
+    assert (outcome.status, 'Undefined model "flyback"' in outcome.out) == (3, True)
+    assert "D1 0 N001 flyback" in log.read_text()
     monkeypatch.setenv("PVSPICE_LTSPICE", program("ngspice"))
     assert command("check", deck, *flags, "-o", "out").status == 0
     assert not log.exists()

@@ -13,6 +13,7 @@ from pvspice.simulation import installing, kicad, library
 from pvspice.web.app import create_app
 from pvspice.web.server import _listen
 from tests.support.decks import PANEL
+from tests.support.faults import FAULTS
 from tests.support.tools import PVSPICE, missing, program, run
 
 on_unix = pytest.mark.skipif(sys.platform == "win32", reason="its stand-in is a shell script")
@@ -81,6 +82,13 @@ def test_clang_for_msvc_takes_the_flags_for_windows(monkeypatch, tmp_path):
 def test_each_linkers_missing_name_is_understood(log):
     assert "It lacks read_adc." in compiler._explained(log.replace("NAME", "read_adc"))
     assert "must define" in compiler._explained(log.replace("NAME", "mppt_step"))
+
+
+@on_unix
+def test_the_name_that_apples_linker_misses_reaches_the_user(monkeypatch, tmp_path):
+    monkeypatch.setenv("CC", str(FAULTS / "platforms" / "apple_cc"))
+    with pytest.raises(pvspice.InputError, match="It lacks helper"):
+        tracked(tmp_path)
 
 
 def test_windows_gets_no_more_workers_than_it_can_wait_for(monkeypatch):

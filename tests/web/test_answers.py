@@ -32,8 +32,9 @@ def post(client, route, body, inputs=None, files=None):
     return client.post(f"/api/{route}", data=data)
 
 
-def kind(client, name, content):
-    return client.post("/api/kind", data=content, query_string={"name": name}).json["kind"]
+def kind(client, name, content, step="panel"):
+    query = {"name": name, "step": step}
+    return client.post("/api/kind", data=content, query_string=query).json["kind"]
 
 
 @pytest.mark.parametrize("path", CURVES, ids=lambda path: path.name[:2])
@@ -64,6 +65,21 @@ def test_a_files_content_tells_its_kind(client):
     assert {name: kind(client, "a.txt", text) for name, text in files.items()} == {
         name: name for name in files
     }
+
+
+def test_a_table_that_could_be_either_is_weather_outside_the_panels_step(client):
+    voltage, current = pvspice.extract(KC200GT).at().curve(30)
+    rows = "".join(
+        f"{t},{v},{i},1000\n" for t, (v, i) in enumerate(zip(voltage, current, strict=True))
+    )
+    log = f"time (s),voltage (V),current (A),irradiance (W/m2)\n{rows}"
+    assert [kind(client, "a.csv", log, step) for step in ("panel", "budget")] == [
+        "curve",
+        "weather",
+    ]
+    assert kind(client, "a.csv", "0,1000,25\n1,1000,25\n2,1,25\n", "circuit") == "weather"
+    for path in CURVES:
+        assert kind(client, path.name, path.read_bytes(), "circuit") in ("curve", "unknown")
 
 
 @pytest.mark.parametrize("field", ["demand", "charger"])

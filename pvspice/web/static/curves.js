@@ -55,7 +55,7 @@ function draw({ chosen, reference, band, of: result }) {
   say($("#key-points"), [...parts, `Fill\u00a0factor\u00a0${fill.toFixed(1)}\u00a0%`].join(" · "));
   const range = (key, unit) => band[key].map((end) => engineering(end * chosen[key], unit, 3)).join(" to ");
   const inBand = `Nine real modules in ten give ${range("pmp", "W")}, at ${range("vmp", "V")}: the orange box. Voc is ${range("voc", "V")}.`;
-  say($("#band"), band.pmp[0] < 1 ? inBand : "From the model's equations; dashed at the reference. Move a slider to see the uncertainty.");
+  say($("#band"), band.pmp[0] < 0.999 ? inBand : "From the model's equations; dashed at the reference. Move a slider to see the uncertainty.");
 }
 
 fillFrom("download", () => built.last?.reference ?? {});

@@ -31,7 +31,7 @@ async function withKinds({ files, purpose, step }) {
   if (purpose === "folder") return files.map((file) => ({ ...file, kind: "circuit" }));
   if (purpose && purpose !== "circuit") return files.map((file) => ({ ...file, kind: purpose === "curve" ? "addedCurve" : purpose }));
   const found = [];
-  for (const file of files) found.push({ ...file, ...(await api.read("kind", file)) });
+  for (const file of files) found.push({ ...file, ...(await api.read("kind", file, { step })) });
   const circuit = found.filter(({ kind }) => kind === "circuit");
   for (const file of found.filter(({ kind }) => kind !== "circuit")) {
     const isAtHome = purpose ? file.kind !== "weather" : file.kind === "unknown" && (circuit.length || step === "circuit");
