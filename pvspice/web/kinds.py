@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
+import numpy as np
+
 from pvspice.converter.budget.table_file import read_table
 from pvspice.model.choices import AmbiguityError
 from pvspice.model.errors import InputError
@@ -25,6 +27,7 @@ _OF_A_CIRCUIT = re.compile(
     re.IGNORECASE,
 )
 _CARD = re.compile(rb"(?im)^\s*(\.(subckt|model|tran|param|end)\b|SHEET \d|SymbolType )")
+_WITH_A_SWEEP = 3  # columns beside the time: V, I and the light
 _PLAN = re.compile(rb"(?m)^\[\[test\]\]")
 
 
@@ -43,7 +46,7 @@ def kind_of(upload: Upload, wants_weather: bool = False) -> str:
     if _reads(known_format, upload):
         return "weather"
     is_headed = _reads(lambda one: any(map(has_headed_sweep, grids(one))), upload)
-    has_a_light = _reads(_has_a_light, upload)
+    has_a_light = _reads(lambda one: _has_a_light(one, is_headed), upload)
     if has_a_light and (wants_weather or not is_headed):
         return "weather"
     of_the_panel = _of_a_panel(upload)
@@ -78,15 +81,18 @@ def _as_a_log(upload: Upload) -> Log:
     return logged_table(upload, None, False)
 
 
-def _has_a_light(upload: Upload) -> bool:
-    """Bare columns could be a curve too, so a log needs its titles."""
+def _has_a_light(upload: Upload, beside_a_sweep: bool) -> bool:
+    """Bare columns could be a curve too, so a log needs its titles. A sweep's light is steady."""
     try:
         log = _as_a_log(upload)
-        return _has_titles(upload) and bool(
-            sections_of(log, None, None) or light_of(log, None, None)
-        )
+        light, *_ = sections_of(log, None, None) or [light_of(log, None, None)]
     except AmbiguityError as question:
-        return question.field in ("profile_column", "profile_unit", "date_order")
+        is_of_a_log = question.field in ("profile_column", "profile_unit", "date_order")
+        return is_of_a_log and not beside_a_sweep
+    if not beside_a_sweep:
+        return _has_titles(upload)
+    levels = np.nan_to_num(light.values)
+    return len(log.titles) >= _WITH_A_SWEEP and bool(levels.min() < levels.max() / 2)
 
 
 def _has_a_load(upload: Upload) -> bool:

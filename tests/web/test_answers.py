@@ -70,7 +70,8 @@ def test_a_files_content_tells_its_kind(client):
 def test_a_table_that_could_be_either_is_weather_outside_the_panels_step(client):
     voltage, current = pvspice.extract(KC200GT).at().curve(30)
     rows = "".join(
-        f"{t},{v},{i},1000\n" for t, (v, i) in enumerate(zip(voltage, current, strict=True))
+        f"{t},{v},{i},{1000 - 30 * t}\n"
+        for t, (v, i) in enumerate(zip(voltage, current, strict=True))
     )
     log = f"time (s),voltage (V),current (A),irradiance (W/m2)\n{rows}"
     assert [kind(client, "a.csv", log, step) for step in ("panel", "budget")] == [
