@@ -1,4 +1,7 @@
-"""The public API. Each name is used from the package itself, as in ``pvspice.build``."""
+"""The public API. Each name is used from the package itself, as in ``pvspice.build``.
+
+Wherever a panel or a model is taken, it may be a ``Datasheet``, a ``Model``, a path or "cec:NAME".
+"""
 
 from .circuit_source import to_netlist
 from .converter.budget.results import Budget

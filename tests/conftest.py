@@ -26,7 +26,7 @@ class Outcome:
 def own_data_folder(tmp_path_factory):
     """A catalogue that the developer keeps must not reach the tests."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("XDG_DATA_HOME", str(tmp_path_factory.mktemp("data")))
+        patch.setenv("PVSPICE_HOME", str(tmp_path_factory.mktemp("data")))
         yield
 
 

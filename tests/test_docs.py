@@ -11,7 +11,7 @@ import pytest
 import pvspice
 from pvspice.jobs.options import options_of
 from tests.support.budgets import TMY3
-from tests.support.tools import PVSPICE, ROOT, program, run
+from tests.support.tools import PVSPICE, ROOT, compiler, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -39,7 +39,7 @@ def test_the_worked_example_runs_as_it_says(command):
 
 @pytest.mark.parametrize("recipe", sections_of("recipes.md"), ids=lambda text: text.split("\n")[0])
 def test_each_recipe_runs(command, recipe, tmp_path):
-    program("cc")
+    compiler()
     shutil.copy(TMY3, tmp_path / "site.csv")
     words = commands_in(recipe)
     assert words
@@ -57,7 +57,7 @@ def test_the_tracker_fails_and_is_mended_with_the_stated_figures(command):
 
 
 def test_the_charger_fails_by_reverse_current_and_is_mended(command):
-    program("c++")
+    compiler(is_cpp=True)
     *_, example, other = sections_of("mppt.md")
     (words,) = commands_in(example)
     runs = [command(*one, "--json") for one in (words, words[:-2])]

@@ -8,7 +8,7 @@ import sys
 import pytest
 
 import pvspice
-from tests.support.tools import run
+from tests.support.tools import package, run
 
 PUBLIC = {name: getattr(pvspice, name) for name in pvspice.__all__}
 FUNCTIONS = {name: one for name, one in PUBLIC.items() if inspect.isfunction(one)}
@@ -44,6 +44,7 @@ def test_the_example_runs(name, tmp_path, monkeypatch):
 
 
 def test_one_command_makes_the_reference(tmp_path):
+    package("pdoc")
     words = ("pvspice.api", "--docformat", "google", "-o", tmp_path)
     assert run(sys.executable, "-m", "pdoc", *words).returncode == 0
     page = (tmp_path / "pvspice" / "api.html").read_text("utf-8")

@@ -5,10 +5,11 @@ import re
 import sys
 import zipfile
 
-from tests.support.tools import ROOT, run
+from tests.support.tools import ROOT, package, run
 
 
 def test_the_wheel_carries_its_schemas_benches_and_page(tmp_path):
+    package("hatchling")
     built = run(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=ROOT)
     assert built.returncode == 0, built.stderr
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")

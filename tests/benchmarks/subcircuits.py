@@ -1,6 +1,5 @@
 """What the subcircuits cost in a switching converter, and whether they converge in any layout."""
 
-import resource
 import sys
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
@@ -31,6 +30,8 @@ INDOOR = pvspice.Datasheet(8.2, 33, 7, 25, 50, "Indoor array", "a-Si", irradianc
 
 
 def cpu_seconds(folder, circuit):
+    import resource  # Unix only, and the tests import this file
+
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
     ngspice.simulate(folder, f"{circuit}\n.save v(out)", "tran 100n 3m 2.99m", "v(out)")
     after = resource.getrusage(resource.RUSAGE_CHILDREN)

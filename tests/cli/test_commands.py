@@ -112,7 +112,8 @@ def test_without_ngspice_the_files_are_written_and_marked(command, monkeypatch, 
 def test_no_command_overwrites_its_input(command, model):
     table = "isc,voc,imp,vmp\n8.21,32.9,7.61,26.3\n"
     Path("results.csv").write_text(table)
-    Path("link.json").symlink_to("results.csv")
+    link = Path.hardlink_to if sys.platform == "win32" else Path.symlink_to
+    link(Path("link.json"), "results.csv")
     command("export", *KC200GT_FLAGS)
     save_curve("iv.csv", model.at())
     for words in (

@@ -21,7 +21,7 @@ def beside(path, ending):
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 def test_nothing_that_was_released_is_gone(release, command):
-    text = (release / "interface.txt").read_text()
+    text = (release / "interface.txt").read_text("utf-8")
     released = set(text.replace("/NREL/SAM/", "/NatLabRockies/SAM/").splitlines())  # it has moved
     assert len(released) > 1000
     assert sorted(released - facts()) == []

@@ -4,7 +4,6 @@ import io
 import re
 from dataclasses import replace
 
-import neospice
 import numpy as np
 import pytest
 from kiutils.symbol import SymbolLib
@@ -14,7 +13,7 @@ import pvspice
 from tests.support import ngspice
 from tests.support.layouts import FORMS, placed
 from tests.support.modules import AWKWARD_NAME, INDOOR_CELL, KC200GT, NO_RESISTORS, SHARP_KNEE
-from tests.support.tools import program, run
+from tests.support.tools import package, program, run
 
 SHADED = pvspice.Layout(2, 2, 3, (1, 0.4), blocking_diode=True)
 MODELS = {
@@ -116,6 +115,7 @@ def test_the_table_is_strictly_monotonic_and_close_to_ngspice(tmp_path, name, po
 @pytest.mark.parametrize("name", ["module", "sharp knee", "shaded"])
 @pytest.mark.parametrize("form", FORMS)
 def test_neospice_agrees(tmp_path, name, form):
+    neospice = package("neospice")
     model = MODELS[name]()
     circuit = model.quick_at(600, 45)
     for voltage in np.linspace(0, 0.98 * circuit.voltage(0.0), 6):

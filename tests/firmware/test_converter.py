@@ -7,7 +7,7 @@ import pvspice
 from pvspice.jobs import mppt as job
 from tests.support.modules import INDOOR_CELL, KC200GT, STRING_1500V
 from tests.support.plants import PARTS, one_case, switching_means, synchronous_response
-from tests.support.tools import program
+from tests.support.tools import compiler
 
 CIRCUITS = {  # the converter, its rectifier, the duty, the irradiance, and a battery or a resistor
     "buck, continuous": ("buck", "diode", 0.5, 1000, 12.8),
@@ -130,7 +130,7 @@ def energy_error(case, plant):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_a_random_design_keeps_its_energy(seed):
-    program("cc")
+    compiler()
     step, model, options = random_design(seed)
     found = pvspice.mppt(step, model, **options)
     (case,) = found.cases
@@ -143,7 +143,7 @@ def test_a_random_design_keeps_its_energy(seed):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_plant_is_the_same_without_a_compiler(seed, monkeypatch, tmp_path):
-    program("cc")
+    compiler()
     assert job.compiled_plant(tmp_path / "plant", is_whole=True).is_file()
     step, model, options = random_design(seed)
     compiled = one_case(step, model, **options).figures

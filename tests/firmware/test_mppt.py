@@ -4,6 +4,7 @@ import json
 import os
 import signal
 import subprocess
+import threading
 from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
@@ -16,7 +17,7 @@ import pytest
 import pvspice
 from pvspice.converter.firmware import workers
 from tests.support.modules import KC200GT_FLAGS
-from tests.support.tools import PVSPICE, program, run
+from tests.support.tools import PVSPICE, SIGKILL, compiler, needs_unix, run
 
 PANEL = (*KC200GT_FLAGS, "--cells", 54)
 STEP_IN_C = "double mppt_step(double voltage, double current, double time)"
@@ -29,7 +30,7 @@ def mppt(command):
         for name, text in files.items():
             Path(name).parent.mkdir(exist_ok=True)
             Path(name).write_text(text)
-        program("cc")
+        compiler()
         return command("mppt", *words, *PANEL, "--json")
 
     return with_files
@@ -225,8 +226,11 @@ def test_workers_that_are_spawned_as_on_windows_and_macos(model, monkeypatch):
     monkeypatch.setattr(workers, "START_METHOD", "spawn")
     spawned = pvspice.mppt(EXAMPLES[:2], model, corners=None)
     assert [case.figures for case in spawned.cases] == [case.figures for case in forked.cases]
+    volts, lock = 26.0, threading.Lock()
+    (case,) = pvspice.mppt(lambda *_: volts, model, corners=None).cases
+    assert case.figures["voltage"] == pytest.approx(volts)
     with pytest.raises(pvspice.InputError, match="put it in a file"):
-        pvspice.mppt(lambda *_: 26, model, corners=None)
+        pvspice.mppt(lambda *_: lock and volts, model, corners=None)
 
 
 def test_a_long_run_keeps_a_bounded_trace_with_its_extremes(model):
@@ -248,7 +252,8 @@ def test_the_time_to_the_peak_counts_from_the_first_light(model):
     assert "oscillation" not in case.figures
 
 
-@pytest.mark.parametrize("signals", [(signal.SIGINT, signal.SIGINT), (signal.SIGKILL,)])
+@needs_unix
+@pytest.mark.parametrize("signals", [(signal.SIGINT, signal.SIGINT), (SIGKILL,)])
 def test_no_worker_outlives_the_command(tmp_path, signals):
     text = "def step(v, i, t):\n print('hanging', flush=True)\n while True: pass"
     (tmp_path / "a.py").write_text(text)

@@ -9,7 +9,7 @@ from tests.support.layouts import placed
 from tests.support.modules import INDOOR_CELL, KC200GT, STRING_1500V
 from tests.support.ngspice import simulate, sweep
 from tests.support.plants import one_case
-from tests.support.tools import program
+from tests.support.tools import compiler
 
 SHADED = Layout(3, 2, 3, (1, 0.55, 0.2))
 LAYOUTS = {
@@ -93,7 +93,7 @@ def test_a_large_capacitance_in_shade_is_only_approximated(model, farads, caveat
 
 @pytest.mark.parametrize("seed", range(12))
 def test_the_loops_in_c_and_in_python_agree(seed, tmp_path):
-    program("cc")
+    compiler()
     rng = np.random.default_rng(seed)
     model = pvspice.extract((KC200GT, INDOOR_CELL, STRING_1500V)[seed % 3])
     model = model.installed(Layout(2, 1, 1, (1, 0.6), capacitance=1e-7) if seed % 2 else Layout())

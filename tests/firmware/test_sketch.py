@@ -6,7 +6,7 @@ import pytest
 
 import pvspice
 from tests.support.plants import one_case
-from tests.support.tools import ROOT, program
+from tests.support.tools import ROOT, compiler
 
 EXAMPLES = ROOT / "netlists" / "controllers"
 PINS = """[pins]
@@ -24,7 +24,7 @@ CHECKS = """#define NEAR(a, b, within) CHECK(fabs((double)(a) - (b)) <= (within)
 @pytest.fixture
 def sketch(model, tmp_path):
     def run(text, board=PINS, files=(), **options):
-        program("c++")
+        compiler(is_cpp=True)
         for name, content in {"a.ino": CHECKS + text, "board.toml": board, **dict(files)}.items():
             (tmp_path / name).parent.mkdir(exist_ok=True)
             (tmp_path / name).write_text(content)
@@ -358,7 +358,7 @@ def test_a_bad_board_names_its_fix(sketch, board, message):
 
 
 def test_a_sketch_needs_its_board_and_never_loses_it(command):
-    program("c++")
+    compiler(is_cpp=True)
     Path("board.toml").write_text(PINS)
     words = ("mppt", EXAMPLES / "charger", "--panel", "cec:KC200GT", "--at", "1000,25")
     assert "needs --board" in command(*words).err
@@ -367,14 +367,14 @@ def test_a_sketch_needs_its_board_and_never_loses_it(command):
 
 
 def test_c_with_a_loop_of_its_own_beside_a_controller_that_is_called(model):
-    program("cc")
+    compiler()
     files = sorted((EXAMPLES / "bare_metal").glob("*.c"))
     found = pvspice.mppt([files, "perturb-observe"], model, at=[(1000, 25), (200, 25)])
     assert [case.figures["tracking_efficiency_pct"] > 99.5 for case in found.cases] == [True] * 4
 
 
 def test_cpp_reads_the_output_through_the_header(model, tmp_path):
-    program("c++")
+    compiler(is_cpp=True)
     (tmp_path / "a.cpp").write_text("""#include <vector>
 #include "pvspice.h"
 double mppt_step(double, double, double) {
@@ -397,6 +397,6 @@ double mppt_step(double, double, double) {
     ],
 )
 def test_a_misuse_of_the_header_is_named(model, tmp_path, body, reason):
-    program("cc")
+    compiler()
     (tmp_path / "a.c").write_text(f'#include "pvspice.h"\nint main(void) {{ {body} }}')
     assert reason in pvspice.mppt(tmp_path / "a.c", model, corners=None).cases[0].error

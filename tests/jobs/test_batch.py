@@ -9,7 +9,7 @@ import pytest
 
 import pvspice
 from tests.support.modules import AWKWARD_NAME, EXTREMES, KC200GT, SLOPED, random_sheets
-from tests.support.tools import PVSPICE
+from tests.support.tools import PVSPICE, SIGKILL, needs_unix
 
 NAMES = ["A 1", "a-1", "bad", '=HYPERLINK("x")', AWKWARD_NAME, "-1+1", "empty"]
 
@@ -66,7 +66,8 @@ def test_corners_on_request_and_a_method_that_misses(tmp_path):
         assert [row["status"] for row in results(tmp_path)] == ["failed", "refused"]
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@needs_unix
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, SIGKILL])
 def test_an_interruption_leaves_earlier_output_and_no_worker(tmp_path, stop):
     pvspice.batch([KC200GT], tmp_path)
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
@@ -86,4 +87,4 @@ def test_an_interruption_leaves_earlier_output_and_no_worker(tmp_path, stop):
     assert workers
     assert all(worker.status() == psutil.STATUS_ZOMBIE for worker in alive)
     assert [path for path in before if path.read_bytes() != before[path]] == []
-    assert stop == signal.SIGKILL or set(tmp_path.iterdir()) == set(before)
+    assert stop == SIGKILL or set(tmp_path.iterdir()) == set(before)

@@ -83,7 +83,7 @@ def test_a_smaller_check_removes_the_earlier_decks_but_no_edited_one(tmp_path):
 @pytest.mark.parametrize("seed", range(4))
 def test_whatever_the_user_wrote_last_is_still_there(tmp_path, monkeypatch, seed, ledger):
     data, folder, rng = tmp_path / "data", tmp_path / "work", random.Random(seed)
-    monkeypatch.setenv("XDG_DATA_HOME", str(data))
+    monkeypatch.setenv("PVSPICE_HOME", str(data / "pvspice"))
     folder.mkdir()
     if ledger == "unwritable":
         data.write_text("a file, where the folder should be")

@@ -76,13 +76,14 @@ def test_public_functions_name_their_arguments():
         assert inspect.Parameter.VAR_KEYWORD not in kinds, function
 
 
-def test_every_module_imports_by_its_own_name():
+def test_every_module_imports_by_its_own_name(tmp_path):
     names = [one.name for one in pkgutil.walk_packages(pvspice.__path__, "pvspice.")]
     script = "import pvspice; pvspice.extract\n" + "".join(
         f"import {name} as module; assert module.__name__ == {name!r}\n"
         for name in names
         if not name.endswith("__main__")
     )
-    result = run(sys.executable, "-c", script)
+    (tmp_path / "imports.py").write_text(script)
+    result = run(sys.executable, tmp_path / "imports.py")
     assert len(names) > 100
     assert result.returncode == 0, result.stderr

@@ -11,6 +11,7 @@ from odf import opendocument, table, text
 
 import pvspice
 from tests.support.modules import KC200GT, KC200GT_FLAGS, TSM290
+from tests.support.tools import package
 
 RATINGS = "Isc (A),8.21\nVoc (V),32.9\nImp (A),7.61\nVmp (V),26.3\n"
 ROWS = [["name", "isc", "voc", "imp", "vmp"], ["KC200GT", 8.21, 32.9, 7.61, 26.3]]
@@ -64,6 +65,7 @@ def test_a_name_in_another_code_page():
 
 
 def test_xls_and_ods():
+    package("python_calamine")
     old, sheet = xlwt.Workbook(), table.Table(name="data")
     page = old.add_sheet("data")
     for number, row in enumerate(ROWS):

@@ -13,7 +13,7 @@ from pvspice.readers.text.pdf import pdf_picture
 from pvspice.reports.marked_sheet import png
 from tests.benchmarks.reading import labelled_sheets, outcome
 from tests.support.sheets import TABLE, pdf
-from tests.support.tools import data
+from tests.support.tools import data, package
 
 OLDER = [[cell.replace("3", "4").replace("40", "50") for cell in row] for row in TABLE]
 
@@ -103,6 +103,7 @@ def test_the_time_limit_holds(monkeypatch):
 
 
 def test_a_screenshot_and_a_scan_are_read_and_say_so():
+    package("rapidocr")
     buffer = io.BytesIO()
     canvas = Canvas(buffer, (420, 325))
     canvas.drawImage(ImageReader(screenshot()), 0, 0, 420, 325)

@@ -13,6 +13,7 @@ from pvspice.simulation import library
 from pvspice.simulation.run import Job, run
 from tests.support import decks
 from tests.support.modules import KC200GT, random_sheets
+from tests.support.tools import needs_unix
 
 GOOD = pvspice.to_spice(pvspice.extract(KC200GT), live=False)
 
@@ -81,6 +82,7 @@ def test_threads_get_their_own_answers():
     assert found == pytest.approx([sheet.voc for sheet in sheets], rel=1e-4)
 
 
+@needs_unix
 def test_the_override_takes_a_folder_and_is_the_only_place_tried(tmp_path, monkeypatch):
     real = pvspice.find_simulator().library
     monkeypatch.setenv("PVSPICE_NGSPICE", str(tmp_path))

@@ -47,7 +47,7 @@ def test_windows_archives_and_kicads_copies_are_found_newest_first(tmp_path, mon
 def test_the_loaders_own_error_is_shown(tmp_path, monkeypatch):
     (tmp_path / "libngspice.so.0").write_text("not a library " * 20)
     monkeypatch.setenv("PVSPICE_NGSPICE", str(tmp_path))
-    with pytest.raises(pvspice.SimulatorMissingError, match="invalid ELF header"):
+    with pytest.raises(pvspice.SimulatorMissingError, match="cannot load library"):
         pvspice.find_simulator()
 
 

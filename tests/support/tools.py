@@ -1,16 +1,24 @@
 """The outside programs and public data that tests use."""
 
+import importlib
 import os
 import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
+from pvspice.converter.firmware.compiler import find_compiler
+
 ROOT = Path(__file__).parents[2]
 DATA = Path(os.environ.get("PVSPICE_DATA", ROOT.parent / "shared" / "data"))
 PVSPICE = (sys.executable, "-m", "pvspice")
+SIGKILL = getattr(signal, "SIGKILL", None)
+needs_unix = pytest.mark.skipif(
+    sys.platform == "win32", reason="it needs the signals, links or shell scripts of Unix"
+)
 
 
 def missing(what):
@@ -23,6 +31,17 @@ def missing(what):
 def program(*names):
     found = next(filter(None, map(shutil.which, names)), None)
     return found or missing(names[0])
+
+
+def package(name):
+    try:
+        return importlib.import_module(name)
+    except ImportError:
+        return missing(name)
+
+
+def compiler(is_cpp=False):
+    return find_compiler(is_cpp) or missing("a compiler")
 
 
 def data(relative):

@@ -1,7 +1,6 @@
 """LTspice 26, as its users report it. Scripts stand in for it, and ngspice does the simulating."""
 
 import shlex
-import sys
 import time
 
 import pytest
@@ -11,9 +10,9 @@ from pvspice.netlist.folders import ltspice_folders
 from pvspice.simulation.result_files import failure_in
 from tests.support.decks import DECKS, checked, watts_into, write
 from tests.support.faults import FAULTS
-from tests.support.tools import program
+from tests.support.tools import needs_unix, program
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="its stand-in is a shell script")
+pytestmark = needs_unix
 
 CARDS = "V1 pv 0 18; R1 pv 0 15; .tran 10u 2m"
 USER = "Library/Application Support/LTspice/Bottles/ltspice/drive_c/users/crossover"

@@ -14,9 +14,8 @@ from pvspice.web.app import create_app
 from pvspice.web.server import _listen
 from tests.support.decks import PANEL
 from tests.support.faults import FAULTS
-from tests.support.tools import PVSPICE, missing, program, run
+from tests.support.tools import PVSPICE, missing, needs_unix, program, run
 
-on_unix = pytest.mark.skipif(sys.platform == "win32", reason="its stand-in is a shell script")
 TRACKER = "double mppt_step(double voltage, double current, double time) { return 17.0; }\n"
 
 
@@ -49,7 +48,7 @@ def test_the_compiler_from_pip_runs_a_controller(monkeypatch, tmp_path):
     assert tracked(tmp_path) == pytest.approx(17)
 
 
-@on_unix
+@needs_unix
 @pytest.mark.parametrize("spelling", ["{}", "{} -O1", '"{}" -O1'])
 def test_a_compilers_path_may_have_spaces(monkeypatch, tmp_path, spelling):
     (own := tmp_path / "Program Files" / "my cc").parent.mkdir()
@@ -84,7 +83,7 @@ def test_each_linkers_missing_name_is_understood(log):
     assert "must define" in compiler._explained(log.replace("NAME", "mppt_step"))
 
 
-@on_unix
+@needs_unix
 def test_the_name_that_apples_linker_misses_reaches_the_user(monkeypatch, tmp_path):
     monkeypatch.setenv("CC", str(FAULTS / "platforms" / "apple_cc"))
     with pytest.raises(pvspice.InputError, match="It lacks helper"):

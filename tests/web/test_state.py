@@ -282,3 +282,23 @@ def test_the_plan_repeats_all_three_steps(page, command, tmp_path, other_panels)
     ]
     lowest = min(case["charge_min_pct"] for case in tests[2]["result"]["cases"])
     expect(page.locator("#budget-result .tiles")).to_contain_text(f"{lowest:.2f} %")
+
+
+def test_the_circuit_is_the_charger_of_a_budget(page, command, tmp_path):
+    files = {
+        "diode.cir": "* a\nV1 pv 0 8\nD1 pv st d\n.model d D\nCstore st 0 5\n.tran 10u 1m\n",
+        "day.csv": "time (h),irradiance (W/m2)\n0,0\n1,500\n2,0\n",
+    }
+    build(page, isc="58.6mA", voc=8.29, imp="55.1mA", vmp=6.7)
+    drop(page, {"diode.cir": files["diode.cir"]})
+    page.click("#to-budget")
+    drop(page, {"day.csv": files["day.csv"]})
+    page.select_option("[name=charger]", "circuit")
+    fill(page, {"load": "Cstore", "demand": "5mA", "cutoff": 2}, "#budget-form")
+    page.click("#run-budget")
+    expect(page.locator("#budget-result")).to_contain_text("diode.cir")
+    pvspice.write_files(tmp_path, files)
+    same = command(*shlex.split(page.inner_text("#budget-command"))[1:]).out
+    assert same.splitlines()[0] == page.inner_text("#budget-verdict b")
+    drop(page, {"diode.cir": files["diode.cir"].replace("st 0 5", "st 0 1")})
+    expect(page.locator("#to-budget")).to_contain_text("out of date")

@@ -85,12 +85,9 @@ class _Worker:
         self.run = run
         self.clock = context.RawArray("d", [0.0, _LOADING])
         self.pipe, sender = context.Pipe(duplex=False)
-        self.process = context.Process(target=_work, args=(run, self.clock, sender), daemon=True)
-        try:
-            self.process.start()
-        except (pickle.PicklingError, AttributeError, TypeError) as error:
-            message = f"{run.controller.name} cannot go to a worker ({error}); put it in a file."
-            raise InputError(message, "controller") from None
+        arguments = (run if START_METHOD == "fork" else _packed(run), self.clock, sender)
+        self.process = context.Process(target=_work, args=arguments, daemon=True)
+        self.process.start()
         sender.close()
         self._seen, self._since = list(self.clock), time.monotonic()
 
@@ -121,7 +118,18 @@ class _Worker:
         self.pipe.close()
 
 
-def _work(run: Run, clock: Any, pipe: Any) -> None:
+def _packed(run: Run) -> bytes:
+    """Plain pickle takes no lambda, closure or function of a notebook."""
+    import cloudpickle
+
+    try:
+        return bytes(cloudpickle.dumps(run))
+    except (pickle.PicklingError, AttributeError, TypeError) as error:
+        message = f"{run.controller.name} cannot go to a worker ({error}); put it in a file."
+        raise InputError(message, "controller") from None
+
+
+def _work(given: Run | bytes, clock: Any, pipe: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent stops its workers
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=_end_with_the_parent, daemon=True).start()
@@ -144,6 +152,7 @@ def _work(run: Run, clock: Any, pipe: Any) -> None:
             os._exit(0)
 
     try:
+        run: Run = pickle.loads(given) if isinstance(given, bytes) else given
         driver = Driver(run.controller)
         clock[1] = 0
         simulation = Simulation(driver.state, run.model, run.profile, run.plant, run.settle)

@@ -5,7 +5,7 @@ export const refusal = ({ error, ...details }) => Object.assign(new Error(error)
 
 async function call(route, options, query = {}) {
   const response = await fetch(`/api/${route}?${new URLSearchParams(query)}`, options).catch(() => {
-    throw new Error("pvspice is not running any more. Start `pvspice serve` again.");
+    throw refusal({ error: "pvspice is not running any more. Start `pvspice serve` again.", isLost: true });
   });
   if (response.ok) return response;
   throw refusal(await response.json().catch(() => ({ error: response.statusText })));

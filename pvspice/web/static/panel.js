@@ -12,6 +12,7 @@ const USED_IN_A_FIT = /^(name|cells_in_series|technology|noct|(alpha|beta|gamma)
 const groupOf = (name) => fieldOf("panel", name)?.closest("[data-group]")?.dataset.group;
 const isForReading = (name) => FOR_READING.includes(name) || groupOf(name) === "reading";
 const isARating = (name) => "rating" in (fieldOf("panel", name)?.dataset ?? {});
+const canLeaveOut = (field) => groupOf(field.name) === "installation" || (isARating(field.name) && field.type !== "checkbox" && field.name !== "name");
 const isAWholeModule = (source) => Boolean(source) && !["curve", "unknown"].includes(source.kind);
 const hasRatings = (values) => [...RATINGS, "pmp"].some((name) => values[name]);
 
@@ -58,7 +59,7 @@ fillFrom(
     }
     return shown.values;
   },
-  (field) => groupOf(field.name) === "installation" || (isARating(field.name) && field.type !== "checkbox" && field.name !== "name"),
+  canLeaveOut,
 );
 
 // A saved model's own settings, where the request would otherwise lose them.
@@ -76,7 +77,7 @@ export async function panelRequest(own) {
   const { anchored = false, ...typed } = typedValues("panel", own);
   const found = source?.id ? await reading.of(own).catch((error) => error) : null;
   const read = filtered(readValues(source, found), (name) => fieldOf("panel", name));
-  const onScreen = filtered({ ...read, ...typed }, (_, value) => value);
+  const onScreen = filtered({ ...read, ...filtered(typed, (name, value) => value || canLeaveOut(fieldOf("panel", name))) }, (_, value) => value);
   const files = Object.values(tables);
   const request = (values, more) => ({ values: { ...values, ...Object.fromEntries(Object.entries(tables).map(([name, file]) => [name, file.name])) }, inputs: files, ...more });
   const plot = own.plot ? { plot: plotRequest(own.plot), anchored, check_ratings: own.plot.use === "points", rated: onScreen } : {};

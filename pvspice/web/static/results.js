@@ -56,7 +56,7 @@ export class Result {
   async of(given) {
     const key = keyOf(this.select(given));
     if (key === this.#lastKey) return this.last;
-    return key === this.#asked?.key ? this.#asked.promise : this.#ask(given);
+    return key === this.#asked?.key && !this.#failure?.error.isLost ? this.#asked.promise : this.#ask(given);
   }
 
   // Makes it anew. A failure is kept as its `error`, and gives null here.
@@ -79,6 +79,7 @@ export class Result {
     return promise;
   }
 
+  // Is given the failure, or the promise that the value is kept.
   ended() {}
 
   async restore() {

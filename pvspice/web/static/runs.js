@@ -51,8 +51,7 @@ export class Run extends Result {
     do {
       if (answer) await new Promise((resolve) => setTimeout(resolve, POLL));
       if (this.#isCancelled) await api.post(`check/${started.check}/cancel`);
-      answer = await api.get(`check/${started.check}`).catch((error) => ({ ...error, error: error.message, isLost: !("field" in error) }));
-      if (answer.isLost) throw api.refusal(answer);
+      answer = await api.get(`check/${started.check}`);
       this.#drawProgress(answer);
     } while (answer.state === "running");
     if (answer.state === "done") return { ...started, ...answer.result, notes: [...new Set([...started.notes, ...answer.result.notes])] };
