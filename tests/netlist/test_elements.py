@@ -236,3 +236,11 @@ def test_a_parameter_that_ngspice_lacks(tmp_path):
 def test_an_and_gate_with_no_input_is_true(tmp_path):
     cards = "A1 0 0 0 0 0 0 y 0 AND; .op; .meas y PARAM V(y)"
     assert measures(tmp_path, cards)["y"] == pytest.approx(1)
+
+
+@pytest.mark.parametrize("volts", [0.1, 1, 3.3, -12.7, 1.23456789012345])
+def test_a_signal_that_rests_on_a_constant_equals_it(tmp_path, volts):
+    tests = ("==", "<=", ">=", "!=", "<", ">")
+    bits = "+".join(f"{2**bit}*(V(a){test}{volts})" for bit, test in enumerate(tests))
+    cards = f"V1 a 0 {volts}; B1 b 0 V={bits}; .meas tran y avg V(b); .tran 2u 1m"
+    assert measures(tmp_path, cards, "spice")["y"] == pytest.approx(1 + 2 + 4)

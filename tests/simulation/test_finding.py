@@ -13,7 +13,7 @@ from pvspice.simulation import library
 from pvspice.simulation.run import Job, run
 from tests.support import tools
 from tests.support.decks import DECKS
-from tests.support.tools import ROOT, program
+from tests.support.tools import ROOT, needs_unix, program
 
 ENDLESS = "endless\nV1 a 0 SIN(0 1 1k)\nR1 a 0 1\n.tran 1n 1000 999.999 1n\n.end"
 
@@ -51,6 +51,7 @@ def test_the_loaders_own_error_is_shown(tmp_path, monkeypatch):
         pvspice.find_simulator()
 
 
+@needs_unix
 def test_the_program_stands_in_for_a_library_that_will_not_load(tmp_path, monkeypatch, model):
     touch(tmp_path, "lib/libngspice.so.0")
     (tmp_path / "ngspice").symlink_to(program("ngspice"))

@@ -116,6 +116,7 @@ def test_ngspice_may_be_in_the_working_folder(monkeypatch, tmp_path):
 @pytest.mark.skipif(sys.platform != "linux", reason="it copies Linux's ngspice")
 def test_code_models_are_found_from_the_librarys_folder(tmp_path):
     """The files are laid out as in the Windows archive."""
+    tmp_path /= "Program Files"
     own = next(Path("/usr/lib").glob("*/libngspice.so.0"), None) or missing("libngspice")
     shutil.copytree(own.parent / "ngspice", tmp_path / "lib" / "ngspice")
     for folder in ("dll-vs", "share/ngspice/scripts"):

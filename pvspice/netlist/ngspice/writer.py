@@ -17,6 +17,7 @@ from pvspice.netlist.syntax.expressions.printer import number, written
 from pvspice.netlist.syntax.expressions.tree import TIME, ZERO, Current, Expression, Number, Voltage
 
 from .branches import Branch
+from .comparisons import with_slack
 from .states import Memory, Reactive, Restart
 
 _OPEN, _SHORT = 1e20, 1e-7  # ohm
@@ -233,6 +234,7 @@ class Writer:
 
     def source(self, output: str, nodes: Sequence[str], expression: Expression) -> None:
         """A B source. Its expression has no function with memory."""
+        expression = with_slack(expression)
         if self.run.moment:
             expression = substituted(expression, {TIME.name: Number(self.run.moment)})
         elif self.run.origin:

@@ -72,14 +72,11 @@ class SharedLibrary:
 
     def _load_code_models(self, folder: Path) -> None:
         """The Windows archive names them as ../lib/ngspice, which counts from Python's folder."""
-        start_up, own = folder.parent / "share" / "ngspice" / "scripts" / "spinit", Path.cwd()
-        if not start_up.is_file():
-            return
-        os.chdir(folder)
-        for line in re.findall(r"(?m)^\s*(codemodel \.\./\S+)", start_up.read_text("latin-1")):
-            with contextlib.suppress(NameError):
-                self._engine.exec_command(line)
-        os.chdir(own)
+        start_up = folder.parent / "share" / "ngspice" / "scripts" / "spinit"
+        text = start_up.read_text("latin-1") if start_up.is_file() else ""
+        for name in re.findall(r"(?m)^\s*codemodel (\.\./\S+)", text):
+            with contextlib.suppress(NameError, UnicodeError):
+                self._engine.exec_command(f"codemodel '{(folder / name).resolve().as_posix()}'")
 
     def simulate(
         self, deck: str, vectors: list[str], mode: str, allowance: Allowance | None = None
