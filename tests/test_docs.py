@@ -18,7 +18,8 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 def commands_in(text):
     lines = re.findall(r"(?m)^pvspice (.*)", text.replace("\\\n", ""))
-    return [shlex.split(one.replace("netlists/", f"{ROOT}/netlists/"), True) for one in lines]
+    folder = f"{ROOT.as_posix()}/netlists/"
+    return [[word.replace("netlists/", folder) for word in shlex.split(one, True)] for one in lines]
 
 
 def sections_of(name):

@@ -17,7 +17,7 @@ import pytest
 import pvspice
 from pvspice.converter.firmware import workers
 from tests.support.modules import KC200GT_FLAGS
-from tests.support.tools import PVSPICE, SIGKILL, compiler, needs_unix, run
+from tests.support.tools import BAD_ADDRESS, PVSPICE, SIGKILL, compiler, needs_unix, run
 
 PANEL = (*KC200GT_FLAGS, "--cells", 54)
 STEP_IN_C = "double mppt_step(double voltage, double current, double time)"
@@ -119,7 +119,7 @@ FAULTS = {
     "hangs.py": ("while True: pass", "did not return within 1 s"),
     "nan.c": ("return 0 / (time - time);", "returned nan"),
     "hangs.c": ("for (volatile int i = 1; i;);", "did not return within 1 s"),
-    "crashes.c": ("*(volatile int *)8 = 1;", "crashed (Segmentation fault)"),
+    "crashes.c": ("*(volatile int *)8 = 1;", BAD_ADDRESS),
     "exits.c": ("{ void exit(int); exit(0); }", "ended the process with status 0"),
 }
 

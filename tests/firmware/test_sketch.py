@@ -6,7 +6,7 @@ import pytest
 
 import pvspice
 from tests.support.plants import one_case
-from tests.support.tools import ROOT, compiler
+from tests.support.tools import BAD_ADDRESS, ROOT, compiler
 
 EXAMPLES = ROOT / "netlists" / "controllers"
 PINS = """[pins]
@@ -304,7 +304,7 @@ void loop() {}"""
     ("statement", "reason"),
     [
         ("for (;;);", "let no time pass within 1 s"),
-        ("*(volatile int *)8 = 1;", "crashed (Segmentation fault)"),
+        ("*(volatile int *)8 = 1;", BAD_ADDRESS),
         ("pvspice_set(PVSPICE_DUTY, sqrt(-1.0));", "set nan"),
     ],
 )

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from pvspice.netlist.circuit.scope import Context, Scope
+from pvspice.netlist.ngspice.comparisons import with_slack
 from pvspice.netlist.syntax.blocks import Block
 from pvspice.netlist.syntax.cards import Card
 from pvspice.netlist.syntax.dialects import TITLES, Dialect
@@ -87,7 +88,7 @@ def test_ngspice_reads_its_own_dialect_as_we_do(tmp_path):
 @pytest.mark.parametrize("dialect", TITLES)
 def test_a_translation_has_the_same_value_in_ngspice(tmp_path, dialect):
     trees = [resolved(text, dialect) for text in tame_texts(2, FUNCTIONS + OTHERS, dialect)]
-    theirs = in_ngspice(tmp_path, [printed(tree) for tree in trees])
+    theirs = in_ngspice(tmp_path, [printed(with_slack(tree)) for tree in trees])
     np.testing.assert_allclose(theirs, [value(tree) for tree in trees], rtol=1e-6, atol=1e-7)
 
 

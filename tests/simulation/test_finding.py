@@ -92,6 +92,7 @@ find_simulator(); print(flush=True); run([Job({ENDLESS!r}, ["a"])], 100)"""
     assert gone(family)
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows' code models load without spinit")
 def test_without_code_models_doctor_says_so_and_poly_still_runs(tmp_path):
     (tmp_path / "spinit").touch()
     bare = {"env": os.environ | {"SPICE_SCRIPTS": str(tmp_path)}, "cwd": tmp_path}

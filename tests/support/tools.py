@@ -16,6 +16,12 @@ ROOT = Path(__file__).parents[2]
 DATA = Path(os.environ.get("PVSPICE_DATA", ROOT.parent / "shared" / "data"))
 PVSPICE = (sys.executable, "-m", "pvspice")
 SIGKILL = getattr(signal, "SIGKILL", None)
+# Windows' Python catches a bad address itself.
+BAD_ADDRESS = (
+    "raised OSError: exception: access violation"
+    if sys.platform == "win32"
+    else "crashed (Segmentation fault)"
+)
 needs_unix = pytest.mark.skipif(
     sys.platform == "win32", reason="it needs the signals, links or shell scripts of Unix"
 )

@@ -121,6 +121,14 @@ class Build:
     def preprocessed(self, path: Path, flags: Sequence[str]) -> str:
         return self._run([*self._command(path, [*self._users_flags(), *flags]), "-E"])
 
+    def accepted(self, flag: str) -> list[str]:
+        """The flag if the C++ compiler knows it, or nothing."""
+        try:
+            self.preprocessed(self.write("empty.cpp", "\n"), [flag])
+        except InputError:
+            return []
+        return [flag]
+
     def library(self) -> Path:
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             list(pool.map(self._run, self._commands))

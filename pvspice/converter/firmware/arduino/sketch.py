@@ -16,8 +16,9 @@ from .tabs import joined, marked, with_prototypes
 TABS = (".ino", ".pde")
 _CORE = RUNTIME / "arduino"
 # As lenient as the Arduino IDE. Unoptimised, a function that forgets to return still ends.
-_FLAGS = ("-O0", "-w", "-include", str(_CORE / "host_names.h"))
+_FLAGS = ("-O0", "-w", "-fno-sanitize=undefined", "-include", str(_CORE / "host_names.h"))
 _FLAGS_OF_CPP = ("-fpermissive", "-Wno-narrowing")
+_FLAG_OF_CLANG = "-fno-strict-return"  # or a function that forgets to return is a trap
 _WIDER = (
     "The sketch runs on this computer, where an int has 32 bits and a double 64. On an AVR they "
     "have 16 and 32, so an overflow there is not seen here."
@@ -30,13 +31,14 @@ def add_sketch(build: Build, files: Sequence[Path], code: Code, board: Board) ->
     for name, text in {**board_headers(board, code), **libraries.headers}.items():
         build.write(name, text)
     build.folders.append(_CORE)
+    of_cpp = (*_FLAGS, *_FLAGS_OF_CPP, *build.accepted(_FLAG_OF_CLANG))
     if tabs := [path for path in files if path.suffix.lower() in TABS]:
         sketch = joined(tabs)
         kept = build.preprocessed(build.write("marked.cpp", marked(sketch)), _FLAGS)
         whole = build.write("sketch.cpp", with_prototypes(sketch, kept))
-        build.add(whole, (*_FLAGS, *_FLAGS_OF_CPP))
+        build.add(whole, of_cpp)
     for path in (path for path in files if path not in tabs):
-        build.add(path, _FLAGS if path.suffix == ".c" else (*_FLAGS, *_FLAGS_OF_CPP))
+        build.add(path, _FLAGS if path.suffix == ".c" else of_cpp)
     parts = ["clock", "pins", "text", "avr" if board.chip.timer_pins else "esp32"]
     parts += ["wire"] if {"Wire", "TwoWire"} & code.words or libraries.headers else []
     parts += ["eeprom"] if "EEPROM" in code.words else []
