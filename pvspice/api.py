@@ -45,12 +45,12 @@ from .jobs.plan import run_plan
 from .jobs.request import Request
 from .jobs.resolve import to_model
 from .model.array.layout import CellShade, Layout
-from .model.choices import AmbiguityError
 from .model.curve import Curve
 from .model.datasheet.origins import Origin
 from .model.datasheet.radiation import Dose
 from .model.datasheet.ratings import Datasheet, Row
 from .model.errors import (
+    AmbiguityError,
     ExtractionError,
     InputError,
     NetlistError,

@@ -15,8 +15,7 @@ from argparse import Namespace
 from collections.abc import Sequence
 from importlib import import_module
 
-from pvspice.model.choices import AmbiguityError
-from pvspice.model.errors import PvspiceError, PvspiceWarning
+from pvspice.model.errors import AmbiguityError, PvspiceError, PvspiceWarning
 
 from .console import Console, in_ascii
 from .parser import SIMULATING, command_in, parse

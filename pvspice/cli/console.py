@@ -9,8 +9,7 @@ from argparse import Namespace
 from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from pvspice.model.choices import AmbiguityError
-from pvspice.model.errors import PvspiceError, SimulatorError
+from pvspice.model.errors import AmbiguityError, PvspiceError, SimulatorError
 from pvspice.model.notes import needs_attention
 
 if TYPE_CHECKING:

@@ -6,8 +6,8 @@ import shlex
 import sys
 from argparse import Namespace
 
-from pvspice.model.choices import AmbiguityError, Choice
-from pvspice.model.errors import InputError, PvspiceError
+from pvspice.model.choices import Choice
+from pvspice.model.errors import AmbiguityError, InputError, PvspiceError
 
 from .console import Console, printable
 from .parser import command_in, parse

@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import shlex
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 from . import rendering
-from .errors import InputError
 
 
 @dataclass(frozen=True)
@@ -26,12 +24,3 @@ class Choice:
     @property
     def flags(self) -> str:
         return f"{rendering.flag_of(self.option)} {self.value and shlex.quote(self.value)}".strip()
-
-
-class AmbiguityError(InputError):
-    """The input has more than one plausible reading. Each of the ``choices`` is one."""
-
-    def __init__(self, question: str, field: str, choices: Iterable[Choice]) -> None:
-        self.question, choices = question, tuple(choices)
-        listed = "".join(f"\n  {one.text}: {one.setting}" for one in choices)
-        super().__init__(f"{question} Choose one:{listed}", field, choices)

@@ -59,6 +59,15 @@ class InputError(PvspiceError, ValueError):
         self.found: dict[str, float | str] = {}  # the values that could be read, by field
 
 
+class AmbiguityError(InputError):
+    """The input has more than one plausible reading. Each of the ``choices`` is one."""
+
+    def __init__(self, question: str, field: str, choices: Iterable[Choice]) -> None:
+        self.question, choices = question, tuple(choices)
+        listed = "".join(f"\n  {one.text}: {one.setting}" for one in choices)
+        super().__init__(f"{question} Choose one:{listed}", field, choices)
+
+
 class ExtractionError(InputError):
     """The values are readable, but the method has no physical model for them."""
 

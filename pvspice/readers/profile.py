@@ -8,9 +8,9 @@ import numpy as np
 
 from pvspice.files import PathLike
 from pvspice.model import bounds
-from pvspice.model.choices import AmbiguityError, Choice
+from pvspice.model.choices import Choice
 from pvspice.model.datasheet.lux_conversion import assumption
-from pvspice.model.errors import InputError
+from pvspice.model.errors import AmbiguityError, InputError
 from pvspice.model.module import Model
 from pvspice.model.notes import Kind, Note
 from pvspice.model.physics.irradiance import LUX, OUTDOORS, usual_lamp

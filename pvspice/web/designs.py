@@ -22,8 +22,7 @@ from pvspice.jobs.request import PANEL, Corners, OverTime, ProfileFile
 from pvspice.jobs.storage import is_a_table
 from pvspice.jobs.task import Task
 from pvspice.model import bounds
-from pvspice.model.choices import AmbiguityError
-from pvspice.model.errors import InputError
+from pvspice.model.errors import AmbiguityError, InputError
 from pvspice.readers.datasheets.catalogue import PREFIX
 from pvspice.readers.text.upload import Notify
 

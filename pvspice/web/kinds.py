@@ -8,8 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from pvspice.converter.budget.table_file import read_table
-from pvspice.model.choices import AmbiguityError
-from pvspice.model.errors import InputError
+from pvspice.model.errors import AmbiguityError, InputError
 from pvspice.readers.curves.blocks import has_headed_sweep
 from pvspice.readers.demand import read_load
 from pvspice.readers.efficiency import read_efficiency

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from pvspice.jobs.spelling import LABELS, spelled
-from pvspice.model.choices import AmbiguityError, Choice
-from pvspice.model.errors import OPTION, InputError, PvspiceError
+from pvspice.model.choices import Choice
+from pvspice.model.errors import OPTION, AmbiguityError, InputError, PvspiceError
 from pvspice.model.notes import Kind, of_kind
 
 _WORDS = LABELS | {

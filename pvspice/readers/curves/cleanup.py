@@ -7,8 +7,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from pvspice.model.choices import AmbiguityError, Choice
+from pvspice.model.choices import Choice
 from pvspice.model.curve import MIN_POINTS
+from pvspice.model.errors import AmbiguityError
 from pvspice.model.notes import Kind, Note
 from pvspice.model.physics.numerics import Array, Mask
 

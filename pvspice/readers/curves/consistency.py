@@ -13,8 +13,8 @@ from itertools import permutations
 
 import numpy as np
 
-from pvspice.model.choices import AmbiguityError, Choice
-from pvspice.model.errors import InputError
+from pvspice.model.choices import Choice
+from pvspice.model.errors import AmbiguityError, InputError
 from pvspice.model.physics.diode import UNITS
 from pvspice.model.physics.numerics import Array
 

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-from pvspice.model.choices import AmbiguityError, Choice
-from pvspice.model.errors import InputError
+from pvspice.model.choices import Choice
+from pvspice.model.errors import AmbiguityError, InputError
 from pvspice.model.notes import Kind, Note
 from pvspice.readers.text.figures import figures_in
 from pvspice.readers.text.lines import row_lines

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from pvspice.model import bounds
-from pvspice.model.choices import AmbiguityError, Choice
-from pvspice.model.errors import InputError
+from pvspice.model.choices import Choice
+from pvspice.model.errors import AmbiguityError, InputError
 from pvspice.model.notes import Kind, Note
 from pvspice.model.physics.numerics import Array
 from pvspice.readers.text.units import Unit, parse_unit, unit_of_cell

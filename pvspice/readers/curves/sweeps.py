@@ -11,9 +11,8 @@ from typing import Any
 import numpy as np
 
 from pvspice.model import bounds
-from pvspice.model.choices import AmbiguityError
 from pvspice.model.curve import MIN_POINTS, Curve
-from pvspice.model.errors import InputError
+from pvspice.model.errors import AmbiguityError, InputError
 from pvspice.model.notes import Kind, Note
 from pvspice.model.physics.numerics import Array
 from pvspice.readers.datasheets.document import load_document

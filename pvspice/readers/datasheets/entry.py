@@ -7,7 +7,6 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from pvspice.model.choices import AmbiguityError
 from pvspice.model.datasheet.coefficients import (
     COEFFICIENTS,
     Absolute,
@@ -23,7 +22,7 @@ from pvspice.model.datasheet.ratings import (
     Datasheet,
     Row,
 )
-from pvspice.model.errors import InputError
+from pvspice.model.errors import AmbiguityError, InputError
 from pvspice.model.notes import Kind, Note
 from pvspice.model.physics.diode import QUANTITIES
 from pvspice.model.physics.irradiance import LUX, Light

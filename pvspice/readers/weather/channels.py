@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pvspice.model.choices import AmbiguityError, Choice
-from pvspice.model.errors import InputError
+from pvspice.model.choices import Choice
+from pvspice.model.errors import AmbiguityError, InputError
 from pvspice.model.physics.numerics import Array
 
 from .log import Log

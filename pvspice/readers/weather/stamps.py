@@ -10,8 +10,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from pvspice.model.choices import AmbiguityError, Choice
-from pvspice.model.errors import InputError
+from pvspice.model.choices import Choice
+from pvspice.model.errors import AmbiguityError, InputError
 
 from .log import Times
 

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from pvspice.model.choices import AmbiguityError, Choice
-from pvspice.model.errors import InputError
+from pvspice.model.choices import Choice
+from pvspice.model.errors import AmbiguityError, InputError
 from pvspice.model.notes import Kind
 from pvspice.readers.datasheets.entry import Entry
 from pvspice.readers.text.figures import Figure, figures_in
