@@ -20,7 +20,7 @@ from pvspice.model.errors import InputError
 from pvspice.model.indoor import is_indoor
 from pvspice.model.physics.diode import QUANTITIES
 from pvspice.readers.datasheets.catalogue import PREFIX
-from pvspice.readers.text.numbers import decimal_mark, split_quantity
+from pvspice.readers.text.numbers import split_quantity, with_a_point
 from pvspice.readers.text.upload import Upload
 
 from .body import Body
@@ -177,7 +177,7 @@ def _as_typed(name: str, value: object) -> object:
     is_bare = (number := split_quantity(text)) and not number[1]
     if syntax is COEFFICIENT and is_bare:
         return f"{text}{FIELDS[name].unit}"
-    return text.replace(",", ".") if syntax is NUMBER and decimal_mark([text]) == "," else text
+    return with_a_point(text) if syntax is NUMBER else text
 
 
 def only(request: Request, groups: Iterable[type[Any]]) -> Request:

@@ -12,7 +12,7 @@ from pvspice.jobs.syntax import LIGHTS, NUMBER, measure
 from pvspice.model import bounds
 from pvspice.model.errors import InputError
 from pvspice.model.physics.irradiance import LUX, Light
-from pvspice.readers.text.numbers import decimal_mark
+from pvspice.readers.text.numbers import with_a_point
 
 from .body import Body
 
@@ -92,7 +92,7 @@ def _pixels(holder: Body, key: str) -> list[tuple[float, float]]:
 
 def _condition(traced: Body) -> tuple[Any, float | None]:
     light, heat = (traced.get(key, str, "").strip() for key in ("irradiance", "temperature"))
-    light, heat = (t.replace(",", ".") if decimal_mark([t]) == "," else t for t in (light, heat))
+    light, heat = with_a_point(light), with_a_point(heat)
     level = LIGHTS.parse(light, "irradiance") if light else None
     if isinstance(level, tuple):
         message = f'`irradiance` is "{light[:40]}"; give one number, with no comma.'

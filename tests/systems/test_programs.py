@@ -64,7 +64,7 @@ def test_clang_for_msvc_takes_the_flags_for_windows(monkeypatch, tmp_path):
     (tmp_path / "a.c").write_text(TRACKER)
     with monkeypatch.context() as patch:
         patch.setattr(sys, "platform", "win32")
-        flags = [*compiler._FLAGS, *compiler._system_flags()[0]]
+        flags = compiler._compile_flags()
     assert run(*clang, *flags, "-c", "a.c", cwd=tmp_path).returncode == 0
     assert run(*clang, *flags, "-fPIC", "-c", "a.c", cwd=tmp_path).returncode != 0
 

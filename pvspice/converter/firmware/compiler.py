@@ -76,14 +76,16 @@ def _only_offers_to_install(name: str) -> bool:
     return subprocess.run(["/usr/bin/xcode-select", "-p"], capture_output=True).returncode != 0
 
 
-def _system_flags() -> tuple[list[str], list[str]]:
-    """For compiling, and for linking. On Windows, clang refuses those of Unix."""
+def _compile_flags() -> list[str]:
+    """On Windows, clang refuses those of Unix."""
+    return [*_FLAGS] if sys.platform == "win32" else [*_FLAGS, "-fPIC"]
+
+
+def _link_flags() -> list[str]:
     if sys.platform == "win32":
-        return [], []
-    return ["-fPIC"], [
-        "-lm",
-        *(["-pthread", "-Wl,--no-undefined"] if sys.platform == "linux" else []),
-    ]
+        return ["-shared"]
+    of_linux = ["-pthread", "-Wl,--no-undefined"] if sys.platform == "linux" else []
+    return ["-shared", "-lm", *of_linux]
 
 
 class Build:
@@ -134,8 +136,7 @@ class Build:
             list(pool.map(self._run, self._commands))
         library = self._folder / ("controller.dll" if sys.platform == "win32" else "controller.so")
         objects = [command[-1] for command in self._commands]
-        flags = ["-shared", *_system_flags()[1]]
-        self._run([*_compiler(self._has_cpp), *objects, *flags, "-o", str(library)])
+        self._run([*_compiler(self._has_cpp), *objects, *_link_flags(), "-o", str(library)])
         return library
 
     def _users_flags(self) -> list[str]:
@@ -145,7 +146,7 @@ class Build:
         is_cpp = path.suffix.lower() != ".c"
         self._has_cpp |= is_cpp
         language, folders = _OF_CPP if is_cpp else _OF_C, (f"-I{one}" for one in self.folders)
-        own = (*_FLAGS, *_system_flags()[0], *language)
+        own = (*_compile_flags(), *language)
         return [*_compiler(is_cpp), *own, *flags, *folders, str(path.resolve())]
 
     def _run(self, command: list[str]) -> str:

@@ -117,8 +117,8 @@ def _require_a_panel(lines: Sequence[Line], upload: Upload) -> None:
 
 
 def _picture_entries(upload: Upload) -> list[Entry]:
-    open_picture(upload)  # refuses a broken one first
     if not ocr.is_installed():
+        open_picture(upload)  # refuses a broken one first
         raise InputError(f"{upload.name} is a picture, with no text. {ocr.ADVICE}", "source")
     sheet = Sheet.of(_seen(upload, 1))
     if not sheet.tables:

@@ -82,3 +82,8 @@ def decimal_mark(cells: Iterable[str]) -> str:
         if match and one and (match["exponent"] or not _MAYBE_GROUPED.fullmatch(one[0])):
             seen.add(one[1])
     return seen.pop() if len(seen) == 1 else ""
+
+
+def with_a_point(text: str) -> str:
+    """A comma that is clearly decimal becomes a point."""
+    return text.replace(",", ".") if decimal_mark([text]) == "," else text

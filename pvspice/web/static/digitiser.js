@@ -3,7 +3,7 @@ import * as api from "./api.js";
 import { calibration, conditionOf, gridOf, lacking, plotRequest, whenCalibrated } from "./axes.js";
 import { Canvas } from "./canvas.js";
 import { $, all, html, onClick, polyline, say, significant } from "./dom.js";
-import { fieldOf } from "./fields.js";
+import { fieldOf, isACurve } from "./fields.js";
 import { report } from "./messages.js";
 import { build, buildWhenRead } from "./module.js";
 import { built, setSource } from "./panel.js";
@@ -129,7 +129,7 @@ function keepCurve() {
 async function use(what, isAnotherModule = false) {
   await requireCalibration();
   change((next, nextView) => {
-    if (isAnotherModule || ["curve", "unknown"].includes(next.panel.source?.kind)) setSource(next, nextView, null, { keepsPlot: true });
+    if (isAnotherModule || isACurve(next.panel.source)) setSource(next, nextView, null, { keepsPlot: true });
     next.plot.use = what;
     for (const name of ["method", "slope_sc", "slope_oc"]) delete next.panel.typed[name];
   });

@@ -2,7 +2,7 @@
 import { all, say } from "./dom.js";
 import { always, change, inputs } from "./state.js";
 
-const isACurve = (source) => ["curve", "unknown"].includes(source?.kind);
+export const isACurve = (source) => ["curve", "unknown"].includes(source?.kind);
 
 // What a field's data-when asks of its part of the inputs, or of the plot.
 const NEEDS = {

@@ -1,7 +1,7 @@
 // The panel's inputs: what is read from its source, and the request that they make.
 import * as api from "./api.js";
 import { plotInUse, plotRequest } from "./axes.js";
-import { fieldOf, fillFrom, filtered, ownerOf, typedValues } from "./fields.js";
+import { fieldOf, fillFrom, filtered, isACurve, ownerOf, typedValues } from "./fields.js";
 import { Result } from "./results.js";
 import { emptyInputs, inputs } from "./state.js";
 
@@ -13,7 +13,7 @@ const groupOf = (name) => fieldOf("panel", name)?.closest("[data-group]")?.datas
 const isForReading = (name) => FOR_READING.includes(name) || groupOf(name) === "reading";
 const isARating = (name) => "rating" in (fieldOf("panel", name)?.dataset ?? {});
 const canLeaveOut = (field) => groupOf(field.name) === "installation" || (isARating(field.name) && field.type !== "checkbox" && field.name !== "name");
-const isAWholeModule = (source) => Boolean(source) && !["curve", "unknown"].includes(source.kind);
+const isAWholeModule = (source) => Boolean(source) && !isACurve(source);
 const hasRatings = (values) => [...RATINGS, "pmp"].some((name) => values[name]);
 
 export const panelInputs = ({ panel, plot }) => ({ panel, plot: plotInUse(plot) });

@@ -1,4 +1,5 @@
 // A picture of a plot, as an input.
+import { isACurve } from "./fields.js";
 import { setSource } from "./panel.js";
 import { blobOf } from "./storage.js";
 
@@ -21,7 +22,7 @@ export async function measured(file) {
 
 // A datasheet stays beside it, since the tangents need its ratings. An earlier curve goes.
 export function setPicture(next, view, file) {
-  if (["curve", "unknown"].includes(next.panel.source?.kind)) setSource(next, view, null);
+  if (isACurve(next.panel.source)) setSource(next, view, null);
   const place = ([label, [x, y]]) => ({ label, x: x * file.size[0], y: y * file.size[1], placed: false });
   const marks = Object.fromEntries(Object.entries(START).map(([step, set]) => [step, Object.entries(set).map(place)]));
   for (const mark of [...marks.tangents, ...marks.trace]) mark.placed = true;
